@@ -1,0 +1,29 @@
+#include "base/arena.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+
+enum { ALIGNMENT = 64 };
+
+void *bl_arena_take(bl_arena *arena, size_t count, size_t size)
+{
+    /* calloc leaves large blocks untouched, so pages that are never used cost nothing. */
+    void **block = count <= SIZE_MAX / 2 / size ? calloc(1, count * size + ALIGNMENT) : NULL;
+    if (!block) {
+        arena->failed = true;
+        return NULL;
+    }
+    *block = arena->newest;
+    arena->newest = block;
+    return (char *)block + ALIGNMENT - (uintptr_t)block % ALIGNMENT;
+}
+
+void bl_arena_release(bl_arena *arena)
+{
+    for (void **block = arena->newest; block;) {
+        void **older = *block;
+        free(block);
+        block = older;
+    }
+    *arena = (bl_arena){0};
+}

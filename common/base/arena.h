@@ -1,0 +1,19 @@
+/* Memory that lives as long as its owner. A signal-processing block takes all that it needs from
+ * an arena when it is created, and so has no destroy function and never allocates again. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Starts as {0}. */
+typedef struct {
+    void *newest;
+    bool failed; /* some request was not met */
+} bl_arena;
+
+/* Zeroed and aligned for any vector, or NULL. */
+void *bl_arena_take(bl_arena *arena, size_t count, size_t size);
+#define BL_TAKE(arena, count, type) ((type *)bl_arena_take(arena, count, sizeof(type)))
+
+/* Frees everything, and leaves the arena ready for use. */
+void bl_arena_release(bl_arena *arena);

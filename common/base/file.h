@@ -1,0 +1,32 @@
+/* Whole files, in and out. */
+#pragma once
+
+#include "base/error.h"
+
+#include <stddef.h>
+#include <stdio.h>
+#include <sys/types.h>
+
+/* The file's bytes and a NUL after them, for the caller to free. NULL if over `limit` bytes. */
+char *bl_file_read(const char *path, size_t limit, size_t *size, bl_error *error);
+
+/* A text file as UTF-8, whether it was saved as UTF-8, UTF-16 or UTF-32. */
+char *bl_file_read_text(const char *path, bl_error *error);
+
+/* A file that takes the place of `path` only once it is whole and on disk. A device or a pipe,
+ * and "-" for standard output, is written directly. */
+typedef struct {
+    FILE *stream;
+    char *path, *draft;
+} bl_output;
+
+bool bl_output_open(bl_output *output, const char *path, mode_t mode, bl_error *error);
+bool bl_output_commit(bl_output *output, bl_error *error);
+void bl_output_abandon(bl_output *output);
+
+/* Opens, writes and commits. */
+bool bl_file_replace(const char *path, const void *bytes, size_t size, mode_t mode,
+                     bl_error *error);
+
+/* Makes the directory and its parents, unless they exist. */
+bool bl_make_directory(const char *path, mode_t mode, bl_error *error);

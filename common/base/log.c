@@ -1,0 +1,51 @@
+#include "base/log.h"
+
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <time.h>
+
+double bl_now(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+static void write_line(const char *format, va_list arguments)
+{
+    char line[1024];
+    vsnprintf(line, sizeof line, format, arguments);
+    for (char *c = line; *c; c++)
+        if ((unsigned char)*c < ' ')
+            *c = '?';
+    fprintf(stderr, "%s: %s\n", program_invocation_short_name, line);
+}
+
+void bl_log(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    write_line(format, arguments);
+    va_end(arguments);
+}
+
+void bl_log_sparingly(const char *format, ...)
+{
+    enum { BURST = 50 };
+    static double spent_until; /* each line spends half a second */
+    static unsigned long skipped;
+    const double now = bl_now();
+    if (spent_until > now + BURST * 0.5) {
+        skipped++;
+        return;
+    }
+    spent_until = BL_MAX(spent_until, now) + 0.5;
+    if (skipped)
+        bl_log("left out %lu more lines like these", skipped);
+    skipped = 0;
+    va_list arguments;
+    va_start(arguments, format);
+    write_line(format, arguments);
+    va_end(arguments);
+}

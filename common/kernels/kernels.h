@@ -1,0 +1,135 @@
+/* The inner loops. Each is written once, on simd.h, and compiled for every instruction set.
+ *
+ * Kernels work on a block of up to 32 frames, one in each lane, and no lane affects another.
+ * Bits are sliced the same way: bit l of a word belongs to the frame in lane l.
+ * `frames` says how many lanes are in use; a kernel may leave anything in the others. */
+#pragma once
+
+#include "base/philox.h"
+
+#include <complex.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+    BL_LANES = 32,
+    BL_MAX_ANTENNAS = 8,
+    BL_MAX_LAYERS = 16, /* symbols in one search: all of a 4x4 codeword in open loop */
+    BL_MAX_POINTS = 256,
+    BL_MAX_LABEL_BITS = 8,
+    BL_MAX_GENERATORS = 4,
+    BL_MAX_CONSTRAINT = 9,
+    BL_MAX_STATES = 1 << (BL_MAX_CONSTRAINT - 1),
+    BL_WORD_GROUP = 64, /* random_words fills a whole number of these */
+};
+
+/* One real number, or one complex number, of each frame. */
+typedef struct {
+    _Alignas(64) float lane[BL_LANES];
+} bl_reals;
+typedef struct {
+    bl_reals re, im;
+} bl_lanes;
+
+/* A constellation of unit mean energy. A label's first bit is its most significant. */
+typedef struct {
+    int bits;
+    int levels;                          /* on each axis of a square QAM, else 0 */
+    float step;                          /* between neighbouring points */
+    float complex points[BL_MAX_POINTS]; /* by label */
+    float amplitudes[16];                /* QAM: by one axis's label */
+} bl_alphabet;
+
+/* out[to[r]] = sum over c of matrix[r][c] phases[c] in[from[c]], repeated at the strides. */
+typedef struct {
+    int rows, columns;
+    const bl_lanes *matrix;
+    const int *from, *to;        /* NULL means 0, 1, 2, ... */
+    const float complex *phases; /* NULL means 1 */
+    size_t in_stride, out_stride;
+} bl_transform;
+
+/* Max-log bit metrics of |y - R x|, by trying every x. */
+typedef struct {
+    const bl_alphabet *alphabet;
+    int layers;
+    bool split;  /* R is real and the alphabet is QAM: search the two axes apart */
+    bool sliced; /* round layer 0 instead of trying it, and give no metrics for it (QAM, l2) */
+    bool l1;
+    int first_wanted;  /* layers from here on get metrics */
+    const bl_lanes *r; /* upper triangular with a real diagonal, `r_stride` entries a row */
+    size_t r_stride;
+    const int *symbols;           /* where each layer's metrics go, in symbols */
+    size_t in_stride, out_stride; /* between repeats, in symbols */
+} bl_search;
+
+/* A rate-1/n code. Generators have their most significant bit on the newest input. */
+typedef struct {
+    int constraint, outputs;
+    unsigned generators[BL_MAX_GENERATORS];
+} bl_trellis;
+
+/* One block for the Viterbi decoder. The path starts and ends in state 0. */
+typedef struct {
+    const bl_trellis *trellis;
+    size_t bits;          /* information bits; constraint - 1 tail steps follow */
+    const bl_reals *llrs; /* positive means 0 */
+    const uint32_t *rows; /* [step][output]: which of `llrs` holds that coded bit */
+    uint32_t *decisions;  /* work space, [bits][states], aligned */
+} bl_decoding;
+
+/* Matrices outside lanes are stored by rows, one frame after another. */
+typedef struct {
+    const char *name;
+
+    /* The words of counters 0, 1, ...: word w of counter i lands at 64 (i / 16) + 16 w + i % 16. */
+    void (*random_words)(bl_draw draw, size_t count, uint32_t *out);
+    /* Adds CN(0, deviation^2) number `first` (even) onward of frames draw.frame onward. */
+    void (*add_gaussians)(bl_draw draw, size_t first, size_t count, float deviation, int frames,
+                          bl_lanes *values);
+
+    /* Symbol s takes its label from words[sources[s * bits]] onward. */
+    void (*map)(const bl_alphabet *alphabet, const uint32_t *words, const uint32_t *sources,
+                size_t symbols, int frames, bl_lanes *out);
+    void (*transform)(const bl_transform *transform, const bl_lanes *in, size_t repeats, int frames,
+                      bl_lanes *out);
+    /* Between lanes and samples[count][frames]. */
+    void (*pack)(const bl_lanes *in, size_t count, int frames, float complex *samples);
+    void (*unpack)(const float complex *samples, size_t count, int frames, bl_lanes *out);
+
+    /* The `streams` strongest right singular vectors of h, as the columns of v. */
+    void (*right_singular_vectors)(const float complex *h, int rows, int columns, int streams,
+                                   int frames, float complex *v);
+    /* The unbiased MMSE combiner (columns x rows) of a, with each row scaled so that noise and
+     * interference have variance `noise`, and the gain that each stream then has. */
+    void (*equalize)(const float complex *a, int rows, int columns, double noise, int frames,
+                     bl_lanes *combiner, bl_reals *gains);
+    /* a = Q R, with R's diagonal real. A column that adds no rank gets a zero row in both. */
+    void (*qr)(const bl_lanes *a, int rows, int columns, int frames, bl_lanes *q_adjoint,
+               bl_lanes *r);
+
+    /* Writes metric(1) - metric(0) for each bit. */
+    void (*search)(const bl_search *search, const bl_lanes *y, size_t repeats, int frames,
+                   bl_reals *llrs);
+
+    /* out[i] has the lanes in which llrs[i] is negative. */
+    void (*signs)(const bl_reals *llrs, size_t count, uint32_t *out);
+    /* In how many of the words each lane's bit differs. */
+    void (*count_differences)(const uint32_t *a, const uint32_t *b, size_t count,
+                              uint32_t differences[BL_LANES]);
+
+    void (*magnitude_range)(const bl_reals *values, size_t count, int frames, bl_reals *least,
+                            bl_reals *most);
+    /* 16-bit path metrics: |llr * scale| must not pass 32767 / (constraint * outputs). */
+    void (*viterbi)(const bl_decoding *decoding, const bl_reals *scale, int frames, uint32_t *out);
+    /* Floating-point path metrics. Changes only the lanes that `wanted` marks. */
+    void (*viterbi_float)(const bl_decoding *decoding, uint32_t wanted, uint32_t *out);
+} bl_kernels;
+
+/* The tables that this CPU can run, portable first. NULL past the last. */
+const bl_kernels *bl_kernels_level(int level);
+
+/* The best table up to `cap` ("generic", "avx2", "avx512", or NULL or "" for no cap).
+ * NULL if the cap is none of those. */
+const bl_kernels *bl_kernels_best(const char *cap);

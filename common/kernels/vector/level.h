@@ -1,0 +1,26 @@
+/* This folder is compiled once for each value of BL_LEVEL; KERNEL keeps the copies' names apart. */
+#pragma once
+
+#include "kernels/kernels.h"
+
+#define PASTE_NAMES(name, level) bl_##name##_##level
+#define WITH_LEVEL(name, level) PASTE_NAMES(name, level)
+#define KERNEL(name) WITH_LEVEL(name, BL_LEVEL)
+
+/* Each kernel has the type of its place in the table. */
+#define DECLARE(name) __typeof__(*((bl_kernels *)0)->name) KERNEL(name)
+DECLARE(random_words);
+DECLARE(add_gaussians);
+DECLARE(map);
+DECLARE(transform);
+DECLARE(pack);
+DECLARE(unpack);
+DECLARE(right_singular_vectors);
+DECLARE(equalize);
+DECLARE(qr);
+DECLARE(search);
+DECLARE(signs);
+DECLARE(count_differences);
+DECLARE(magnitude_range);
+DECLARE(viterbi);
+DECLARE(viterbi_float);

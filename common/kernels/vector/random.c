@@ -1,0 +1,95 @@
+/* Philox4x32-10 in every lane, and Gaussians from it by Box and Muller's method. */
+#include "kernels/vector/simd.h"
+
+typedef struct {
+    vu x[4];
+} counters;
+
+INLINE counters philox(uint64_t key, counters c)
+{
+    uint32_t key0 = (uint32_t)key, key1 = (uint32_t)(key >> 32);
+#pragma GCC unroll 10
+    for (int round = 0; round < BL_PHILOX_ROUNDS; round++) {
+        vu high0, low0, high1, low1;
+        vu_multiply_wide(c.x[0], BL_PHILOX_MULTIPLIER_0, &high0, &low0);
+        vu_multiply_wide(c.x[2], BL_PHILOX_MULTIPLIER_1, &high1, &low1);
+        c = (counters){{high1 ^ c.x[1] ^ key0, low1, high0 ^ c.x[3] ^ key1, low0}};
+        key0 += BL_PHILOX_KEY_STEP_0;
+        key1 += BL_PHILOX_KEY_STEP_1;
+    }
+    return c;
+}
+
+void KERNEL(random_words)(bl_draw draw, size_t count, uint32_t *out)
+{
+    enum { GROUP = BL_WORD_GROUP / 4 };
+    const vu zero = {0};
+    const size_t used = (count + BL_WORD_GROUP - 1) / BL_WORD_GROUP * GROUP;
+    for (size_t i = 0; i < used; i += FLOATS) {
+        const counters words =
+            philox(draw.key,
+                   (counters){{LANE_NUMBERS + (uint32_t)i, zero + (uint32_t)draw.purpose,
+                               zero + (uint32_t)draw.frame, zero + (uint32_t)(draw.frame >> 32)}});
+        for (size_t w = 0; w < 4; w++)
+            memcpy(out + i / GROUP * BL_WORD_GROUP + w * GROUP + i % GROUP, &words.x[w],
+                   sizeof(vu));
+    }
+}
+
+/* -ln u, for u = (word + 1/2) / 2^32. The least u puts the largest deviate at 6.76 sigma. */
+INLINE vf minus_log_uniform(vu word)
+{
+    const vf scaled = __builtin_convertvector((vi)(word >> 8), vf) * 256.0f +
+                      (__builtin_convertvector((vi)(word & 255), vf) + 0.5f);
+    /* scaled = 2^exponent m with m in [1/sqrt 2, sqrt 2), and ln m = 2 atanh((m - 1)/(m + 1)). */
+    const vi exponent = ((vi)scaled - 0x3F3504F3) >> 23;
+    const vf m = (vf)((vi)scaled - (exponent << 23));
+    const vf s = (m - 1.0f) / (m + 1.0f), s2 = s * s;
+    const vf series = 2.0f + s2 * (2.0f / 3 + s2 * (2.0f / 5 + s2 * (2.0f / 7 + s2 * (2.0f / 9))));
+    return __builtin_convertvector(32 - exponent, vf) * (float)M_LN2 - s * series;
+}
+
+/* A uniform point on the unit circle: 31 bits pick an angle in the right half, one the half. */
+INLINE vc unit_phasor(vu word)
+{
+    const vf x = __builtin_convertvector((vi)(word | 1), vf) * (float)(M_PI_2 * 0x1p-31);
+    const vf x2 = x * x;
+    /* Taylor series, within 6e-8 for |x| <= pi/2. */
+    vf sine = vf_all(-1.0f / 39916800), cosine = vf_all(1.0f / 479001600);
+    static const float sine_terms[] = {1.0f / 362880, -1.0f / 5040, 1.0f / 120, -1.0f / 6, 1};
+    static const float cosine_terms[] = {-1.0f / 3628800, 1.0f / 40320, -1.0f / 720,
+                                         1.0f / 24,       -0.5f,        1};
+    for (int i = 0; i < 5; i++)
+        sine = sine * x2 + sine_terms[i];
+    for (int i = 0; i < 6; i++)
+        cosine = cosine * x2 + cosine_terms[i];
+    return (vc){(vf)((vu)cosine ^ (word << 31)), sine * x};
+}
+
+void KERNEL(add_gaussians)(bl_draw draw, size_t first, size_t count, float deviation, int frames,
+                           bl_lanes *values)
+{
+    enum { RUN = 32 }; /* two short loops overlap their iterations better than one long one */
+    const vu zero = {0};
+    for (int lane = 0; lane < frames; lane += FLOATS) {
+        const uint64_t frame = draw.frame + (uint64_t)lane;
+        const vu low = LANE_NUMBERS + (uint32_t)frame;
+        const vu high = (uint32_t)(frame >> 32) - (vu)(low < (uint32_t)frame);
+        for (size_t start = 0; start < count; start += RUN) {
+            const size_t run = count - start < RUN ? count - start : RUN;
+            counters words[RUN / 2];
+            for (size_t i = 0; 2 * i < run; i++) {
+                const vu index = zero + (uint32_t)((first + start) / 2 + i);
+                words[i] =
+                    philox(draw.key, (counters){{index, zero + (uint32_t)draw.purpose, low, high}});
+            }
+            for (size_t i = 0; i < run; i++) {
+                const vu *pair = &words[i / 2].x[i % 2 * 2];
+                const vf radius = deviation * vf_sqrt(minus_log_uniform(pair[0]));
+                const vc phasor = unit_phasor(pair[1]), old = vc_load(&values[start + i], lane);
+                vc_store(&values[start + i], lane,
+                         (vc){old.re + radius * phasor.re, old.im + radius * phasor.im});
+            }
+        }
+    }
+}

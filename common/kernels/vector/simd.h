@@ -1,0 +1,253 @@
+/* Vectors of the widest kind that this file is compiled for. Arithmetic uses the compiler's vector
+ * extensions. Each function here has a portable form, and a short cut where x86 has one. */
+#pragma once
+
+#include "kernels/vector/level.h"
+
+#include <math.h>
+#include <string.h>
+
+#if defined(__AVX512BW__)
+#define VECTOR_BYTES 64
+#define X86(operation) _mm512_##operation
+#define X86_INTEGERS __m512i
+#elif defined(__AVX2__)
+#define VECTOR_BYTES 32
+#define X86(operation) _mm256_##operation
+#define X86_INTEGERS __m256i
+#elif defined(__SSE2__)
+#define VECTOR_BYTES 16
+#define X86(operation) _mm_##operation
+#define X86_INTEGERS __m128i
+#else
+#define VECTOR_BYTES 16
+#endif
+#ifdef X86
+#include <immintrin.h>
+#endif
+
+#define INLINE static inline __attribute__((always_inline))
+#define VECTOR __attribute__((vector_size(VECTOR_BYTES), may_alias))
+
+enum { DOUBLES = VECTOR_BYTES / 8, FLOATS = VECTOR_BYTES / 4, SHORTS = VECTOR_BYTES / 2 };
+
+typedef float vf VECTOR;
+typedef double vd VECTOR;
+typedef int32_t vi VECTOR;
+typedef uint32_t vu VECTOR;
+typedef int64_t vl VECTOR;
+typedef int16_t vs VECTOR;
+
+typedef struct {
+    vf re, im;
+} vc;
+
+/* Index lists for the shuffles below. */
+#if VECTOR_BYTES == 64
+#define LANE_LIST(f)                                                                               \
+    f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7), f(8), f(9), f(10), f(11), f(12), f(13), f(14), \
+        f(15)
+#elif VECTOR_BYTES == 32
+#define LANE_LIST(f) f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7)
+#else
+#define LANE_LIST(f) f(0), f(1), f(2), f(3)
+#endif
+#define SAME(i) (i)
+#define EVEN(i) (2 * (i))
+#define ODD(i) (2 * (i) + 1)
+#define ZIP_LOW(i) ((i) / 2 + (i) % 2 * FLOATS)
+#define ZIP_HIGH(i) (ZIP_LOW(i) + FLOATS / 2)
+#define LOW_HALVES(i) ((i) + (i) % 2 * (FLOATS - 1))
+#define HIGH_HALVES(i) (LOW_HALVES(i) + 1)
+#define SHUFFLE(a, b, pattern) __builtin_shufflevector(a, b, LANE_LIST(pattern))
+#define LANE_NUMBERS ((vu){LANE_LIST(SAME)})
+
+INLINE vf vf_load(const bl_reals *from, int lane)
+{
+    return *(const vf *)&from->lane[lane];
+}
+
+INLINE void vf_store(bl_reals *to, int lane, vf value)
+{
+    *(vf *)&to->lane[lane] = value;
+}
+
+INLINE vc vc_load(const bl_lanes *from, int lane)
+{
+    return (vc){vf_load(&from->re, lane), vf_load(&from->im, lane)};
+}
+
+INLINE void vc_store(bl_lanes *to, int lane, vc value)
+{
+    vf_store(&to->re, lane, value.re);
+    vf_store(&to->im, lane, value.im);
+}
+
+INLINE vf vf_all(float value)
+{
+    return value - (vf){0};
+}
+
+/* sum + a b */
+INLINE vc vc_multiply_add(vc sum, vc a, vc b)
+{
+    return (vc){sum.re + a.re * b.re - a.im * b.im, sum.im + a.re * b.im + a.im * b.re};
+}
+
+INLINE vf vf_select(vi condition, vf yes, vf no)
+{
+    return (vf)((condition & (vi)yes) | (~condition & (vi)no));
+}
+
+INLINE vd vd_select(vl condition, vd yes, vd no)
+{
+    return (vd)((condition & (vl)yes) | (~condition & (vl)no));
+}
+
+/* Lane l is `yes` where bit l is set. */
+INLINE vf vf_select_bits(uint32_t bits, vf yes, vf no)
+{
+#if VECTOR_BYTES == 64
+    return _mm512_mask_blend_ps((__mmask16)bits, no, yes);
+#else
+    return vf_select((bits & (1u << LANE_NUMBERS)) != 0, yes, no);
+#endif
+}
+
+INLINE vf vf_abs(vf a)
+{
+    return (vf)((vi)a & INT32_MAX);
+}
+
+/* To the nearest whole number, for |a| < 2^22. */
+INLINE vf vf_round(vf a)
+{
+    return (a + 0x1.8p23f) - 0x1.8p23f;
+}
+
+INLINE vf vf_min(vf a, vf b)
+{
+#ifdef X86
+    return X86(min_ps)(a, b);
+#else
+    for (int l = 0; l < FLOATS; l++)
+        a[l] = fminf(a[l], b[l]);
+    return a;
+#endif
+}
+
+INLINE vf vf_max(vf a, vf b)
+{
+#ifdef X86
+    return X86(max_ps)(a, b);
+#else
+    return -vf_min(-a, -b);
+#endif
+}
+
+INLINE vs vs_min(vs a, vs b)
+{
+#ifdef X86
+    return (vs)X86(min_epi16)((X86_INTEGERS)a, (X86_INTEGERS)b);
+#else
+    return ((a < b) & a) | (~(a < b) & b);
+#endif
+}
+
+INLINE vf vf_sqrt(vf a)
+{
+#ifdef X86
+    return X86(sqrt_ps)(a);
+#else
+    for (int l = 0; l < FLOATS; l++)
+        a[l] = sqrtf(a[l]);
+    return a;
+#endif
+}
+
+INLINE vd vd_sqrt(vd a)
+{
+#ifdef X86
+    return X86(sqrt_pd)(a);
+#else
+    for (int l = 0; l < DOUBLES; l++)
+        a[l] = sqrt(a[l]);
+    return a;
+#endif
+}
+
+/* The two halves of each 64-bit product. */
+INLINE void vu_multiply_wide(vu a, uint32_t factor, vu *high, vu *low)
+{
+#ifdef X86
+    const X86_INTEGERS factors = (X86_INTEGERS)((vu){0} + factor);
+    const vu even = (vu)X86(mul_epu32)((X86_INTEGERS)a, factors);
+    const vu odd = (vu)X86(mul_epu32)(X86(srli_epi64)((X86_INTEGERS)a, 32), factors);
+    *low = SHUFFLE(even, odd, LOW_HALVES);
+    *high = SHUFFLE(even, odd, HIGH_HALVES);
+#else
+    typedef uint64_t wide __attribute__((vector_size(2 * VECTOR_BYTES)));
+    *high = __builtin_convertvector(__builtin_convertvector(a, wide) * factor >> 32, vu);
+    *low = a * factor;
+#endif
+}
+
+/* Rounds two vectors of floats into one of shorts. */
+INLINE vs vs_from_floats(vf low, vf high)
+{
+#ifdef X86
+    const X86_INTEGERS packed = X86(packs_epi32)(X86(cvtps_epi32)(low), X86(cvtps_epi32)(high));
+#if VECTOR_BYTES == 64
+    return (vs)__builtin_shufflevector(packed, packed, 0, 2, 4, 6, 1, 3, 5, 7);
+#elif VECTOR_BYTES == 32
+    return (vs)__builtin_shufflevector(packed, packed, 0, 2, 1, 3);
+#else
+    return (vs)packed;
+#endif
+#else
+    return __builtin_shufflevector((vs) __builtin_convertvector(vf_round(low), vi),
+                                   (vs) __builtin_convertvector(vf_round(high), vi), 0, 2, 4, 6, 8,
+                                   10, 12, 14);
+#endif
+}
+
+/* Bit l is set where a > b in lane l. */
+INLINE uint32_t vf_greater_bits(vf a, vf b)
+{
+#if VECTOR_BYTES == 64
+    return _mm512_cmp_ps_mask(a, b, _CMP_GT_OQ);
+#elif defined(X86)
+    return (uint32_t)X86(movemask_ps)((vf)(a > b));
+#else
+    const vu bits = (vu)(a > b) & (1u << LANE_NUMBERS);
+    return bits[0] | bits[1] | bits[2] | bits[3];
+#endif
+}
+
+/* Stores the bits of a > b and of c > d, SHORTS bits each. Two at once suit the pack instruction.
+ */
+INLINE void vs_store_greater_bits(vs a, vs b, void *first, vs c, vs d, void *second)
+{
+#if VECTOR_BYTES == 64
+    _store_mask32(first, _mm512_cmpgt_epi16_mask((__m512i)a, (__m512i)b));
+    _store_mask32(second, _mm512_cmpgt_epi16_mask((__m512i)c, (__m512i)d));
+#else
+#ifdef X86
+    X86_INTEGERS packed = X86(packs_epi16)((X86_INTEGERS)(a > b), (X86_INTEGERS)(c > d));
+#if VECTOR_BYTES == 32
+    packed = __builtin_shufflevector(packed, packed, 0, 2, 1, 3);
+#endif
+    const uint32_t low = (uint32_t)X86(movemask_epi8)(packed);
+#else
+    const vs weights = {1, 2, 4, 8, 16, 32, 64, 128};
+    const vs bits = ((a > b) & weights) | (((c > d) & weights) << 8);
+    uint16_t sum = 0;
+    for (int l = 0; l < SHORTS; l++)
+        sum += (uint16_t)bits[l];
+    const uint32_t low = sum;
+#endif
+    const uint32_t high = low >> SHORTS;
+    memcpy(first, &low, SHORTS / 8);
+    memcpy(second, &high, SHORTS / 8);
+#endif
+}

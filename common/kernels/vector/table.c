@@ -1,0 +1,23 @@
+#include "kernels/vector/level.h"
+
+#define QUOTED(word) #word
+#define NAME_OF(level) QUOTED(level)
+
+const bl_kernels KERNEL(table) = {
+    .name = NAME_OF(BL_LEVEL),
+    .random_words = KERNEL(random_words),
+    .add_gaussians = KERNEL(add_gaussians),
+    .map = KERNEL(map),
+    .transform = KERNEL(transform),
+    .pack = KERNEL(pack),
+    .unpack = KERNEL(unpack),
+    .right_singular_vectors = KERNEL(right_singular_vectors),
+    .equalize = KERNEL(equalize),
+    .qr = KERNEL(qr),
+    .search = KERNEL(search),
+    .signs = KERNEL(signs),
+    .count_differences = KERNEL(count_differences),
+    .magnitude_range = KERNEL(magnitude_range),
+    .viterbi = KERNEL(viterbi),
+    .viterbi_float = KERNEL(viterbi_float),
+};
