@@ -1,0 +1,229 @@
+/* Every method is a few passes. A pass orders the symbols, takes the QR of the group's channel in
+ * that order, and searches the last layers of R:
+ *   sphere        one pass;
+ *   exhaustive    one pass, or two when layer 0 is rounded, since that layer gets no metrics;
+ *   zero forcing  a pass for each symbol, on R's last layer alone, which is that symbol freed of
+ *                 the others and scaled by its reliability. */
+#include "detect/detector.h"
+
+#include "detect/sphere.h"
+
+#include <math.h>
+
+typedef struct {
+    int order[BL_MAX_LAYERS]; /* the symbol in each layer */
+    int skipped;              /* layers that are not searched */
+    int first_wanted;
+    bl_lanes *q_adjoint, *r;
+} pass;
+
+struct bl_detector {
+    bl_detector_spec spec;
+    const bl_group *group;
+    bool sliced;
+    int pass_count;
+    pass passes[BL_MAX_LAYERS];
+    bl_lanes *channel, *ordered; /* size x size */
+    bl_lanes *rotated;           /* Q^H y for each codeword */
+    bl_sphere *spheres[BL_LANES];
+};
+
+static double layer_candidates(const bl_group *group, bl_modulation modulation)
+{
+    return exp2(bl_modulation_bits(modulation) / (group->splits ? 2.0 : 1.0));
+}
+
+static bool can_slice(const bl_group *group, bl_modulation modulation, bl_metric metric)
+{
+    return group->size > 1 && bl_modulation_is_qam(modulation) && metric == BL_L2;
+}
+
+double bl_search_size(const bl_group *group, bl_modulation modulation)
+{
+    return pow(layer_candidates(group, modulation), group->size);
+}
+
+double bl_exhaustive_leaves(const bl_group *group, bl_modulation modulation, bl_metric metric)
+{
+    const double all = bl_search_size(group, modulation);
+    return can_slice(group, modulation, metric) ? 2 * all / layer_candidates(group, modulation)
+                                                : all;
+}
+
+bl_method bl_detector_method(const bl_group *group, bl_modulation modulation,
+                             bl_detection detection, bool hard)
+{
+    if (detection.method != BL_AUTO)
+        return detection.method;
+    if (detection.counting)
+        return BL_SPHERE;
+    /* A sphere search costs about as much as this many leaves in a vector lane, near the SNR where
+     * the curve falls. `beamlink-bench cliffs` checks the choice. */
+    const double unknowns = group->splits ? group->size : 2 * group->size;
+    const double break_even = hard ? 200 * unknowns : 150 * pow(unknowns, 3);
+    return bl_exhaustive_leaves(group, modulation, detection.metric) <= break_even ? BL_EXHAUSTIVE
+                                                                                   : BL_SPHERE;
+}
+
+/* Adds a pass that has symbol `top` in its last layer, and the others in turn. */
+static void add_pass(bl_detector *d, bl_arena *arena, int top, int skipped, int first_wanted)
+{
+    const size_t size = (size_t)d->group->size;
+    pass *p = &d->passes[d->pass_count++];
+    *p = (pass){.skipped = skipped,
+                .first_wanted = first_wanted,
+                .q_adjoint = BL_TAKE(arena, size * size, bl_lanes),
+                .r = BL_TAKE(arena, size * size, bl_lanes)};
+    for (size_t layer = 0; layer < size; layer++)
+        p->order[layer] = (int)(((size_t)top + 1 + layer) % size);
+}
+
+bl_detector *bl_detector_create(bl_arena *arena, const bl_detector_spec *spec,
+                                const bl_group *group)
+{
+    bl_detector *d = BL_TAKE(arena, 1, bl_detector);
+    if (!d)
+        return NULL;
+    const bl_modulation modulation = spec->constellation->modulation;
+    const bl_method method = bl_detector_method(group, modulation, spec->detection, spec->hard);
+    const size_t size = (size_t)group->size;
+    const int last = group->size - 1;
+    d->spec = *spec;
+    d->group = group;
+    d->sliced = method == BL_EXHAUSTIVE && can_slice(group, modulation, spec->detection.metric);
+    d->channel = BL_TAKE(arena, size * size, bl_lanes);
+    d->ordered = BL_TAKE(arena, size * size, bl_lanes);
+    d->rotated = BL_TAKE(arena, spec->codewords * size, bl_lanes);
+
+    if (method == BL_ZERO_FORCING)
+        for (int symbol = 0; symbol <= last; symbol++)
+            add_pass(d, arena, symbol, last, 0);
+    else
+        add_pass(d, arena, last, 0, d->sliced);
+    if (d->sliced)
+        add_pass(d, arena, 0, 0, last);
+
+    const bl_sphere_spec sphere = {spec->constellation, group->size,
+                                   group->splits,       spec->detection.metric == BL_L1,
+                                   spec->hard,          spec->detection.counting};
+    for (int lane = 0; lane < BL_LANES && method == BL_SPHERE; lane++)
+        d->spheres[lane] = bl_sphere_create(arena, &sphere);
+    return arena->failed ? NULL : d;
+}
+
+static void add_multiple(bl_lanes *restrict sum, const bl_lanes *restrict term,
+                         double complex factor)
+{
+    const float re = (float)creal(factor), im = (float)cimag(factor);
+    for (int l = 0; l < BL_LANES; l++) {
+        sum->re.lane[l] += re * term->re.lane[l] - im * term->im.lane[l];
+        sum->im.lane[l] += re * term->im.lane[l] + im * term->re.lane[l];
+    }
+}
+
+/* The matrix from a vector's symbols to its cells: Lambda G when beamforming. */
+static void build_channel(bl_detector *d, const bl_lanes *coupling)
+{
+    const int size = d->group->size, streams = d->spec.layout->streams;
+    const int *cells = d->group->cells[0];
+    for (int row = 0; row < size; row++) {
+        bl_lanes *entries = &d->channel[(ptrdiff_t)row * size];
+        for (int n = 0; n < size; n++)
+            entries[n] = (bl_lanes){0};
+        for (int u = 0; u < size; u++) {
+            const bool reaches =
+                d->spec.streams_interfere ? cells[u] / streams == cells[row] / streams : u == row;
+            const bl_lanes *gain = &coupling[cells[row] % streams * streams + cells[u] % streams];
+            for (int n = 0; n < size && reaches; n++)
+                add_multiple(&entries[n], gain, d->group->generator[u * size + n]);
+        }
+    }
+}
+
+void bl_detector_prepare(bl_detector *detector, const bl_lanes *coupling, int frames)
+{
+    bl_detector *d = detector;
+    const int size = d->group->size;
+    build_channel(d, coupling);
+    for (pass *p = d->passes; p < d->passes + d->pass_count; p++) {
+        for (int row = 0; row < size; row++)
+            for (int layer = 0; layer < size; layer++)
+                d->ordered[row * size + layer] = d->channel[row * size + p->order[layer]];
+        d->spec.kernels->qr(d->ordered, size, size, frames, p->q_adjoint, p->r);
+    }
+    for (int lane = 0; lane < frames && d->spheres[0]; lane++)
+        bl_sphere_prepare(d->spheres[lane], d->passes[0].r, lane);
+}
+
+/* Q^H Phi^H y, for vector v of each codeword. */
+static void rotate(bl_detector *d, const pass *p, int v, const bl_lanes *cells, size_t codewords,
+                   int frames)
+{
+    const bl_layout *layout = d->spec.layout;
+    const int size = d->group->size;
+    float complex phases[BL_MAX_LAYERS];
+    for (int u = 0; u < size; u++)
+        phases[u] = conjf(d->group->phases[v][u]);
+    const bl_transform rotation = {
+        .rows = size - p->skipped,
+        .columns = size,
+        .matrix = &p->q_adjoint[(ptrdiff_t)p->skipped * size],
+        .from = d->group->cells[v],
+        .phases = v > 0 ? phases : NULL,
+        .in_stride = (size_t)layout->slots * (size_t)layout->streams,
+        .out_stride = (size_t)size,
+    };
+    d->spec.kernels->transform(&rotation, cells, codewords, frames, d->rotated);
+}
+
+static bool search(bl_detector *d, const pass *p, int v, size_t codewords, int frames,
+                   bl_reals *llrs, bl_effort *effort)
+{
+    const bl_alphabet *alphabet = &d->spec.constellation->alphabet;
+    const size_t size = (size_t)d->group->size, skipped = (size_t)p->skipped;
+    const size_t stride = (size_t)d->spec.layout->slots * (size_t)d->spec.layout->streams;
+    int symbols[BL_MAX_LAYERS];
+    for (size_t layer = skipped; layer < size; layer++)
+        symbols[layer - skipped] = d->group->symbols[v][p->order[layer]];
+    if (d->spheres[0]) {
+        for (int lane = 0; lane < frames; lane++)
+            for (size_t i = 0; i < codewords; i++)
+                if (*effort->cancel ||
+                    !bl_sphere_search(d->spheres[lane], d->rotated + i * size, lane, symbols,
+                                      llrs + i * stride * (size_t)alphabet->bits, effort->cancel,
+                                      &effort->multiplications[lane]))
+                    return false;
+        return true;
+    }
+    const bl_search every = {
+        .alphabet = alphabet,
+        .layers = (int)(size - skipped),
+        .split = d->group->splits,
+        .sliced = d->sliced,
+        .l1 = d->spec.detection.metric == BL_L1,
+        .first_wanted = p->first_wanted,
+        .r = p->r + skipped * (size + 1),
+        .r_stride = size,
+        .symbols = symbols,
+        .in_stride = size,
+        .out_stride = stride,
+    };
+    /* A deep search goes a vector at a time, to notice a cancellation soon. */
+    const size_t run = every.layers > 2 ? 1 : codewords;
+    for (size_t i = 0; i < codewords && !*effort->cancel; i += run)
+        d->spec.kernels->search(&every, d->rotated + i * size, run, frames,
+                                llrs + i * stride * (size_t)alphabet->bits);
+    return !*effort->cancel;
+}
+
+bool bl_detector_metrics(bl_detector *detector, const bl_lanes *cells, size_t codewords, int frames,
+                         bl_reals *llrs, bl_effort *effort)
+{
+    for (int v = 0; v < detector->group->vectors; v++)
+        for (const pass *p = detector->passes; p < detector->passes + detector->pass_count; p++) {
+            rotate(detector, p, v, cells, codewords, frames);
+            if (!search(detector, p, v, codewords, frames, llrs, effort))
+                return false;
+        }
+    return true;
+}

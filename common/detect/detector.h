@@ -1,0 +1,59 @@
+/* The bit metrics of one stream group, for a block of frames. */
+#pragma once
+
+#include "base/arena.h"
+#include "mimo/layout.h"
+
+#include <stdatomic.h>
+
+typedef enum { BL_AUTO, BL_SPHERE, BL_EXHAUSTIVE, BL_ZERO_FORCING } bl_method;
+typedef enum { BL_L2, BL_L1 } bl_metric;
+
+typedef struct {
+    bl_method method;
+    bl_metric metric;
+    bool counting;
+} bl_detection;
+
+typedef struct {
+    const bl_kernels *kernels;
+    const bl_constellation *constellation;
+    const bl_layout *layout;
+    bl_detection detection;
+    bool streams_interfere; /* as they do without beamforming */
+    bool hard;              /* only the signs of the metrics matter */
+    size_t codewords;       /* the most that one call gets */
+} bl_detector_spec;
+
+typedef struct {
+    const atomic_bool *cancel;
+    uint64_t multiplications[BL_LANES];
+} bl_effort;
+
+/* An exhaustive search beyond this many leaves is refused. */
+#define BL_MOST_LEAVES 0x1p24
+
+/* The candidates that the metrics range over, after the real split if it applies. */
+double bl_search_size(const bl_group *group, bl_modulation modulation);
+
+/* The leaves that the exhaustive search visits for one such set of candidates. */
+double bl_exhaustive_leaves(const bl_group *group, bl_modulation modulation, bl_metric metric);
+
+/* What `detection` comes to for this group: never BL_AUTO. */
+bl_method bl_detector_method(const bl_group *group, bl_modulation modulation,
+                             bl_detection detection, bool hard);
+
+typedef struct bl_detector bl_detector;
+
+/* What the spec points to must outlive the detector. NULL if out of memory. */
+bl_detector *bl_detector_create(bl_arena *arena, const bl_detector_spec *spec,
+                                const bl_group *group);
+
+/* Takes the streams x streams matrix through which each slot's cells are seen. Only its diagonal
+ * is read unless the streams interfere. */
+void bl_detector_prepare(bl_detector *detector, const bl_lanes *coupling, int frames);
+
+/* From whole codewords of cells, writes metric(1) - metric(0) at the places of the group's bits.
+ * Divided by N0 these are the LLRs. False if cancelled. */
+bool bl_detector_metrics(bl_detector *detector, const bl_lanes *cells, size_t codewords, int frames,
+                         bl_reals *llrs, bl_effort *effort);

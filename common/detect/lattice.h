@@ -1,0 +1,37 @@
+/* The closest-point problem |y - R x| in real numbers, made ready for a tree search.
+ *
+ * Unknown 2n is the real part of symbol n and unknown 2n + 1 its imaginary part; after the real
+ * split, unknown n is one axis of symbol n. Each is measured in its own grid's spacing. */
+#pragma once
+
+#include "base/arena.h"
+#include "kernels/kernels.h"
+
+enum { BL_MAX_UNKNOWNS = 2 * BL_MAX_LAYERS };
+
+/* One order in which to decide the unknowns. With z = R^-1 y, the unknown at depth k is best at
+ * centre_k = z + sum over j < k of pulls[k][j] miss_j, where miss_j is the value chosen at depth j
+ * less its centre, and costs weights[k] miss_k^2 (or weights[k] |miss_k| with the l1 metric). */
+typedef struct {
+    uint8_t unknowns[BL_MAX_UNKNOWNS]; /* by depth */
+    double *weights;
+    double *pulls; /* row k starts at k (k - 1) / 2 */
+} bl_order;
+
+typedef struct {
+    int unknowns;
+    int width; /* unknowns that stay together, last one first: 2 for HEX, else 1 */
+    bool l1;
+    double *inverse; /* R^-1 by rows */
+} bl_lattice;
+
+/* These take their arrays from the arena, which says whether they could. */
+void bl_lattice_init(bl_lattice *lattice, bl_arena *arena, int unknowns, int width, bool l1);
+void bl_order_init(bl_order *order, bl_arena *arena, int unknowns);
+
+/* Takes the upper triangular R by rows. */
+void bl_lattice_set(bl_lattice *lattice, const double *r);
+
+/* Puts digit `first` (a run of `width` unknowns) on top unless it is negative, and then always
+ * the most reliable of the rest. The l1 metric belongs to R itself, so it keeps R's order. */
+void bl_lattice_order(const bl_lattice *lattice, int first, bl_order *order);

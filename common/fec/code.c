@@ -1,0 +1,61 @@
+#include "fec/code.h"
+
+#include <string.h>
+
+size_t bl_code_kept_bits(const bl_code *code, size_t steps)
+{
+    const size_t period = (size_t)code->period;
+    const uint32_t last_period = (1u << steps % period) - 1;
+    size_t kept = 0;
+    for (int j = 0; j < code->trellis.outputs; j++)
+        kept += steps / period * (size_t)__builtin_popcount(code->kept[j]) +
+                (size_t)__builtin_popcount(code->kept[j] & last_period);
+    return kept;
+}
+
+size_t bl_code_length(const bl_code *code, size_t bits)
+{
+    return bl_code_is_none(code) ? bits : bl_code_kept_bits(code, bl_code_steps(code, bits));
+}
+
+double bl_code_rate(const bl_code *code)
+{
+    if (bl_code_is_none(code))
+        return 1;
+    return code->period / (double)bl_code_kept_bits(code, (size_t)code->period);
+}
+
+const char *bl_code_tabled_pattern(const bl_trellis *trellis, int k)
+{
+    enum { RATES = 8 };
+    static const struct {
+        bl_trellis trellis;
+        const char *patterns[RATES];
+    } table[] = {
+        {{7, 2, {0133, 0171}},
+         {NULL, "1:1", "11:10", "110:101", "1111:1000", "11010:10101", NULL, "1111010:1000101"}},
+        {{3, 2, {05, 07}}, {NULL, "1:1", "10:11", "101:110", "1011:1100"}},
+    };
+    for (size_t i = 0; i < sizeof table / sizeof *table; i++)
+        if (k >= 0 && k < RATES && memcmp(trellis, &table[i].trellis, sizeof *trellis) == 0)
+            return table[i].patterns[k];
+    return NULL;
+}
+
+static void add_words(uint32_t *restrict sum, const uint32_t *restrict words, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        sum[i] ^= words[i];
+}
+
+void bl_code_encode(const bl_code *code, const uint32_t *bits, size_t count, uint32_t *mother)
+{
+    const bl_trellis *trellis = &code->trellis;
+    const size_t steps = bl_code_steps(code, count);
+    for (int j = 0; j < trellis->outputs; j++, mother += steps) {
+        memset(mother, 0, steps * sizeof *mother);
+        for (int delay = 0; delay < trellis->constraint; delay++)
+            if (trellis->generators[j] >> (trellis->constraint - 1 - delay) & 1)
+                add_words(mother + delay, bits, count);
+    }
+}

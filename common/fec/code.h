@@ -1,0 +1,44 @@
+/* A punctured convolutional code, and its encoder. */
+#pragma once
+
+#include "kernels/kernels.h"
+
+enum { BL_MAX_PERIOD = 32 };
+
+/* All zero means no code. */
+typedef struct {
+    bl_trellis trellis;
+    int period;                       /* of the puncturing, in steps */
+    uint32_t kept[BL_MAX_GENERATORS]; /* bit p: this output is sent at step p of the period */
+} bl_code;
+
+static inline bool bl_code_is_none(const bl_code *code)
+{
+    return code->trellis.outputs == 0;
+}
+
+static inline bool bl_code_keeps(const bl_code *code, size_t step, int output)
+{
+    return code->kept[output] >> step % (size_t)code->period & 1;
+}
+
+/* The steps of a frame: its information bits and the tail. */
+static inline size_t bl_code_steps(const bl_code *code, size_t bits)
+{
+    return bits + (size_t)code->trellis.constraint - 1;
+}
+
+/* The bits sent in the first `steps` steps. */
+size_t bl_code_kept_bits(const bl_code *code, size_t steps);
+
+/* The bits sent for a frame of `bits` information bits, with or without a code. */
+size_t bl_code_length(const bl_code *code, size_t bits);
+
+/* The nominal rate, which leaves out the tail. */
+double bl_code_rate(const bl_code *code);
+
+/* The usual pattern for rate k/(k+1), such as "11:10", or NULL if none is tabled. */
+const char *bl_code_tabled_pattern(const bl_trellis *trellis, int k);
+
+/* Encodes sliced bits and the tail into mother[output][step], with nothing punctured yet. */
+void bl_code_encode(const bl_code *code, const uint32_t *bits, size_t count, uint32_t *mother);

@@ -1,0 +1,23 @@
+/* What the error events of a punctured code look like. An error event is a path that leaves
+ * state 0 at any step of the puncturing period, and ends on its first return there. */
+#pragma once
+
+#include "fec/code.h"
+
+enum { BL_SPECTRUM_TERMS = 5 };
+
+typedef struct {
+    int free_distance;
+    double paths[BL_SPECTRUM_TERMS];       /* at distances free_distance, free_distance + 1, ... */
+    double information[BL_SPECTRUM_TERMS]; /* their total information weight */
+} bl_spectrum;
+
+/* Whether some input with endlessly many ones is sent with only finitely many. */
+bool bl_code_is_catastrophic(const bl_code *code);
+
+/* The code must not be catastrophic. False if out of memory. */
+bool bl_code_spectrum(const bl_code *code, bl_spectrum *spectrum);
+
+/* With the sent bits dealt to `streams` streams in turn, whether some error event has no one on
+ * the streams whose bits are set in `avoided`. */
+bool bl_code_can_avoid(const bl_code *code, int streams, unsigned avoided);

@@ -1,0 +1,75 @@
+#include "mimo/layout.h"
+
+#include <string.h>
+
+double complex bl_grouping_generator(const bl_grouping *grouping, bl_modulation modulation,
+                                     double complex *generator)
+{
+    const int size = bl_grouping_size(grouping);
+    if (bl_scheme_has_perfect_code(grouping->scheme))
+        return bl_perfect_generator(size, generator);
+    if (grouping->precoder == BL_VANDERMONDE)
+        bl_vandermonde_precoder(size, generator);
+    else if (grouping->precoder == BL_OPTIMIZED)
+        bl_optimized_precoder(size, modulation, generator);
+    else
+        memcpy(generator, grouping->matrix, (size_t)(size * size) * sizeof *generator);
+    return 1;
+}
+
+/* Z = sum over v of diag(G x_v) E^v: entry u of vector v goes to slot u + v, and takes the phase
+ * `wrap` if that runs off the end. With one slot, or one stream, these threads are columns. */
+static bl_group *add_group(bl_layout *layout, unsigned members, double complex wrap)
+{
+    bl_group *group = &layout->groups[layout->group_count++];
+    group->vectors = layout->slots;
+    for (int stream = 0; stream < layout->streams; stream++) {
+        if (!(members >> stream & 1))
+            continue;
+        const int u = group->size++;
+        for (int v = 0; v < layout->slots; v++) {
+            group->symbols[v][u] = v * layout->streams + stream;
+            group->cells[v][u] = (u + v) % layout->slots * layout->streams + stream;
+            group->phases[v][u] = u + v >= layout->slots ? (float complex)wrap : 1;
+        }
+    }
+    return group;
+}
+
+/* Without beamforming the threads interfere, so they become one vector. */
+static void join_threads(bl_group *group)
+{
+    const bl_group thread = *group;
+    const int d = thread.size;
+    *group = (bl_group){.size = d * d, .vectors = 1};
+    for (int v = 0; v < d; v++)
+        for (int u = 0; u < d; u++) {
+            const int row = v * d + u;
+            group->symbols[0][row] = thread.symbols[v][u];
+            group->cells[0][row] = thread.cells[v][u];
+            group->phases[0][row] = 1;
+            for (int n = 0; n < d; n++)
+                group->generator[row * d * d + v * d + n] =
+                    thread.phases[v][u] * thread.generator[u * d + n];
+        }
+}
+
+void bl_layout_init(bl_layout *layout, const bl_grouping *grouping, bl_modulation modulation)
+{
+    const bool qam = bl_modulation_is_qam(modulation);
+    *layout = (bl_layout){.streams = grouping->streams, .slots = bl_grouping_slots(grouping)};
+    if (grouping->precoded) {
+        double complex *generator = layout->groups[0].generator;
+        const double complex wrap = bl_grouping_generator(grouping, modulation, generator);
+        bl_group *group = add_group(layout, grouping->precoded, wrap);
+        group->splits = qam && bl_generator_is_real(group->size, generator);
+        if (grouping->scheme == BL_OPEN_LOOP)
+            join_threads(group);
+    }
+    for (int stream = 0; stream < layout->streams; stream++)
+        if (!(grouping->precoded >> stream & 1)) {
+            bl_group *alone = add_group(layout, 1u << stream, 1);
+            alone->generator[0] = 1;
+            alone->splits = qam;
+        }
+}

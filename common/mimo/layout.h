@@ -1,0 +1,59 @@
+/* Every scheme is a grouping of the streams, so one transmitter and one detector serve them all.
+ *
+ * A codeword is `slots` time slots of `streams` streams. Its cells, and its symbols too, are
+ * numbered slot * streams + stream. A group takes vectors of symbols, multiplies each by its
+ * generator, and puts entry u, times a phase, in a cell. */
+#pragma once
+
+#include "mimo/generator.h"
+
+typedef enum { BL_PC, BL_FP, BL_PP, BL_PP_PC, BL_PLAIN, BL_OPEN_LOOP } bl_scheme;
+typedef enum { BL_VANDERMONDE, BL_OPTIMIZED, BL_GIVEN_PRECODER } bl_precoder;
+
+typedef struct {
+    bl_scheme scheme;
+    int streams;
+    unsigned precoded; /* bit s: stream s is in the one group that has a generator */
+    bl_precoder precoder;
+    int matrix_size; /* of the given precoder */
+    double complex matrix[BL_MAX_ANTENNAS * BL_MAX_ANTENNAS];
+} bl_grouping;
+
+enum { BL_MAX_SLOTS = 6 };
+
+typedef struct {
+    int size;    /* symbols in a vector */
+    int vectors; /* in a codeword */
+    double complex generator[BL_MAX_LAYERS * BL_MAX_LAYERS];
+    bool splits; /* the real and the imaginary parts can be searched apart */
+    int symbols[BL_MAX_SLOTS][BL_MAX_LAYERS];
+    int cells[BL_MAX_SLOTS][BL_MAX_LAYERS];
+    float complex phases[BL_MAX_SLOTS][BL_MAX_LAYERS];
+} bl_group;
+
+typedef struct {
+    int streams, slots;
+    int group_count;
+    bl_group groups[BL_MAX_ANTENNAS]; /* the largest comes first */
+} bl_layout;
+
+static inline bool bl_scheme_has_perfect_code(bl_scheme scheme)
+{
+    return scheme == BL_PC || scheme == BL_PP_PC || scheme == BL_OPEN_LOOP;
+}
+
+static inline int bl_grouping_size(const bl_grouping *grouping)
+{
+    return __builtin_popcount(grouping->precoded);
+}
+
+static inline int bl_grouping_slots(const bl_grouping *grouping)
+{
+    return bl_scheme_has_perfect_code(grouping->scheme) ? bl_grouping_size(grouping) : 1;
+}
+
+/* The generator of the precoded streams: G or Theta. Returns the phase of a wrapped entry. */
+double complex bl_grouping_generator(const bl_grouping *grouping, bl_modulation modulation,
+                                     double complex *generator);
+
+void bl_layout_init(bl_layout *layout, const bl_grouping *grouping, bl_modulation modulation);

@@ -1,0 +1,45 @@
+/* Square QAM with Gray labels, and HEX with nearly Gray labels. */
+#pragma once
+
+#include "kernels/kernels.h"
+
+typedef enum {
+    BL_4QAM,
+    BL_16QAM,
+    BL_64QAM,
+    BL_256QAM,
+    BL_4HEX,
+    BL_8HEX,
+    BL_16HEX,
+    BL_64HEX,
+    BL_MODULATIONS
+} bl_modulation;
+
+/* "4qam" and so on, with NULL after the last. */
+extern const char *const bl_modulation_names[];
+
+enum { BL_MAX_ROWS = 16 };
+
+/* Both families are rows of evenly spaced points. In units of the two spacings, point k of row r
+ * is at (rows[r].first + k, first_row + r). */
+typedef struct {
+    bl_modulation modulation;
+    bl_alphabet alphabet;
+    double step, row_step;
+    int row_count;
+    double first_row;
+    struct {
+        double first;
+        int count;
+        uint8_t labels[BL_MAX_ROWS];
+    } rows[BL_MAX_ROWS];
+} bl_constellation;
+
+int bl_modulation_bits(bl_modulation modulation);
+
+static inline bool bl_modulation_is_qam(bl_modulation modulation)
+{
+    return modulation <= BL_256QAM;
+}
+
+void bl_constellation_init(bl_constellation *constellation, bl_modulation modulation);
