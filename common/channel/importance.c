@@ -1,0 +1,195 @@
+#include "channel/importance.h"
+
+#include "mimo/svd.h"
+
+#include <math.h>
+
+enum { MOST_ENTRIES = BL_MAX_ANTENNAS * BL_MAX_ANTENNAS };
+
+/* Ratios are held below e^LARGEST_EXPONENT. A frame that needs a weight below SMALLEST_WEIGHT gets
+ * 0, since the square of its weight would soon underflow. */
+static const double LARGEST_EXPONENT = 400, SMALLEST_WEIGHT = 1e-140;
+
+static int add_ladders(bl_sides sides, double noise, double spacing, bl_component *components)
+{
+    /* No constellation fails above the first scale, and all do at the second. */
+    const double top = fmin(1, 3e4 * noise), bottom = fmin(0.3, 0.1 * noise / sides.m);
+    int count = 0;
+    for (int strong = 0; strong < sides.n; strong++) {
+        /* A block's energy is the more sharply peaked, the more entries it has. */
+        const double weak_step =
+            spacing * fmin(1, 2 / sqrt((sides.n - strong) * (sides.m - strong)));
+        const double strong_step =
+            spacing * fmin(1, 3 / sqrt(strong * (sides.n + sides.m - strong)));
+        for (int i = 0; i == 0 || strong; i++) {
+            const double strong_scale = i ? top * exp(-i * strong_step) : 1;
+            const double first = fmin(top, strong ? strong_scale / 2 : 1) * exp(-weak_step / 2);
+            if (first < bottom)
+                break;
+            for (int k = 0; first * exp(-k * weak_step) >= bottom; k++, count++)
+                if (count < BL_DICTIONARY_COMPONENTS)
+                    components[count] =
+                        (bl_component){0, strong, strong_scale, first * exp(-k * weak_step)};
+        }
+    }
+    return count;
+}
+
+int bl_dictionary(bl_sides sides, double noise, bl_component components[BL_DICTIONARY_COMPONENTS])
+{
+    for (int attempt = 0;; attempt++) {
+        const int count = add_ladders(sides, noise, pow(1.15, attempt), components);
+        if (count <= BL_DICTIONARY_COMPONENTS)
+            return count;
+    }
+}
+
+static bl_component choose(const bl_law *law, bl_sides sides, bl_draw draw)
+{
+    draw.purpose = BL_DRAW_COMPONENT;
+    double u = bl_philox_uniform(draw, 0);
+    if (u < law->explore) {
+        bl_component all[BL_DICTIONARY_COMPONENTS];
+        return all[(int)(u / law->explore * bl_dictionary(sides, law->noise, all))];
+    }
+    u -= law->explore;
+    for (int k = 0; k < law->count; k++) {
+        u -= law->components[k].share;
+        if (u < 0)
+            return law->components[k];
+    }
+    return (bl_component){.weak_scale = 1};
+}
+
+/* The squared singular values of a Gaussian block, drawn from counter `first` on. */
+static void wishart(int rows, int columns, double scale, bl_draw draw, int first, double *spectrum)
+{
+    double complex block[MOST_ENTRIES];
+    draw.purpose = BL_DRAW_SPECTRUM;
+    for (int i = 0; i < rows * columns; i++) {
+        const uint32_t index = 2 * (uint32_t)(first + i);
+        block[i] = sqrt(-log(bl_philox_uniform(draw, index))) *
+                   cexp(2 * M_PI * I * bl_philox_uniform(draw, index + 1));
+    }
+    bl_svd(block, columns, rows, spectrum, NULL, NULL);
+    for (int i = 0; i < rows; i++)
+        spectrum[i] *= scale * spectrum[i];
+}
+
+void bl_law_spectrum(const bl_law *law, bl_sides sides, bl_draw draw, double *spectrum)
+{
+    const bl_component c = choose(law, sides, draw);
+    if (c.strong)
+        wishart(c.strong, sides.n + sides.m - c.strong, c.strong_scale, draw, 0, spectrum);
+    wishart(sides.n - c.strong, sides.m - c.strong, c.weak_scale, draw, MOST_ENTRIES,
+            spectrum + c.strong);
+}
+
+static double log_factorial(int n)
+{
+    double product = 1;
+    for (int i = 2; i <= n; i++)
+        product *= i;
+    return log(product);
+}
+
+/* An n x m block's spectrum in falling order has the density
+ * prod (x_i - x_j)^2 prod x_i^(m - n) exp(-x_i / scale), over the exponential of this. */
+static double log_normaliser(int n, int m, double scale)
+{
+    double sum = 0;
+    for (int i = 0; i < n; i++)
+        sum += m * log(scale) + log_factorial(i) + log_factorial(m - n + i);
+    return sum;
+}
+
+double bl_component_constant(const bl_component *component, bl_sides sides)
+{
+    const int n = sides.n, m = sides.m, j = component->strong;
+    return log_normaliser(n, m, 1) - log_normaliser(j, n + m - j, component->strong_scale) -
+           log_normaliser(n - j, m - j, component->weak_scale);
+}
+
+/* One way in which a component could have made the spectrum: which values were the strong ones. */
+typedef struct {
+    double strong_sum, weak_sum;
+    double repulsion; /* prod (x_a / (x_a - x_b))^2 over strong a and weak b */
+} partition;
+
+static int list_partitions(const double *spectrum, int length, int strong, partition *partitions)
+{
+    int count = 0;
+    for (unsigned set = 0; set < 1u << length; set++) {
+        if (__builtin_popcount(set) != strong)
+            continue;
+        partition p = {0, 0, 1};
+        for (int a = 0; a < length; a++) {
+            *(set >> a & 1 ? &p.strong_sum : &p.weak_sum) += spectrum[a];
+            for (int b = 0; b < length && set >> a & 1; b++)
+                p.repulsion *= set >> b & 1 ? 1 : spectrum[a] / (spectrum[a] - spectrum[b]);
+        }
+        p.repulsion *= p.repulsion;
+        partitions[count++] = p;
+    }
+    return count;
+}
+
+void bl_component_ratios(const bl_component *components, const double *constants, int count,
+                         int length, const double *spectrum, double *ratios)
+{
+    partition partitions[70]; /* 8 choose 4 */
+    int ways = 0;
+    for (int k = 0; k < count; k++) {
+        const bl_component *c = &components[k];
+        if (k == 0 || c->strong != c[-1].strong)
+            ways = list_partitions(spectrum, length, c->strong, partitions);
+        const double strong_rate = c->strong ? 1 - 1 / c->strong_scale : 0;
+        const double weak_rate = 1 - 1 / c->weak_scale;
+        ratios[k] = 0;
+        for (const partition *p = partitions; p < partitions + ways; p++) {
+            const double exponent =
+                constants[k] + p->strong_sum * strong_rate + p->weak_sum * weak_rate;
+            if (exponent > -100)
+                ratios[k] += p->repulsion * exp(fmin(exponent, LARGEST_EXPONENT));
+        }
+    }
+}
+
+/* A Gaussian matrix's singular vectors are independent of its spectrum, so they can be kept.
+ * LAPACK sees the matrix transposed, which changes nothing here. */
+static void replace_spectrum(float complex *h, int rows, int columns, const double *spectrum)
+{
+    const int n = rows < columns ? rows : columns;
+    double complex a[MOST_ENTRIES], u[MOST_ENTRIES], v_adjoint[MOST_ENTRIES];
+    double old[BL_MAX_ANTENNAS];
+    for (int i = 0; i < rows * columns; i++)
+        a[i] = h[i];
+    bl_svd(a, columns, rows, old, u, v_adjoint);
+    for (int row = 0; row < rows; row++)
+        for (int column = 0; column < columns; column++) {
+            double complex sum = 0;
+            for (int i = 0; i < n; i++)
+                sum += u[i * columns + column] * sqrt(spectrum[i]) * v_adjoint[row * n + i];
+            *h++ = (float complex)sum;
+        }
+}
+
+void bl_law_apply(const bl_law *law, int rows, int columns, bl_draw draw, int frames,
+                  float complex *h, double *weights)
+{
+    const bl_sides sides = bl_sides_of(rows, columns);
+    double constants[BL_LAW_COMPONENTS], ratios[BL_LAW_COMPONENTS], true_share = 1;
+    for (int k = 0; k < law->count; k++) {
+        constants[k] = bl_component_constant(&law->components[k], sides);
+        true_share -= law->components[k].share;
+    }
+    for (int f = 0; f < frames; f++, draw.frame++, h += (ptrdiff_t)rows * columns) {
+        double spectrum[BL_MAX_ANTENNAS] = {0}, ratio = true_share;
+        bl_law_spectrum(law, sides, draw, spectrum);
+        replace_spectrum(h, rows, columns, spectrum);
+        bl_component_ratios(law->components, constants, law->count, sides.n, spectrum, ratios);
+        for (int k = 0; k < law->count; k++)
+            ratio += law->components[k].share * ratios[k];
+        weights[f] = 1 / ratio > SMALLEST_WEIGHT ? 1 / ratio : 0;
+    }
+}

@@ -1,0 +1,55 @@
+/* Biased laws of a Rayleigh channel, which draw deep fades on purpose.
+ *
+ * A law changes only H's squared singular values, its spectrum. A component draws `strong` of them
+ * at one scale and the rest at a smaller one. Each part is a Wishart spectrum, with the degrees of
+ * freedom that the true law gives it when the parts are far apart. */
+#pragma once
+
+#include "kernels/kernels.h"
+
+enum { BL_LAW_COMPONENTS = 48, BL_DICTIONARY_COMPONENTS = 400 };
+
+/* Every fitted law gives the true one this share, so no weight exceeds its inverse. */
+#define BL_TRUE_SHARE 0.1
+
+typedef struct {
+    double share;
+    int strong;
+    double strong_scale, weak_scale; /* variances; the true law is {strong 0, weak scale 1} */
+} bl_component;
+
+/* A mixture. The true law has whatever share is left. */
+typedef struct {
+    int count;
+    bl_component components[BL_LAW_COMPONENTS];
+    double explore; /* in a pilot, the share that is spread evenly over the dictionary */
+    double noise;   /* N0, which sets the dictionary's scales */
+} bl_law;
+
+/* H's sides, the shorter first. */
+typedef struct {
+    int n, m;
+} bl_sides;
+
+static inline bl_sides bl_sides_of(int rows, int columns)
+{
+    return rows < columns ? (bl_sides){rows, columns} : (bl_sides){columns, rows};
+}
+
+/* The components that a fit chooses from. Returns how many. */
+int bl_dictionary(bl_sides sides, double noise, bl_component components[BL_DICTIONARY_COMPONENTS]);
+
+/* The spectrum of frame draw.frame. */
+void bl_law_spectrum(const bl_law *law, bl_sides sides, bl_draw draw, double *spectrum);
+
+/* The logarithm of the constant in a component's ratio. */
+double bl_component_constant(const bl_component *component, bl_sides sides);
+
+/* Each component's density at the spectrum, over the true law's. */
+void bl_component_ratios(const bl_component *components, const double *constants, int count,
+                         int length, const double *spectrum, double *ratios);
+
+/* Gives true Rayleigh matrices (by rows) the law's spectra, and the weights that undo the bias.
+ * The weights of a law that explores are of no use. */
+void bl_law_apply(const bl_law *law, int rows, int columns, bl_draw draw, int frames,
+                  float complex *h, double *weights);

@@ -1,0 +1,39 @@
+/* The fading, and what each side knows of it. */
+#pragma once
+
+#include "channel/importance.h"
+
+typedef enum { BL_RAYLEIGH, BL_RICIAN, BL_AWGN, BL_RECORDED } bl_fading;
+
+typedef struct {
+    int tx_antennas, rx_antennas;
+    bl_fading fading;
+    double k_factor_db;
+    double tx_correlation, rx_correlation; /* between neighbouring antennas */
+    size_t recorded_count;                 /* frame f replays matrix f % recorded_count */
+    uint32_t recorded_crc;
+    double csi_delay, doppler; /* seconds and hertz; NaN is none */
+    int csi_bits;              /* for each real number fed back; 0 is exact */
+    double csi_error_db;       /* variance of the receiver's error in each entry; NaN is none */
+} bl_channel_model;
+
+/* Where the matrices come from, besides the seed. The pointers may be NULL. */
+typedef struct {
+    const bl_law *law;
+    const float complex *recording;
+    uint64_t recording_start; /* a frame that replays the first matrix there */
+} bl_fading_source;
+
+/* The correlation between the scattered parts of H and of its feedback. */
+double bl_feedback_correlation(const bl_channel_model *model);
+
+/* For up to BL_LANES frames from draw.frame on: H and its feedback, both Nr x Nt by rows, and the
+ * frame's weight, which is 1 without a law. */
+void bl_fading_draw(const bl_channel_model *model, const bl_kernels *kernels,
+                    bl_fading_source source, bl_draw draw, int frames, float complex *h,
+                    float complex *feedback, double *weights);
+
+/* Turns H and the precoder V (Nt x streams) into the H V that the receiver believes. */
+void bl_fading_estimate(const bl_channel_model *model, const bl_kernels *kernels, bl_draw draw,
+                        int frames, int streams, const float complex *h,
+                        const float complex *precoders, float complex *effective);

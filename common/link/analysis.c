@@ -1,0 +1,57 @@
+#include "link/analysis.h"
+
+#include "fec/distance.h"
+
+#include <math.h>
+
+bl_search_profile bl_link_search(const bl_link *link)
+{
+    bl_layout layout;
+    bl_layout_init(&layout, &link->grouping, link->modulation);
+    const bl_group *group = &layout.groups[0];
+    return (bl_search_profile){
+        bl_detector_method(group, link->modulation, link->detection, bl_code_is_none(&link->code)),
+        group->splits, bl_search_size(group, link->modulation),
+        bl_exhaustive_leaves(group, link->modulation, link->detection.metric)};
+}
+
+bool bl_link_weight(const bl_link *link, size_t budget, bl_weight *weight)
+{
+    const int size = bl_grouping_size(&link->grouping);
+    double complex generator[BL_MAX_ANTENNAS * BL_MAX_ANTENNAS] = {1};
+    bl_constellation constellation;
+    bl_constellation_init(&constellation, link->modulation);
+    if (size)
+        bl_grouping_generator(&link->grouping, link->modulation, generator);
+    return bl_least_weight(generator, size ? size : 1, &constellation, budget, weight);
+}
+
+/* Whether some error stays off the `count` strongest subchannels. A precoded symbol is seen on the
+ * strongest subchannel of its group. */
+static bool can_avoid(const bl_link *link, int count)
+{
+    const bl_grouping *grouping = &link->grouping;
+    unsigned avoided = (1u << count) - 1;
+    if (avoided & grouping->precoded)
+        avoided |= grouping->precoded;
+    if (avoided == (1u << grouping->streams) - 1)
+        return false;
+    return bl_code_is_none(&link->code) ||
+           bl_code_can_avoid(&link->code, grouping->streams, avoided);
+}
+
+/* An error that stays off the d strongest subchannels has diversity (Nt - d)(Nr - d). */
+int bl_link_diversity(const bl_link *link)
+{
+    const bl_channel_model *c = &link->channel;
+    const bool fades = c->fading == BL_RAYLEIGH || c->fading == BL_RICIAN;
+    const bool open_loop = link->grouping.scheme == BL_OPEN_LOOP;
+    const bool fed_back = open_loop || (bl_feedback_correlation(c) == 1 && !c->csi_bits);
+    const bool nulls = link->detection.method == BL_ZERO_FORCING && link->grouping.precoded;
+    if (!fades || !fed_back || !isnan(c->csi_error_db) || nulls)
+        return 0;
+    int avoided = 0;
+    while (can_avoid(link, avoided + 1))
+        avoided++;
+    return (c->tx_antennas - avoided) * (c->rx_antennas - avoided);
+}

@@ -1,0 +1,23 @@
+/* What theory says of a link before any frame is sent. */
+#pragma once
+
+#include "link/link.h"
+#include "mimo/weight.h"
+
+/* The search of the largest group. */
+typedef struct {
+    bl_method method;
+    bool splits;
+    double size;   /* candidates, in the worst case */
+    double leaves; /* that an exhaustive search would visit */
+} bl_search_profile;
+
+bl_search_profile bl_link_search(const bl_link *link);
+
+/* The least weight of the generator's first row. Budgets: see bl_least_weight. */
+enum { BL_QUICK_BUDGET = 20000, BL_THOROUGH_BUDGET = 2000000 };
+bool bl_link_weight(const bl_link *link, size_t budget, bl_weight *weight);
+
+/* The diversity order, or 0 where the analysis does not apply. It takes for granted that the
+ * least weight is above zero. */
+int bl_link_diversity(const bl_link *link);

@@ -1,0 +1,71 @@
+#include "link/chain.h"
+
+#include "base/error.h"
+#include "link/transmitter.h"
+
+#include <string.h>
+
+struct bl_chain {
+    const bl_kernels *kernels;
+    bl_link link;
+    int block;
+    bl_transmitter *tx;
+    bl_receiver *rx;
+    bl_signals signals;
+};
+
+bl_chain *bl_chain_create(bl_arena *arena, const bl_kernels *kernels, const bl_link *link)
+{
+    const bl_frame_sizes sizes = bl_link_sizes(link);
+    const size_t block = (size_t)BL_MIN(BL_LANES, bl_link_batch_frames(link, BL_MAX_BATCH_BYTES));
+    bl_chain *chain = BL_TAKE(arena, 1, bl_chain);
+    if (!chain)
+        return NULL;
+    *chain = (bl_chain){
+        .kernels = kernels,
+        .link = *link,
+        .block = (int)block,
+        .tx = bl_transmitter_create(arena, kernels, link),
+        .rx = bl_receiver_create(arena, kernels, link),
+        .signals = {.h = BL_TAKE(arena, block * sizes.channel, float complex),
+                    .feedback = BL_TAKE(arena, block * sizes.channel, float complex),
+                    .weights = BL_TAKE(arena, block, double),
+                    .precoders = BL_TAKE(arena, block * sizes.precoder, float complex),
+                    .sent = BL_TAKE(arena, block * sizes.sent, float complex),
+                    .effective = BL_TAKE(arena, block * sizes.effective, float complex),
+                    .received = BL_TAKE(arena, block * sizes.received, float complex)},
+    };
+    return arena->failed ? NULL : chain;
+}
+
+int bl_chain_block(const bl_chain *chain)
+{
+    return chain->block;
+}
+
+bool bl_chain_run(bl_chain *chain, bl_fading_source source, bl_batch batch, const uint8_t *payload,
+                  const atomic_bool *cancel, bl_verdicts verdicts, double *weights)
+{
+    const bl_signals *s = &chain->signals;
+    const size_t bytes = bl_link_sizes(&chain->link).bytes;
+    for (size_t done = 0; done < (size_t)batch.frames; done += (size_t)chain->block) {
+        const bl_batch block = bl_batch_part(batch, done, chain->block);
+        const bl_verdicts part = {verdicts.errors + done,
+                                  verdicts.multiplications ? verdicts.multiplications + done : NULL,
+                                  verdicts.decoded ? verdicts.decoded + done * bytes : NULL};
+        bl_medium_draw(&chain->link, chain->kernels, source, block, s);
+        bl_transmitter_send(chain->tx, block, s->feedback, payload ? payload + done * bytes : NULL,
+                            s->precoders, s->sent);
+        bl_medium_carry(&chain->link, chain->kernels, block, s);
+        if (!bl_receiver_decode(chain->rx, block, s->effective, s->received, cancel, part))
+            return false;
+        if (weights)
+            memcpy(weights + done, s->weights, (size_t)block.frames * sizeof *weights);
+    }
+    return true;
+}
+
+const bl_signals *bl_chain_signals(const bl_chain *chain)
+{
+    return &chain->signals;
+}

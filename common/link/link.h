@@ -1,0 +1,74 @@
+/* Everything that decides what happens to a frame, and the sizes that follow from it.
+ *
+ * The stages exchange plain arrays, which are also what crosses the wire:
+ *   matrices  [frame][row][column];
+ *   samples   groups of 32 frames (the last may have fewer), each [slot][antenna][frame];
+ *   bytes     [frame][byte], first bit highest, each frame filled up with zeros. */
+#pragma once
+
+#include "channel/model.h"
+#include "detect/detector.h"
+#include "fec/code.h"
+
+typedef enum { BL_DIRECT, BL_IMPORTANCE } bl_sampling;
+
+typedef struct {
+    bl_channel_model channel;
+    bl_grouping grouping;
+    bl_modulation modulation;
+    bl_code code;
+    size_t frame_bits;
+    uint64_t interleaver_seed, seed;
+    bl_detection detection;
+    bl_sampling sampling;
+} bl_link;
+
+/* Consecutive frames at one SNR. */
+typedef struct {
+    double snr_db;
+    uint64_t first_frame;
+    int frames;
+} bl_batch;
+
+enum { BL_MAX_BATCH_FRAMES = 4096, BL_MAX_BATCH_BYTES = 128 << 20 };
+
+/* The sizes of one frame. */
+typedef struct {
+    size_t bytes;
+    size_t coded_bits, padded_bits;
+    size_t codewords, slots;
+    size_t sent, received;               /* samples */
+    size_t channel, precoder, effective; /* entries of H, V and H V */
+} bl_frame_sizes;
+
+bl_frame_sizes bl_link_sizes(const bl_link *link);
+
+/* The most frames whose samples fit in this many bytes, but at least one, and whole groups. */
+int bl_link_batch_frames(const bl_link *link, size_t bytes);
+
+/* Information bits a slot, at the nominal code rate. */
+double bl_link_efficiency(const bl_link *link);
+
+/* N0 */
+double bl_link_noise(const bl_link *link, double snr_db);
+
+/* The next group of frames in a batch, after `done` of them. */
+static inline bl_batch bl_batch_part(bl_batch batch, size_t done, int most)
+{
+    const int left = batch.frames - (int)done;
+    return (bl_batch){batch.snr_db, batch.first_frame + done, left < most ? left : most};
+}
+
+static inline bl_draw bl_batch_draw(const bl_link *link, bl_batch batch, bl_purpose purpose)
+{
+    return (bl_draw){bl_philox_key(link->seed, batch.snr_db), purpose, batch.first_frame};
+}
+
+/* Where each coded or padding bit is sent, or NULL if out of memory. */
+const uint32_t *bl_link_places(const bl_link *link, bl_arena *arena);
+
+/* The codewords that a stage works on at a time, so that they stay in the first-level cache. */
+size_t bl_link_chunk(const bl_link *link);
+
+/* Moves up to BL_LANES matrices of `entries` entries into lanes. */
+void bl_matrices_to_lanes(const float complex *matrices, size_t entries, int frames, bl_lanes *out);

@@ -1,0 +1,20 @@
+/* The channel stage: draws H and its feedback, and later applies H and noise to the samples. */
+#pragma once
+
+#include "link/link.h"
+
+/* The arrays of one batch on its way from the transmitter to the receiver. */
+typedef struct {
+    float complex *h, *feedback;
+    double *weights;
+    float complex *precoders, *sent;
+    float complex *effective, *received;
+} bl_signals;
+
+/* Fills h, feedback and weights. */
+void bl_medium_draw(const bl_link *link, const bl_kernels *kernels, bl_fading_source source,
+                    bl_batch batch, const bl_signals *signals);
+
+/* From h, precoders and sent, fills effective and received. */
+void bl_medium_carry(const bl_link *link, const bl_kernels *kernels, bl_batch batch,
+                     const bl_signals *signals);

@@ -1,0 +1,21 @@
+/* combine -> Q^H Phi^H -> bit metrics -> deinterleave -> Viterbi -> count errors */
+#pragma once
+
+#include "link/link.h"
+
+/* What became of each frame of a batch. The last two may be NULL. */
+typedef struct {
+    uint32_t *errors;
+    uint64_t *multiplications;
+    uint8_t *decoded;
+} bl_verdicts;
+
+typedef struct bl_receiver bl_receiver;
+
+/* NULL if out of memory. */
+bl_receiver *bl_receiver_create(bl_arena *arena, const bl_kernels *kernels, const bl_link *link);
+
+/* Decodes from the effective channel H V and the samples. False if cancelled. */
+bool bl_receiver_decode(bl_receiver *rx, bl_batch batch, const float complex *effective,
+                        const float complex *samples, const atomic_bool *cancel,
+                        bl_verdicts verdicts);
