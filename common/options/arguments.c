@@ -1,0 +1,98 @@
+#include "options/arguments.h"
+
+#include "options/values.h"
+
+#include <string.h>
+
+static bool take_flag(bl_arguments *arguments, int argc, char **argv, int *at,
+                      const bl_flag_table *const *tables, bl_error *error)
+{
+    const char *word = argv[*at], *value = strchr(word, '=');
+    char name[80];
+    word += strspn(word, "-");
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(word, "="), word);
+    const bl_flag *flag = bl_flag_find(tables, name, "--", error);
+    if (!flag)
+        return false;
+    if (value)
+        value++;
+    else if (!flag->value)
+        value = "true";
+    else if (*at + 1 < argc && strncmp(argv[*at + 1], "--", 2) != 0)
+        value = argv[++*at];
+    else
+        return bl_fail(error, "--%s needs a value: %s", flag->name, flag->value);
+    snprintf(name, sizeof name, "--%s", flag->name);
+    return bl_settings_put(&arguments->settings, flag, value, name, BL_FLAG_LAYER, error);
+}
+
+bool bl_arguments_parse(bl_arguments *arguments, int argc, char **argv,
+                        const bl_flag_table *const *tables, bl_error *error)
+{
+    *arguments = (bl_arguments){.operands = argv};
+    bool only_operands = false;
+    for (int at = 0; at < argc; at++) {
+        const char *word = argv[at];
+        if (only_operands || word[0] != '-' || !word[1])
+            argv[arguments->operand_count++] = argv[at];
+        else if (strcmp(word, "--") == 0)
+            only_operands = true;
+        else if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0)
+            arguments->wants_help = true;
+        else if (strcmp(word, "--version") == 0)
+            arguments->wants_version = true;
+        else if (!take_flag(arguments, argc, argv, &at, tables, error))
+            return false;
+    }
+    return true;
+}
+
+static void print_flag(FILE *out, const bl_flag *flag)
+{
+    enum { INDENT = 28, WIDTH = 100 - INDENT };
+    int column = fprintf(out, "  --%s %s", flag->name, flag->value ? flag->value : "");
+    for (const char *rest = flag->help; *rest; column = 0) {
+        int length = (int)strlen(rest);
+        if (length > WIDTH)
+            length = (int)((const char *)memrchr(rest, ' ', WIDTH + 1) - rest);
+        fprintf(out, "%*s%.*s\n", BL_MAX(INDENT - column, 2), "", length, rest);
+        rest += length + (rest[length] == ' ');
+    }
+}
+
+void bl_flags_print(FILE *out, const bl_flag_table *const *tables)
+{
+    for (; *tables; tables++) {
+        if ((*tables)->title)
+            fprintf(out, "\n%s:\n", (*tables)->title);
+        for (size_t i = 0; i < (*tables)->count; i++)
+            if (bl_flag_at(*tables, i)->help)
+                print_flag(out, bl_flag_at(*tables, i));
+    }
+}
+
+bool bl_settings_switch(const bl_settings *settings, const char *name, bool *value, bl_error *error)
+{
+    const bl_setting *setting = bl_settings_find(settings, name);
+    return !setting || bl_parse_switch(setting->value, value, error) ||
+           bl_setting_blame(setting, error);
+}
+
+bool bl_settings_int(const bl_settings *settings, const char *name, int least, int most, int *value,
+                     bl_error *error)
+{
+    const bl_setting *setting = bl_settings_find(settings, name);
+    uint64_t count = (uint64_t)*value;
+    if (setting && !bl_parse_count(setting->value, (uint64_t)least, (uint64_t)most, &count, error))
+        return bl_setting_blame(setting, error);
+    *value = (int)count;
+    return true;
+}
+
+bool bl_settings_choice(const bl_settings *settings, const char *name, const char *const *choices,
+                        int *value, bl_error *error)
+{
+    const bl_setting *setting = bl_settings_find(settings, name);
+    return !setting || bl_parse_choice(setting->value, choices, value, error) ||
+           bl_setting_blame(setting, error);
+}

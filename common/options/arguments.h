@@ -1,0 +1,34 @@
+/* The command line, in and out: flags to settings, and tables of flags to help. */
+#pragma once
+
+#include "options/settings.h"
+
+#include <stdio.h>
+
+enum { BL_SHARED_LAYER, BL_SECTION_LAYER, BL_FLAG_LAYER };
+
+/* Exit statuses. */
+enum { BL_DONE = 0, BL_FAILED = 1, BL_BAD_INPUT = 2, BL_INTERRUPTED = 130 };
+
+typedef struct {
+    bl_settings settings;
+    char **operands;
+    int operand_count;
+    bool wants_help, wants_version;
+} bl_arguments;
+
+/* Takes --name value, --name=value and operands in any order, and moves the operands to the front
+ * of argv. The last of a repeated flag wins. Free the settings afterwards, even on failure. */
+bool bl_arguments_parse(bl_arguments *arguments, int argc, char **argv,
+                        const bl_flag_table *const *tables, bl_error *error);
+
+/* Prints the flags, with their help folded to 100 columns. */
+void bl_flags_print(FILE *out, const bl_flag_table *const *tables);
+
+/* These leave *value alone when the flag is not set. */
+bool bl_settings_switch(const bl_settings *settings, const char *name, bool *value,
+                        bl_error *error);
+bool bl_settings_int(const bl_settings *settings, const char *name, int least, int most, int *value,
+                     bl_error *error);
+bool bl_settings_choice(const bl_settings *settings, const char *name, const char *const *choices,
+                        int *value, bl_error *error);

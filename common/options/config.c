@@ -1,0 +1,265 @@
+/* Walks the table of options: from settings to a configuration, and from that to JSON. */
+#include "options/table.h"
+
+#include "base/text.h"
+#include "options/matrix.h"
+#include "options/values.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const bl_flag_table *const tables[] = {&bl_link_flags, &bl_plan_flags, NULL};
+
+/* NULL past the last. */
+static const bl_option *option_at(size_t index)
+{
+    for (const bl_flag_table *const *table = tables; *table; index -= (*table++)->count)
+        if (index < (*table)->count)
+            return (const bl_option *)bl_flag_at(*table, index);
+    return NULL;
+}
+
+static bool read_value(const bl_option *option, bl_config *config, char *text, bl_error *error)
+{
+    void *field = (char *)config + option->offset;
+    uint64_t whole;
+    switch (option->kind) {
+    case BL_CHOICE:
+        return bl_parse_choice(text, option->choices, field, error);
+    case BL_WHOLE:
+        if (!bl_parse_count(text, (uint64_t)option->least,
+                            BL_MIN((uint64_t)option->most, (uint64_t)INT64_MAX), &whole, error))
+            return false;
+        if (option->size == sizeof whole)
+            *(uint64_t *)field = whole;
+        else
+            *(int *)field = (int)whole;
+        return true;
+    case BL_REAL:
+        return bl_parse_real(text, option->unit, option->least, option->most, field, error);
+    case BL_SWITCH:
+        return bl_parse_switch(text, field, error);
+    case BL_TEXT:
+        if (strlen(text) >= option->size || !bl_text_is_printable(text))
+            return bl_fail(error, "expected up to %zu bytes of UTF-8 with no control characters",
+                           option->size - 1);
+        memcpy(field, text, strlen(text) + 1);
+        return true;
+    default:
+        return option->read(config, text, error);
+    }
+}
+
+static bool read_option(const bl_option *option, const bl_settings *settings, bl_config *config,
+                        bl_error *error)
+{
+    const bl_setting *setting = bl_settings_find(settings, option->flag.name);
+    if (!setting && !option->fallback) {
+        if (option->kind == BL_REAL)
+            *(double *)((char *)config + option->offset) = NAN;
+        return true;
+    }
+    char *copy = strdup(setting ? setting->value : option->fallback);
+    if (!copy)
+        return bl_fail(error, "out of memory");
+    const bool verbatim = option->kind == BL_TEXT;
+    if (!verbatim)
+        bl_text_to_ascii(copy);
+    const bool ok = read_value(option, config, verbatim ? copy : bl_text_trim(copy), error);
+    free(copy);
+    if (ok || !setting)
+        return ok;
+    /* A matrix is too long to quote, and its origin names its file. */
+    return option->read == bl_read_precoder ? bl_fail_in(error, "%s", setting->origin)
+                                            : bl_setting_blame(setting, error);
+}
+
+static bool decides_for_others(const bl_option *option)
+{
+    return option->kind == BL_CHOICE || option->read == bl_read_code;
+}
+
+static bool read_options(bool deciders, const bl_settings *settings, bl_config *config,
+                         bl_error *error)
+{
+    for (size_t i = 0; option_at(i); i++)
+        if (decides_for_others(option_at(i)) == deciders &&
+            !read_option(option_at(i), settings, config, error))
+            return false;
+    return true;
+}
+
+bool bl_config_from_settings(bl_config *config, const bl_settings *settings, bl_error *error)
+{
+    bl_settings settled = {0};
+    memset(config, 0, sizeof *config);
+    const bool ok =
+        bl_settings_overlay(&settled, settings, error) &&
+        read_options(true, &settled, config, error) && bl_settle_rivals(&settled, config, error) &&
+        read_options(false, &settled, config, error) && bl_resolve(config, &settled, error);
+    bl_settings_free(&settled);
+    return ok;
+}
+
+bool bl_config_setting(bl_settings *settings, const char *name, const char *value, bl_error *error)
+{
+    const bl_flag *flag = bl_flag_find(tables, name, "", error);
+    return flag && bl_settings_put(settings, flag, value, flag->name, 0, error);
+}
+
+static json_t *write_value(const bl_option *option, const bl_config *config)
+{
+    const void *field = (const char *)config + option->offset;
+    switch (option->kind) {
+    case BL_CHOICE:
+        return json_string(option->choices[*(const int *)field]);
+    case BL_WHOLE: {
+        const json_int_t whole = option->size == sizeof(int)
+                                     ? *(const int *)field
+                                     : (json_int_t)(*(const uint64_t *)field);
+        return whole || option->fallback ? json_integer(whole) : NULL;
+    }
+    case BL_REAL:
+        return json_real(*(const double *)field); /* NULL for NaN */
+    case BL_SWITCH:
+        return json_boolean(*(const bool *)field);
+    case BL_TEXT:
+        return *(const char *)field ? json_string(field) : NULL;
+    default:
+        return option->write ? option->write(config) : NULL;
+    }
+}
+
+json_t *bl_config_to_json(const bl_config *config)
+{
+    json_t *object = json_object();
+    for (size_t i = 0; option_at(i); i++) {
+        char key[32];
+        snprintf(key, sizeof key, "%s", option_at(i)->flag.name);
+        for (char *dash = strchr(key, '-'); dash; dash = strchr(dash, '-'))
+            *dash = '_';
+        json_object_set_new(object, key, write_value(option_at(i), config));
+    }
+    return object;
+}
+
+static void append_scalar(const json_t *value, char *text, size_t size)
+{
+    char digits[32];
+    if (json_is_real(value))
+        bl_text_from_number(json_real_value(value), digits);
+    else if (json_is_integer(value))
+        snprintf(digits, sizeof digits, "%" JSON_INTEGER_FORMAT, json_integer_value(value));
+    else
+        snprintf(digits, sizeof digits, "%s",
+                 json_is_true(value)    ? "true"
+                 : json_is_false(value) ? "false"
+                                        : "?");
+    bl_text_append(text, size, "%s", json_is_string(value) ? json_string_value(value) : digits);
+}
+
+enum { LONGEST_VALUE = 32 * BL_MAX_SWEEP };
+
+static void to_text(const json_t *value, char *text, size_t size)
+{
+    text[0] = 0;
+    if (!json_is_array(value))
+        append_scalar(value, text, size);
+    for (size_t i = 0; i < json_array_size(value) && i <= BL_MAX_SWEEP; i++) {
+        bl_text_append(text, size, "%s", i ? "," : "");
+        append_scalar(json_array_get(value, i), text, size);
+    }
+}
+
+bool bl_config_json_to_settings(const json_t *object, bl_settings *settings, bl_error *error)
+{
+    if (!json_is_object(object))
+        return bl_fail(error, "'config' is not an object");
+    const char *key;
+    json_t *value;
+    json_object_foreach((json_t *)object, key, value)
+    {
+        char text[LONGEST_VALUE];
+        to_text(value, text, sizeof text);
+        if (!bl_config_setting(settings, key, text, error))
+            return false;
+    }
+    return true;
+}
+
+bool bl_config_from_json(bl_config *config, const json_t *object, bl_error *error)
+{
+    bl_settings settings = {0};
+    const bool ok = bl_config_json_to_settings(object, &settings, error) &&
+                    bl_config_from_settings(config, &settings, error);
+    bl_settings_free(&settings);
+    return ok;
+}
+
+static void describe(const bl_option *option, const bl_config *config, char text[BL_MATRIX_TEXT])
+{
+    json_t *value = write_value(option, config);
+    snprintf(text, BL_MATRIX_TEXT, "none");
+    if (value)
+        to_text(value, text, BL_MATRIX_TEXT);
+    json_decref(value);
+}
+
+bool bl_config_same_link(const bl_config *ours, const bl_config *theirs, bl_error *error)
+{
+    for (size_t i = 0; i < bl_link_flags.count; i++) {
+        char first[BL_MATRIX_TEXT], second[BL_MATRIX_TEXT];
+        describe(option_at(i), ours, first);
+        describe(option_at(i), theirs, second);
+        if (strcmp(first, second) != 0)
+            return bl_fail(error, "its %s is %.60s, not %.60s", option_at(i)->flag.name, second,
+                           first);
+    }
+    return true;
+}
+
+static bool is_one_of(const char *name, const char *const *names)
+{
+    while (*names && strcmp(*names, name) != 0)
+        names++;
+    return *names != NULL;
+}
+
+static bool belongs_in_label(const bl_option *option, const bl_config *config, const char *value)
+{
+    static const char *const always[] = {"scheme", "antennas", "mod", NULL};
+    static const char *const never[] = {"count-ops", "channel-digest", "sampling", NULL};
+    const bl_link *link = &config->link;
+    const char *name = option->flag.name;
+    if (strcmp(name, "streams") == 0)
+        return link->grouping.streams !=
+               BL_MIN(link->channel.tx_antennas, link->channel.rx_antennas);
+    if (strcmp(name, "code") == 0)
+        return strcmp(value, option->fallback) != 0;
+    if (strcmp(name, "puncture") == 0) {
+        const char *tabled = bl_code_tabled_pattern(&link->code.trellis, link->code.period);
+        return link->code.period > 1 && (!tabled || strcmp(value, tabled) != 0);
+    }
+    const bool is_default =
+        strcmp(value, "none") == 0 || (option->fallback && strcmp(value, option->fallback) == 0);
+    return is_one_of(name, always) || (!is_default && !is_one_of(name, never));
+}
+
+void bl_config_label(const bl_config *config, char *label, size_t size)
+{
+    static const char *const self_evident[] = {"scheme",  "antennas", "mod",    "precoder",
+                                               "channel", "detector", "metric", NULL};
+    snprintf(label, size, "%s", config->name);
+    for (size_t i = 0; i < bl_link_flags.count && !*config->name; i++) {
+        const char *name = option_at(i)->flag.name;
+        char value[BL_MATRIX_TEXT];
+        describe(option_at(i), config, value);
+        if (!belongs_in_label(option_at(i), config, value))
+            continue;
+        if (!is_one_of(name, self_evident))
+            bl_text_append(label, size, " %s", name);
+        bl_text_append(label, size, "%s%s", i ? " " : "",
+                       strchr(value, ';') ? "own precoder" : value);
+    }
+}

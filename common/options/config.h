@@ -1,0 +1,46 @@
+/* A run's configuration, and the one table of options that describes it. */
+#pragma once
+
+#include "link/link.h"
+#include "options/settings.h"
+
+#include <jansson.h>
+
+enum { BL_MAX_SWEEP = 512, BL_MAX_NAME = 200, BL_MAX_SHARDS = 10000 };
+
+/* Which frames a run measures. A limit that is not above zero is not in force. */
+typedef struct {
+    int points;
+    double snr_db[BL_MAX_SWEEP];
+    uint64_t frames, min_frame_errors, max_frames;
+    double precision, max_seconds;
+    int shard, shards;
+} bl_plan;
+
+typedef struct {
+    char name[BL_MAX_NAME + 1];
+    char channel_file[1024]; /* for the record; only the client ever opens it */
+    bl_link link;
+    bl_plan plan;
+} bl_config;
+
+/* What changes the frames, and what only chooses among them or labels them. */
+extern const bl_flag_table bl_link_flags, bl_plan_flags;
+
+/* Checks every value and their combination, and fills in the defaults. Other settings are passed
+ * over. An error names the setting at fault. */
+bool bl_config_from_settings(bl_config *config, const bl_settings *settings, bl_error *error);
+
+/* Sets an option of a run by its name. */
+bool bl_config_setting(bl_settings *settings, const char *name, const char *value, bl_error *error);
+
+/* An object from which the same configuration is read again. Keys have _ for -. */
+json_t *bl_config_to_json(const bl_config *config);
+bool bl_config_json_to_settings(const json_t *object, bl_settings *settings, bl_error *error);
+bool bl_config_from_json(bl_config *config, const json_t *object, bl_error *error);
+
+/* False if the two would treat a frame differently; the error then names the first difference. */
+bool bl_config_same_link(const bl_config *ours, const bl_config *theirs, bl_error *error);
+
+/* The name, or else a short description such as "pc 2x2 16qam rate 2/3". */
+void bl_config_label(const bl_config *config, char *label, size_t size);

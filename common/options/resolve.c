@@ -1,0 +1,249 @@
+/* The rules that tie options together. */
+#include "options/table.h"
+
+#include "base/text.h"
+#include "fec/distance.h"
+#include "link/analysis.h"
+#include "options/values.h"
+
+#include <math.h>
+
+/* Names the first of the two settings that was given. Always false. */
+static bool blame(const bl_settings *settings, const char *name, const char *other, bl_error *error)
+{
+    const bl_setting *setting = bl_settings_find(settings, name);
+    if (!setting)
+        setting = bl_settings_find(settings, other);
+    return setting && bl_setting_blame(setting, error);
+}
+
+static int layer_of(const bl_settings *settings, const char *name)
+{
+    const bl_setting *setting = bl_settings_find(settings, name);
+    return setting ? setting->layer : -1;
+}
+
+static bool settle_pairs(bl_settings *settings, bl_error *error)
+{
+    static const struct {
+        const char *names[2];
+        bool may_agree;
+    } rivals[] = {{{"snr", "ebn0"}, false},
+                  {{"frames", "min-frame-errors"}, false},
+                  {{"frames", "max-frames"}, false},
+                  {{"frames", "precision"}, false},
+                  {{"rate", "puncture"}, true}};
+    for (size_t i = 0; i < BL_COUNT(rivals); i++) {
+        const char *const *names = rivals[i].names;
+        const int first = layer_of(settings, names[0]), second = layer_of(settings, names[1]);
+        if (first != second)
+            bl_settings_drop(settings, names[first > second]);
+        else if (first >= 0 && !rivals[i].may_agree) {
+            bl_error_set(error, "give either this or --%s, not both", names[1]);
+            return blame(settings, names[0], names[0], error);
+        }
+    }
+    return true;
+}
+
+bool bl_settle_rivals(bl_settings *settings, const bl_config *config, bl_error *error)
+{
+    const bl_link *link = &config->link;
+    const bl_scheme scheme = link->grouping.scheme;
+    const bool coded = !bl_code_is_none(&link->code);
+    const char *precoder = bl_settings_text(settings, "precoder");
+    const bool plain_precoder = precoder && bl_text_same_word(precoder, "vandermonde");
+    const struct {
+        const char *name;
+        bool applies;
+        const char *decider, *needs;
+    } rules[] = {
+        {"rate", coded, "code", "a code, and --code is none"},
+        {"puncture", coded, "code", "a code, and --code is none"},
+        {"precoded", scheme == BL_PP || scheme == BL_PP_PC, "scheme", "--scheme pp or pp-pc"},
+        {"precoder", scheme == BL_FP || scheme == BL_PP || plain_precoder, "scheme",
+         "--scheme fp or pp"},
+        {"k-factor", link->channel.fading == BL_RICIAN, "channel", "--channel rician"},
+    };
+    for (size_t i = 0; i < BL_COUNT(rules); i++) {
+        const int layer = layer_of(settings, rules[i].name);
+        if (rules[i].applies || layer < 0)
+            continue;
+        if (layer >= layer_of(settings, rules[i].decider)) {
+            bl_error_set(error, "this needs %s", rules[i].needs);
+            return blame(settings, rules[i].name, rules[i].name, error);
+        }
+        bl_settings_drop(settings, rules[i].name);
+    }
+    return settle_pairs(settings, error);
+}
+
+static bool resolve_streams(bl_link *link, const bl_settings *settings, bl_error *error)
+{
+    bl_grouping *g = &link->grouping;
+    const int nt = link->channel.tx_antennas, nr = link->channel.rx_antennas;
+    const int most = g->scheme == BL_OPEN_LOOP ? nt : BL_MIN(nt, nr);
+    if (!g->streams)
+        g->streams = most;
+    if (g->scheme == BL_OPEN_LOOP && (g->streams != nt || nt < 2 || nt > 4)) {
+        bl_error_set(error, "open-loop needs 2, 3 or 4 transmit antennas, and as many streams");
+        return blame(settings, "streams", "antennas", error);
+    }
+    if (g->streams > most) {
+        bl_error_set(error, "%dx%d antennas carry at most %d streams", nt, nr, most);
+        return blame(settings, "streams", "antennas", error);
+    }
+    return true;
+}
+
+static bool resolve_groups(bl_grouping *g, const bl_settings *settings, bl_error *error)
+{
+    const bool partial = g->scheme == BL_PP || g->scheme == BL_PP_PC;
+    if (!partial)
+        g->precoded = g->scheme == BL_PLAIN ? 0 : (1u << g->streams) - 1;
+    if (partial && (!g->precoded || g->precoded >> g->streams)) {
+        bl_error_set(error, "%s needs --precoded with subchannels from 1 to %d, such as 1,2",
+                     bl_scheme_names[g->scheme], g->streams);
+        return blame(settings, "precoded", "scheme", error);
+    }
+    const int size = bl_grouping_size(g);
+    if (bl_scheme_has_perfect_code(g->scheme) && !bl_perfect_exists(size)) {
+        bl_error_set(error,
+                     "%s needs 2, 3, 4 or 6 %sstreams, not %d: no other perfect code exists. "
+                     "The schemes fp and plain take any number",
+                     bl_scheme_names[g->scheme], partial ? "precoded " : "", size);
+        return blame(settings, partial ? "precoded" : "streams", "antennas", error);
+    }
+    if (g->precoder == BL_GIVEN_PRECODER && g->matrix_size != size)
+        return bl_fail(error, "%s: the matrix is %d x %d, but %d streams are precoded",
+                       bl_settings_find(settings, "precoder")->origin, g->matrix_size,
+                       g->matrix_size, size);
+    return true;
+}
+
+static bool resolve_code(bl_config *config, const bl_settings *settings, bl_error *error)
+{
+    const bl_code *code = &config->link.code;
+    if (bl_code_is_none(code))
+        return true;
+    if (!code->period) {
+        char rate[] = "2/3";
+        if (!bl_code_tabled_pattern(&code->trellis, 2))
+            snprintf(rate, sizeof rate, "1/%c", '0' + code->trellis.outputs);
+        bl_read_rate(config, rate, error);
+    }
+    if (!bl_code_is_catastrophic(code))
+        return true;
+    json_t *generators = bl_write_code(config), *pattern = bl_write_puncture(config);
+    bl_error_set(error,
+                 "code %s with pattern %s is catastrophic: a few channel errors can cause "
+                 "endless bit errors. Choose another pattern or code",
+                 json_string_value(generators), json_string_value(pattern));
+    json_decref(generators);
+    json_decref(pattern);
+    return blame(settings, "puncture", "code", error);
+}
+
+static bool check_detector(const bl_link *link, const bl_settings *settings, bl_error *error)
+{
+    const bl_search_profile search = bl_link_search(link);
+    const bool wide = link->grouping.streams > link->channel.rx_antennas;
+    if (link->detection.counting && search.method != BL_SPHERE)
+        bl_error_set(error,
+                     "--count-ops counts the sphere decoder's work, so it needs sphere or auto");
+    else if (search.method == BL_EXHAUSTIVE && search.leaves > BL_MOST_LEAVES)
+        bl_error_set(error,
+                     "that would try %.2g candidates for each vector; sphere and auto give "
+                     "the same metrics",
+                     search.leaves);
+    else if (search.method == BL_ZERO_FORCING && wide)
+        bl_error_set(error, "zero forcing needs at least as many receive antennas as streams");
+    else
+        return true;
+    return blame(settings, "detector", "detector", error);
+}
+
+static bool resolve_channel(bl_link *link, const bl_settings *settings, bl_error *error)
+{
+    bl_channel_model *c = &link->channel;
+    if (c->recorded_count && !bl_settings_find(settings, "channel"))
+        c->fading = BL_RECORDED;
+    const char *name = bl_fading_names[c->fading];
+    const bool fades = c->fading == BL_RAYLEIGH || c->fading == BL_RICIAN;
+    const bool correlated = c->tx_correlation > 0 || c->rx_correlation > 0;
+    const char *correlation = c->tx_correlation > 0 ? "tx-correlation" : "rx-correlation";
+    const char *fault = "channel";
+    if ((c->fading == BL_RECORDED) != (c->recorded_count > 0)) {
+        bl_error_set(error, "give either a model or --channel-file");
+    } else if (c->fading == BL_RICIAN && isnan(c->k_factor_db)) {
+        bl_error_set(error, "this needs --k-factor, in dB");
+    } else if (isnan(c->csi_delay) != isnan(c->doppler)) {
+        bl_error_set(error,
+                     "--csi-delay and --doppler go together: their product ages the feedback");
+        fault = isnan(c->doppler) ? "csi-delay" : "doppler";
+    } else if (!fades && (correlated || c->csi_delay * c->doppler > 0)) {
+        bl_error_set(error, "this needs a rayleigh or rician channel, not %s", name);
+        fault = correlated ? correlation : "csi-delay";
+    } else if (link->sampling == BL_IMPORTANCE && (c->fading != BL_RAYLEIGH || correlated)) {
+        bl_error_set(error, "this supports the uncorrelated rayleigh channel, not %s%s",
+                     correlated ? "--" : "channel ", correlated ? correlation : name);
+        fault = "sampling";
+    } else {
+        return true;
+    }
+    return blame(settings, fault, fault, error);
+}
+
+/* From where capacity allows the rate to where a curve of this diversity has fallen far. */
+static void default_sweep(const bl_link *link, bl_plan *plan)
+{
+    const int streams = link->grouping.streams;
+    const double needed = exp2(bl_link_efficiency(link) / streams) - 1;
+    const int paths = link->channel.tx_antennas * link->channel.rx_antennas;
+    const bool fades = link->channel.fading != BL_AWGN;
+    const double gain = fades ? (double)paths / streams / streams : 1.0 / streams;
+    const int order = bl_link_diversity(link);
+    const int step = !fades                                      ? 1
+                     : order == 1                                ? 4
+                     : order < 9 || bl_code_is_none(&link->code) ? 3
+                                                                 : 2;
+    plan->points = 8;
+    for (int i = 0; i < plan->points; i++)
+        plan->snr_db[i] = step * (round(10 * log10(needed / gain) / step) + i + !fades) + 0.0;
+}
+
+static bool resolve_plan(bl_config *config, const bl_settings *settings, bl_error *error)
+{
+    bl_plan *plan = &config->plan;
+    for (int i = 0; i < plan->points && bl_settings_find(settings, "ebn0"); i++) {
+        const double snr = plan->snr_db[i] + 10 * log10(bl_link_efficiency(&config->link));
+        plan->snr_db[i] = round(snr * 1e9) / 1e9;
+        if (snr < BL_LEAST_DB || snr > BL_MOST_DB) {
+            bl_error_set(error, "expected an SNR from %g to %g dB", BL_LEAST_DB, BL_MOST_DB);
+            return blame(settings, "ebn0", "ebn0", error);
+        }
+    }
+    if (!plan->points)
+        default_sweep(&config->link, plan);
+    if (plan->frames)
+        return true;
+    const bool has_goal = plan->min_frame_errors || plan->precision > 0;
+    if (!plan->max_frames && !(plan->max_seconds > 0))
+        plan->max_frames =
+            (uint64_t)ceil((has_goal ? 1e10 : 1e9) / (double)BL_MAX(config->link.frame_bits, 100));
+    /* Under a biased law, a count of failed frames says nothing of the accuracy. */
+    if (!has_goal && config->link.sampling == BL_IMPORTANCE)
+        plan->precision = 0.1;
+    else if (!has_goal)
+        plan->min_frame_errors = 100;
+    return true;
+}
+
+bool bl_resolve(bl_config *config, const bl_settings *settings, bl_error *error)
+{
+    bl_link *link = &config->link;
+    return resolve_streams(link, settings, error) &&
+           resolve_groups(&link->grouping, settings, error) &&
+           resolve_code(config, settings, error) && check_detector(link, settings, error) &&
+           resolve_channel(link, settings, error) && resolve_plan(config, settings, error);
+}

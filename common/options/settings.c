@@ -1,0 +1,94 @@
+#include "options/settings.h"
+
+#include "base/text.h"
+
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+
+const bl_flag *bl_flag_find(const bl_flag_table *const *tables, const char *name,
+                            const char *dashes, bl_error *error)
+{
+    const char *nearest = "help";
+    int least = INT_MAX;
+    for (; *tables; tables++)
+        for (size_t i = 0; i < (*tables)->count; i++) {
+            const bl_flag *flag = bl_flag_at(*tables, i);
+            if (bl_text_same_word(name, flag->name))
+                return flag;
+            /* A name that was cut short is nearer than its missing letters make it. */
+            const bool begins = strlen(name) > 2 && strncmp(flag->name, name, strlen(name)) == 0;
+            const int distance = begins ? 1 : bl_text_distance(name, flag->name);
+            if (distance < least) {
+                least = distance;
+                nearest = flag->name;
+            }
+        }
+    bl_error_set(error, "unknown option '%s%.60s'; the nearest is '%s%s'", dashes, name, dashes,
+                 nearest);
+    return NULL;
+}
+
+bool bl_settings_put(bl_settings *settings, const bl_flag *flag, const char *value,
+                     const char *origin, int layer, bl_error *error)
+{
+    const bl_setting setting = {flag, strdup(value), strdup(origin), layer};
+    bl_settings_drop(settings, flag->name);
+    if (!setting.value || !setting.origin || settings->count == BL_MAX_SETTINGS) {
+        free(setting.value);
+        free(setting.origin);
+        return bl_fail(error, "out of memory");
+    }
+    settings->items[settings->count++] = setting;
+    return true;
+}
+
+bool bl_settings_overlay(bl_settings *settings, const bl_settings *over, bl_error *error)
+{
+    for (const bl_setting *s = over->items; s < over->items + over->count; s++)
+        if (!bl_settings_put(settings, s->flag, s->value, s->origin, s->layer, error))
+            return false;
+    return true;
+}
+
+const bl_setting *bl_settings_find(const bl_settings *settings, const char *name)
+{
+    for (int i = 0; i < settings->count; i++)
+        if (strcmp(settings->items[i].flag->name, name) == 0)
+            return &settings->items[i];
+    return NULL;
+}
+
+const char *bl_settings_text(const bl_settings *settings, const char *name)
+{
+    const bl_setting *setting = bl_settings_find(settings, name);
+    return setting ? setting->value : NULL;
+}
+
+void bl_settings_drop(bl_settings *settings, const char *name)
+{
+    bl_setting *setting = (bl_setting *)bl_settings_find(settings, name);
+    if (!setting)
+        return;
+    free(setting->value);
+    free(setting->origin);
+    *setting = settings->items[--settings->count];
+}
+
+void bl_settings_free(bl_settings *settings)
+{
+    for (int i = 0; i < settings->count; i++) {
+        free(settings->items[i].value);
+        free(settings->items[i].origin);
+    }
+    settings->count = 0;
+}
+
+bool bl_setting_blame(const bl_setting *setting, bl_error *error)
+{
+    enum { SHOWN = 60 };
+    if (!setting->flag->value && strcmp(setting->value, "true") == 0)
+        return bl_fail_in(error, "%s", setting->origin);
+    return bl_fail_in(error, "%s '%.*s%s'", setting->origin, SHOWN, setting->value,
+                      strlen(setting->value) > SHOWN ? "..." : "");
+}

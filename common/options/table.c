@@ -1,0 +1,108 @@
+/* Every option of a run. The flags, the help, the scenario keys, the JSON and the settings on the
+ * wire all come from here. Help that is NULL hides an option that only programs write. */
+#include "options/table.h"
+
+#include "options/values.h"
+
+const char *const bl_scheme_names[] = {"pc", "fp", "pp", "pp-pc", "plain", "open-loop", NULL};
+const char *const bl_method_names[] = {"auto", "sphere", "exhaustive", "zf", NULL};
+const char *const bl_fading_names[] = {"rayleigh", "rician", "awgn", "file", NULL};
+static const char *const metric_names[] = {"l2", "l1", NULL};
+static const char *const sampling_names[] = {"direct", "importance", NULL};
+
+#define FIELD(field) offsetof(bl_config, field), sizeof(((bl_config *)0)->field)
+#define CHOICE(field, names) BL_CHOICE, FIELD(field), .choices = names
+#define WHOLE(field, low, high) BL_WHOLE, FIELD(field), .least = (low), .most = (high)
+#define REAL(field, low, high, symbol)                                                             \
+    BL_REAL, FIELD(field), .least = (low), .most = (high), .unit = symbol
+#define SWITCH(field) BL_SWITCH, FIELD(field), .unit = NULL
+#define TEXT(field) BL_TEXT, FIELD(field), .unit = NULL
+#define SPECIAL(name) BL_SPECIAL, .read = bl_read_##name, .write = bl_write_##name
+
+static const double MOST_FRAMES = 1e12, MOST_SEED = 0x1p63;
+
+/* clang-format off */
+static const bl_option link_options[] = {
+    {{"scheme", "NAME", "pc (perfect code; the default), fp (full precoding), pp (partial "
+      "precoding), pp-pc (partial, with a perfect code), plain, or open-loop"},
+     "pc", CHOICE(link.grouping.scheme, bl_scheme_names)},
+    {{"antennas", "NtxNr", "transmit and receive antennas, 1 to 8 each (default 2x2)"},
+     "2x2", SPECIAL(antennas)},
+    {{"streams", "S", "streams (default: the smaller antenna count)"},
+     NULL, WHOLE(link.grouping.streams, 1, BL_MAX_ANTENNAS)},
+    {{"precoded", "LIST", "for pp and pp-pc: the precoded subchannels, such as 1,3"},
+     NULL, SPECIAL(precoded)},
+    {{"precoder", "NAME|FILE", "for fp and pp: vandermonde (the default), optimized, or a unitary "
+      "matrix in a text or .npy file"},
+     "vandermonde", SPECIAL(precoder)},
+    {{"mod", "NAME", "4qam (qpsk), 16qam (the default), 64qam, 256qam, 4hex, 8hex, 16hex or 64hex"},
+     "16qam", SPECIAL(modulation)},
+    {{"code", "OCTAL,...", "2 to 4 generators with K from 3 to 9 (default 133,171), or none"},
+     "133,171", SPECIAL(code)},
+    {{"puncture", "PATTERN", "a row for each generator, such as 11:10"},
+     NULL, SPECIAL(puncture)},
+    {{"rate", "K/N", "1/2, 2/3, 3/4, 4/5, 5/6 or 7/8 (default 2/3 for the codes 133,171 and 5,7; "
+      "other codes are unpunctured)"},
+     NULL, SPECIAL(rate)},
+    {{"frame-bits", "N", "information bits in a frame, 1 to 1000000 (default 1024)"},
+     "1024", WHOLE(link.frame_bits, 1, 1e6)},
+    {{"interleaver-seed", "N", "chooses the interleaver (default 1)"},
+     "1", WHOLE(link.interleaver_seed, 0, MOST_SEED)},
+    {{"detector", "NAME", "auto (the default), sphere or exhaustive, which are all exact, or zf"},
+     "auto", CHOICE(link.detection.method, bl_method_names)},
+    {{"metric", "NAME", "l2 (the default), or the cheaper l1"},
+     "l2", CHOICE(link.detection.metric, metric_names)},
+    {{"count-ops", NULL, "count the sphere decoder's real multiplications"},
+     "false", SWITCH(link.detection.counting)},
+    {{"channel", "NAME", "rayleigh (the default), rician, or awgn for H = I"},
+     "rayleigh", CHOICE(link.channel.fading, bl_fading_names)},
+    {{"k-factor", "DB", "for rician: the line of sight's power over the scattered power"},
+     NULL, REAL(link.channel.k_factor_db, -100, 100, "dB")},
+    {{"tx-correlation", "RHO", "correlation of neighbouring transmit antennas, 0 to 1"},
+     "0", REAL(link.channel.tx_correlation, 0, 1, "")},
+    {{"rx-correlation", "RHO", "the same at the receiver"},
+     "0", REAL(link.channel.rx_correlation, 0, 1, "")},
+    {{"channel-digest", "COUNT:CRC", NULL},
+     NULL, SPECIAL(recording)},
+    {{"csi-delay", "SECONDS", "age of the feedback; goes with --doppler"},
+     NULL, REAL(link.channel.csi_delay, 0, 1e3, "s")},
+    {{"doppler", "HZ", "largest Doppler shift"},
+     NULL, REAL(link.channel.doppler, 0, 1e6, "Hz")},
+    {{"csi-bits", "N", "bits fed back for each real and imaginary part of H, 1 to 24"},
+     NULL, WHOLE(link.channel.csi_bits, 1, 24)},
+    {{"csi-error", "DB", "variance of the receiver's error in each entry of H V, such as -20"},
+     NULL, REAL(link.channel.csi_error_db, -400, 40, "dB")},
+    {{"sampling", "NAME", "direct (the default), or importance for very low error rates"},
+     "direct", CHOICE(link.sampling, sampling_names)},
+    {{"seed", "N", "chooses the bits, the fading and the noise (default 1)"},
+     "1", WHOLE(link.seed, 0, MOST_SEED)},
+};
+
+static const bl_option plan_options[] = {
+    {{"channel-file", "FILE.npy", "replay these matrices, shaped frames x Nr x Nt"},
+     NULL, TEXT(channel_file)},
+    {{"snr", "DB", "12, 0,3,7.5, or first:step:last (default: a sweep that shows the curve)"},
+     NULL, SPECIAL(snr)},
+    {{"ebn0", "DB", "the same, as Eb/N0"},
+     NULL, BL_SPECIAL, .read = bl_read_snr},
+    {{"frames", "N", "exactly this many frames a point"},
+     NULL, WHOLE(plan.frames, 1, MOST_FRAMES)},
+    {{"min-frame-errors", "N", "stop a point at this many failed frames (default 100, unless "
+      "--precision is given or the sampling is importance)"},
+     NULL, WHOLE(plan.min_frame_errors, 1, MOST_FRAMES)},
+    {{"precision", "P", "stop a point when its 95% interval is within this fraction, such as 0.1"},
+     NULL, REAL(plan.precision, 1e-4, 0.99, "")},
+    {{"max-frames", "N", "stop a point at this many frames (default: 1e9 bits' worth; 1e10 with "
+      "one of the two options above; no limit with --max-seconds)"},
+     NULL, WHOLE(plan.max_frames, 1, MOST_FRAMES)},
+    {{"max-seconds", "SECONDS", "stop a point after this long"},
+     NULL, REAL(plan.max_seconds, 1e-3, 1e9, "s")},
+    {{"shard", "I/N", "do part I of N, counting from 0; `beamlink merge` joins the parts"},
+     NULL, SPECIAL(shard)},
+    {{"name", "TEXT", "the curve's name in tables and plots"},
+     NULL, TEXT(name)},
+};
+/* clang-format on */
+
+const bl_flag_table bl_link_flags = BL_FLAG_TABLE("The link", link_options);
+const bl_flag_table bl_plan_flags = BL_FLAG_TABLE(NULL, plan_options);

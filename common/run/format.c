@@ -1,0 +1,271 @@
+#include "run/format.h"
+
+#include "base/file.h"
+#include "base/text.h"
+#include "options/values.h"
+#include "run/summary.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+const char *const bl_stop_names[] = {"unfinished", "frames",      "min-frame-errors", "precision",
+                                     "max-frames", "max-seconds", "earlier-run"};
+
+static json_t *number(double value)
+{
+    return isfinite(value) ? json_real(value) : json_null();
+}
+
+static json_t *law_to_json(const bl_law *law)
+{
+    json_t *list = json_array();
+    for (const bl_component *c = law->components; c < law->components + law->count; c++)
+        json_array_append_new(
+            list, json_pack("[fiff]", c->share, c->strong, c->strong_scale, c->weak_scale));
+    return list;
+}
+
+static json_t *importance_to_json(const bl_point *point, const bl_figures *figures)
+{
+    const bl_tally *t = &point->tally;
+    return json_pack("{ss sf sb sf sf sf sf sf so*}", "note",
+                     "bit_errors and frame_errors were counted in biased fades; use ber and fer",
+                     "effective_events", bl_tally_effective_events(t), "dominated",
+                     figures->dominated, "errors", t->errors.sum, "squared_errors",
+                     t->errors.squares, "failures", t->failures.sum, "squared_failures",
+                     t->failures.squares, "largest", t->largest, "law",
+                     point->has_law ? law_to_json(&point->law) : NULL);
+}
+
+static json_t *point_to_json(const bl_config *config, const bl_point *point)
+{
+    const bl_tally *t = &point->tally;
+    const bl_figures f = bl_point_figures(config, point);
+    const bool weighted = config->link.sampling == BL_IMPORTANCE;
+    json_t *object = json_pack(
+        "{sf sf sI sI sI sI so sf sf so so sf sf sb sb sf sf ss sI}", "snr_db", point->snr_db,
+        "ebn0_db", f.ebn0_db, "frames", (json_int_t)t->frames, "bits", (json_int_t)f.bits,
+        "bit_errors", (json_int_t)t->bit_errors, "frame_errors", (json_int_t)t->frame_errors, "ber",
+        number(f.ber.value), "ber_low", f.ber.low, "ber_high", f.ber.high, "ber_standard_error",
+        number(f.ber.standard_error), "fer", number(f.fer.value), "fer_low", f.fer.low, "fer_high",
+        f.fer.high, "is_bound", f.is_bound, "counts_are_biased", weighted, "seconds",
+        point->seconds, "mbit_per_s", f.mbit_per_s, "stopped_by",
+        bl_stop_names[bl_point_stop(config, point)], "first_frame", (json_int_t)point->first_frame);
+    if (config->link.detection.counting) {
+        json_object_set_new(object, "mults_per_metric", number(f.multiplications));
+        json_object_set_new(object, "multiplications",
+                            json_integer((json_int_t)t->multiplications));
+    }
+    if (weighted) {
+        json_object_set_new(object, "importance", importance_to_json(point, &f));
+    } else {
+        json_object_set_new(object, "squared_errors", json_real(t->errors.squares));
+        json_object_set_new(object, "largest", json_real(t->largest));
+    }
+    return object;
+}
+
+json_t *bl_result_to_json(const bl_result *result)
+{
+    json_t *points = json_array();
+    for (int i = 0; i < result->count; i++)
+        json_array_append_new(points, point_to_json(&result->config, &result->points[i]));
+    const bl_slope slope = bl_result_slope(result);
+    json_t *measured =
+        isnan(slope.value)
+            ? NULL
+            : json_pack("{sf sf sf sf}", "value", slope.value, "standard_error",
+                        slope.standard_error, "from_db", slope.from_db, "to_db", slope.to_db);
+    return json_pack("{si ss so sb so? so? so}", "format", BL_FORMAT, "version", BL_VERSION,
+                     "config", bl_config_to_json(&result->config), "complete",
+                     bl_result_current(result) == result->count, "predicted_diversity",
+                     result->predicted_diversity ? json_integer(result->predicted_diversity) : NULL,
+                     "slope", measured, "points", points);
+}
+
+static bool read_real(const json_t *object, const char *key, double least, double most,
+                      double *value, bl_error *error)
+{
+    const json_t *member = json_object_get(object, key);
+    *value = json_number_value(member);
+    return (json_is_number(member) && *value >= least && *value <= most) ||
+           bl_fail(error, "'%s' must be a number from %g to %g", key, least, most);
+}
+
+static bool read_count(const json_t *object, const char *key, uint64_t most, uint64_t *value,
+                       bl_error *error)
+{
+    const json_t *member = json_object_get(object, key);
+    *value = (uint64_t)json_integer_value(member);
+    return (json_is_integer(member) && *value <= most) ||
+           bl_fail(error, "'%s' must be a whole number from 0 to %llu", key,
+                   (unsigned long long)most);
+}
+
+static bool read_law(const json_t *list, const bl_channel_model *channel, bl_law *law,
+                     bl_error *error)
+{
+    const int strongest = bl_sides_of(channel->rx_antennas, channel->tx_antennas).n - 1;
+    bool ok = json_is_array(list) && json_array_size(list) <= BL_LAW_COMPONENTS;
+    double left = 1 - BL_TRUE_SHARE + 1e-9;
+    for (size_t k = 0; ok && k < json_array_size(list); k++) {
+        bl_component *c = &law->components[law->count++];
+        ok = json_unpack(json_array_get(list, k), "[FiFF!]", &c->share, &c->strong,
+                         &c->strong_scale, &c->weak_scale) == 0 &&
+             c->share >= 0 && c->share <= left && c->strong >= 0 && c->strong <= strongest &&
+             fmin(c->strong_scale, c->weak_scale) > 1e-60 &&
+             fmax(c->strong_scale, c->weak_scale) <= 1;
+        left -= c->share;
+    }
+    return ok || bl_fail(error, "'law' is not a valid mixture");
+}
+
+static bool read_sums(const json_t *object, const bl_link *link, bl_point *point, bl_error *error)
+{
+    const double most = 1e40;
+    bl_tally *t = &point->tally;
+    t->errors.sum = (double)t->bit_errors;
+    t->failures = (bl_moments){(double)t->frame_errors, (double)t->frame_errors};
+    if (link->sampling == BL_IMPORTANCE) {
+        object = json_object_get(object, "importance");
+        const json_t *law = json_object_get(object, "law");
+        point->has_law = law != NULL;
+        if (!read_real(object, "errors", 0, most, &t->errors.sum, error) ||
+            !read_real(object, "failures", 0, most, &t->failures.sum, error) ||
+            !read_real(object, "squared_failures", 0, most, &t->failures.squares, error) ||
+            (law && !read_law(law, &link->channel, &point->law, error)))
+            return false;
+    }
+    const double least = link->sampling == BL_DIRECT ? t->errors.sum : 0;
+    return read_real(object, "squared_errors", least, most, &t->errors.squares, error) &&
+           read_real(object, "largest", 0, most, &t->largest, error);
+}
+
+static bool read_point(const json_t *object, const bl_link *link, bl_point *point, bl_error *error)
+{
+    const uint64_t most_frames = (uint64_t)1 << 42;
+    bl_tally *t = &point->tally;
+    *point = (bl_point){0};
+    return read_real(object, "snr_db", BL_LEAST_DB, BL_MOST_DB, &point->snr_db, error) &&
+           read_real(object, "seconds", 0, 1e15, &point->seconds, error) &&
+           read_count(object, "first_frame", most_frames, &point->first_frame, error) &&
+           read_count(object, "frames", most_frames, &t->frames, error) &&
+           read_count(object, "frame_errors", t->frames, &t->frame_errors, error) &&
+           read_count(object, "bit_errors", t->frame_errors * link->frame_bits, &t->bit_errors,
+                      error) &&
+           (t->bit_errors >= t->frame_errors ||
+            bl_fail(error, "it has fewer bit errors than frame errors")) &&
+           (!link->detection.counting ||
+            read_count(object, "multiplications", INT64_MAX, &t->multiplications, error)) &&
+           read_sums(object, link, point, error);
+}
+
+static bool check_format(const json_t *object, bl_error *error)
+{
+    const json_int_t format = json_integer_value(json_object_get(object, "format"));
+    if (format > BL_FORMAT)
+        return bl_fail(error, "it has format %lld, from a later Beamlink; this one reads up to %d",
+                       (long long)format, BL_FORMAT);
+    return format > 0 || bl_fail(error, "not a Beamlink result: it has no 'format'");
+}
+
+bool bl_result_from_json(bl_result *result, const json_t *object, bl_error *error)
+{
+    const json_t *points = json_object_get(object, "points");
+    bl_config config;
+    *result = (bl_result){0};
+    if (!check_format(object, error))
+        return false;
+    if (!bl_config_from_json(&config, json_object_get(object, "config"), error))
+        return bl_fail_in(error, "config");
+    if (!json_is_array(points) || json_array_size(points) > BL_MAX_SWEEP)
+        return bl_fail(error, "'points' must be a list of at most %d", BL_MAX_SWEEP);
+    bl_result stored = {.config = config,
+                        .points = calloc(json_array_size(points) + 1, sizeof(bl_point))};
+    bool ok = stored.points || bl_fail(error, "out of memory");
+    for (size_t i = 0; ok && i < json_array_size(points); i++) {
+        ok = read_point(json_array_get(points, i), &config.link, &stored.points[i], error) &&
+             (!bl_result_point(&stored, stored.points[i].snr_db) ||
+              bl_fail(error, "its SNR comes twice"));
+        stored.count++;
+        if (!ok)
+            bl_error_prefix(error, "point %zu", i + 1);
+    }
+    ok = ok && bl_result_init(result, &config, error) && bl_result_resume(result, &stored, error);
+    bl_result_free(&stored);
+    return ok;
+}
+
+bl_result *bl_curves_add(bl_curves *curves, bl_error *error)
+{
+    bl_result *items = realloc(curves->items, (size_t)(curves->count + 1) * sizeof *items);
+    if (!items) {
+        bl_error_set(error, "out of memory");
+        return NULL;
+    }
+    curves->items = items;
+    items[curves->count] = (bl_result){0};
+    return &items[curves->count++];
+}
+
+void bl_curves_free(bl_curves *curves)
+{
+    for (int i = 0; i < curves->count; i++)
+        bl_result_free(&curves->items[i]);
+    free(curves->items);
+    *curves = (bl_curves){0};
+}
+
+json_t *bl_curves_to_json(const bl_curves *curves)
+{
+    if (curves->count == 1)
+        return bl_result_to_json(curves->items);
+    json_t *list = json_array();
+    for (int i = 0; i < curves->count; i++)
+        json_array_append_new(list, bl_result_to_json(&curves->items[i]));
+    return json_pack("{si ss so}", "format", BL_FORMAT, "version", BL_VERSION, "curves", list);
+}
+
+json_t *bl_json_parse(const char *text, bl_error *error)
+{
+    json_error_t problem;
+    json_t *value = json_loads(text, JSON_REJECT_DUPLICATES, &problem);
+    if (!value)
+        bl_error_set(error, "line %d is not valid JSON: %s", problem.line, problem.text);
+    return value;
+}
+
+bool bl_curves_parse(bl_curves *curves, const char *text, bl_error *error)
+{
+    json_t *object = bl_json_parse(text, error);
+    const json_t *list = json_object_get(object, "curves");
+    bool ok = object && check_format(object, error);
+    for (size_t i = 0; ok && i < BL_MAX(json_array_size(list), 1); i++) {
+        bl_result *result = bl_curves_add(curves, error);
+        ok = result && bl_result_from_json(result, list ? json_array_get(list, i) : object, error);
+    }
+    json_decref(object);
+    return ok;
+}
+
+bool bl_curves_load(bl_curves *curves, const char *path, bl_error *error)
+{
+    char *text = bl_file_read_text(path, error);
+    const bool ok = text && (bl_curves_parse(curves, text, error) || bl_fail_in(error, "%s", path));
+    free(text);
+    return ok;
+}
+
+bool bl_json_save(json_t *value, const char *path, bl_error *error)
+{
+    bl_output output;
+    bool ok =
+        (value || bl_fail(error, "out of memory")) && bl_output_open(&output, path, 0666, error);
+    if (ok) {
+        json_dumpf(value, output.stream, JSON_INDENT(1));
+        fputc('\n', output.stream);
+        ok = bl_output_commit(&output, error);
+    }
+    json_decref(value);
+    return ok;
+}

@@ -1,0 +1,36 @@
+/* The result file. One format serves results, checkpoints, shards and plots. */
+#pragma once
+
+#include "run/result.h"
+
+enum { BL_FORMAT = 1 };
+
+/* As the JSON has them, by bl_stop. */
+extern const char *const bl_stop_names[];
+
+json_t *bl_result_to_json(const bl_result *result);
+
+/* Reads the counts and checks them; the figures are derived again. Free the result either way. */
+bool bl_result_from_json(bl_result *result, const json_t *object, bl_error *error);
+
+/* A file holds one result, or several under "curves". Starts as {0}. */
+typedef struct {
+    int count;
+    bl_result *items;
+} bl_curves;
+
+/* A zeroed result at the end, or NULL. Earlier pointers into the list go stale. */
+bl_result *bl_curves_add(bl_curves *curves, bl_error *error);
+void bl_curves_free(bl_curves *curves);
+
+json_t *bl_curves_to_json(const bl_curves *curves);
+
+/* These append. */
+bool bl_curves_parse(bl_curves *curves, const char *text, bl_error *error);
+bool bl_curves_load(bl_curves *curves, const char *path, bl_error *error);
+
+/* NULL if the text is not a JSON object or array. */
+json_t *bl_json_parse(const char *text, bl_error *error);
+
+/* Replaces the file only once the new one is whole. Takes over the value, which may be NULL. */
+bool bl_json_save(json_t *value, const char *path, bl_error *error);

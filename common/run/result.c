@@ -1,0 +1,216 @@
+#include "run/result.h"
+
+#include "base/text.h"
+#include "link/analysis.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool same_snr(double a, double b)
+{
+    return fabs(a - b) < 5e-6;
+}
+
+/* With --frames the shards split each point's frames. Other rules depend on all the frames before,
+ * so then the shards take whole points in turn. */
+static uint64_t shard_start(const bl_plan *plan, int shard)
+{
+    return plan->shards ? plan->frames * (uint64_t)shard / (uint64_t)plan->shards : 0;
+}
+
+static bool make_room(bl_result *result, int count, bl_error *error)
+{
+    bl_point *points = realloc(result->points, (size_t)(count + 1) * sizeof *points);
+    if (points)
+        result->points = points;
+    return points || bl_fail(error, "out of memory");
+}
+
+bool bl_result_init(bl_result *result, const bl_config *config, bl_error *error)
+{
+    const bl_plan *plan = &config->plan;
+    bl_weight weight;
+    *result = (bl_result){.config = *config};
+    if (bl_link_weight(&config->link, BL_QUICK_BUDGET, &weight) && weight.least > 0)
+        result->predicted_diversity = bl_link_diversity(&config->link);
+    if (!make_room(result, plan->points, error))
+        return false;
+    for (int i = 0; i < plan->points; i++)
+        if (!plan->shards || plan->frames || i % plan->shards == plan->shard)
+            result->points[result->count++] = (bl_point){
+                .snr_db = plan->snr_db[i], .first_frame = shard_start(plan, plan->shard)};
+    return true;
+}
+
+bool bl_result_copy(bl_result *copy, const bl_result *result, bl_error *error)
+{
+    if (!make_room(copy, result->count, error))
+        return false;
+    bl_point *points = memcpy(copy->points, result->points, (size_t)result->count * sizeof *points);
+    *copy = *result;
+    copy->points = points;
+    return true;
+}
+
+void bl_result_free(bl_result *result)
+{
+    free(result->points);
+    result->points = NULL;
+    result->count = 0;
+}
+
+bl_point *bl_result_point(const bl_result *result, double snr_db)
+{
+    for (int i = 0; i < result->count; i++)
+        if (same_snr(result->points[i].snr_db, snr_db))
+            return &result->points[i];
+    return NULL;
+}
+
+static int by_snr(const void *a, const void *b)
+{
+    const double first = ((const bl_point *)a)->snr_db, second = ((const bl_point *)b)->snr_db;
+    return (first > second) - (first < second);
+}
+
+bool bl_result_resume(bl_result *result, const bl_result *earlier, bl_error *error)
+{
+    const bl_plan *ours = &result->config.plan, *theirs = &earlier->config.plan;
+    if (!bl_config_same_link(&result->config, &earlier->config, error))
+        return false;
+    if (ours->shard != theirs->shard || ours->shards != theirs->shards)
+        return bl_fail(error, "it is not the same shard");
+    if (!make_room(result, result->count + earlier->count, error))
+        return false;
+    const int planned = result->count;
+    for (const bl_point *old = earlier->points; old < earlier->points + earlier->count; old++) {
+        bl_point *point = bl_result_point(result, old->snr_db);
+        if (point && point->first_frame != old->first_frame)
+            return bl_fail(error,
+                           "a shard's --frames cannot change; merge the shards, and deepen that");
+        if (point)
+            *point = *old;
+        else if (old->tally.frames)
+            result->points[result->count++] = *old;
+    }
+    if (result->count > planned)
+        qsort(result->points, (size_t)result->count, sizeof *result->points, by_snr);
+    return result->count <= BL_MAX_SWEEP ||
+           bl_fail(error, "with the new points it would have more than %d", BL_MAX_SWEEP);
+}
+
+static bool same_limit(double a, double b)
+{
+    return a == b || (isnan(a) && isnan(b));
+}
+
+static bool same_plan(const bl_plan *a, const bl_plan *b)
+{
+    bool same = a->points == b->points && a->frames == b->frames &&
+                a->max_frames == b->max_frames && a->min_frame_errors == b->min_frame_errors &&
+                same_limit(a->precision, b->precision);
+    for (int i = 0; same && i < a->points; i++)
+        same = same_snr(a->snr_db[i], b->snr_db[i]);
+    return same;
+}
+
+/* Sets holders[i] to which of the results is shard i. */
+static bool sort_shards(const bl_result *shards, char *const *names, int count, int *holders,
+                        bl_error *error)
+{
+    const bl_plan *first = &shards[0].config.plan;
+    for (int i = 0; i < count; i++) {
+        const bl_plan *plan = &shards[i].config.plan;
+        if (!plan->shards)
+            return bl_fail(error, "%s is not a shard: it was run without --shard", names[i]);
+        if (!bl_config_same_link(&shards[0].config, &shards[i].config, error))
+            return bl_fail_in(error, "%s does not match %s", names[i], names[0]);
+        if (plan->shards != first->shards || !same_plan(plan, first))
+            return bl_fail(error, "%s does not match %s: its %s differs", names[i], names[0],
+                           plan->shards != first->shards ? "number of shards"
+                                                         : "sweep or stopping rule");
+        if (holders[plan->shard] >= 0)
+            return bl_fail(error, "%s and %s overlap: both are shard %d/%d",
+                           names[holders[plan->shard]], names[i], plan->shard, plan->shards);
+        holders[plan->shard] = i;
+    }
+    bl_error_set(error, "missing %d of %d shards:", first->shards - count, first->shards);
+    for (int shard = 0; shard < first->shards; shard++)
+        if (holders[shard] < 0)
+            bl_text_append(error->text, sizeof error->text, " %d/%d", shard, first->shards);
+    return count == first->shards;
+}
+
+static bool add_shard(bl_result *merged, const bl_result *shard, const char *name, bl_error *error)
+{
+    for (const bl_point *part = shard->points; part < shard->points + shard->count; part++) {
+        const bl_stop stop = bl_point_stop(&shard->config, part);
+        bl_point *whole = bl_result_point(merged, part->snr_db);
+        if (stop == BL_UNFINISHED || (shard->config.plan.frames && stop == BL_AT_MAX_SECONDS))
+            return bl_fail(error, "%s is unfinished at %g dB; finish it with --resume", name,
+                           part->snr_db);
+        if (!whole || part->first_frame != whole->tally.frames)
+            return bl_fail(error, "%s at %g dB overlaps another shard, or leaves a gap", name,
+                           part->snr_db);
+        bl_tally_merge(&whole->tally, &part->tally);
+        whole->seconds += part->seconds;
+        if (part->has_law) {
+            whole->has_law = true;
+            whole->law = part->law;
+        }
+    }
+    return true;
+}
+
+bool bl_result_merge(bl_result *merged, const bl_result *shards, char *const *names, int count,
+                     bl_error *error)
+{
+    int holders[BL_MAX_SHARDS];
+    memset(holders, -1, sizeof holders);
+    bl_config config = shards[0].config;
+    config.plan.shard = config.plan.shards = 0;
+    bool ok =
+        sort_shards(shards, names, count, holders, error) && bl_result_init(merged, &config, error);
+    for (int i = 0; ok && i < count; i++)
+        ok = add_shard(merged, &shards[holders[i]], names[holders[i]], error);
+    return ok;
+}
+
+uint64_t bl_plan_frame_limit(const bl_plan *plan)
+{
+    if (plan->frames && plan->shards)
+        return shard_start(plan, plan->shard + 1) - shard_start(plan, plan->shard);
+    return plan->frames ? plan->frames : plan->max_frames ? plan->max_frames : UINT64_MAX;
+}
+
+bl_stop bl_point_rule(const bl_config *config, const bl_point *point)
+{
+    const bl_plan *plan = &config->plan;
+    const bl_tally *tally = &point->tally;
+    if (plan->min_frame_errors && tally->frame_errors >= plan->min_frame_errors)
+        return BL_AT_FRAME_ERRORS;
+    if (plan->precision > 0 &&
+        bl_tally_precision(tally, config->link.frame_bits) <= plan->precision &&
+        !(config->link.sampling == BL_IMPORTANCE && bl_tally_is_dominated(tally)))
+        return BL_AT_PRECISION;
+    if (tally->frames >= bl_plan_frame_limit(plan))
+        return plan->frames ? BL_AT_FRAMES : BL_AT_MAX_FRAMES;
+    return point->seconds >= plan->max_seconds ? BL_AT_MAX_SECONDS : BL_UNFINISHED;
+}
+
+bl_stop bl_point_stop(const bl_config *config, const bl_point *point)
+{
+    for (int i = 0; i < config->plan.points; i++)
+        if (same_snr(config->plan.snr_db[i], point->snr_db))
+            return bl_point_rule(config, point);
+    return BL_FROM_EARLIER;
+}
+
+int bl_result_current(const bl_result *result)
+{
+    int i = 0;
+    while (i < result->count && bl_point_stop(&result->config, &result->points[i]) != BL_UNFINISHED)
+        i++;
+    return i;
+}

@@ -1,0 +1,57 @@
+/* A curve: its configuration, and the counts so far. It is also all that a checkpoint needs. */
+#pragma once
+
+#include "options/config.h"
+#include "run/statistics.h"
+
+typedef struct {
+    double snr_db;
+    uint64_t first_frame; /* the tally covers the frames from here on, with no gap */
+    bl_tally tally;
+    double seconds;
+    bool has_law; /* with importance sampling, once the pilot is done */
+    bl_law law;
+} bl_point;
+
+/* Starts as {0}. */
+typedef struct {
+    bl_config config;
+    int predicted_diversity; /* 0 if there is no prediction */
+    int count;
+    bl_point *points;
+} bl_result;
+
+typedef enum {
+    BL_UNFINISHED,
+    BL_AT_FRAMES,
+    BL_AT_FRAME_ERRORS,
+    BL_AT_PRECISION,
+    BL_AT_MAX_FRAMES,
+    BL_AT_MAX_SECONDS,
+    BL_FROM_EARLIER, /* a point that was resumed, but is not in this run's sweep */
+} bl_stop;
+
+/* Gives it the empty points of the configuration's sweep, or of its shard. */
+bool bl_result_init(bl_result *result, const bl_config *config, bl_error *error);
+bool bl_result_copy(bl_result *copy, const bl_result *result, bl_error *error);
+void bl_result_free(bl_result *result);
+
+/* NULL if there is none. */
+bl_point *bl_result_point(const bl_result *result, double snr_db);
+
+/* Takes over the counts of an earlier run of the same link, and keeps its other points too. */
+bool bl_result_resume(bl_result *result, const bl_result *earlier, bl_error *error);
+
+/* Joins all the shards of one run. `names` are for the messages. */
+bool bl_result_merge(bl_result *merged, const bl_result *shards, char *const *names, int count,
+                     bl_error *error);
+
+/* The frames that a point must or may have, or UINT64_MAX. */
+uint64_t bl_plan_frame_limit(const bl_plan *plan);
+
+/* Which stopping rule the point has met, without asking whether it is in the sweep. */
+bl_stop bl_point_rule(const bl_config *config, const bl_point *point);
+bl_stop bl_point_stop(const bl_config *config, const bl_point *point);
+
+/* The first point that is unfinished, or the count. */
+int bl_result_current(const bl_result *result);

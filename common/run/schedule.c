@@ -1,0 +1,241 @@
+#include "run/schedule.h"
+
+#include "link/analysis.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const double JOB_SECONDS = 0.01;
+
+/* Jobs that are out, or back but behind one that is not. This bounds memory when a job stalls. */
+enum { MOST_OPEN_JOBS = 1024 };
+
+/* A phase is a point's frames, one round of its pilot, or the fit after such a round. */
+struct bl_schedule {
+    bl_result *result;
+    bl_point *point; /* NULL when all are done */
+    bl_pilot *pilot; /* NULL with direct sampling */
+    enum { MEASURING, PILOTING, FITTING } activity;
+    uint64_t phase;
+    uint64_t committed, issued, end; /* frame numbers */
+    int open_jobs;
+    bl_job *waiting; /* in frame order */
+    int job_frames, least_frames, most_frames;
+};
+
+bl_job *bl_job_create(bl_batch batch)
+{
+    bl_arena arena = {0};
+    bl_job *job = BL_TAKE(&arena, 1, bl_job);
+    const bl_job filled = {.batch = batch,
+                           .errors = BL_TAKE(&arena, (size_t)batch.frames, uint32_t),
+                           .weights = BL_TAKE(&arena, (size_t)batch.frames, double),
+                           .multiplications = BL_TAKE(&arena, (size_t)batch.frames, uint64_t)};
+    if (arena.failed) {
+        bl_arena_release(&arena);
+        return NULL;
+    }
+    *job = filled;
+    job->arena = arena;
+    return job;
+}
+
+void bl_job_destroy(bl_job *job)
+{
+    bl_arena arena = job ? job->arena : (bl_arena){0};
+    bl_arena_release(&arena);
+}
+
+static void begin_phase(bl_schedule *s, int activity, uint64_t first, uint64_t count)
+{
+    while (s->waiting) {
+        bl_job *job = s->waiting;
+        s->waiting = job->next;
+        bl_job_destroy(job);
+    }
+    s->activity = activity;
+    s->phase++;
+    s->open_jobs = 0;
+    s->committed = s->issued = first;
+    s->end = first + BL_MIN(count, BL_PILOT_FIRST_FRAME);
+}
+
+static void begin_round(bl_schedule *s)
+{
+    const uint64_t frames = (uint64_t)s->pilot->frames;
+    begin_phase(s, PILOTING, BL_PILOT_FIRST_FRAME + (uint64_t)s->pilot->rounds * frames, frames);
+}
+
+static void begin_measuring(bl_schedule *s)
+{
+    const uint64_t done = s->point->tally.frames;
+    begin_phase(s, MEASURING, s->point->first_frame + done,
+                bl_plan_frame_limit(&s->result->config.plan) - done);
+}
+
+/* A function of the link alone, since the pilot decides the counts. */
+static int pilot_frames(const bl_link *link)
+{
+    const bool small = BL_MIN(link->channel.tx_antennas, link->channel.rx_antennas) <= 2;
+    const size_t wanted =
+        bl_link_search(link).method == BL_SPHERE ? 512 : BL_PILOT_MOST_FRAMES / (small ? 2 : 1);
+    return (int)BL_MAX(BL_MIN(wanted, wanted * 4096 / link->frame_bits), 128);
+}
+
+static void begin_point(bl_schedule *s)
+{
+    const bl_link *link = &s->result->config.link;
+    const int index = bl_result_current(s->result);
+    s->point = index < s->result->count ? &s->result->points[index] : NULL;
+    s->job_frames = s->least_frames;
+    if (!s->point) {
+        begin_phase(s, MEASURING, 0, 0);
+    } else if (!s->pilot || s->point->has_law) {
+        begin_measuring(s);
+    } else {
+        bl_pilot_init(s->pilot, bl_sides_of(link->channel.rx_antennas, link->channel.tx_antennas),
+                      bl_philox_key(link->seed, s->point->snr_db),
+                      bl_link_noise(link, s->point->snr_db), pilot_frames(link));
+        begin_round(s);
+    }
+}
+
+bl_schedule *bl_schedule_create(bl_result *result, size_t job_bytes)
+{
+    const bl_link *link = &result->config.link;
+    bl_schedule *s = calloc(1, sizeof *s);
+    if (!s || (link->sampling == BL_IMPORTANCE && !(s->pilot = calloc(1, sizeof *s->pilot)))) {
+        free(s);
+        return NULL;
+    }
+    /* Vector kernels take as long for one frame as for a group. The sphere decoder does not. */
+    const int group = BL_MIN(BL_LANES, bl_link_batch_frames(link, BL_MAX_BATCH_BYTES));
+    s->result = result;
+    s->least_frames = bl_link_search(link).method == BL_SPHERE ? 1 : group;
+    s->most_frames = BL_MAX(group, bl_link_batch_frames(link, job_bytes));
+    begin_point(s);
+    return s;
+}
+
+void bl_schedule_destroy(bl_schedule *schedule)
+{
+    if (!schedule)
+        return;
+    begin_phase(schedule, MEASURING, 0, 0);
+    free(schedule->pilot);
+    free(schedule);
+}
+
+/* A job gets copies, since it may outlive the phase and the schedule. */
+static void *copy_for(bl_job *job, const void *original, size_t size)
+{
+    void *copy = bl_arena_take(&job->arena, 1, size);
+    return copy ? memcpy(copy, original, size) : NULL;
+}
+
+bl_job *bl_schedule_take(bl_schedule *schedule)
+{
+    bl_schedule *s = schedule;
+    if (s->issued == s->end || s->open_jobs == MOST_OPEN_JOBS)
+        return NULL;
+    const int frames = (int)BL_MIN((uint64_t)s->job_frames, s->end - s->issued);
+    bl_job *job = bl_job_create((bl_batch){s->point->snr_db, s->issued, frames});
+    if (!job)
+        return NULL;
+    if (s->activity == FITTING)
+        job->pilot = copy_for(job, s->pilot, sizeof *s->pilot);
+    else if (s->pilot)
+        job->law = copy_for(
+            job, s->activity == PILOTING ? &s->pilot->laws[s->pilot->rounds] : &s->point->law,
+            sizeof(bl_law));
+    if (job->arena.failed) {
+        bl_job_destroy(job);
+        return NULL;
+    }
+    job->phase = s->phase;
+    s->issued += (uint64_t)frames;
+    s->open_jobs++;
+    return job;
+}
+
+bool bl_schedule_wants(const bl_schedule *schedule, const bl_job *job)
+{
+    return job->phase == schedule->phase;
+}
+
+static void adapt(bl_schedule *s, const bl_job *job)
+{
+    const double fitting = job->batch.frames * JOB_SECONDS / BL_MAX(job->seconds, 1e-9);
+    const int frames = (int)BL_MIN(fitting, BL_MIN(2.0 * s->job_frames, s->most_frames));
+    s->job_frames =
+        BL_MAX(frames > BL_LANES ? frames - frames % BL_LANES : frames, s->least_frames);
+}
+
+static void commit_fit(bl_schedule *s, const bl_job *job)
+{
+    *s->pilot = *job->pilot;
+    if (s->pilot->rounds < BL_PILOT_ROUNDS) {
+        begin_round(s);
+        return;
+    }
+    s->point->law = s->pilot->laws[BL_PILOT_ROUNDS];
+    s->point->has_law = true;
+    begin_measuring(s);
+}
+
+static void commit(bl_schedule *s, const bl_job *job)
+{
+    s->open_jobs--;
+    s->committed += (uint64_t)job->batch.frames;
+    if (s->activity == FITTING) {
+        commit_fit(s, job);
+    } else if (s->activity == PILOTING) {
+        memcpy(&s->pilot->errors[job->batch.first_frame - BL_PILOT_FIRST_FRAME], job->errors,
+               (size_t)job->batch.frames * sizeof *job->errors);
+        if (s->committed == s->end)
+            begin_phase(s, FITTING, 0, 1);
+    } else {
+        for (int i = 0; i < job->batch.frames && bl_schedule_wants(s, job); i++) {
+            bl_tally_add(&s->point->tally, job->errors[i], job->weights[i]);
+            s->point->tally.multiplications += job->multiplications[i];
+            if (bl_point_rule(&s->result->config, s->point) != BL_UNFINISHED)
+                begin_point(s);
+        }
+    }
+}
+
+void bl_schedule_return(bl_schedule *schedule, bl_job *job)
+{
+    bl_schedule *s = schedule;
+    if (!bl_schedule_wants(s, job)) {
+        bl_job_destroy(job);
+        return;
+    }
+    if (!job->pilot)
+        adapt(s, job);
+    bl_job **place = &s->waiting;
+    while (*place && (*place)->batch.first_frame < job->batch.first_frame)
+        place = &(*place)->next;
+    job->next = *place;
+    *place = job;
+    while (s->waiting && s->waiting->batch.first_frame == s->committed) {
+        bl_job *first = s->waiting;
+        s->waiting = first->next;
+        commit(s, first);
+        bl_job_destroy(first);
+    }
+}
+
+void bl_schedule_elapse(bl_schedule *schedule, double seconds)
+{
+    if (!schedule->point)
+        return;
+    schedule->point->seconds += seconds;
+    if (bl_point_rule(&schedule->result->config, schedule->point) != BL_UNFINISHED)
+        begin_point(schedule);
+}
+
+bool bl_schedule_is_done(const bl_schedule *schedule)
+{
+    return !schedule->point;
+}

@@ -1,0 +1,50 @@
+/* Cuts a run into jobs, and commits what comes back in frame order. The stopping rule sees one
+ * frame at a time, so the counts do not depend on how the jobs were cut, or who did them, or when.
+ * It has no clock and no threads: the embedded mode and the channel daemon both drive it. */
+#pragma once
+
+#include "channel/pilot.h"
+#include "run/result.h"
+
+typedef struct bl_job {
+    /* Either a pilot to fit with bl_pilot_fit, or else a batch to send. */
+    bl_pilot *pilot;
+    bl_batch batch;
+    const bl_law *law; /* NULL for the true law */
+
+    /* For the doer to fill: one of each for each frame, and how long the work took. */
+    uint32_t *errors;
+    double *weights;
+    uint64_t *multiplications;
+    double seconds;
+
+    /* The schedule's own. */
+    bl_arena arena;
+    uint64_t phase;
+    struct bl_job *next;
+} bl_job;
+
+/* A job that belongs to no schedule, or NULL. */
+bl_job *bl_job_create(bl_batch batch);
+void bl_job_destroy(bl_job *job);
+
+typedef struct bl_schedule bl_schedule;
+
+/* Continues from the result's counts and adds to them. The samples of a job fit in `job_bytes`,
+ * unless one group of frames is larger. NULL if out of memory. */
+bl_schedule *bl_schedule_create(bl_result *result, size_t job_bytes);
+void bl_schedule_destroy(bl_schedule *schedule);
+
+/* NULL if there is nothing to do until another job comes back. */
+bl_job *bl_schedule_take(bl_schedule *schedule);
+
+/* False once the job's point, or pilot round, is over. */
+bool bl_schedule_wants(const bl_schedule *schedule, const bl_job *job);
+
+/* Takes the job over. One that is still wanted must be done. */
+void bl_schedule_return(bl_schedule *schedule, bl_job *job);
+
+/* Charges time to the current point. */
+void bl_schedule_elapse(bl_schedule *schedule, double seconds);
+
+bool bl_schedule_is_done(const bl_schedule *schedule);

@@ -1,0 +1,99 @@
+#include "run/statistics.h"
+
+#include <math.h>
+
+static const double Z = 1.959964; /* the normal law's 97.5% quantile */
+enum { FEW_EVENTS = 20 };
+
+static void add_moments(bl_moments *moments, bl_moments more)
+{
+    moments->sum += more.sum;
+    moments->squares += more.squares;
+}
+
+void bl_tally_add(bl_tally *tally, uint32_t errors, double weight)
+{
+    tally->frames++;
+    if (!errors)
+        return;
+    const double weighted = weight * errors;
+    tally->bit_errors += errors;
+    tally->frame_errors++;
+    add_moments(&tally->errors, (bl_moments){weighted, weighted * weighted});
+    add_moments(&tally->failures, (bl_moments){weight, weight * weight});
+    tally->largest = fmax(tally->largest, weighted);
+}
+
+void bl_tally_merge(bl_tally *tally, const bl_tally *other)
+{
+    tally->frames += other->frames;
+    tally->bit_errors += other->bit_errors;
+    tally->frame_errors += other->frame_errors;
+    add_moments(&tally->errors, other->errors);
+    add_moments(&tally->failures, other->failures);
+    tally->largest = fmax(tally->largest, other->largest);
+    tally->multiplications += other->multiplications;
+}
+
+/* A quantile of the gamma law with this mean and variance, after Wilson and Hilferty. */
+static double gamma_quantile(double mean, double variance, double z)
+{
+    const double spread = variance / mean / mean / 9;
+    const double root = fmax(1 - spread + z * sqrt(spread), 0);
+    return mean * root * root * root;
+}
+
+/* Fay and Feuer's interval for a weighted sum of rare events: gamma quantiles, the upper one as if
+ * one more event had been seen. With many events it becomes the normal interval. */
+static bl_estimate estimate(bl_moments m, uint64_t frames, double unseen, double per_frame,
+                            double heaviest)
+{
+    const double n = (double)frames, total = n * per_frame;
+    if (!frames)
+        return (bl_estimate){NAN, 0, 1, NAN};
+    if (m.sum == 0)
+        return (bl_estimate){0, 0, fmin(-heaviest * expm1(log(0.05) / n), 1), 0};
+    const double variance =
+        n > 1 ? fmax(m.squares - m.sum * m.sum / n, 0) * n / (n - 1) : m.squares;
+    const double student = 1 + 2.5 / n + 24 / (n * n); /* about (t / z)^2 */
+    const double next = m.squares / m.sum + unseen, value = m.sum / total;
+    const double low = gamma_quantile(m.sum, variance * student, -Z);
+    const double high = gamma_quantile(m.sum + next, variance * student + next * next, Z);
+    /* Frames that all failed alike have no variance, and yet the next one may succeed. */
+    return (bl_estimate){value, fmin(low, m.sum * pow(0.025, 1 / n)) / total,
+                         fmax(fmin(high / total, 1), value), sqrt(variance) / total};
+}
+
+bl_estimate bl_tally_ber(const bl_tally *tally, size_t frame_bits, double heaviest)
+{
+    /* A few failed frames may all have been mild ones, so allow for a ruined one. */
+    const double failed = fmax((double)tally->frame_errors, 1), bits = (double)frame_bits;
+    const double unseen = 0.25 * bits * (tally->failures.sum / failed) / (failed * failed);
+    return estimate(tally->errors, tally->frames, unseen, bits, heaviest);
+}
+
+bl_estimate bl_tally_fer(const bl_tally *tally, double heaviest)
+{
+    return estimate(tally->failures, tally->frames, 0, 1, heaviest);
+}
+
+double bl_tally_effective_events(const bl_tally *tally)
+{
+    const bl_moments m = tally->errors;
+    return m.squares > 0 ? m.sum / m.squares * m.sum : 0;
+}
+
+bool bl_tally_is_dominated(const bl_tally *tally)
+{
+    const double enough = fmax(FEW_EVENTS, sqrt((double)tally->frame_errors));
+    return tally->frame_errors &&
+           (bl_tally_effective_events(tally) < enough || tally->largest > 0.15 * tally->errors.sum);
+}
+
+double bl_tally_precision(const bl_tally *tally, size_t frame_bits)
+{
+    if (tally->frame_errors < FEW_EVENTS || tally->errors.sum == 0)
+        return INFINITY;
+    const bl_estimate ber = bl_tally_ber(tally, frame_bits, 1);
+    return fmax(ber.high - ber.value, ber.value - ber.low) / ber.value;
+}

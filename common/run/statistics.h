@@ -1,0 +1,42 @@
+/* Error rates and their 95% intervals. A fade ruins a whole frame, so the trial is the frame. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* Of one value for each frame. */
+typedef struct {
+    double sum, squares;
+} bl_moments;
+
+/* Starts as {0}. A frame's weight is 1 unless it was drawn from a biased law. */
+typedef struct {
+    uint64_t frames, bit_errors, frame_errors; /* as counted, without weights */
+    bl_moments errors;                         /* of weight * bit errors */
+    bl_moments failures;                       /* of weight, over the failed frames */
+    double largest;                            /* weight * bit errors of any one frame */
+    uint64_t multiplications;
+} bl_tally;
+
+typedef struct {
+    double value, low, high;
+    double standard_error;
+} bl_estimate;
+
+void bl_tally_add(bl_tally *tally, uint32_t errors, double weight);
+void bl_tally_merge(bl_tally *tally, const bl_tally *other);
+
+/* With no error seen, the value is 0 and `high` is a 95% upper bound, for which `heaviest` is the
+ * most that a frame can weigh. With no frame, the value is NaN. */
+bl_estimate bl_tally_ber(const bl_tally *tally, size_t frame_bits, double heaviest);
+bl_estimate bl_tally_fer(const bl_tally *tally, double heaviest);
+
+/* How many failed frames of equal weight and size would give the same relative variance. */
+double bl_tally_effective_events(const bl_tally *tally);
+
+/* Whether so few weights dominate that the interval cannot be trusted. */
+bool bl_tally_is_dominated(const bl_tally *tally);
+
+/* The larger side of the BER's interval, over the BER. Infinite until a few frames have failed. */
+double bl_tally_precision(const bl_tally *tally, size_t frame_bits);

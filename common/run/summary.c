@@ -1,0 +1,116 @@
+#include "run/summary.h"
+
+#include <math.h>
+
+bl_figures bl_point_figures(const bl_config *config, const bl_point *point)
+{
+    const bl_link *link = &config->link;
+    const bl_tally *tally = &point->tally;
+    const bl_frame_sizes sizes = bl_link_sizes(link);
+    const bool weighted = link->sampling == BL_IMPORTANCE;
+    const double heaviest = weighted ? 1 / BL_TRUE_SHARE : 1;
+    const uint64_t bits = tally->frames * link->frame_bits;
+    /* Each coded bit has two metrics, one for each value. */
+    const size_t counted = bl_code_is_none(&link->code) ? sizes.slots : 2 * sizes.padded_bits;
+    return (bl_figures){
+        .ebn0_db = round((point->snr_db - 10 * log10(bl_link_efficiency(link))) * 1e8) / 1e8 + 0.0,
+        .bits = bits,
+        .ber = bl_tally_ber(tally, link->frame_bits, heaviest),
+        .fer = bl_tally_fer(tally, heaviest),
+        .is_bound = tally->errors.sum == 0,
+        .dominated = weighted && bl_tally_is_dominated(tally),
+        .mbit_per_s = point->seconds > 0 ? (double)bits / point->seconds / 1e6 : 0,
+        .multiplications =
+            link->detection.counting && tally->frames
+                ? (double)tally->multiplications / (double)tally->frames / (double)counted
+                : NAN,
+    };
+}
+
+static const bl_point *highest_below(const bl_result *result, double limit)
+{
+    const bl_point *best = NULL;
+    for (const bl_point *p = result->points; p < result->points + result->count; p++)
+        if (p->snr_db < limit && (!best || p->snr_db > best->snr_db) &&
+            bl_tally_effective_events(&p->tally) >= 10 &&
+            !bl_point_figures(&result->config, p).dominated)
+            best = p;
+    return best;
+}
+
+bl_slope bl_result_slope(const bl_result *result)
+{
+    enum { MOST = 3 };
+    double x[MOST], y[MOST], variance[MOST], mean = 0;
+    bl_slope slope = {NAN, NAN, INFINITY, INFINITY};
+    int count = 0;
+    for (const bl_point *p; count < MOST && (p = highest_below(result, slope.from_db)); count++) {
+        const bl_estimate ber = bl_point_figures(&result->config, p).ber;
+        x[count] = p->snr_db / 10;
+        y[count] = -log10(ber.value);
+        variance[count] = pow(ber.standard_error / ber.value / M_LN10, 2);
+        mean += x[count];
+        slope.from_db = p->snr_db;
+        if (!count)
+            slope.to_db = p->snr_db;
+    }
+    if (count < 2)
+        return slope;
+    /* Least squares. The points are independent, since the SNR is part of the random key. */
+    double spread = 0, rise = 0, noise = 0;
+    for (int i = 0; i < count; i++) {
+        const double offset = x[i] - mean / count;
+        spread += offset * offset;
+        rise += offset * y[i];
+        noise += offset * offset * variance[i];
+    }
+    slope.value = rise / spread;
+    slope.standard_error = sqrt(noise) / spread;
+    return slope;
+}
+
+/* How many frames the point will have when it meets its goal, at the rate that errors come. */
+static double frames_to_goal(const bl_config *config, const bl_tally *tally)
+{
+    const bl_plan *plan = &config->plan;
+    const double frames = (double)tally->frames;
+    double needed = INFINITY;
+    if (plan->min_frame_errors && tally->frame_errors)
+        needed = frames * (double)plan->min_frame_errors / (double)tally->frame_errors;
+    if (plan->precision > 0 && tally->frame_errors)
+        needed = fmin(
+            needed,
+            frames * pow(bl_tally_precision(tally, config->link.frame_bits) / plan->precision, 2));
+    return fmax(needed, frames);
+}
+
+bl_progress bl_result_progress(const bl_result *result)
+{
+    const bl_config *config = &result->config;
+    const int current = bl_result_current(result);
+    bl_progress progress = {current, result->count ? (double)current / result->count : 1, 0, 0};
+    const double limit = (double)bl_plan_frame_limit(&config->plan);
+    double pace = NAN, needed = INFINITY; /* seconds a frame, and frames a point */
+    for (int i = 0; i < result->count; i++) {
+        const bl_point *point = &result->points[i];
+        const double frames = (double)point->tally.frames;
+        if (frames > 0) {
+            pace = point->seconds / frames;
+            needed = frames_to_goal(config, &point->tally);
+        } else if (i && config->link.sampling == BL_DIRECT) {
+            /* Guess that errors get ten times rarer in 4 dB. */
+            needed *= pow(10, (point->snr_db - point[-1].snr_db) / 4);
+        }
+        if (i <= current && frames > 0)
+            progress.mbit_per_s = bl_point_figures(config, point).mbit_per_s;
+        if (i < current || bl_point_stop(config, point) != BL_UNFINISHED)
+            continue;
+        const double whole = fmin(pace * fmin(needed, limit), config->plan.max_seconds);
+        progress.seconds_left += whole < point->seconds ? 0 : whole - point->seconds;
+        if (i == current && whole > 0)
+            progress.fraction += fmin(point->seconds / whole, 1) / result->count;
+    }
+    if (progress.seconds_left > 1e9)
+        progress.seconds_left = NAN;
+    return progress;
+}

@@ -1,0 +1,35 @@
+/* The figures that follow from a result's counts. */
+#pragma once
+
+#include "run/result.h"
+
+typedef struct {
+    double ebn0_db;
+    uint64_t bits;
+    bl_estimate ber, fer;
+    bool is_bound;  /* no error was seen */
+    bool dominated; /* by a few weights */
+    double mbit_per_s;
+    double
+        multiplications; /* a bit metric, or a symbol vector without a code; NaN if not counted */
+} bl_figures;
+
+bl_figures bl_point_figures(const bl_config *config, const bl_point *point);
+
+/* Decades of BER for each 10 dB, which tends to the diversity order. */
+typedef struct {
+    double value, standard_error; /* NaN if fewer than two points can be trusted */
+    double from_db, to_db;
+} bl_slope;
+
+/* Fitted to the three trustworthy points of highest SNR. */
+bl_slope bl_result_slope(const bl_result *result);
+
+typedef struct {
+    int current;         /* the point being measured */
+    double fraction;     /* of the points, counting the current one in part */
+    double seconds_left; /* a guess, or NaN */
+    double mbit_per_s;
+} bl_progress;
+
+bl_progress bl_result_progress(const bl_result *result);
