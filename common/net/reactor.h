@@ -1,0 +1,43 @@
+/* ZeroMQ sockets on a libuv loop that runs until SIGINT or SIGTERM. */
+#pragma once
+
+#include "base/error.h"
+
+#include <uv.h>
+
+typedef void bl_handler(void *context);
+
+typedef struct {
+    void *socket;
+    bl_handler *on_readable;
+    uv_poll_t poll;
+} bl_watch;
+
+/* It must not move once it is open. */
+typedef struct {
+    uv_loop_t loop;
+    void *zmq;
+    void *context; /* for every handler */
+    bl_handler *on_tick;
+    bl_handler *on_quiet; /* optional: before the loop sleeps */
+    bl_handler *on_stop;  /* optional: the time to cancel work on other threads */
+    int watch_count;
+    bl_watch watches[4];
+    uv_prepare_t before_sleep;
+    uv_idle_t stay_awake;
+    uv_timer_t timer;
+    uv_signal_t signals[2];
+} bl_reactor;
+
+/* Fill in the context and the handlers first. */
+bool bl_reactor_open(bl_reactor *reactor, int tick_milliseconds, bl_error *error);
+
+/* Takes the socket over. The handler must take one message off it; a PUB socket needs none. False
+ * if the socket is NULL. */
+bool bl_reactor_watch(bl_reactor *reactor, void *socket, bl_handler *on_readable);
+
+void bl_reactor_run(bl_reactor *reactor);
+
+/* Waits for work on other threads, and closes every handle and socket. Returns whether the loop
+ * closed clean. */
+bool bl_reactor_close(bl_reactor *reactor);

@@ -1,0 +1,13 @@
+file(GLOB shared_sources CONFIGURE_DEPENDS shared/*.c)
+add_library(daemon STATIC ${shared_sources})
+target_include_directories(daemon PUBLIC .)
+target_link_libraries(daemon PUBLIC net)
+
+file(GLOB channel_sources CONFIGURE_DEPENDS channel/*.c)
+add_executable(beamlink-channel ${channel_sources})
+add_executable(beamlink-tx transmitter/main.c)
+add_executable(beamlink-rx receiver/main.c)
+foreach(program beamlink-channel beamlink-tx beamlink-rx)
+    target_link_libraries(${program} PRIVATE daemon)
+    install(TARGETS ${program})
+endforeach()

@@ -1,0 +1,120 @@
+#include "channel/control.h"
+
+#include "base/log.h"
+#include "net/report.h"
+
+enum { MOST_CARRIES = 8 };
+
+void bl_control_send_status(const bl_dispatch *dispatch, void *socket, const bl_peer *peer,
+                            uint64_t ticket)
+{
+    bl_document_send(socket, peer, ticket, BL_BODY(STATUS),
+                     json_pack("{ss so so}", "version", BL_VERSION, "workers",
+                               bl_roster_to_json(&dispatch->roster), "runs",
+                               bl_runs_to_json(&dispatch->runs)));
+}
+
+static bool report(bl_dispatch *d, bl_message *request)
+{
+    const bl_envelope *e = request->envelope;
+    const bool starts = e->body_case == BL_BODY(START);
+    bl_run *run = bl_runs_find(&d->runs, starts ? e->start->run : e->fetch->run);
+    if (!run && !starts) {
+        request->rejection.cause = BL_CAUSE(UNKNOWN_RUN);
+        return bl_fail(&request->problem, "there is no run %s; `beamlink status` lists them",
+                       e->fetch->run);
+    }
+    if (!run &&
+        !(run = bl_runs_start(&d->runs, e->start, &request->rejection.cause, &request->problem)))
+        return false;
+    if (bl_run_is_running(run))
+        bl_roster_credit(&d->roster, run->course, &run->lack);
+    if (bl_run_is_running(run) && e->body_case == BL_BODY(STOP))
+        bl_dispatch_end(d, run, BL_STATE(STOPPED), NULL);
+    bl_run_send_report(run, d->control, &request->peer, e->ticket);
+    return true;
+}
+
+/* A client repeats its request while it waits, which also shows that it is still there. */
+static bool is_repeat(bl_dispatch *d, const bl_message *request, int *carries)
+{
+    for (bl_task *task = d->tasks; task; task = task->next) {
+        *carries += task->carry != NULL;
+        if (!task->carry || task->carry->envelope->ticket != request->envelope->ticket ||
+            !bl_peer_equals(&task->carry->peer, &request->peer))
+            continue;
+        Beamlink__Welcome welcome = BEAMLINK__WELCOME__INIT;
+        const char *lack;
+        task->asked_at = bl_now();
+        if (bl_roster_credit(&d->roster, task->passage.course, &lack))
+            bl_message_send(d->control, &request->peer,
+                            BL_ENVELOPE(request->envelope->ticket, WELCOME, welcome, &welcome),
+                            NULL);
+        else
+            bl_message_refuse(d->control, &request->peer,
+                              (bl_rejection){request->envelope->ticket, BL_CAUSE(NOT_NOW)}, lack);
+        return true;
+    }
+    return false;
+}
+
+static bool start_carry(bl_dispatch *d, bl_message *request, int carries)
+{
+    const Beamlink__Work *work = request->envelope->carry->work;
+    bl_error *error = &request->problem;
+    bl_config config;
+    bl_batch batch;
+    if (!bl_config_from_wire(&config, work->settings, work->n_settings, error) ||
+        !bl_batch_from_wire(work, &config.link, &batch, error) ||
+        !bl_check_complex("the channel matrices", work->matrices.data, work->matrices.len,
+                          BL_MIN(config.link.channel.recorded_count, work->frames) *
+                              bl_link_sizes(&config.link).channel,
+                          error))
+        return false;
+    request->rejection.cause = BL_CAUSE(NOT_NOW);
+    if (carries >= MOST_CARRIES)
+        return bl_fail(error, "%d clients' batches are under way, which is the limit", carries);
+    bl_course *course = bl_course_create(&config, work->matrices, error);
+    if (!course)
+        return false;
+    const char *lack;
+    course->recording_start = batch.first_frame;
+    const bool started =
+        bl_roster_credit(&d->roster, course, &lack) && bl_dispatch_carry(d, course, batch, request);
+    bl_course_release(course);
+    return started || bl_fail(error, "%s", lack ? lack : "out of memory");
+}
+
+void bl_control_hear(bl_dispatch *dispatch, bl_message *message)
+{
+    bool ok = false;
+    int carries = 0;
+    switch (message->envelope ? message->envelope->body_case : BEAMLINK__ENVELOPE__BODY__NOT_SET) {
+    case BL_BODY(START):
+    case BL_BODY(FETCH):
+    case BL_BODY(STOP):
+        ok = report(dispatch, message);
+        break;
+    case BL_BODY(SURVEY):
+        bl_control_send_status(dispatch, dispatch->control, &message->peer,
+                               message->envelope->ticket);
+        ok = true;
+        break;
+    case BL_BODY(CARRY):
+        ok = is_repeat(dispatch, message, &carries);
+        if (!ok && start_carry(dispatch, message, carries))
+            return;
+        break;
+    case BEAMLINK__ENVELOPE__BODY__NOT_SET:
+        break;
+    default:
+        bl_error_set(&message->problem,
+                     "this is the clients' port; workers connect two ports higher");
+    }
+    if (!ok) {
+        bl_log_sparingly("refused a request: %s", message->problem.text);
+        bl_message_refuse(dispatch->control, &message->peer, message->rejection,
+                          message->problem.text);
+    }
+    bl_message_free(message);
+}

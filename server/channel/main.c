@@ -1,0 +1,164 @@
+/* beamlink-channel */
+#include "base/log.h"
+#include "channel/control.h"
+#include "net/reactor.h"
+#include "net/report.h"
+#include "net/socket.h"
+#include "shared/program.h"
+
+#include <stdlib.h>
+
+static const bl_flag flags[] = {
+    {"bind", "HOST:PORT",
+     "where to listen (default 127.0.0.1:7700); the next two ports are used too, "
+     "and port 0 finds three free ones. The address is printed once it listens"},
+    {"state", "DIR", "keep a checkpoint of each run here, and resume those that are there"},
+    {"keys", "DIR",
+     "encrypt, and admit only the keys allowed in this directory from `beamlink keygen`"},
+    {"insecure", NULL, "listen beyond loopback without keys, open to anyone who can reach it"},
+};
+
+typedef struct {
+    bl_reactor reactor;
+    bl_dispatch dispatch;
+    const char *keys;
+    void *zap;
+    double status_at;
+} channel;
+
+static void on_request(void *context)
+{
+    bl_dispatch *dispatch = &((channel *)context)->dispatch;
+    bl_message *message = bl_message_receive(dispatch->control, true);
+    if (message)
+        bl_control_hear(dispatch, message);
+}
+
+static void on_worker(void *context)
+{
+    bl_dispatch *dispatch = &((channel *)context)->dispatch;
+    bl_message *message = bl_message_receive(dispatch->roster.socket, true);
+    if (message)
+        bl_dispatch_hear(dispatch, message);
+}
+
+static void on_handshake(void *context)
+{
+    const channel *c = context;
+    bl_keys_answer(c->zap, c->keys);
+}
+
+static void on_quiet(void *context)
+{
+    bl_dispatch_advance(&((channel *)context)->dispatch);
+}
+
+static void on_tick(void *context)
+{
+    channel *c = context;
+    bl_dispatch_tick(&c->dispatch);
+    bl_runs_tick(&c->dispatch.runs);
+    if (bl_now() - c->status_at >= 1) {
+        const bl_peer topic = bl_topic("status", NULL);
+        bl_control_send_status(&c->dispatch, c->dispatch.runs.statistics, &topic, 0);
+        c->status_at = bl_now();
+    }
+}
+
+static bool read_access(const bl_settings *settings, bl_address *address, bl_key *key,
+                        bl_error *error)
+{
+    const char *text = bl_settings_text(settings, "bind"),
+               *keys = bl_settings_text(settings, "keys");
+    struct sockaddr_storage resolved;
+    bool is_loopback, insecure = false;
+    if (!bl_address_parse(address, text ? text : "", BL_DEFAULT_PORT, error) ||
+        !bl_address_resolve(address, &resolved, &is_loopback, error))
+        return bl_fail_in(error, "--bind '%s'", text);
+    if (!bl_settings_switch(settings, "insecure", &insecure, error))
+        return false;
+    if (!is_loopback && !keys && !insecure)
+        return bl_fail(error,
+                       "--bind '%s' can be reached from other machines; give --keys DIR (see "
+                       "`beamlink keygen`), or --insecure to let anyone in",
+                       text);
+    return !keys || bl_key_load_server(key, keys, error);
+}
+
+static bool bind_all(channel *c, const bl_address *address, const bl_key *key, bl_error *error)
+{
+    static const int types[] = {ZMQ_ROUTER, ZMQ_PUB, ZMQ_ROUTER};
+    void *sockets[3];
+    for (int port = BL_CONTROL_PORT; port <= BL_WORKER_PORT; port++)
+        if (!(sockets[port] = bl_socket_bind(c->reactor.zmq, types[port], address, (bl_port)port,
+                                             key, error))) {
+            while (port--)
+                zmq_close(sockets[port]);
+            return false;
+        }
+    c->dispatch.control = sockets[BL_CONTROL_PORT];
+    c->dispatch.runs.statistics = sockets[BL_STATISTICS_PORT];
+    c->dispatch.roster.socket = sockets[BL_WORKER_PORT];
+    return bl_reactor_watch(&c->reactor, c->dispatch.control, on_request) &&
+           bl_reactor_watch(&c->reactor, c->dispatch.roster.socket, on_worker) &&
+           bl_reactor_watch(&c->reactor, c->dispatch.runs.statistics, NULL);
+}
+
+static bool listen_on(channel *c, bl_address *address, const bl_key *key, bl_error *error)
+{
+    if (key) {
+        c->zap = zmq_socket(c->reactor.zmq, ZMQ_REP);
+        if (!bl_reactor_watch(&c->reactor, c->zap, on_handshake) ||
+            zmq_bind(c->zap, "inproc://zeromq.zap.01") != 0)
+            return bl_fail(error, "cannot check keys: %s", zmq_strerror(zmq_errno()));
+    }
+    if (address->port)
+        return bind_all(c, address, key, error);
+    /* Below the ports that the kernel hands out, so that a restart finds these still free. */
+    for (uint64_t attempt = 0; attempt < 100; attempt++) {
+        bl_address_set_port(address, 10000 + 3 * (int)((c->dispatch.next_number + attempt) % 7000));
+        if (bind_all(c, address, key, error))
+            return true;
+    }
+    return false;
+}
+
+static int serve(const void *unused, const bl_settings *settings, const bl_kernels *kernels,
+                 int threads, bl_error *error)
+{
+    (void)unused;
+    channel c = {
+        .reactor = {.context = &c, .on_tick = on_tick, .on_quiet = on_quiet},
+        .dispatch = {.kernels = kernels, .runs.state = bl_settings_text(settings, "state")},
+        .keys = bl_settings_text(settings, "keys")};
+    bl_address address;
+    bl_key key;
+    if (!read_access(settings, &address, &key, error))
+        return BL_BAD_INPUT;
+    uv_random(NULL, NULL, &c.dispatch.next_number, sizeof c.dispatch.next_number, 0, NULL);
+    c.dispatch.next_number /= 4;
+    bool ok = bl_runs_restore(&c.dispatch.runs, error) && bl_reactor_open(&c.reactor, 100, error) &&
+              listen_on(&c, &address, c.keys ? &key : NULL, error);
+    if (ok) {
+        bl_log("listening on %s%s", address.text, c.keys ? ", for allowed keys" : "");
+        printf("%s\n", address.text);
+        fflush(stdout);
+        bl_crew_init(&c.dispatch.crew, &c.reactor.loop, threads);
+        bl_reactor_run(&c.reactor);
+    }
+    ok &= bl_reactor_close(&c.reactor) || bl_fail(error, "the event loop did not close clean");
+    bl_dispatch_close(&c.dispatch);
+    return ok ? BL_DONE : BL_FAILED;
+}
+
+int main(int argc, char **argv)
+{
+    static const bl_flag_table table = BL_FLAG_TABLE("Options", flags);
+    static const bl_program program = {
+        "beamlink-channel",
+        "The channel emulator: draws the fading, feeds it back, applies it and noise to the "
+        "antenna\n"
+        "samples, and schedules the runs. Clients, transmitters and receivers all connect to it.",
+        &table, NULL, serve};
+    return bl_program_main(&program, argc, argv);
+}

@@ -1,0 +1,307 @@
+#include "channel/runs.h"
+
+#include "base/log.h"
+#include "channel/store.h"
+#include "net/report.h"
+#include "run/format.h"
+#include "run/summary.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+/* Small enough for the second-level cache, and large enough to hide the cost of a message. */
+enum { BATCH_BYTES = 1 << 20 };
+static const double PUBLISH_SECONDS = 0.2, SAVE_SECONDS = 1;
+
+static json_t *summarize(const bl_run *run, const char *why)
+{
+    const bl_progress progress = bl_result_progress(&run->result);
+    char label[BL_MAX_NAME + 1];
+    bl_config_label(&run->result.config, label, sizeof label);
+    const char *notice = why ? why : *run->save_error.text ? run->save_error.text : NULL;
+    return json_pack(
+        "{ss ss ss sf sf sf so* so* so*}", "id", run->id, "state", bl_state_names[run->state],
+        "label", label, "created", run->created, "progress", progress.fraction, "mbit_per_s",
+        progress.mbit_per_s, "seconds_left", json_real(progress.seconds_left), "waiting",
+        json_string(bl_run_is_running(run) ? run->lack : NULL), "notice", json_string(notice));
+}
+
+static char *write_report(const bl_run *run, const char *why)
+{
+    json_t *report = bl_result_to_json(&run->result);
+    json_object_update_new(report, summarize(run, why));
+    char *text = json_dumps(report, JSON_COMPACT);
+    json_decref(report);
+    return text;
+}
+
+bool bl_run_send_report(const bl_run *run, void *socket, const bl_peer *peer, uint64_t ticket)
+{
+    char *fresh = run->report ? NULL : write_report(run, NULL);
+    Beamlink__Report report = BEAMLINK__REPORT__INIT;
+    report.run = (char *)run->id;
+    report.state = run->state;
+    report.json = run->report ? run->report : fresh;
+    const bool sent =
+        bl_message_send(socket, peer, BL_ENVELOPE(ticket, REPORT, report, &report), NULL);
+    free(fresh);
+    return sent;
+}
+
+static void publish(const bl_runs *runs, bl_run *run)
+{
+    const bl_peer topic = bl_topic("run", run->id);
+    bl_run_send_report(run, runs->statistics, &topic, 0);
+    run->published_at = bl_now();
+}
+
+void bl_runs_publish_signal(const bl_runs *runs, const bl_run *run, json_t *signal)
+{
+    const bl_peer topic = bl_topic("signal", run->id);
+    json_object_set_new(signal, "id", json_string(run->id));
+    bl_document_send(runs->statistics, &topic, 0, BL_BODY(SIGNAL), signal);
+}
+
+static void save(const bl_runs *runs, bl_run *run)
+{
+    if (!runs->state)
+        return;
+    const bool failed_before = *run->save_error.text;
+    const bl_course *course = run->course;
+    run->save_error.text[0] = 0;
+    run->saved_at = bl_now();
+    if (course && course->recording && !run->matrices_saved)
+        run->matrices_saved = bl_store_save_matrices(
+            runs->state, run->id,
+            bl_complex_bytes(course->recording, course->link.channel.recorded_count *
+                                                    bl_link_sizes(&course->link).channel),
+            &run->save_error);
+    char *fresh = run->report ? NULL : write_report(run, NULL);
+    if (!*run->save_error.text &&
+        bl_store_save(runs->state, run->id, run->report ? run->report : fresh, !run->report,
+                      &run->save_error)) {
+        if (failed_before)
+            bl_log("run %s is being saved again", run->id);
+    } else if (!failed_before) {
+        bl_log("run %s goes on, but its last good checkpoint stays: %s", run->id,
+               run->save_error.text);
+    }
+    free(fresh);
+}
+
+static void release_live_parts(bl_run *run)
+{
+    bl_schedule_destroy(run->schedule);
+    bl_course_release(run->course);
+    bl_result_free(&run->result);
+    run->schedule = NULL;
+    run->course = NULL;
+}
+
+static void destroy(bl_run *run)
+{
+    release_live_parts(run);
+    json_decref(run->summary);
+    free(run->report);
+    free(run);
+}
+
+/* The list is in order of creation. */
+static bl_run *enlist(bl_runs *runs, bl_run *run, const char *id)
+{
+    bl_run **place = &runs->runs;
+    while (*place && (*place)->created <= run->created)
+        place = &(*place)->next;
+    snprintf(run->id, sizeof run->id, "%s", id);
+    run->next = *place;
+    return *place = run;
+}
+
+static bool bring_to_life(bl_run *run, ProtobufCBinaryData matrices, bl_error *error)
+{
+    const bl_config *config = &run->result.config;
+    run->state = BL_STATE(RUNNING);
+    run->charged_until = bl_now();
+    return bl_check_recording(&config->link, matrices.data, matrices.len, error) &&
+           (run->course = bl_course_create(config, matrices, error)) &&
+           ((run->schedule = bl_schedule_create(&run->result, BATCH_BYTES)) ||
+            bl_fail(error, "out of memory"));
+}
+
+static bool read_checkpoint(const bl_runs *runs, bl_run *run, const char *id, char *text,
+                            bl_error *error)
+{
+    json_t *report = bl_json_parse(text, error);
+    bool ok = report && bl_result_from_json(&run->result, report, error) &&
+              bl_report_state(report, &run->state, error);
+    run->created = json_number_value(json_object_get(report, "created"));
+    snprintf(run->id, sizeof run->id, "%s", id);
+    if (ok && bl_run_is_running(run)) {
+        ProtobufCBinaryData matrices = {0};
+        ok = (!run->result.config.link.channel.recorded_count ||
+              bl_store_load_matrices(runs->state, id, &matrices, error)) &&
+             bring_to_life(run, matrices, error);
+        run->matrices_saved = true;
+        free(matrices.data);
+        if (ok)
+            bl_log("resuming run %s", id);
+    } else if (ok) {
+        run->summary = summarize(run, json_string_value(json_object_get(report, "notice")));
+        run->report = json_dumps(report, JSON_COMPACT);
+        release_live_parts(run);
+    }
+    json_decref(report);
+    return ok;
+}
+
+bl_run *bl_runs_find(bl_runs *runs, const char *id)
+{
+    for (bl_run *run = runs->runs; run; run = run->next)
+        if (strcmp(run->id, id) == 0)
+            return run;
+    if (!runs->state || !bl_store_has(runs->state, id))
+        return NULL;
+    bl_error error = {"out of memory"};
+    bl_run *run = calloc(1, sizeof *run);
+    char *text = bl_store_load(runs->state, id, &error);
+    const bool ok = run && text && read_checkpoint(runs, run, id, text, &error);
+    free(text);
+    if (ok)
+        return enlist(runs, run, id);
+    bl_log_sparingly("leaving the checkpoint of run %s alone: %s", id, error.text);
+    if (run)
+        destroy(run);
+    return NULL;
+}
+
+static void forget_oldest(bl_runs *runs)
+{
+    int ended = 0;
+    for (const bl_run *run = runs->runs; run; run = run->next)
+        ended += !bl_run_is_running(run);
+    for (bl_run **place = &runs->runs; *place && ended > BL_MAX_REMEMBERED;) {
+        bl_run *run = *place;
+        /* One that has only just ended, or is not on disk yet, may still be asked for. */
+        const bool needed = *run->save_error.text || bl_now() - run->published_at < 5;
+        if (bl_run_is_running(run) || (needed && ended <= 4 * BL_MAX_REMEMBERED)) {
+            place = &run->next;
+            continue;
+        }
+        *place = run->next;
+        destroy(run);
+        ended--;
+    }
+}
+
+static void restore_one(const char *id, void *runs)
+{
+    bl_runs_find(runs, id);
+    forget_oldest(runs);
+}
+
+bool bl_runs_restore(bl_runs *runs, bl_error *error)
+{
+    return !runs->state || bl_store_open(runs->state, restore_one, runs, error);
+}
+
+static bool read_start(bl_run *run, const Beamlink__Start *start, bl_error *error)
+{
+    bl_config config;
+    if (!bl_config_from_wire(&config, start->settings, start->n_settings, error) ||
+        !bl_result_init(&run->result, &config, error))
+        return false;
+    bl_result earlier = {0};
+    json_t *json = *start->resume_json ? bl_json_parse(start->resume_json, error) : NULL;
+    const bool ok = !*start->resume_json ||
+                    (json && bl_result_from_json(&earlier, json, error) &&
+                     bl_result_resume(&run->result, &earlier, error)) ||
+                    bl_fail_in(error, "the result to resume");
+    bl_result_free(&earlier);
+    json_decref(json);
+    return ok && bring_to_life(run, start->matrices, error);
+}
+
+bl_run *bl_runs_start(bl_runs *runs, const Beamlink__Start *start, Beamlink__Refusal__Cause *cause,
+                      bl_error *error)
+{
+    int running = 0;
+    for (const bl_run *run = runs->runs; run; run = run->next)
+        running += bl_run_is_running(run);
+    *cause = BL_CAUSE(FAILURE);
+    if (runs->state && bl_store_has(runs->state, start->run)) {
+        bl_error_set(error, "run %s has a checkpoint that cannot be read; see the daemon's log",
+                     start->run);
+        return NULL;
+    }
+    bl_run *run = running < BL_MAX_RUNNING ? calloc(1, sizeof *run) : NULL;
+    if (!run) {
+        bl_error_set(error, "%d runs are under way, which is the limit; wait for one, or stop one",
+                     running);
+        return NULL;
+    }
+    *cause = BL_CAUSE(BAD_REQUEST);
+    if (!read_start(run, start, error)) {
+        destroy(run);
+        return NULL;
+    }
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    run->created = (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+    save(runs, enlist(runs, run, start->run));
+    bl_log("run %s started", run->id);
+    return run;
+}
+
+void bl_runs_end(bl_runs *runs, bl_run *run, Beamlink__Report__State state, const char *why)
+{
+    run->state = state;
+    run->summary = summarize(run, why);
+    run->report = write_report(run, why);
+    release_live_parts(run);
+    save(runs, run);
+    publish(runs, run);
+    bl_log("run %s %s%s%s", run->id, bl_state_names[state], why ? ": " : "", why ? why : "");
+}
+
+void bl_run_charge(bl_run *run)
+{
+    const double now = bl_now();
+    if (!run->lack)
+        bl_schedule_elapse(run->schedule, now - run->charged_until);
+    run->charged_until = now;
+}
+
+void bl_runs_tick(bl_runs *runs)
+{
+    const double now = bl_now();
+    for (bl_run *run = runs->runs; run; run = run->next) {
+        const bool running = bl_run_is_running(run);
+        if (running && now - run->published_at >= PUBLISH_SECONDS)
+            publish(runs, run);
+        const bool changed = running && (!run->lack || run->saved_at < run->worked_at);
+        if ((changed || *run->save_error.text) && now - run->saved_at >= SAVE_SECONDS)
+            save(runs, run);
+    }
+    forget_oldest(runs);
+}
+
+json_t *bl_runs_to_json(const bl_runs *runs)
+{
+    json_t *list = json_array();
+    for (const bl_run *run = runs->runs; run; run = run->next)
+        json_array_append_new(list,
+                              run->summary ? json_incref(run->summary) : summarize(run, NULL));
+    return list;
+}
+
+void bl_runs_close(bl_runs *runs)
+{
+    while (runs->runs) {
+        bl_run *run = runs->runs;
+        runs->runs = run->next;
+        if (bl_run_is_running(run) || *run->save_error.text)
+            save(runs, run);
+        destroy(run);
+    }
+}

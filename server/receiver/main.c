@@ -1,0 +1,47 @@
+/* beamlink-rx */
+#include "link/receiver.h"
+#include "shared/worker.h"
+
+static void *create_stage(bl_arena *arena, const bl_kernels *kernels, const bl_link *link)
+{
+    return bl_receiver_create(arena, kernels, link);
+}
+
+static bool receive(void *stage, bl_assignment *a)
+{
+    const bl_frame_sizes sizes = bl_link_sizes(a->link);
+    const size_t frames = (size_t)a->batch.frames;
+    const ProtobufCBinaryData effective = a->work->matrices;
+    zmq_msg_t *samples = &a->message->samples;
+    if (!bl_check_complex("the effective channel", effective.data, effective.len,
+                          frames * sizes.effective, &a->error) ||
+        !bl_check_complex("the samples", zmq_msg_data(samples), zmq_msg_size(samples),
+                          frames * sizes.received, &a->error))
+        return false;
+
+    Beamlink__Done *answer = &a->answer;
+    answer->n_errors = frames;
+    answer->errors = BL_TAKE(&a->arena, frames, uint32_t);
+    if (a->link->detection.counting) {
+        answer->n_multiplications = frames;
+        answer->multiplications = BL_TAKE(&a->arena, frames, uint64_t);
+    }
+    if (a->work->wants_decoded)
+        answer->decoded = (ProtobufCBinaryData){frames * sizes.bytes,
+                                                BL_TAKE(&a->arena, frames * sizes.bytes, uint8_t)};
+    if (a->arena.failed)
+        return bl_fail(&a->error, "out of memory");
+    return bl_receiver_decode(
+        stage, a->batch, (const float complex *)effective.data, zmq_msg_data(samples), &a->cancel,
+        (bl_verdicts){answer->errors, answer->multiplications, answer->decoded.data});
+}
+
+int main(int argc, char **argv)
+{
+    static const bl_role receiver = {"beamlink-rx",
+                                     "The receiver: detects and decodes frames for a channel "
+                                     "daemon, and counts their errors. It\n"
+                                     "keeps no state, so any number may join or leave at any time.",
+                                     BL_ROLE(RECEIVER), create_stage, receive};
+    return bl_worker_main(&receiver, argc, argv);
+}

@@ -1,0 +1,27 @@
+/* A daemon that joins the channel daemon and does one stage of the chain for it. */
+#pragma once
+
+#include "net/message.h"
+
+/* One batch, from its arrival to its answer. */
+typedef struct {
+    bl_message *message;
+    const Beamlink__Work *work;
+    const bl_link *link;
+    bl_batch batch;
+    atomic_bool cancel;
+    bl_arena arena; /* for the answer's arrays */
+    Beamlink__Done answer;
+    zmq_msg_t samples; /* sent with the answer, unless empty */
+    bl_error error;
+} bl_assignment;
+
+typedef struct {
+    const char *program, *summary;
+    Beamlink__Hello__Role role;
+    /* Both run off the event loop. */
+    void *(*create_stage)(bl_arena *arena, const bl_kernels *kernels, const bl_link *link);
+    bool (*perform)(void *stage, bl_assignment *assignment);
+} bl_role;
+
+int bl_worker_main(const bl_role *role, int argc, char **argv);
