@@ -1,0 +1,101 @@
+#include "base/log.h"
+#include "command.h"
+#include "net/reactor.h"
+#include "session/site.h"
+
+#include <string.h>
+
+static const bl_flag flags[] = {
+    {"listen", "HOST:PORT",
+     "where to serve the page (default 127.0.0.1:7780); port 0 finds a free one"},
+    {"insecure", NULL, "allow an address beyond loopback; the page has no password"},
+    {"allow-host", "NAME", "a host name under which browsers may ask for the page"},
+};
+static const bl_flag_table table = BL_FLAG_TABLE("Options", flags);
+
+typedef struct {
+    bl_reactor reactor;
+    bl_feed feed;
+    bl_site site;
+} dashboard;
+
+static void on_statistics(void *context)
+{
+    bl_feed *feed = &((dashboard *)context)->feed;
+    bl_feed_hear(feed, feed->statistics);
+}
+
+static void on_answer(void *context)
+{
+    bl_feed *feed = &((dashboard *)context)->feed;
+    bl_feed_hear(feed, feed->control);
+}
+
+static void on_tick(void *context)
+{
+    dashboard *d = context;
+    bl_feed_tick(&d->feed);
+    bl_site_serve(&d->site);
+}
+
+static void announce(void *site, const char *event, const json_t *value)
+{
+    bl_site_announce(site, event, value);
+}
+
+static bool read_address(const bl_settings *settings, bl_address *given, bl_address *address,
+                         struct sockaddr_storage *resolved, bl_error *error)
+{
+    const char *text = bl_settings_text(settings, "listen");
+    bool is_loopback, insecure = false;
+    if (!bl_address_parse(given, text ? text : "", 7780, error) ||
+        !bl_address_resolve(memcpy(address, given, sizeof *given), resolved, &is_loopback, error))
+        return bl_fail_in(error, "--listen '%s'", text);
+    return bl_settings_switch(settings, "insecure", &insecure, error) &&
+           (is_loopback || insecure ||
+            bl_fail(
+                error,
+                "--listen '%s' shows every run to other machines; add --insecure if that is meant",
+                text));
+}
+
+static int execute(bl_arguments *arguments, bl_error *error)
+{
+    const bl_settings *settings = &arguments->settings;
+    bl_address given, address;
+    struct sockaddr_storage resolved;
+    dashboard d = {.reactor = {.context = &d, .on_tick = on_tick},
+                   .feed = {.announce = announce, .context = &d.site},
+                   .site = {&d.feed, {given.host, bl_settings_text(settings, "allow-host")}}};
+    if (!bl_route_from_settings(&d.feed.route, settings, error) ||
+        !read_address(settings, &given, &address, &resolved, error))
+        return BL_BAD_INPUT;
+    bool ok =
+        bl_reactor_open(&d.reactor, 250, error) && bl_feed_open(&d.feed, d.reactor.zmq, error);
+    ok &= bl_reactor_watch(&d.reactor, d.feed.statistics, on_statistics);
+    ok &= bl_reactor_watch(&d.reactor, d.feed.control, on_answer);
+    ok = ok && bl_site_open(&d.site, &d.reactor.loop, &address, &resolved, error);
+    if (ok) {
+        printf("http://%s/\n", address.text);
+        fflush(stdout);
+        bl_log("showing the runs at %s, until Ctrl-C", d.feed.route.address.text);
+        bl_reactor_run(&d.reactor);
+    }
+    ok &= bl_reactor_close(&d.reactor) || bl_fail(error, "the event loop did not close clean");
+    bl_site_close(&d.site);
+    bl_feed_close(&d.feed);
+    return ok ? BL_DONE : BL_FAILED;
+}
+
+const bl_command bl_dashboard_command = {
+    "dashboard",
+    "",
+    0,
+    0,
+    "Serve a live page of the daemons' runs",
+    "It shows the curves as they grow, the workers, and a glimpse of the signal. It is read-only, "
+    "and\n"
+    "loads nothing from the internet. It prints the page's address.",
+    "  beamlink dashboard --connect 127.0.0.1:7700\n",
+    {&table, &bl_route_flags},
+    execute};

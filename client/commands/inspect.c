@@ -1,0 +1,181 @@
+#include "command.h"
+#include "fec/distance.h"
+#include "input/files.h"
+#include "link/analysis.h"
+#include "options/table.h"
+#include "output/present.h"
+#include "output/progress.h"
+#include "output/sheet.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static json_t *generator_to_json(const bl_link *link)
+{
+    const int size = bl_grouping_size(&link->grouping);
+    double complex generator[BL_MAX_ANTENNAS * BL_MAX_ANTENNAS];
+    json_t *rows = json_array();
+    if (size)
+        bl_grouping_generator(&link->grouping, link->modulation, generator);
+    for (int u = 0; u < size; u++) {
+        json_t *row = json_array();
+        for (int n = 0; n < size; n++)
+            json_array_append_new(row, json_pack("[ff]", creal(generator[u * size + n]),
+                                                 cimag(generator[u * size + n])));
+        json_array_append_new(rows, row);
+    }
+    return rows;
+}
+
+static json_t *constellation_to_json(bl_modulation modulation)
+{
+    bl_constellation constellation;
+    bl_constellation_init(&constellation, modulation);
+    const bl_alphabet *alphabet = &constellation.alphabet;
+    json_t *points = json_array();
+    for (int label = 0; label < 1 << alphabet->bits; label++) {
+        char bits[BL_MAX_LABEL_BITS + 1] = "";
+        for (int b = 0; b < alphabet->bits; b++)
+            bits[b] = (char)('0' + (label >> (alphabet->bits - 1 - b) & 1));
+        json_array_append_new(points, json_pack("{ss sf sf}", "label", bits, "re",
+                                                (double)crealf(alphabet->points[label]), "im",
+                                                (double)cimagf(alphabet->points[label])));
+    }
+    return points;
+}
+
+static json_t *spectrum_to_json(const bl_spectrum *spectrum)
+{
+    json_t *terms = json_array();
+    for (int i = 0; spectrum->free_distance && i < BL_SPECTRUM_TERMS; i++)
+        json_array_append_new(
+            terms, json_pack("{si sf sf}", "distance", spectrum->free_distance + i, "paths",
+                             spectrum->paths[i], "information_weight", spectrum->information[i]));
+    return terms;
+}
+
+static json_t *describe(const bl_config *config)
+{
+    const bl_link *link = &config->link;
+    const bl_search_profile search = bl_link_search(link);
+    const bl_frame_sizes sizes = bl_link_sizes(link);
+    char label[BL_MAX_NAME + 1];
+    bl_spectrum spectrum = {0};
+    bl_weight weight;
+    if (!bl_link_weight(link, BL_THOROUGH_BUDGET, &weight) ||
+        (!bl_code_is_none(&link->code) && !bl_code_spectrum(&link->code, &spectrum)))
+        return NULL;
+    const int diversity = weight.least > 0 ? bl_link_diversity(link) : 0;
+    bl_config_label(config, label, sizeof label);
+    return json_pack("{ss so sf sI sI sb sf ss sf sb so? so? so so so}", "label", label, "config",
+                     bl_config_to_json(config), "spectral_efficiency", bl_link_efficiency(link),
+                     "coded_bits", (json_int_t)sizes.coded_bits, "slots", (json_int_t)sizes.slots,
+                     "real_split", search.splits, "search_size", search.size, "detector",
+                     bl_method_names[search.method], "least_weight", weight.least,
+                     "least_weight_is_exact", weight.is_exact, "predicted_diversity",
+                     diversity ? json_integer(diversity) : NULL, "free_distance",
+                     spectrum.free_distance ? json_integer(spectrum.free_distance) : NULL,
+                     "spectrum", spectrum_to_json(&spectrum), "generator", generator_to_json(link),
+                     "constellation", constellation_to_json(link->modulation));
+}
+
+static void print_figures(const json_t *facts)
+{
+    const json_t *config = json_object_get(facts, "config");
+    printf("%s\n\n", bl_string(facts, "label"));
+    printf("spectral efficiency  %.4g bit/s/Hz\n", bl_number(facts, "spectral_efficiency"));
+    printf("frame                %.0f information bits, %.0f coded bits, %.0f time slots\n",
+           bl_number(config, "frame_bits"), bl_number(facts, "coded_bits"),
+           bl_number(facts, "slots"));
+    printf("real split           %s\n",
+           json_is_true(json_object_get(facts, "real_split")) ? "yes" : "no");
+    printf("search size          %.6g candidates at worst; detector %s\n",
+           bl_number(facts, "search_size"), bl_string(facts, "detector"));
+    printf("least weight         %s%.4g on the first subchannel\n",
+           json_is_true(json_object_get(facts, "least_weight_is_exact")) ? "" : "at most ",
+           bl_number(facts, "least_weight"));
+    if (isnan(bl_number(facts, "predicted_diversity")))
+        printf("diversity order      not predicted: %s\n",
+               bl_number(facts, "least_weight") > 0
+                   ? "the analysis needs fading, perfect CSI and an exact detector"
+                   : "the least weight is 0");
+    else
+        printf("diversity order      %.0f\n", bl_number(facts, "predicted_diversity"));
+    if (isnan(bl_number(facts, "free_distance")))
+        return;
+    printf("free distance        %.0f, for code %s with pattern %s\n\n%10s %14s %20s\n",
+           bl_number(facts, "free_distance"), bl_string(config, "code"),
+           bl_string(config, "puncture"), "distance", "paths", "information weight");
+    for (size_t i = 0; i < BL_SPECTRUM_TERMS; i++) {
+        const json_t *term = json_array_get(json_object_get(facts, "spectrum"), i);
+        printf("%10.0f %14.0f %20.0f\n", bl_number(term, "distance"), bl_number(term, "paths"),
+               bl_number(term, "information_weight"));
+    }
+}
+
+static void print_complex(double re, double im)
+{
+    printf("%7.4f%+.4fi", round(re * 1e4) / 1e4 + 0.0, round(im * 1e4) / 1e4 + 0.0);
+}
+
+static void print_signals(const json_t *facts)
+{
+    const json_t *rows = json_object_get(facts, "generator"),
+                 *points = json_object_get(facts, "constellation");
+    printf("\ngenerator%s\n",
+           json_array_size(rows) ? " (row 1 rides the strongest precoded subchannel)" : ": none");
+    for (size_t u = 0; u < json_array_size(rows); u++)
+        for (size_t n = 0; n < json_array_size(rows); n++) {
+            const json_t *entry = json_array_get(json_array_get(rows, u), n);
+            printf("  ");
+            print_complex(json_real_value(json_array_get(entry, 0)),
+                          json_real_value(json_array_get(entry, 1)));
+            fputs(n + 1 < json_array_size(rows) ? "" : "\n", stdout);
+        }
+    printf("\nconstellation\n");
+    for (size_t i = 0; i < json_array_size(points); i++) {
+        const json_t *point = json_array_get(points, i);
+        printf("  %s ", bl_string(point, "label"));
+        print_complex(bl_number(point, "re"), bl_number(point, "im"));
+        fputs(i % 4 == 3 ? "\n" : "", stdout);
+    }
+}
+
+static int execute(bl_arguments *arguments, bl_error *error)
+{
+    bl_config config;
+    bl_format format;
+    float complex *recording;
+    const bool ok = bl_config_from_files(&config, &recording, &arguments->settings, NULL, error) &&
+                    bl_report_format_from_settings(&arguments->settings, &format, error);
+    free(recording);
+    if (!ok)
+        return BL_BAD_INPUT;
+    bl_warn_about(&config);
+    json_t *facts = describe(&config);
+    bl_error_set(error, "out of memory");
+    if (!facts)
+        return BL_FAILED;
+    if (format == BL_JSON) {
+        bl_print_json(facts);
+        return BL_DONE;
+    }
+    print_figures(facts);
+    print_signals(facts);
+    json_decref(facts);
+    return BL_DONE;
+}
+
+const bl_command bl_inspect_command = {
+    "inspect",
+    "",
+    0,
+    0,
+    "Describe a link without running it",
+    "It gives the spectral efficiency, the search, the predicted diversity order, the code's "
+    "distance\n"
+    "spectrum, the generator and the labelled constellation. It takes the options of `run`.",
+    "  beamlink inspect --antennas 4x4 --mod 64qam --rate 4/5\n"
+    "  beamlink inspect --scheme plain --rate 2/3 --format json\n",
+    {&bl_link_flags, &bl_plan_flags, &bl_report_flags},
+    execute};

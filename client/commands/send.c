@@ -1,0 +1,264 @@
+#include "base/file.h"
+#include "base/log.h"
+#include "command.h"
+#include "input/files.h"
+#include "link/source.h"
+#include "output/present.h"
+#include "output/progress.h"
+#include "session/carrier.h"
+#include "session/interrupt.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <zlib.h>
+
+static const bl_flag own_flags[] = {
+    {"output", "FILE", "where the decoded bytes go, or - for standard output"},
+    {"retries", "N", "add a CRC-32 to each frame, and send a failed one up to N more times"},
+    {"format", "NAME", "of the report: table (the default), csv or json"},
+};
+static const bl_flag_table own_table = BL_FLAG_TABLE("Output", own_flags);
+
+typedef struct {
+    bl_config config;
+    float complex *recording;
+    bl_venue venue;
+    bl_capture *capture;
+    bl_carrier *carrier;
+    bl_format format;
+    int retries; /* -1 for no CRC */
+    size_t frame_size, data_size;
+    FILE *input;
+    bl_output output;
+
+    /* A window of the file, as it was read and as it was decoded, and its frames on the air. */
+    bl_arena arena;
+    uint8_t *original, *copy, *sent, *decoded;
+    size_t *pending;
+
+    bl_tally link; /* every transmission */
+    uint64_t bytes, frames, wrong_bits, lost_frames, lost_bytes;
+} sending;
+
+static uint32_t differing_bits(const uint8_t *a, const uint8_t *b, size_t size)
+{
+    uint32_t count = 0;
+    if (memcmp(a, b, size) != 0)
+        for (size_t i = 0; i < size; i++)
+            count += (uint32_t)__builtin_popcount(a[i] ^ b[i]);
+    return count;
+}
+
+static void append_crc(uint8_t *frame, size_t data_size)
+{
+    const uint32_t crc = (uint32_t)crc32_z(0, frame, data_size);
+    memcpy(frame + data_size, &crc, sizeof crc);
+}
+
+static bool has_good_crc(const uint8_t *frame, size_t data_size)
+{
+    const uint32_t crc = (uint32_t)crc32_z(0, frame, data_size);
+    return memcmp(frame + data_size, &crc, sizeof crc) == 0;
+}
+
+/* Sends the pending frames once, and leaves pending those that fail their CRC. The payload is
+ * scrambled, since a file of zeros would otherwise send only the constellation's corner. */
+static bool attempt(sending *s, size_t *count, bl_error *error)
+{
+    const bl_link *link = &s->config.link;
+    const bl_batch batch = {s->config.plan.snr_db[0], s->link.frames, (int)*count};
+    memset(s->sent, 0, *count * s->frame_size);
+    for (size_t i = 0; i < *count; i++) {
+        memcpy(s->sent + i * s->frame_size, s->original + s->pending[i] * s->data_size,
+               s->data_size);
+        if (s->retries >= 0)
+            append_crc(s->sent + i * s->frame_size, s->data_size);
+    }
+    bl_error_set(error, "out of memory");
+    if (!bl_source_scramble(link, s->venue.kernels, batch, s->sent) ||
+        !bl_carrier_carry(s->carrier, batch, s->sent, s->decoded, error))
+        return false;
+    for (size_t i = 0; i < *count; i++)
+        bl_tally_add(&s->link,
+                     differing_bits(s->sent + i * s->frame_size, s->decoded + i * s->frame_size,
+                                    s->frame_size),
+                     1);
+    if (!bl_source_scramble(link, s->venue.kernels, batch, s->decoded))
+        return false;
+    *count = 0;
+    for (size_t i = 0; i < (size_t)batch.frames; i++) {
+        const uint8_t *frame = s->decoded + i * s->frame_size;
+        memcpy(s->copy + s->pending[i] * s->data_size, frame, s->data_size);
+        if (s->retries >= 0 && !has_good_crc(frame, s->data_size))
+            s->pending[(*count)++] = s->pending[i];
+    }
+    return true;
+}
+
+static bool send_window(sending *s, size_t size, bl_error *error)
+{
+    size_t count = (size + s->data_size - 1) / s->data_size;
+    memset(s->original + size, 0, count * s->data_size - size);
+    for (size_t i = 0; i < count; i++)
+        s->pending[i] = i;
+    s->frames += count;
+    for (int round = 0; count && round <= BL_MAX(s->retries, 0); round++)
+        if (!attempt(s, &count, error))
+            return false;
+    s->lost_frames += count;
+    for (size_t i = 0; i < count; i++)
+        s->lost_bytes += BL_MIN(s->data_size, size - s->pending[i] * s->data_size);
+    s->bytes += size;
+    s->wrong_bits += differing_bits(s->original, s->copy, size);
+    return fwrite(s->copy, 1, size, s->output.stream) == size ||
+           bl_fail(error, "cannot write %s: %s", s->output.path, strerror(errno));
+}
+
+static bool send_all(sending *s, const char *path, bl_error *error)
+{
+    const size_t frames = (size_t)bl_carrier_frames(s->carrier), window = frames * s->data_size;
+    s->original = BL_TAKE(&s->arena, window, uint8_t);
+    s->copy = BL_TAKE(&s->arena, window, uint8_t);
+    s->sent = BL_TAKE(&s->arena, frames * s->frame_size, uint8_t);
+    s->decoded = BL_TAKE(&s->arena, frames * s->frame_size, uint8_t);
+    s->pending = BL_TAKE(&s->arena, frames, size_t);
+    if (s->arena.failed)
+        return bl_fail(error, "out of memory");
+    while (!feof(s->input)) {
+        const size_t size = fread(s->original, 1, window, s->input);
+        if (bl_interrupted)
+            return bl_fail(error, "interrupted");
+        if (ferror(s->input))
+            return bl_fail(error, "cannot read %s: %s", path, strerror(errno));
+        if (!send_window(s, size, error))
+            return false;
+    }
+    return bl_output_commit(&s->output, error) &&
+           (!s->capture || bl_capture_commit(s->capture, error));
+}
+
+static void report(const sending *s, double seconds, FILE *out)
+{
+    const bl_estimate link = bl_tally_ber(&s->link, s->config.link.frame_bits, 1);
+    const double bits = 8 * (double)s->bytes, delivered = 8 * (double)(s->bytes - s->lost_bytes);
+    const double slots = (double)s->link.frames * (double)bl_link_sizes(&s->config.link).slots;
+    const double ber = (double)s->wrong_bits / BL_MAX(bits, 1),
+                 goodput = delivered / BL_MAX(slots, 1);
+    if (s->format == BL_TABLE) {
+        fprintf(out, "%llu bytes in %llu frames at %g dB, %.3g Mbit/s\n",
+                (unsigned long long)s->bytes, (unsigned long long)s->frames,
+                s->config.plan.snr_db[0], bits / seconds / 1e6);
+        fprintf(out, "output: %llu bit errors, BER %.3e\n", (unsigned long long)s->wrong_bits, ber);
+        fprintf(out, "link: %llu of %llu transmissions failed, BER from %.2e to %.2e (95%%)\n",
+                (unsigned long long)s->link.frame_errors, (unsigned long long)s->link.frames,
+                link.low, link.high);
+        if (s->retries >= 0)
+            fprintf(out, "goodput: %.3f bits a slot, of a nominal %.3f\n", goodput,
+                    bl_link_efficiency(&s->config.link));
+        return;
+    }
+    json_t *all = json_pack(
+        "{sf sI sI sI sI sf sI sI sf sf sf}", "snr_db", s->config.plan.snr_db[0], "bytes",
+        (json_int_t)s->bytes, "frames", (json_int_t)s->frames, "bits", 8 * (json_int_t)s->bytes,
+        "bit_errors", (json_int_t)s->wrong_bits, "ber", ber, "transmissions",
+        (json_int_t)s->link.frames, "failed_transmissions", (json_int_t)s->link.frame_errors,
+        "link_ber_low", link.low, "link_ber_high", link.high, "seconds", seconds);
+    if (s->retries >= 0)
+        json_object_update_new(all, json_pack("{sI sf}", "lost_frames", (json_int_t)s->lost_frames,
+                                              "goodput", goodput));
+    bl_print_record(all, s->format, out);
+}
+
+static bool check_options(sending *s, const bl_settings *settings, bl_error *error)
+{
+    static const char *const for_curves[] = {"frames",     "min-frame-errors", "precision",
+                                             "max-frames", "max-seconds",      "shard"};
+    for (size_t i = 0; i < BL_COUNT(for_curves); i++)
+        if (bl_settings_find(settings, for_curves[i]))
+            return bl_fail(error, "--%s does not apply: send carries the whole file",
+                           for_curves[i]);
+    if (s->config.plan.points != 1)
+        return bl_fail(error, "send needs one SNR, such as --snr 20 or --ebn0 12");
+    if (s->config.link.sampling != BL_DIRECT)
+        return bl_fail(error,
+                       "--sampling importance does not apply: a file goes over the true channel");
+    const size_t whole_bytes = s->config.link.frame_bits / 8,
+                 overhead = s->retries >= 0 ? sizeof(uint32_t) : 0;
+    if (whole_bytes <= overhead)
+        return bl_fail(
+            error, "--frame-bits '%zu': a frame must hold a byte%s, so at least %zu bits",
+            s->config.link.frame_bits, overhead ? " and its CRC" : "", 8 * (overhead + 1));
+    s->frame_size = bl_link_sizes(&s->config.link).bytes;
+    s->data_size = whole_bytes - overhead;
+    return bl_settings_find(settings, "output") ||
+           bl_fail(error, "send needs --output FILE, or --output - for a pipe");
+}
+
+static bool prepare(sending *s, const bl_settings *settings, const char *path, bl_error *error)
+{
+    const char *output = bl_settings_text(settings, "output");
+    if (!bl_config_from_files(&s->config, &s->recording, settings, NULL, error) ||
+        !bl_settings_int(settings, "retries", 0, 1000000, &s->retries, error) ||
+        !bl_format_from_settings(settings, &s->format, error) || !check_options(s, settings, error))
+        return false;
+    if (bl_same_file(path, output))
+        return bl_fail(error,
+                       "--output '%s' is the input, which errors would spoil; name another file",
+                       output);
+    s->input = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
+    if (!s->input || (ungetc(getc(s->input), s->input) == EOF && ferror(s->input)))
+        return bl_fail(error, "cannot read %s: %s", path, strerror(errno));
+    return bl_venue_open(&s->venue, settings, error) &&
+           bl_capture_open(&s->capture, settings, &s->config, error) &&
+           bl_output_open(&s->output, output, 0666, error);
+}
+
+static int execute(bl_arguments *arguments, bl_error *error)
+{
+    const char *path = arguments->operands[0];
+    sending s = {.retries = -1};
+    int status = BL_BAD_INPUT;
+    if (prepare(&s, &arguments->settings, path, error)) {
+        const double start = bl_now();
+        FILE *out = strcmp(s.output.path, "-") == 0 || strcmp(s.output.path, "/dev/stdout") == 0
+                        ? stderr
+                        : stdout;
+        bl_warn_about(&s.config);
+        s.carrier = bl_carrier_create(&s.venue, &s.config, s.recording, s.capture, error);
+        status =
+            s.carrier && send_all(&s, path, error) ? BL_DONE : bl_remote_status(&s.venue.remote);
+        if (status == BL_DONE)
+            report(&s, bl_now() - start, out);
+        if (status == BL_DONE && s.lost_frames) {
+            bl_error_set(error,
+                         "%llu frames never got through; the output has their last, faulty copies",
+                         (unsigned long long)s.lost_frames);
+            status = BL_FAILED;
+        }
+    }
+    if (s.input && s.input != stdin)
+        fclose(s.input);
+    bl_output_abandon(&s.output);
+    bl_arena_release(&s.arena);
+    bl_carrier_destroy(s.carrier);
+    bl_capture_destroy(s.capture);
+    bl_venue_close(&s.venue);
+    free(s.recording);
+    return status;
+}
+
+const bl_command bl_send_command = {
+    "send",
+    "FILE --output FILE",
+    1,
+    1,
+    "Carry your own bytes over the link",
+    "It writes what was decoded, errors included. It takes one SNR, and no stopping rule. FILE may "
+    "be\n"
+    "- for standard input. With --output -, the report goes to standard error.",
+    "  beamlink send photo.bmp --snr 18 --output noisy.bmp\n"
+    "  beamlink send - --snr 18 --retries 20 --output - < photo.bmp > copy.bmp\n",
+    {&bl_link_flags, &bl_plan_flags, &own_table, &bl_capture_flags, &bl_venue_flags,
+     &bl_route_flags},
+    execute};

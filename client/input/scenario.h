@@ -1,0 +1,21 @@
+/* Scenario files: keys before any section are shared, and each [section] is a named curve. */
+#pragma once
+
+#include "options/arguments.h"
+
+enum { BL_MAX_CURVES = 64 };
+
+/* Starts as {0}. */
+typedef struct {
+    bl_settings shared;
+    int count;
+    bl_settings *sections[BL_MAX_CURVES];
+} bl_scenario;
+
+/* The text is UTF-8 with "\n" line ends. `path` is for messages. The shared part takes the keys of
+ * `tables`, and sections those that describe a curve. Free the scenario either way. */
+bool bl_scenario_parse(bl_scenario *scenario, const char *text, const char *path,
+                       const bl_flag_table *const *tables, bl_error *error);
+bool bl_scenario_load(bl_scenario *scenario, const char *path, const bl_flag_table *const *tables,
+                      bl_error *error);
+void bl_scenario_free(bl_scenario *scenario);

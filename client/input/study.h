@@ -1,0 +1,25 @@
+/* The curves that one command measures, from its scenario, its flags and the file it resumes. */
+#pragma once
+
+#include "input/scenario.h"
+#include "run/format.h"
+
+/* Starts as {0}. */
+typedef struct {
+    bl_curves curves;
+    int measured; /* how many of them; the others were in the resumed file, and are only kept */
+    float complex *recordings[BL_MAX_CURVES];
+} bl_study;
+
+/* The scenario may be empty, and its path NULL. Free the study either way. */
+bool bl_study_plan(bl_study *study, const bl_scenario *scenario, const char *scenario_path,
+                   const bl_settings *flags, bl_error *error);
+
+/* Adds to flags what they leave open and the one earlier curve settles: the link if they describe
+ * none, the sweep if they give none, and likewise the stopping rule. */
+bool bl_study_inherit(bl_settings *flags, const bl_curves *earlier, bl_error *error);
+
+/* Continues from the earlier curves of the same names. */
+bool bl_study_resume(bl_study *study, const bl_curves *earlier, bl_error *error);
+
+void bl_study_free(bl_study *study);

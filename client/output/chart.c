@@ -1,0 +1,151 @@
+#include "output/chart.h"
+
+#include "base/file.h"
+#include "input/files.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static int by_x(const void *a, const void *b)
+{
+    const double first = ((const bl_mark *)a)->x, second = ((const bl_mark *)b)->x;
+    return (first > second) - (first < second);
+}
+
+static const char *const keys[][3] = {
+    {"ber", "ber_low", "ber_high"}, {"fer", "fer_low", "fer_high"}, {"mults_per_metric", "", ""}};
+
+static bool is_drawable(double y)
+{
+    return y > 1e-300 && y < 1e300;
+}
+
+static void read_series(bl_chart *chart, bl_series *series)
+{
+    const char *const *key = keys[chart->spec.quantity];
+    const json_t *points = json_object_get(series->curve, "points");
+    series->marks = BL_TAKE(&chart->arena, json_array_size(points) + 1, bl_mark);
+    for (size_t i = 0; series->marks && i < json_array_size(points); i++) {
+        const json_t *p = json_array_get(points, i);
+        bl_mark mark = {bl_number(p, chart->spec.x_key), bl_number(p, key[0]), bl_number(p, key[1]),
+                        bl_number(p, key[2]),
+                        .is_doubtful = json_is_true(
+                            json_object_get(json_object_get(p, "importance"), "dominated"))};
+        if (mark.y == 0)
+            mark = (bl_mark){mark.x, mark.high, NAN, NAN, .is_bound = true};
+        if (!is_drawable(mark.y) || !(fabs(mark.x) < 1e9))
+            continue;
+        if (!is_drawable(mark.high) || !(mark.low >= 0))
+            mark.low = mark.high = NAN;
+        series->marks[series->count++] = mark;
+        chart->has_bounds |= mark.is_bound;
+        chart->has_doubts |= mark.is_doubtful;
+        chart->has_intervals |= !isnan(mark.high);
+    }
+    if (series->count)
+        qsort(series->marks, series->count, sizeof *series->marks, by_x);
+}
+
+/* 1, 2 or 5 times a power of ten, giving at most about ten steps. */
+static double round_step(double span)
+{
+    const double power = pow(10, floor(log10(span / 10.5))), ratio = span / 10.5 / power;
+    return power * (ratio <= 1 ? 1 : ratio <= 2 ? 2 : ratio <= 5 ? 5 : 10);
+}
+
+static void choose_axes(bl_chart *chart)
+{
+    double left = INFINITY, right = -INFINITY, least = INFINITY, most = 0;
+    for (const bl_series *s = chart->series; s < chart->series + chart->count; s++)
+        for (const bl_mark *m = s->marks; m < s->marks + s->count; m++) {
+            left = fmin(left, m->x);
+            right = fmax(right, m->x);
+            /* An interval that reaches far down runs off the chart; it does not stretch it. */
+            least = fmin(least, m->is_bound ? m->y / 2 : fmax(fmin(m->low, m->y), m->y / 3));
+            most = fmax(most, fmax(m->high, m->y));
+        }
+    const double margin = right - left < 1e-9 ? 1 : 0;
+    chart->x_step = round_step(right - left + 2 * margin);
+    chart->left = floor((left - margin) / chart->x_step + 1e-9) * chart->x_step;
+    chart->right = ceil((right + margin) / chart->x_step - 1e-9) * chart->x_step;
+    chart->top = (int)ceil(log10(most));
+    chart->bottom = BL_MIN((int)floor(log10(least)), chart->top - 1);
+}
+
+static const char *y_title(const bl_chart *chart)
+{
+    size_t uncoded = 0;
+    for (size_t i = 0; i < chart->count; i++)
+        uncoded += strcmp(bl_string(json_object_get(chart->series[i].curve, "config"), "code"),
+                          "none") == 0;
+    if (chart->spec.quantity != BL_PLOT_MULTIPLICATIONS)
+        return chart->spec.quantity == BL_PLOT_BER ? "Bit error rate" : "Frame error rate";
+    return !uncoded                  ? "Real multiplications per bit metric"
+           : uncoded == chart->count ? "Real multiplications per symbol vector"
+                                     : "Multiplications per metric, or uncoded vector";
+}
+
+bool bl_chart_init(bl_chart *chart, const json_t *sheet, bl_chart_spec spec, bl_error *error)
+{
+    *chart = (bl_chart){.spec = spec, .count = json_array_size(sheet)};
+    if (!spec.x_key) {
+        chart->spec.x_key = "snr_db";
+        chart->spec.x_title = "SNR (dB)";
+    }
+    chart->series = BL_TAKE(&chart->arena, chart->count + 1, bl_series);
+    size_t marks = 0;
+    for (size_t i = 0; chart->series && i < chart->count; i++) {
+        chart->series[i].curve = json_array_get(sheet, i);
+        read_series(chart, &chart->series[i]);
+        marks += chart->series[i].count;
+    }
+    if (chart->arena.failed)
+        return bl_fail(error, "out of memory");
+    if (!marks)
+        return bl_fail(error, "there is nothing to draw: no point has %s and %s%s",
+                       chart->spec.x_key, keys[spec.quantity][0],
+                       spec.quantity == BL_PLOT_MULTIPLICATIONS ? "; run with --count-ops" : "");
+    chart->y_title = y_title(chart);
+    choose_axes(chart);
+    return true;
+}
+
+void bl_chart_free(bl_chart *chart)
+{
+    bl_arena_release(&chart->arena);
+}
+
+double bl_chart_across(const bl_chart *chart, double x)
+{
+    return (x - chart->left) / (chart->right - chart->left);
+}
+
+double bl_chart_down(const bl_chart *chart, double y)
+{
+    return fmax(fmin((chart->top - log10(y)) / (chart->top - chart->bottom), 1), 0);
+}
+
+bool bl_chart_check_name(const char *path, bl_error *error)
+{
+    static const char *const others[] = {"png", "pdf", "eps", "jpg", "json", "csv"};
+    for (size_t i = 0; path && i < BL_COUNT(others); i++)
+        if (bl_has_extension(path, others[i]))
+            return bl_fail(
+                error, "'%s': plots are SVG files; rsvg-convert makes PNG or PDF from one", path);
+    return true;
+}
+
+bool bl_chart_save(const json_t *sheet, bl_chart_spec spec, const char *path, bl_error *error)
+{
+    bl_chart chart;
+    bl_output output;
+    bool ok =
+        bl_chart_init(&chart, sheet, spec, error) && bl_output_open(&output, path, 0666, error);
+    if (ok) {
+        bl_chart_write_svg(&chart, output.stream);
+        ok = bl_output_commit(&output, error);
+    }
+    bl_chart_free(&chart);
+    return ok;
+}

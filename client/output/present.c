@@ -1,0 +1,155 @@
+#include "output/present.h"
+
+#include "base/file.h"
+#include "base/log.h"
+#include "input/files.h"
+#include "options/arguments.h"
+#include "output/chart.h"
+
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static const bl_flag flags[] = {
+    {"format", "NAME", "table (the default), csv or json, on standard output"},
+    {"output", "FILE", "the result file, as JSON; a name that ends in .csv gets CSV"},
+    {"plot", "FILE.svg", "save a plot of the BER"},
+};
+const bl_flag_table bl_presentation_flags = BL_FLAG_TABLE("Output", flags);
+
+bool bl_format_from_settings(const bl_settings *settings, bl_format *format, bl_error *error)
+{
+    static const char *const names[] = {"table", "csv", "json", NULL};
+    int index = BL_TABLE;
+    const bool ok = bl_settings_choice(settings, "format", names, &index, error);
+    *format = (bl_format)index;
+    return ok;
+}
+
+static const bl_flag report_flags[] = {{"format", "NAME", "table (the default) or json"}};
+const bl_flag_table bl_report_flags = BL_FLAG_TABLE("Output", report_flags);
+
+bool bl_report_format_from_settings(const bl_settings *settings, bl_format *format, bl_error *error)
+{
+    static const char *const names[] = {"table", "json", NULL};
+    int index = 0;
+    const bool ok = bl_settings_choice(settings, "format", names, &index, error);
+    *format = index ? BL_JSON : BL_TABLE;
+    return ok;
+}
+
+static bool check_writable(const bl_setting *setting, bl_error *error)
+{
+    struct stat status;
+    bl_output output;
+    if (!setting || (stat(setting->value, &status) == 0 && S_ISFIFO(status.st_mode)))
+        return true;
+    if (!*setting->value)
+        bl_error_set(error, "expected a file's name");
+    if (!*setting->value || !bl_output_open(&output, setting->value, 0666, error))
+        return bl_setting_blame(setting, error);
+    bl_output_abandon(&output);
+    return true;
+}
+
+bool bl_presentation_from_settings(bl_presentation *presentation, const bl_settings *settings,
+                                   bl_error *error)
+{
+    bl_presentation *p = presentation;
+    p->output = bl_settings_text(settings, "output");
+    p->plot = bl_settings_text(settings, "plot");
+    if (p->output && p->plot &&
+        (strcmp(p->output, p->plot) == 0 || bl_same_file(p->output, p->plot)))
+        return bl_fail(error, "--output and --plot name the same file, %s", p->plot);
+    return bl_chart_check_name(p->plot, error) &&
+           bl_format_from_settings(settings, &p->format, error) &&
+           check_writable(bl_settings_find(settings, "output"), error) &&
+           check_writable(bl_settings_find(settings, "plot"), error);
+}
+
+bool bl_curves_save(const bl_curves *curves, const char *path, bl_error *error)
+{
+    bl_output output;
+    if (!bl_has_extension(path, "csv"))
+        return bl_json_save(bl_curves_to_json(curves), path, error);
+    if (!bl_output_open(&output, path, 0666, error))
+        return false;
+    json_t *sheet = bl_sheet_from_curves(curves);
+    bl_sheet_write_csv(sheet, output.stream);
+    json_decref(sheet);
+    return bl_output_commit(&output, error);
+}
+
+void bl_print_json(json_t *value)
+{
+    json_dumpf(value, stdout, JSON_INDENT(1));
+    putchar('\n');
+    json_decref(value);
+}
+
+void bl_print_record(json_t *record, bl_format format, FILE *out)
+{
+    for (int row = 0; row < 2 && format == BL_CSV; row++) {
+        const char *key, *separator = "";
+        const json_t *value;
+        json_object_foreach(record, key, value)
+        {
+            fprintf(out, "%s%s", separator, row ? "" : key);
+            if (row)
+                json_dumpf(value, out, JSON_ENCODE_ANY);
+            separator = ",";
+        }
+        fputc('\n', out);
+    }
+    if (format != BL_CSV && json_dumpf(record, out, JSON_COMPACT) == 0)
+        fputc('\n', out);
+    json_decref(record);
+}
+
+static void warn_of_weights(const json_t *sheet)
+{
+    for (size_t i = 0; i < json_array_size(sheet); i++) {
+        const json_t *curve = json_array_get(sheet, i), *points = json_object_get(curve, "points");
+        for (size_t k = 0; k < json_array_size(points); k++) {
+            const json_t *point = json_array_get(points, k),
+                         *sums = json_object_get(point, "importance");
+            if (json_is_true(json_object_get(sums, "dominated")))
+                bl_log("warning: %s at %g dB: a few weights dominate (%.1f effective events), so "
+                       "do not "
+                       "trust this point or its interval; give it more frames",
+                       bl_string(curve, "label"), bl_number(point, "snr_db"),
+                       bl_number(sums, "effective_events"));
+        }
+    }
+}
+
+static void draw_on_terminal(const json_t *sheet)
+{
+    bl_chart chart;
+    bl_error ignored;
+    if (bl_chart_init(&chart, sheet, (bl_chart_spec){0}, &ignored) &&
+        (chart.count > 1 || chart.series[0].count > 1))
+        bl_chart_write_text(&chart, stdout);
+    bl_chart_free(&chart);
+}
+
+bool bl_present(const bl_presentation *presentation, const bl_curves *curves, bl_error *error)
+{
+    const bl_presentation *p = presentation;
+    json_t *sheet = bl_sheet_from_curves(curves);
+    /* Files first: a reader that has closed the pipe ends this process. */
+    bool ok = !p->plot || bl_chart_save(sheet, (bl_chart_spec){0}, p->plot, error);
+    ok &= !p->output || bl_curves_save(curves, p->output, error);
+    const bool taken =
+        (p->output && strcmp(p->output, "-") == 0) || (p->plot && strcmp(p->plot, "-") == 0);
+    if (!taken && p->format == BL_JSON)
+        bl_print_json(bl_curves_to_json(curves));
+    else if (!taken)
+        (p->format == BL_CSV ? bl_sheet_write_csv : bl_sheet_write_table)(sheet, stdout);
+    if (!taken && p->format == BL_TABLE && isatty(STDOUT_FILENO))
+        draw_on_terminal(sheet);
+    fflush(stdout);
+    warn_of_weights(sheet);
+    json_decref(sheet);
+    return ok;
+}

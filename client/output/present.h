@@ -1,0 +1,37 @@
+/* Where a command's curves go: standard output, the result file, a plot. */
+#pragma once
+
+#include "run/format.h"
+
+typedef enum { BL_TABLE, BL_CSV, BL_JSON } bl_format;
+
+typedef struct {
+    bl_format format;
+    const char *output, *plot; /* may be NULL */
+} bl_presentation;
+
+/* --format, --output and --plot */
+extern const bl_flag_table bl_presentation_flags;
+
+bool bl_format_from_settings(const bl_settings *settings, bl_format *format, bl_error *error);
+
+/* --format, for what has no rows and so no CSV. */
+extern const bl_flag_table bl_report_flags;
+bool bl_report_format_from_settings(const bl_settings *settings, bl_format *format,
+                                    bl_error *error);
+
+/* Also checks that the files can be written, so that no long run ends with nowhere to go. */
+bool bl_presentation_from_settings(bl_presentation *presentation, const bl_settings *settings,
+                                   bl_error *error);
+
+/* Does as much as it can, and returns false if some of it failed. */
+bool bl_present(const bl_presentation *presentation, const bl_curves *curves, bl_error *error);
+
+/* As a result file, or as CSV if the name ends in .csv. */
+bool bl_curves_save(const bl_curves *curves, const char *path, bl_error *error);
+
+/* Prints it on standard output, and takes it over. */
+void bl_print_json(json_t *value);
+
+/* Writes an object as one line of JSON, or one of numbers as two of CSV, and takes it over. */
+void bl_print_record(json_t *record, bl_format format, FILE *out);

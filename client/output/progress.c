@@ -1,0 +1,95 @@
+#include "output/progress.h"
+
+#include "base/log.h"
+#include "base/text.h"
+#include "link/analysis.h"
+#include "run/summary.h"
+
+#include <math.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+static void append_duration(char *text, size_t size, double seconds)
+{
+    const double unit = seconds < 120 ? 1 : seconds < 7200 ? 60 : 3600;
+    bl_text_append(text, size, "%.0f %s", ceil(seconds / unit),
+                   unit == 1    ? "s"
+                   : unit == 60 ? "min"
+                                : "h");
+}
+
+void bl_describe_progress(const bl_result *result, char *text, size_t size)
+{
+    const bl_progress progress = bl_result_progress(result);
+    snprintf(text, size, "done");
+    if (progress.current == result->count)
+        return;
+    const bl_point *point = &result->points[progress.current];
+    const bl_figures f = bl_point_figures(&result->config, point);
+    snprintf(text, size, "%g dB (%d/%d): ", point->snr_db, progress.current + 1, result->count);
+    if (!point->tally.frames) {
+        const bool piloting = result->config.link.sampling == BL_IMPORTANCE && !point->has_law;
+        bl_text_append(text, size, "%s, %.0f s so far", piloting ? "pilot" : "0 frames",
+                       point->seconds);
+        return;
+    }
+    bl_text_append(text, size, "%llu frames, BER %s%.1e", (unsigned long long)point->tally.frames,
+                   f.is_bound ? "< " : "", f.is_bound ? f.ber.high : f.ber.value);
+    if (!f.is_bound)
+        bl_text_append(text, size, " +-%.0f%%", 100 * (f.ber.high - f.ber.value) / f.ber.value);
+    bl_text_append(text, size, ", %.3g Mbit/s", f.mbit_per_s);
+    if (isfinite(progress.seconds_left)) {
+        bl_text_append(text, size, ", about ");
+        append_duration(text, size, progress.seconds_left);
+        bl_text_append(text, size, " left");
+    }
+}
+
+void bl_meter_start(bl_meter *meter)
+{
+    *meter = (bl_meter){.started_at = bl_now(), .logged_at = bl_now()};
+}
+
+void bl_meter_show(bl_meter *meter, const bl_result *result, int index, int count)
+{
+    char line[256] = "", progress[200];
+    if (count > 1)
+        snprintf(line, sizeof line, "curve %d/%d, ", index + 1, count);
+    bl_describe_progress(result, progress, sizeof progress);
+    bl_text_append(line, sizeof line, "%s", progress);
+    struct winsize window = {0};
+    const double now = bl_now(), age = now - meter->started_at;
+    if (ioctl(STDERR_FILENO, TIOCGWINSZ, &window) == 0) {
+        fprintf(stderr, "\r%.*s\033[K", window.ws_col ? window.ws_col - 1 : 100, line);
+        meter->is_live = true;
+    } else if (now - meter->logged_at >= BL_MIN(1 + age / 2, 60)) { /* ever more rarely */
+        bl_log("%s", line);
+        meter->logged_at = now;
+    }
+}
+
+void bl_meter_clear(bl_meter *meter)
+{
+    if (meter->is_live)
+        fputs("\r\033[K", stderr);
+    meter->is_live = false;
+}
+
+void bl_warn_about(const bl_config *config)
+{
+    const bl_search_profile search = bl_link_search(&config->link);
+    char label[BL_MAX_NAME + 1];
+    bl_weight weight;
+    bl_config_label(config, label, sizeof label);
+    if (bl_link_weight(&config->link, BL_QUICK_BUDGET, &weight) && weight.least == 0)
+        bl_log(
+            "warning: %s: the strongest subchannel misses some symbol errors altogether, so this "
+            "precoder does not give full diversity",
+            label);
+    if (search.method == BL_SPHERE && search.size > BL_MOST_LEAVES)
+        bl_log(
+            "warning: %s: the exact search covers up to %.2g candidates a vector, and will be very "
+            "slow at low SNR; --max-seconds bounds each point, and --detector zf is fast but not "
+            "exact",
+            label, search.size);
+}

@@ -1,0 +1,23 @@
+/* How a run is getting on. A terminal gets one live line, and a log a line now and then. */
+#pragma once
+
+#include "run/result.h"
+
+typedef struct {
+    double started_at, logged_at;
+    bool is_live; /* a line is on the terminal */
+} bl_meter;
+
+void bl_meter_start(bl_meter *meter);
+
+/* `index` counts from 0, among `count` curves. */
+void bl_meter_show(bl_meter *meter, const bl_result *result, int index, int count);
+
+/* Call it before anything else is written. */
+void bl_meter_clear(bl_meter *meter);
+
+/* Such as "18 dB (3/8): 4096 frames, BER 2.1e-02 +-9%, 310 Mbit/s, about 12 s left". */
+void bl_describe_progress(const bl_result *result, char *text, size_t size);
+
+/* Logs what a user should know before the link is run. */
+void bl_warn_about(const bl_config *config);

@@ -1,0 +1,47 @@
+#include "output/sheet.h"
+
+#include "base/text.h"
+
+#include <math.h>
+
+json_t *bl_sheet_curve(const bl_result *result)
+{
+    char label[BL_MAX_NAME + 1];
+    bl_config_label(&result->config, label, sizeof label);
+    json_t *curve = bl_result_to_json(result);
+    json_object_set_new(curve, "label", json_string(label));
+    return curve;
+}
+
+json_t *bl_sheet_from_curves(const bl_curves *curves)
+{
+    json_t *sheet = json_array();
+    for (int i = 0; i < curves->count; i++)
+        json_array_append_new(sheet, bl_sheet_curve(&curves->items[i]));
+    return sheet;
+}
+
+double bl_number(const json_t *object, const char *key)
+{
+    const json_t *member = json_object_get(object, key);
+    return json_is_number(member) ? json_number_value(member) : NAN;
+}
+
+const char *bl_string(const json_t *object, const char *key)
+{
+    const char *text = json_string_value(json_object_get(object, key));
+    return text ? text : "";
+}
+
+void bl_sheet_describe_slope(const json_t *curve, const char *plus_minus, char *text, size_t size)
+{
+    const json_t *slope = json_object_get(curve, "slope");
+    const double predicted = bl_number(curve, "predicted_diversity");
+    text[0] = 0;
+    if (isnan(bl_number(slope, "value")))
+        return;
+    bl_text_append(text, size, "slope %.2f %s %.2f", bl_number(slope, "value"), plus_minus,
+                   bl_number(slope, "standard_error"));
+    if (!isnan(predicted))
+        bl_text_append(text, size, " (predicted diversity %.0f)", predicted);
+}

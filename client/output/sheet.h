@@ -1,0 +1,26 @@
+/* A sheet is what tables, CSV and plots are made from: a JSON array of curves, each shaped like a
+ * result file with a "label" added. One that was read from CSV has fewer fields. */
+#pragma once
+
+#include "run/format.h"
+
+#include <stdio.h>
+
+json_t *bl_sheet_curve(const bl_result *result);
+json_t *bl_sheet_from_curves(const bl_curves *curves);
+
+/* NaN if the member is missing or null. */
+double bl_number(const json_t *object, const char *key);
+
+/* "" if the member is missing. */
+const char *bl_string(const json_t *object, const char *key);
+
+/* Such as "slope 3.91 +- 0.08 (predicted 4)", or "". */
+void bl_sheet_describe_slope(const json_t *curve, const char *plus_minus, char *text, size_t size);
+
+void bl_sheet_write_table(const json_t *sheet, FILE *out);
+void bl_sheet_write_csv(const json_t *sheet, FILE *out);
+
+/* Appends the curves of CSV text. Rows with no name get `fallback_label`. */
+bool bl_sheet_read_csv(json_t *sheet, const char *text, const char *fallback_label,
+                       bl_error *error);

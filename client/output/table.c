@@ -1,0 +1,82 @@
+/* The table that people read. */
+#include "output/sheet.h"
+
+#include <math.h>
+#include <string.h>
+
+static void write_rate(FILE *out, const json_t *point, const char *key, const char *bound_key)
+{
+    if (json_is_true(json_object_get(point, "is_bound")))
+        fprintf(out, "  < %.1e", bl_number(point, bound_key));
+    else
+        fprintf(out, "  %.3e", bl_number(point, key));
+}
+
+static const char *remark(const json_t *point)
+{
+    const char *stop = bl_string(point, "stopped_by");
+    if (json_is_true(json_object_get(json_object_get(point, "importance"), "dominated")))
+        return "  WARNING: a few weights dominate";
+    return strcmp(stop, "unfinished") == 0    ? "  unfinished"
+           : strcmp(stop, "max-frames") == 0  ? "  at --max-frames"
+           : strcmp(stop, "max-seconds") == 0 ? "  at --max-seconds"
+                                              : "";
+}
+
+static void write_row(FILE *out, const json_t *point, bool counted)
+{
+    const json_t *importance = json_object_get(point, "importance");
+    fprintf(out, "%7.2f %7.2f %11.0f", bl_number(point, "snr_db"), bl_number(point, "ebn0_db"),
+            bl_number(point, "frames"));
+    if (bl_number(point, "frames") == 0) {
+        fprintf(out, "  no frame was finished%s\n", remark(point));
+        return;
+    }
+    if (importance) /* the raw counts would only mislead */
+        fprintf(out, " %20.1f", bl_number(importance, "effective_events"));
+    else
+        fprintf(out, " %11.0f %8.0f", bl_number(point, "bit_errors"),
+                bl_number(point, "frame_errors"));
+    write_rate(out, point, "ber", "ber_high");
+    fprintf(out, "  %.2e to %.2e", bl_number(point, "ber_low"), bl_number(point, "ber_high"));
+    write_rate(out, point, "fer", "fer_high");
+    fprintf(out, " %8.*f", bl_number(point, "mbit_per_s") < 10 ? 3 : 1,
+            bl_number(point, "mbit_per_s"));
+    if (counted)
+        fprintf(out, " %12.1f", bl_number(point, "mults_per_metric"));
+    fprintf(out, "%s\n", remark(point));
+}
+
+static void write_curve(FILE *out, const json_t *curve)
+{
+    const json_t *config = json_object_get(curve, "config"),
+                 *points = json_object_get(curve, "points");
+    const json_t *slope = json_object_get(curve, "slope");
+    const bool weighted = strcmp(bl_string(config, "sampling"), "importance") == 0;
+    const bool counted = json_is_true(json_object_get(config, "count_ops"));
+    const bool coded = strcmp(bl_string(config, "code"), "none") != 0;
+    fprintf(out, "%s%s\n", bl_string(curve, "label"),
+            weighted ? " (importance sampling: rates are weighted)" : "");
+    fprintf(out, "%7s %7s %11s %20s  %9s  %20s  %9s %8s%s\n", "SNR dB", "Eb/N0", "frames",
+            weighted ? "effective events" : "bit errors   failed", "BER", "95% interval", "FER",
+            "Mbit/s",
+            !counted ? ""
+            : coded  ? " mults/metric"
+                     : " mults/vector");
+    for (size_t i = 0; i < json_array_size(points); i++)
+        write_row(out, json_array_get(points, i), counted);
+    char text[100];
+    bl_sheet_describe_slope(curve, "+-", text, sizeof text);
+    if (*text)
+        fprintf(out, "From %g to %g dB: %s\n", bl_number(slope, "from_db"),
+                bl_number(slope, "to_db"), text);
+}
+
+void bl_sheet_write_table(const json_t *sheet, FILE *out)
+{
+    for (size_t i = 0; i < json_array_size(sheet); i++) {
+        if (i)
+            fputc('\n', out);
+        write_curve(out, json_array_get(sheet, i));
+    }
+}

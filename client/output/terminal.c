@@ -1,0 +1,76 @@
+/* A chart in plain characters. */
+#include "output/chart.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { COLUMNS = 61, MOST_ROWS = 21, MARGIN = 7 };
+static const char symbols[] = "ox+*#@%&=$";
+
+typedef struct {
+    const bl_chart *chart;
+    int rows;
+    char cells[MOST_ROWS][COLUMNS];
+} grid;
+
+static char *cell_at(grid *g, double x, double y)
+{
+    return &g->cells[lround(bl_chart_down(g->chart, y) * (g->rows - 1))]
+                    [lround(bl_chart_across(g->chart, x) * (COLUMNS - 1))];
+}
+
+static void draw(grid *g, const bl_series *series, char symbol)
+{
+    for (const bl_mark *m = series->marks; m < series->marks + series->count; m++) {
+        for (int step = 1; m > series->marks && !m->is_bound && !m[-1].is_bound && step < COLUMNS;
+             step++) {
+            const double t = (double)step / COLUMNS;
+            char *cell =
+                cell_at(g, m[-1].x + t * (m->x - m[-1].x), m[-1].y * pow(m->y / m[-1].y, t));
+            if (*cell == ' ')
+                *cell = '.';
+        }
+        *cell_at(g, m->x, m->y) = (char)(m->is_bound ? 'v' : symbol);
+    }
+}
+
+static void write_x_axis(const bl_chart *chart, FILE *out)
+{
+    fprintf(out, "%*s+", MARGIN, "");
+    for (int i = 0; i < COLUMNS; i++)
+        fputc('-', out);
+    fputc('\n', out);
+    int column = 0;
+    for (long i = lround(chart->left / chart->x_step); i <= lround(chart->right / chart->x_step);
+         i++) {
+        const double x = (double)i * chart->x_step;
+        const int place = MARGIN + 1 + (int)lround(bl_chart_across(chart, x) * (COLUMNS - 1));
+        if (place > column)
+            column += fprintf(out, "%*s%g", place - column, "", x);
+    }
+    fprintf(out, "\n%*s%s\n", MARGIN + COLUMNS / 2 - 3, "", chart->spec.x_title);
+}
+
+void bl_chart_write_text(const bl_chart *chart, FILE *out)
+{
+    /* A whole number of rows for each decade, where they fit. */
+    const int decades = chart->top - chart->bottom;
+    grid g = {chart,
+              decades < MOST_ROWS ? 1 + decades * BL_MIN((MOST_ROWS - 1) / decades, 6) : MOST_ROWS};
+    memset(g.cells, ' ', sizeof g.cells);
+    for (size_t i = 0; i < chart->count; i++)
+        draw(&g, &chart->series[i], symbols[i % strlen(symbols)]);
+    fprintf(out, "\n%s\n", chart->y_title);
+    for (int row = 0; row < g.rows; row++) {
+        char label[16] = "";
+        if (row * decades % (g.rows - 1) == 0)
+            snprintf(label, sizeof label, "1e%d", chart->top - row * decades / (g.rows - 1));
+        fprintf(out, "%*s |%.*s\n", MARGIN - 1, label, COLUMNS, g.cells[row]);
+    }
+    write_x_axis(chart, out);
+    for (size_t i = 0; i < chart->count; i++)
+        fprintf(out, "%*c %s\n", MARGIN + 1, symbols[i % strlen(symbols)],
+                bl_string(chart->series[i].curve, "label"));
+    if (chart->has_bounds)
+        fprintf(out, "%*c an upper bound: no error was seen\n", MARGIN + 1, 'v');
+}

@@ -1,0 +1,108 @@
+// The three charts. Each is a function that redraws it from new data.
+"use strict";
+
+const COLOURS = ["#0072b2", "#d55e00", "#007f5f", "#000000", "#b0528a", "#a87400", "#5b4fa8", "#777777"];
+const MARKERS = ["circle", "rect", "triangle", "rectRot", "crossRot"];
+const colourOf = (index) => COLOURS[index % COLOURS.length];
+
+function makeChart(id, xTitle, yTitle, y = {}, plugins = []) {
+  const axis = (text) => ({ type: "linear", title: { display: true, text } });
+  return new Chart(id, {
+    type: "scatter",
+    plugins,
+    options: {
+      animation: false,
+      maintainAspectRatio: false,
+      plugins: { legend: { labels: { usePointStyle: true, boxWidth: 8 } } },
+      scales: { x: axis(xTitle), y: { ...axis(yTitle), ...y } },
+    },
+  });
+}
+
+// Chart.js has no error bars of its own.
+const intervals = {
+  id: "intervals",
+  beforeDatasetsDraw({ ctx, data, scales, chartArea }) {
+    const yOf = (value) => Math.min(scales.y.getPixelForValue(Math.max(value, 1e-300)), chartArea.bottom);
+    const stroke = (path) => ctx.stroke(new Path2D(path));
+    ctx.save();
+    ctx.lineWidth = 1.2;
+    for (const set of data.datasets) {
+      ctx.strokeStyle = set.borderColor;
+      for (const { point } of set.data) {
+        const x = scales.x.getPixelForValue(point.snr_db);
+        const top = yOf(point.ber_high);
+        stroke(point.is_bound ? `M${x - 4} ${top}h8m-4 0v16m-4-6 4 6 4-6`
+                              : `M${x - 3} ${top}h6m-3 0V${yOf(point.ber_low)}m-3 0h6`);
+        if (point.importance?.dominated) stroke(`M${x - 9} ${yOf(point.ber)}a9 9 0 1 0 18 0a9 9 0 1 0-18 0`);
+      }
+    }
+    ctx.restore();
+  },
+};
+
+const berChart = makeChart("ber", "SNR (dB)", "BER", {
+  type: "logarithmic",
+  afterBuildTicks(scale) {
+    scale.ticks = [];
+    for (let power = Math.round(Math.log10(scale.min)); power <= 0; power++) scale.ticks.push({ value: 10 ** power });
+  },
+  ticks: { callback: (value) => value.toExponential(0) },
+}, [intervals]);
+berChart.options.plugins.legend.display = false;  // the list of runs is the legend
+berChart.options.plugins.tooltip.callbacks.label = ({ dataset, raw: { point } }) =>
+  `${dataset.label}: ${point.ber.toExponential(2)} at ${point.snr_db} dB, from ${point.frames} frames`;
+
+function drawCurves(runs) {
+  berChart.data.datasets = runs.map(({ report, style }) => ({
+    label: report.label,
+    showLine: true,
+    borderWidth: 1.6,
+    borderColor: colourOf(style),
+    backgroundColor: colourOf(style),
+    pointStyle: MARKERS[style % MARKERS.length],
+    pointRadius: 4,
+    clip: false,
+    data: report.points.filter((point) => point.frames > 0).sort((a, b) => a.snr_db - b.snr_db)
+      .map((point) => ({ x: point.snr_db, y: point.is_bound ? null : point.ber, point })),
+  }));
+  const lows = berChart.data.datasets.flatMap((set) => set.data.map(({ y, point }) => (y ?? point.ber_high) / 3));
+  const snrs = runs.flatMap(({ report }) => report.points.map((point) => point.snr_db));
+  const { x, y } = berChart.options.scales;
+  y.max = 1;
+  y.min = 10 ** Math.floor(Math.log10(Math.min(1e-2, ...lows)));
+  x.suggestedMin = snrs.length ? Math.min(...snrs) : 0;
+  x.suggestedMax = snrs.length ? Math.max(...snrs) : 30;
+  berChart.update();
+}
+
+const scatterChart = makeChart("scatter", "In phase", "Quadrature", { min: -2.5, max: 2.5 });
+
+function drawScatter(streams) {
+  scatterChart.data.datasets = streams.map((parts, stream) => ({
+    label: `stream ${stream + 1}`,
+    backgroundColor: colourOf(stream) + "b0",
+    borderWidth: 0,
+    pointRadius: 2,
+    data: Array.from({ length: parts.length / 2 }, (_, i) => ({ x: parts[2 * i], y: parts[2 * i + 1] })),
+  }));
+  const { width, height } = scatterChart.chartArea;  // so that both axes have one scale
+  const reach = Math.round(2.5 * width / height * 2) / 2;
+  Object.assign(scatterChart.options.scales.x, { min: -reach, max: reach });
+  scatterChart.update();
+}
+
+const spectrumChart = makeChart("spectrum", "Singular value", "Share of frames", { min: 0 });
+
+function drawSpectrum(frames) {
+  const bins = 40;
+  const width = (frames.reduce((most, values) => Math.max(most, values[0]), 0) * 1.05 || 1) / bins;
+  spectrumChart.data.datasets = frames[0].map((_, rank) => {
+    const data = Array.from({ length: bins }, (_, bin) => ({ x: (bin + 0.5) * width, y: 0 }));
+    for (const values of frames) data[Math.floor(values[rank] / width)].y += 1 / frames.length;
+    const colour = colourOf(rank);
+    return { label: `λ${rank + 1}`, data, showLine: true, stepped: "middle", pointRadius: 0, borderWidth: 1.6,
+             fill: true, borderColor: colour, backgroundColor: colour + "30" };
+  });
+  spectrumChart.update();
+}

@@ -1,0 +1,113 @@
+#include "session/feed.h"
+
+#include "base/log.h"
+#include "net/message.h"
+#include "output/sheet.h"
+
+#include <string.h>
+
+bool bl_feed_open(bl_feed *feed, void *zmq, bl_error *error)
+{
+    feed->status = json_pack("{sb s[] s[]}", "connected", false, "workers", "runs");
+    feed->reports = json_object();
+    feed->heard_at = bl_now();
+    feed->statistics = bl_socket_connect(zmq, ZMQ_SUB, &feed->route, BL_STATISTICS_PORT, error);
+    feed->control = bl_socket_connect(zmq, ZMQ_DEALER, &feed->route, BL_CONTROL_PORT, error);
+    return feed->statistics && feed->control &&
+           zmq_setsockopt(feed->statistics, ZMQ_SUBSCRIBE, "", 0) == 0;
+}
+
+void bl_feed_close(bl_feed *feed)
+{
+    json_decref(feed->status);
+    json_decref(feed->reports);
+}
+
+/* Keeps just the listed runs, and fetches those whose reports were missed. */
+static void take_status(bl_feed *feed, json_t *status)
+{
+    const json_t *runs = json_object_get(status, "runs");
+    json_t *kept = json_object();
+    for (size_t i = 0; i < json_array_size(runs); i++) {
+        const json_t *summary = json_array_get(runs, i);
+        Beamlink__Run run = BEAMLINK__RUN__INIT;
+        run.run = (char *)bl_string(summary, "id");
+        json_t *report = json_object_get(feed->reports, run.run);
+        json_object_set(kept, run.run, report);
+        if (strcmp(bl_string(report, "state"), bl_string(summary, "state")) != 0)
+            bl_message_send(feed->control, NULL, BL_ENVELOPE(1, FETCH, fetch, &run), NULL);
+    }
+    json_object_set_new(status, "connected", json_true());
+    json_decref(feed->reports);
+    json_decref(feed->status);
+    feed->reports = kept;
+    feed->status = json_incref(status);
+    feed->announce(feed->context, "status", status);
+}
+
+void bl_feed_hear(bl_feed *feed, void *socket)
+{
+    bl_message *message = bl_message_receive(socket, socket == feed->statistics);
+    if (!message)
+        return;
+    const bl_envelope *e = message->envelope;
+    const Beamlink__Envelope__BodyCase body = e ? e->body_case : BEAMLINK__ENVELOPE__BODY__NOT_SET;
+    const char *text = body == BL_BODY(REPORT)                              ? e->report->json
+                       : body == BL_BODY(STATUS) || body == BL_BODY(SIGNAL) ? e->status->json
+                                                                            : NULL;
+    json_t *value = text ? bl_json_parse(text, &message->problem) : NULL;
+    feed->heard_at = bl_now();
+    if (!value) {
+        bl_log_sparingly("from the daemon: %s",
+                         body == BL_BODY(REFUSAL) ? e->refusal->text : message->problem.text);
+    } else if (body == BL_BODY(STATUS)) {
+        take_status(feed, value);
+    } else {
+        if (body == BL_BODY(REPORT))
+            json_object_set(feed->reports, e->report->run, value);
+        feed->announce(feed->context, body == BL_BODY(REPORT) ? "run" : "signal", value);
+    }
+    json_decref(value);
+    bl_message_free(message);
+}
+
+/* The daemon publishes its status every second, so silence means that it has gone. */
+void bl_feed_tick(bl_feed *feed)
+{
+    if (bl_now() - feed->heard_at < 4)
+        return;
+    if (!json_object_get(feed->status, "advice"))
+        bl_log("no word from %s, still trying: %s", feed->route.address.text,
+               bl_route_advice(&feed->route));
+    json_object_set_new(feed->status, "connected", json_false());
+    json_object_set_new(feed->status, "advice", json_string(bl_route_advice(&feed->route)));
+    bl_socket_reconnect(feed->statistics, &feed->route, BL_STATISTICS_PORT);
+    bl_socket_reconnect(feed->control, &feed->route, BL_CONTROL_PORT);
+    feed->heard_at = bl_now();
+    feed->announce(feed->context, "status", feed->status);
+}
+
+static bool is_listed(const char *ids, const char *id)
+{
+    for (size_t length; *ids; ids += length + (ids[length] == ',')) {
+        length = strcspn(ids, ",");
+        if (length == strlen(id) && strncmp(ids, id, length) == 0)
+            return true;
+    }
+    return false;
+}
+
+bool bl_feed_curves(const bl_feed *feed, const char *ids, bl_curves *curves, bl_error *error)
+{
+    const char *id;
+    const json_t *report;
+    json_object_foreach(feed->reports, id, report)
+    {
+        if (ids && !is_listed(ids, id))
+            continue;
+        bl_result *result = bl_curves_add(curves, error);
+        if (!result || !bl_result_from_json(result, report, error))
+            return false;
+    }
+    return curves->count || bl_fail(error, "there is no such run");
+}

@@ -1,0 +1,9 @@
+/* What `results` and `stop` both do: ask about a run, and present the answer. */
+#pragma once
+
+#include "net/envelope.h"
+#include "options/arguments.h"
+
+/* The verb is a fetch or a stop. Returns the exit status. */
+int bl_fetch_and_present(Beamlink__Envelope__BodyCase verb, const bl_arguments *arguments,
+                         bl_error *error);

@@ -1,0 +1,130 @@
+#include "session/follow.h"
+
+#include "base/log.h"
+#include "options/arguments.h"
+#include "output/sheet.h"
+#include "session/interrupt.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+#include <uv.h>
+
+static void log_change(bl_error *known, const char *text, const char *prefix)
+{
+    if (*text && strcmp(text, known->text) != 0) {
+        if (isatty(STDERR_FILENO))
+            fputs("\r\033[K", stderr); /* a progress line may be there */
+        bl_log("%s: %s", prefix, text);
+    }
+    bl_error_set(known, "%s", text);
+}
+
+/* Takes the message over. */
+static bool take_report(bl_following *f, bl_message *message, bl_error *error)
+{
+    bl_result latest;
+    json_t *report = bl_report_read(message->envelope->report, &latest, error);
+    if (report) {
+        const bl_result older = *f->result;
+        *f->result = latest;
+        latest = older;
+        f->state = message->envelope->report->state;
+        log_change(&f->waiting, bl_string(report, "waiting"), "waiting");
+        if (f->state == BL_STATE(FAILED))
+            bl_error_set(error, "run %s failed: %s", f->id, bl_string(report, "notice"));
+        else
+            log_change(&f->notice, bl_string(report, "notice"), "warning from the daemon");
+        if (f->observe)
+            f->observe(report, f->context);
+    }
+    bl_result_free(&latest);
+    bl_message_free(message);
+    json_decref(report);
+    return report != NULL;
+}
+
+static bl_message *submit(bl_following *f, bl_error *error)
+{
+    const bl_link *link = &f->result->config.link;
+    json_t *so_far = bl_result_to_json(f->result);
+    bl_wire_settings wire;
+    bl_message *answer = NULL;
+    Beamlink__Start start = BEAMLINK__START__INIT;
+    start.run = f->id;
+    start.resume_json = json_dumps(so_far, JSON_COMPACT);
+    start.matrices =
+        bl_complex_bytes(f->recording, link->channel.recorded_count * bl_link_sizes(link).channel);
+    if (bl_wire_settings_init(&wire, &f->result->config, false, error)) {
+        start.n_settings = wire.count;
+        start.settings = wire.pointers;
+        answer =
+            bl_remote_ask(f->remote, BL_ENVELOPE(0, START, start, &start), BL_BODY(REPORT), error);
+    }
+    bl_settings_free(&wire.settings);
+    free(start.resume_json);
+    json_decref(so_far);
+    return answer;
+}
+
+bool bl_follow_start(bl_following *following, bl_error *error)
+{
+    uint64_t random = 0;
+    uv_random(NULL, NULL, &random, sizeof random, 0, NULL);
+    snprintf(following->id, sizeof following->id, "%012llx", (unsigned long long)(random >> 16));
+    following->is_ours = true;
+    bl_message *answer = submit(following, error);
+    return answer && take_report(following, answer, error);
+}
+
+static bl_message *fetch(bl_following *f, bl_error *error)
+{
+    bl_message *answer = bl_remote_ask_about(f->remote, BL_BODY(FETCH), f->id, error);
+    if (answer || f->remote->was_silent || f->remote->cause != BL_CAUSE(UNKNOWN_RUN) || !f->is_ours)
+        return answer;
+    log_change(&f->notice, "it has forgotten the run, so it gets it again with the counts so far",
+               "the daemon is back");
+    return submit(f, error);
+}
+
+/* Published reports can be missed, so whenever none comes for a while, one is fetched. */
+static bool follow_reports(bl_following *f, void *statistics, bl_error *error)
+{
+    double quiet = f->state ? 0.01 : 0, heard_at = bl_now();
+    while (f->state <= BL_STATE(RUNNING) && !bl_interrupted) {
+        bl_message *message = bl_remote_listen(statistics, BL_MIN(quiet, 0.1));
+        if (!message && bl_now() - heard_at < quiet)
+            continue;
+        if (!message)
+            message = fetch(f, error);
+        if (message ? !take_report(f, message, error) : !f->remote->was_silent || !f->state)
+            return false;
+        if (!message && !bl_interrupted) {
+            log_change(&f->waiting, error->text, "still trying");
+            bl_socket_reconnect(statistics, &f->remote->route, BL_STATISTICS_PORT);
+        }
+        quiet = BL_MIN(2 * quiet + 0.01, 0.6);
+        heard_at = bl_now();
+    }
+    return true;
+}
+
+int bl_follow(bl_following *following, bl_error *error)
+{
+    bl_following *f = following;
+    void *statistics = bl_remote_subscribe(f->remote, f->id, error);
+    const bool ok = statistics && follow_reports(f, statistics, error);
+    if (statistics)
+        zmq_close(statistics);
+    if (!ok)
+        return bl_remote_status(f->remote);
+    if (f->state == BL_STATE(FINISHED) || f->state == BL_STATE(FAILED))
+        return f->state == BL_STATE(FINISHED) ? BL_DONE : BL_FAILED;
+    bl_error_set(error, bl_interrupted ? "interrupted" : "run %s was stopped", f->id);
+    if (f->state == BL_STATE(RUNNING) && f->is_ours) {
+        bl_message *last = bl_remote_ask_about(f->remote, BL_BODY(STOP), f->id, error);
+        if (!last || !take_report(f, last, error))
+            bl_error_prefix(error, "run %s may still be going", f->id);
+    }
+    return BL_INTERRUPTED;
+}

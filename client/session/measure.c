@@ -1,0 +1,116 @@
+#include "session/measure.h"
+
+#include "base/log.h"
+#include "output/present.h"
+#include "output/progress.h"
+#include "run/embedded.h"
+#include "session/follow.h"
+#include "session/interrupt.h"
+
+#include <string.h>
+#include <sys/stat.h>
+
+static const bl_flag flags[] = {
+    {"threads", "N", "threads of an embedded run (default: all cores)"},
+};
+const bl_flag_table bl_venue_flags = BL_FLAG_TABLE(NULL, flags);
+
+bool bl_venue_open(bl_venue *venue, const bl_settings *settings, bl_error *error)
+{
+    *venue = (bl_venue){bl_start_kernels(error), bl_core_count(), bl_route_is_given(settings)};
+    bl_catch_interrupts();
+    return venue->kernels &&
+           bl_settings_int(settings, "threads", 1, BL_MAX_THREADS, &venue->threads, error) &&
+           (!venue->is_remote || bl_remote_open(&venue->remote, settings, error));
+}
+
+void bl_venue_close(bl_venue *venue)
+{
+    bl_remote_close(&venue->remote);
+}
+
+typedef struct {
+    bl_study *study;
+    int index;
+    const char *checkpoint;
+    double saved_at;
+    bool cannot_save;
+    bl_meter meter;
+} watcher;
+
+static void note_progress(watcher *w)
+{
+    bl_meter_show(&w->meter, &w->study->curves.items[w->index], w->index, w->study->measured);
+    if (!w->checkpoint || bl_now() - w->saved_at < 1)
+        return;
+    bl_error error;
+    const bool failed = !bl_curves_save(&w->study->curves, w->checkpoint, &error);
+    if (failed && !w->cannot_save) {
+        bl_meter_clear(&w->meter);
+        bl_log("warning: %s; the run goes on, and the last good file stays", error.text);
+    }
+    w->cannot_save = failed;
+    w->saved_at = bl_now();
+}
+
+static bool observe_embedded(const bl_result *so_far, void *context)
+{
+    watcher *w = context;
+    bl_error ignored;
+    if (bl_result_copy(&w->study->curves.items[w->index], so_far, &ignored))
+        note_progress(w);
+    return !bl_interrupted;
+}
+
+static int measure_here(const bl_venue *venue, watcher *w, bl_error *error)
+{
+    const bl_embedded options = {venue->kernels, venue->threads, w->study->recordings[w->index],
+                                 observe_embedded, w};
+    bl_result *shown = &w->study->curves.items[w->index], live = {0};
+    if (!bl_result_copy(&live, shown, error))
+        return BL_FAILED;
+    const bool ok = bl_embedded_run(&options, &live, error);
+    bl_result_free(shown);
+    *shown = live;
+    if (!ok)
+        return BL_FAILED;
+    bl_error_set(error, "interrupted");
+    return bl_result_current(shown) == shown->count ? BL_DONE : BL_INTERRUPTED;
+}
+
+static void observe_remote(const json_t *report, void *context)
+{
+    if (!json_object_get(report, "waiting"))
+        note_progress(context);
+}
+
+static int measure_there(bl_venue *venue, watcher *w, bl_error *error)
+{
+    bl_following following = {.remote = &venue->remote,
+                              .result = &w->study->curves.items[w->index],
+                              .recording = w->study->recordings[w->index],
+                              .observe = observe_remote,
+                              .context = w};
+    return bl_follow_start(&following, error) ? bl_follow(&following, error)
+                                              : bl_remote_status(&venue->remote);
+}
+
+int bl_measure(bl_venue *venue, bl_study *study, const char *checkpoint, bl_error *error)
+{
+    struct stat file;
+    const bool is_stream = checkpoint && (strcmp(checkpoint, "-") == 0 ||
+                                          (stat(checkpoint, &file) == 0 && !S_ISREG(file.st_mode)));
+    watcher w = {.study = study, .checkpoint = is_stream ? NULL : checkpoint, .saved_at = bl_now()};
+    int status = BL_DONE;
+    for (int i = 0; i < study->measured; i++)
+        bl_warn_about(&study->curves.items[i].config);
+    bl_meter_start(&w.meter);
+    for (; w.index < study->measured && status == BL_DONE; w.index++) {
+        bl_error_set(error, "interrupted");
+        status = bl_interrupted     ? BL_INTERRUPTED
+                 : venue->is_remote ? measure_there(venue, &w, error)
+                                    : measure_here(venue, &w, error);
+    }
+    bl_meter_clear(&w.meter);
+    return status;
+}

@@ -1,0 +1,44 @@
+/* Talking to the channel daemon. Every request is safe to repeat, so a lost one is just repeated.
+ */
+#pragma once
+
+#include "net/report.h"
+#include "net/socket.h"
+#include "run/result.h"
+
+typedef struct {
+    bl_route route;
+    void *zmq, *control;
+    uint64_t last_ticket;
+    /* Why the latest request failed. */
+    bool was_silent;
+    Beamlink__Refusal__Cause cause;
+} bl_remote;
+
+/* Close it either way. */
+bool bl_remote_open(bl_remote *remote, const bl_settings *settings, bl_error *error);
+void bl_remote_close(bl_remote *remote);
+
+/* The answer, which has the expected body. NULL after a refusal, three seconds of silence or
+ * Ctrl-C; only a stop outlasts Ctrl-C. A request with ticket 0 is given a new ticket. */
+bl_message *bl_remote_ask(bl_remote *remote, bl_envelope *request,
+                          Beamlink__Envelope__BodyCase expected, bl_error *error);
+
+/* Sends a fetch or a stop. */
+bl_message *bl_remote_ask_about(bl_remote *remote, Beamlink__Envelope__BodyCase verb,
+                                const char *id, bl_error *error);
+
+/* The workers and the runs, or NULL. */
+json_t *bl_remote_survey(bl_remote *remote, bl_error *error);
+
+/* The exit status for the latest failure. */
+int bl_remote_status(const bl_remote *remote);
+
+/* A statistics socket for one run's reports, or with NULL for all. NULL on failure. */
+void *bl_remote_subscribe(const bl_remote *remote, const char *id, bl_error *error);
+
+/* The next report to be published within this many seconds, or NULL. */
+bl_message *bl_remote_listen(void *statistics, double seconds);
+
+/* Free the result either way. Returns the report's JSON, or NULL. */
+json_t *bl_report_read(const Beamlink__Report *report, bl_result *result, bl_error *error);
