@@ -1,5 +1,7 @@
 #include "fec/viterbi.h"
 
+#include <math.h>
+
 /* Rounding to steps of this many nats adds a variance of 0.01 to LLRs whose own is at least 2
  * wherever they matter. */
 static const double COARSEST_STEP = 0.35;
@@ -38,15 +40,18 @@ void bl_viterbi_decode(bl_viterbi *viterbi, const bl_reals *llrs, double nat, in
     /* Each frame's largest LLR fills the integer range, so nothing is clipped. A frame with a
      * strong and a very weak subchannel would lose the weak one; it is decoded again in floats. */
     uint32_t too_coarse = 0;
+    /* Among many weak LLRs, some are sure to be very near zero. */
+    const float weak = fminf(fmaxf(400.0f / (float)viterbi->length, 0.25f), 4);
     for (int lane = 0; lane < frames; lane++) {
         const float step = most.lane[lane] / (float)largest;
         const bool scalable = step > 1e-30f;
         scale.lane[lane] = scalable ? 1 / step : 0;
-        if (!scalable || (step > COARSEST_STEP * nat && least.lane[lane] < 4 * step))
+        if (!scalable || (step > COARSEST_STEP * nat && least.lane[lane] < weak * step))
             too_coarse |= 1u << lane;
     }
     viterbi->decoding.llrs = llrs;
-    viterbi->kernels->viterbi(&viterbi->decoding, &scale, frames, bits);
+    if (__builtin_popcount(too_coarse) < frames)
+        viterbi->kernels->viterbi(&viterbi->decoding, &scale, bits);
     if (too_coarse)
         viterbi->kernels->viterbi_float(&viterbi->decoding, too_coarse, bits);
 }

@@ -15,7 +15,8 @@ typedef struct tree {
     vf to_steps, step_energy; /* 1 / (r00 step), and (r00 step)^2 */
     vf middle;                /* (levels - 1) / 2 */
     vf *best;                 /* [layer][label]: the least metric with that label there */
-    vf (*bottom)(const struct tree *, const vc *, vf);
+    vf (*bottom)(const struct tree *, const vc *, vf); /* searches from layer `bottom_top` down */
+    int bottom_top;
 } tree;
 
 INLINE vc entry(const tree *t, int row, int column)
@@ -95,19 +96,53 @@ INLINE vf plain_bottom(const tree *t, const vc *y, vf above, int count, bool is_
     return least;
 }
 
-static vf sliced_real(const tree *t, const vc *y, vf above)
+/* Tries layers 2 and 1 in one go. With `count` a constant, layer 1 lives in registers. */
+INLINE vf sliced_floors(const tree *t, const vc *y, vf above, int count, bool is_real)
 {
-    return sliced_bottom(t, y, above, t->count, true, t->best + t->count);
+    const tree local = *t;
+    const vc r02 = entry(t, 0, 2), r12 = entry(t, 1, 2), y0 = y[0], y1 = y[1], y2 = y[2];
+    const vf r22 = entry(t, 2, 2).re;
+    vf least = vf_all(INFINITY), best[16], *kept = t->best + count;
+    for (int label = 0; label < count; label++)
+        best[label] = kept[label];
+    for (int label = 0; label < count; label++) {
+        const vc rest[2] = {subtract(y0, r02, local.values, label, is_real),
+                            subtract(y1, r12, local.values, label, is_real)};
+        const vf sum = add_cost(above, y2, r22, local.values, label, is_real, false);
+        const vf metric = sliced_bottom(&local, rest, sum, count, is_real, best);
+        kept[count + label] = vf_min(kept[count + label], metric);
+        least = vf_min(least, metric);
+    }
+    for (int label = 0; label < count; label++)
+        kept[label] = best[label];
+    return least;
 }
 
-static vf sliced_complex(const tree *t, const vc *y, vf above)
+static vf sliced_two(const tree *t, const vc *y, vf above)
 {
-    return sliced_bottom(t, y, above, t->count, false, t->best + t->count);
+    if (!t->is_real)
+        return t->count == 4 ? sliced_floors(t, y, above, 4, false)
+                             : sliced_floors(t, y, above, 16, false);
+    if (t->count <= 4)
+        return t->count == 2 ? sliced_floors(t, y, above, 2, true)
+                             : sliced_floors(t, y, above, 4, true);
+    return t->count == 8 ? sliced_floors(t, y, above, 8, true)
+                         : sliced_floors(t, y, above, 16, true);
 }
 
-static vf plain_any(const tree *t, const vc *y, vf above)
+static vf sliced_one(const tree *t, const vc *y, vf above)
 {
-    return plain_bottom(t, y, above, t->count, t->is_real, t->l1, t->best);
+    const tree local = *t;
+    if (t->is_real)
+        return sliced_bottom(&local, y, above, t->count, true, t->best + t->count);
+    return sliced_bottom(&local, y, above, t->count, false, t->best + t->count);
+}
+
+static vf plain_one(const tree *t, const vc *y, vf above)
+{
+    if (t->is_real || t->l1)
+        return plain_bottom(t, y, above, t->count, t->is_real, t->l1, t->best);
+    return plain_bottom(t, y, above, t->count, false, false, t->best);
 }
 
 /* Returns the least metric below this node. */
@@ -121,7 +156,7 @@ static vf descend(const tree *t, int layer, const vc *y, vf above)
         for (int row = 0; row < layer; row++)
             rest[row] = subtract(y[row], entry(t, row, layer), t->values, label, t->is_real);
         const vf metric =
-            layer - 1 == t->lowest ? t->bottom(t, rest, sum) : descend(t, layer - 1, rest, sum);
+            layer - 1 == t->bottom_top ? t->bottom(t, rest, sum) : descend(t, layer - 1, rest, sum);
         best[label] = vf_min(best[label], metric);
         least = vf_min(least, metric);
     }
@@ -181,7 +216,7 @@ static void search_deep(const bl_search *s, const tree *t, const bl_lanes *y, si
             }
             for (int k = t->lowest * t->count; k < s->layers * t->count; k++)
                 t->best[k] = vf_all(INFINITY);
-            if (top <= t->lowest)
+            if (top <= t->bottom_top)
                 t->bottom(t, part, (vf){0});
             else
                 descend(t, top, part, (vf){0});
@@ -196,8 +231,10 @@ void KERNEL(search)(const bl_search *search, const bl_lanes *y, size_t repeats, 
 {
     const bl_alphabet *alphabet = search->alphabet;
     vf best[MOST_CANDIDATES];
+    const int count = search->split ? alphabet->levels : 1 << alphabet->bits;
+    const bool two_at_once = search->sliced && search->layers > 2 && count <= 16;
     tree t = {
-        .count = search->split ? alphabet->levels : 1 << alphabet->bits,
+        .count = count,
         .is_real = search->split,
         .l1 = search->l1,
         .lowest = search->sliced,
@@ -206,9 +243,10 @@ void KERNEL(search)(const bl_search *search, const bl_lanes *y, size_t repeats, 
         .r_stride = search->r_stride,
         .middle = vf_all(0.5f * (float)(alphabet->levels - 1)),
         .best = best,
-        .bottom = !search->sliced ? plain_any
-                  : search->split ? sliced_real
-                                  : sliced_complex,
+        .bottom = two_at_once      ? sliced_two
+                  : search->sliced ? sliced_one
+                                   : plain_one,
+        .bottom_top = two_at_once ? 2 : search->sliced,
     };
     const bool shallow = search->split && search->layers - 1 == t.lowest;
     for (t.lane = 0; t.lane < frames; t.lane += FLOATS) {

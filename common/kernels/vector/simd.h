@@ -224,30 +224,55 @@ INLINE uint32_t vf_greater_bits(vf a, vf b)
 #endif
 }
 
-/* Stores the bits of a > b and of c > d, SHORTS bits each. Two at once suit the pack instruction.
- */
-INLINE void vs_store_greater_bits(vs a, vs b, void *first, vs c, vs d, void *second)
+/* All the lanes as shorts. Part p is made of the floats at two places, which are chosen so that the
+ * pack instruction leaves the lanes in order. */
+enum { SHORT_PARTS = BL_LANES / SHORTS };
+typedef struct {
+    vs part[SHORT_PARTS];
+} all_shorts;
+
+INLINE all_shorts shorts_from_floats(const bl_reals *values, const bl_reals *scale)
+{
+    all_shorts shorts;
+    for (int p = 0; p < SHORT_PARTS; p++) {
+        const int low = p * (FLOATS == 4 ? 8 : FLOATS), high = low + (FLOATS == 4 ? 4 : 16);
+        shorts.part[p] = vs_from_floats(vf_load(values, low) * vf_load(scale, low),
+                                        vf_load(values, high) * vf_load(scale, high));
+    }
+    return shorts;
+}
+
+INLINE all_shorts shorts_add(all_shorts a, all_shorts b)
+{
+    for (int p = 0; p < SHORT_PARTS; p++)
+        a.part[p] += b.part[p];
+    return a;
+}
+
+/* The lesser of a and b. Bit l of *choices is set where that is b. */
+INLINE all_shorts shorts_choose(all_shorts a, all_shorts b, uint32_t *choices)
 {
 #if VECTOR_BYTES == 64
-    _store_mask32(first, _mm512_cmpgt_epi16_mask((__m512i)a, (__m512i)b));
-    _store_mask32(second, _mm512_cmpgt_epi16_mask((__m512i)c, (__m512i)d));
+    _store_mask32(choices, _mm512_cmpgt_epi16_mask((__m512i)a.part[0], (__m512i)b.part[0]));
 #else
+    uint32_t bits = 0;
+    for (int p = 0; p < SHORT_PARTS; p += 2) {
+        const vs first = a.part[p] > b.part[p], second = a.part[p + 1] > b.part[p + 1];
 #ifdef X86
-    X86_INTEGERS packed = X86(packs_epi16)((X86_INTEGERS)(a > b), (X86_INTEGERS)(c > d));
-#if VECTOR_BYTES == 32
-    packed = __builtin_shufflevector(packed, packed, 0, 2, 1, 3);
-#endif
-    const uint32_t low = (uint32_t)X86(movemask_epi8)(packed);
+        const X86_INTEGERS packed = X86(packs_epi16)((X86_INTEGERS)first, (X86_INTEGERS)second);
+        bits |= (uint32_t)X86(movemask_epi8)(packed) << p * SHORTS;
 #else
-    const vs weights = {1, 2, 4, 8, 16, 32, 64, 128};
-    const vs bits = ((a > b) & weights) | (((c > d) & weights) << 8);
-    uint16_t sum = 0;
-    for (int l = 0; l < SHORTS; l++)
-        sum += (uint16_t)bits[l];
-    const uint32_t low = sum;
+        const vs weights = {1, 2, 4, 8, 16, 32, 64, 128};
+        const vs marks = (first & weights) | (second & weights) << 8;
+        uint16_t sum = 0;
+        for (int l = 0; l < SHORTS; l++)
+            sum += (uint16_t)marks[l];
+        bits |= (uint32_t)sum << p * SHORTS;
 #endif
-    const uint32_t high = low >> SHORTS;
-    memcpy(first, &low, SHORTS / 8);
-    memcpy(second, &high, SHORTS / 8);
+    }
+    *choices = bits;
 #endif
+    for (int p = 0; p < SHORT_PARTS; p++)
+        a.part[p] = vs_min(a.part[p], b.part[p]);
+    return a;
 }

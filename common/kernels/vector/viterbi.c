@@ -8,12 +8,12 @@
 enum { PREFETCH_STEPS = 12 };
 
 /* The coded bits of the branch whose shift register holds `bits`. */
-INLINE unsigned branch_label(const bl_trellis *trellis, unsigned bits)
+INLINE unsigned branch_label(const bl_trellis *trellis, size_t bits)
 {
     unsigned label = 0;
 #pragma GCC unroll 4
     for (int j = 0; j < trellis->outputs; j++)
-        label |= (unsigned)__builtin_parity(bits & trellis->generators[j]) << j;
+        label |= (unsigned)__builtin_parityl(bits & trellis->generators[j]) << j;
     return label;
 }
 
@@ -27,27 +27,55 @@ static void list_labels(const bl_trellis *trellis, uint8_t labels[2 * BL_MAX_STA
     }
 }
 
+#define ACROSS_1(i) ((i) ^ 1)
+#define ACROSS_2(i) ((i) ^ 2)
+#define ACROSS_4(i) (((i) ^ 4) % FLOATS)
+#define ACROSS_8(i) (((i) ^ 8) % FLOATS)
+
+/* Bit by bit, `second` where `choice` is set. */
+#define PICK(first, second, choice) ((first) ^ (((first) ^ (second)) & (choice)))
+
+/* Picks between the words whose places differ in bit `level`, and leaves the result in both. */
+INLINE vu pick_across(vu words, int level, vu choice)
+{
+    vu others = SHUFFLE(words, words, ACROSS_1);
+    if (level == 1)
+        others = SHUFFLE(words, words, ACROSS_2);
+    if (level == 2)
+        others = SHUFFLE(words, words, ACROSS_4);
+    if (level == 3)
+        others = SHUFFLE(words, words, ACROSS_8);
+    return PICK(words, others, choice ^ -(LANE_NUMBERS >> level & 1));
+}
+
 /* Walks all lanes back at once. Each bit of the state is a word, and picks between two halves of
  * the step's decisions. The decision found is the input that left the register at that step. */
 INLINE void trace_back(const uint32_t *decisions, size_t bits, int memory, uint32_t wanted,
                        uint32_t *out)
 {
-    uint32_t state[BL_MAX_CONSTRAINT] = {0}; /* state[0] is the oldest input */
+    const int states = 1 << memory;
+    vu state[BL_MAX_CONSTRAINT] = {0}; /* state[0] is the oldest input, in every word */
+    vu kept[BL_MAX_STATES / FLOATS] = {0};
     for (size_t step = bits; step-- > 0;) {
-        uint32_t kept[BL_MAX_STATES / 2];
         const uint32_t *from = decisions + (step << memory);
+        for (int l = 0; l < FLOATS && states < FLOATS; l++)
+            kept[0][l] = from[l % states];
+#pragma GCC unroll 16
+        for (int i = 0; i < states / FLOATS; i++)
+            kept[i] = ((const vu *)from)[i];
 #pragma GCC unroll 8
         for (int level = memory - 1; level >= 0; level--) {
-            const int half = 1 << level;
+            const int half = (1 << level) / FLOATS;
+#pragma GCC unroll 16
             for (int i = 0; i < half; i++)
-                kept[i] = from[i] ^ ((from[i] ^ from[half + i]) & state[level]);
-            from = kept;
+                kept[i] = PICK(kept[i], kept[half + i], state[level]);
+            if (!half)
+                kept[0] = pick_across(kept[0], level, state[level]);
+            if (level)
+                state[level] = state[level - 1];
         }
-#pragma GCC unroll 8
-        for (int level = memory - 1; level > 0; level--)
-            state[level] = state[level - 1];
-        state[0] = *from;
-        out[step] = (out[step] & ~wanted) | (state[0] & wanted);
+        state[0] = kept[0];
+        out[step] = PICK(out[step], kept[0][0], wanted);
     }
 }
 
@@ -56,6 +84,8 @@ static void trace_back_any(const bl_decoding *d, uint32_t wanted, uint32_t *out)
     const int memory = d->trellis->constraint - 1;
     if (memory == 6)
         trace_back(d->decisions, d->bits, 6, wanted, out);
+    else if (memory == 8)
+        trace_back(d->decisions, d->bits, 8, wanted, out);
     else if (memory == 2)
         trace_back(d->decisions, d->bits, 2, wanted, out);
     else
@@ -64,114 +94,136 @@ static void trace_back_any(const bl_decoding *d, uint32_t wanted, uint32_t *out)
 
 /* With `trellis` a constant and no `labels`, the butterflies unroll and the costs stay in
  * registers. */
-INLINE void forward(const bl_decoding *d, const bl_trellis *trellis, const uint8_t *labels,
-                    const bl_reals *scale, int lane)
-{
 #define COST(bits) costs[labels ? labels[bits] : branch_label(trellis, bits)]
-    const unsigned memory = (unsigned)trellis->constraint - 1, states = 1u << memory;
+
+INLINE void forward(const bl_decoding *d, const bl_trellis *trellis, const uint8_t *labels,
+                    const bl_reals *scale)
+{
+    const size_t memory = (size_t)trellis->constraint - 1, states = (size_t)1 << memory;
     const size_t steps = d->bits + memory, outputs = (size_t)trellis->outputs;
-    const vf scale_low = vf_load(scale, lane), scale_high = vf_load(scale, lane + FLOATS);
     const bl_reals *llrs = d->llrs;
     const uint32_t *rows = d->rows;
-    uint8_t *decisions = (uint8_t *)d->decisions + lane / 8;
-    vs metrics[2][BL_MAX_STATES + 1], *old = metrics[0], *new = metrics[1];
-    memset(old, 0, states * sizeof(vs));
+    uint32_t *decisions = d->decisions;
+    all_shorts metrics[2][BL_MAX_STATES + 1], *old = metrics[0], *new = metrics[1];
+    memset(old, 0, states * sizeof *old);
 
     for (size_t step = 0; step < steps; step++, rows += outputs) {
-        vs costs[1 << BL_MAX_GENERATORS];
-        costs[0] = -old[0];
+        all_shorts costs[1 << BL_MAX_GENERATORS];
+        for (int p = 0; p < SHORT_PARTS; p++)
+            costs[0].part[p] = -old[0].part[p];
         for (size_t j = 0; j < outputs; j++) {
             if (step + PREFETCH_STEPS < steps) {
-                const float *ahead = &llrs[rows[PREFETCH_STEPS * outputs + j]].lane[lane];
+                const float *ahead = llrs[rows[PREFETCH_STEPS * outputs + j]].lane;
                 __builtin_prefetch(ahead);
-                __builtin_prefetch(ahead + FLOATS);
+                __builtin_prefetch(ahead + BL_LANES / 2);
             }
-            const vs llr = vs_from_floats(vf_load(&llrs[rows[j]], lane) * scale_low,
-                                          vf_load(&llrs[rows[j]], lane + FLOATS) * scale_high);
-            for (unsigned lower = 0; lower < 1u << j; lower++)
-                costs[(1u << j) + lower] = costs[lower] + llr;
+            const all_shorts llr = shorts_from_floats(&llrs[rows[j]], scale);
+            for (size_t lower = 0; lower < (size_t)1 << j; lower++)
+                costs[((size_t)1 << j) + lower] = shorts_add(costs[lower], llr);
         }
         if (step < memory) { /* the inputs before the frame are known to be 0 */
 #pragma GCC unroll 64
-            for (unsigned next = 0; next < states; next++)
-                new[next] = old[2 * next % states] + COST(2 * next);
+            for (size_t next = 0; next < states; next++)
+                new[next] = shorts_add(old[2 * next & (states - 1)], COST(2 * next));
         } else {
 #pragma GCC unroll 32
-            for (unsigned j = 0; j < states / 2; j++) {
-                const vs even = old[2 * j], odd = old[2 * j + 1];
-                const vs a = even + COST(2 * j), b = odd + COST(2 * j + 1);
-                const vs c = even + COST(states + 2 * j), e = odd + COST(states + 2 * j + 1);
-                new[j] = vs_min(a, b);
-                new[j + states / 2] = vs_min(c, e);
-                vs_store_greater_bits(a, b, decisions + 4 * j, c, e,
-                                      decisions + 4 * j + 2 * states);
+            for (size_t j = 0; j < states / 2; j++) {
+                const all_shorts even = old[2 * j], odd = old[2 * j + 1];
+                for (size_t next = j; next < states; next += states / 2)
+                    new[next] =
+                        shorts_choose(shorts_add(even, COST(2 * next)),
+                                      shorts_add(odd, COST(2 * next + 1)), &decisions[next]);
             }
-            decisions += 4 * states;
+            decisions += states;
         }
-        vs *spare = old;
+        all_shorts *spare = old;
         old = new;
         new = spare;
     }
-#undef COST
 }
 
-void KERNEL(viterbi)(const bl_decoding *decoding, const bl_reals *scale, int frames, uint32_t *out)
+INLINE void store_bits(uint32_t *word, int lane, uint32_t bits)
 {
-    static const bl_trellis standard = {7, 2, {0133, 0171}}, shortest = {3, 2, {05, 07}};
-    uint8_t labels[2 * BL_MAX_STATES];
-    list_labels(decoding->trellis, labels);
-    for (int lane = 0; lane < frames; lane += SHORTS) {
-        if (memcmp(decoding->trellis, &standard, sizeof standard) == 0)
-            forward(decoding, &standard, NULL, scale, lane);
-        else if (memcmp(decoding->trellis, &shortest, sizeof shortest) == 0)
-            forward(decoding, &shortest, NULL, scale, lane);
-        else
-            forward(decoding, decoding->trellis, labels, scale, lane);
-    }
-    trace_back_any(decoding, UINT32_MAX, out);
+    if (FLOATS < 8)
+        *word = (*word & ~(15u << lane)) | bits << lane;
+    else
+        memcpy((char *)word + lane / 8, &bits, FLOATS / 8);
 }
 
-static void forward_float(const bl_decoding *d, const uint8_t *labels, int lane)
+/* Here a path pays only where it disagrees with an LLR, and the best path is brought to zero, so
+ * that a weak LLR is never added to a strong one's rounding error. */
+INLINE void forward_float(const bl_decoding *d, const bl_trellis *trellis, const uint8_t *labels,
+                          int lane)
 {
-    const size_t memory = (size_t)d->trellis->constraint - 1, states = (size_t)1 << memory;
-    const size_t outputs = (size_t)d->trellis->outputs;
-    const uint32_t others = ~(((1u << FLOATS) - 1) << lane);
-    vf metrics[2][BL_MAX_STATES];
+    const size_t memory = (size_t)trellis->constraint - 1, states = (size_t)1 << memory;
+    const size_t steps = d->bits + memory, outputs = (size_t)trellis->outputs;
+    const bl_reals *llrs = d->llrs;
+    const uint32_t *rows = d->rows;
+    vf metrics[2][BL_MAX_STATES + 1], least = {0};
     for (size_t state = 0; state < states; state++)
         metrics[0][state] = vf_all(state ? INFINITY : 0);
-    for (size_t step = 0; step < d->bits + memory; step++) {
+    for (size_t step = 0; step < steps; step++, rows += outputs) {
         const vf *old = metrics[step % 2];
-        vf *new = metrics[1 - step % 2], costs[1 << BL_MAX_GENERATORS], least = old[0];
-        /* Here a path pays only where it disagrees with an LLR, and the best path is brought to
-         * zero, so that a weak LLR is never added to a strong one's rounding error. */
-        for (size_t state = 1; state < states; state++)
-            least = vf_min(least, old[state]);
+        vf *new = metrics[1 - step % 2], costs[1 << BL_MAX_GENERATORS];
         costs[0] = -least;
         for (size_t j = 0; j < outputs; j++) {
-            const vf llr = vf_load(&d->llrs[d->rows[step * outputs + j]], lane);
-            for (unsigned lower = 0; lower < 1u << j; lower++) {
-                costs[(1u << j) + lower] = costs[lower] + vf_max(llr, (vf){0});
+            if (step + PREFETCH_STEPS < steps)
+                __builtin_prefetch(&llrs[rows[PREFETCH_STEPS * outputs + j]].lane[lane]);
+            const vf llr = vf_load(&llrs[rows[j]], lane);
+            for (size_t lower = 0; lower < (size_t)1 << j; lower++) {
+                costs[((size_t)1 << j) + lower] = costs[lower] + vf_max(llr, (vf){0});
                 costs[lower] += vf_max(-llr, (vf){0});
             }
         }
         uint32_t *decisions = d->decisions + (step < memory ? 0 : step - memory) * states;
-        for (size_t next = 0; next < states; next++) {
-            const size_t even = 2 * next & (states - 1);
-            const vf a = old[even] + costs[labels[2 * next]];
-            const vf b = old[even + 1] + costs[labels[2 * next + 1]];
-            new[next] = vf_min(a, b);
-            decisions[next] = (decisions[next] & others) | vf_greater_bits(a, b) << lane;
+        least = vf_all(INFINITY);
+#pragma GCC unroll 32
+        for (size_t j = 0; j < states / 2; j++) {
+            const vf even = old[2 * j], odd = old[2 * j + 1];
+            vf pair[2];
+            for (size_t input = 0; input < 2; input++) {
+                const size_t next = j + input * states / 2;
+                const vf a = even + COST(2 * next), b = odd + COST(2 * next + 1);
+                new[next] = pair[input] = vf_min(a, b);
+                store_bits(&decisions[next], lane, vf_greater_bits(a, b));
+            }
+            least = vf_min(least, vf_min(pair[0], pair[1]));
         }
     }
+}
+
+static const bl_trellis standard = {7, 2, {0133, 0171}}, shortest = {3, 2, {05, 07}};
+
+static bool is_code(const bl_decoding *decoding, const bl_trellis *trellis)
+{
+    return memcmp(decoding->trellis, trellis, sizeof *trellis) == 0;
+}
+
+void KERNEL(viterbi)(const bl_decoding *decoding, const bl_reals *scale, uint32_t *out)
+{
+    uint8_t labels[2 * BL_MAX_STATES];
+    list_labels(decoding->trellis, labels);
+    if (is_code(decoding, &standard))
+        forward(decoding, &standard, NULL, scale);
+    else if (is_code(decoding, &shortest))
+        forward(decoding, &shortest, NULL, scale);
+    else
+        forward(decoding, decoding->trellis, labels, scale);
+    trace_back_any(decoding, UINT32_MAX, out);
 }
 
 void KERNEL(viterbi_float)(const bl_decoding *decoding, uint32_t wanted, uint32_t *out)
 {
     uint8_t labels[2 * BL_MAX_STATES];
     list_labels(decoding->trellis, labels);
-    for (int lane = 0; lane < BL_LANES; lane += FLOATS)
-        if (wanted >> lane & ((1u << FLOATS) - 1))
-            forward_float(decoding, labels, lane);
+    for (int lane = 0; lane < BL_LANES; lane += FLOATS) {
+        if (!(wanted >> lane & ((1u << FLOATS) - 1)))
+            continue;
+        if (is_code(decoding, &standard))
+            forward_float(decoding, &standard, NULL, lane);
+        else
+            forward_float(decoding, decoding->trellis, labels, lane);
+    }
     trace_back_any(decoding, wanted, out);
 }
 
