@@ -44,8 +44,9 @@ static double gamma_quantile(double mean, double variance, double z)
 }
 
 /* Fay and Feuer's interval for a weighted sum of rare events: gamma quantiles, the upper one as if
- * one more event had been seen. With many events it becomes the normal interval. */
-static bl_estimate estimate(bl_moments m, uint64_t frames, double unseen, double per_frame,
+ * one more event, of size `next`, had been seen. With many events it becomes the normal interval.
+ */
+static bl_estimate estimate(bl_moments m, uint64_t frames, double next, double per_frame,
                             double heaviest)
 {
     const double n = (double)frames, total = n * per_frame;
@@ -56,7 +57,7 @@ static bl_estimate estimate(bl_moments m, uint64_t frames, double unseen, double
     const double variance =
         n > 1 ? fmax(m.squares - m.sum * m.sum / n, 0) * n / (n - 1) : m.squares;
     const double student = 1 + 2.5 / n + 24 / (n * n); /* about (t / z)^2 */
-    const double next = m.squares / m.sum + unseen, value = m.sum / total;
+    const double value = m.sum / total;
     const double low = gamma_quantile(m.sum, variance * student, -Z);
     const double high = gamma_quantile(m.sum + next, variance * student + next * next, Z);
     /* Frames that all failed alike have no variance, and yet the next one may succeed. */
@@ -64,17 +65,28 @@ static bl_estimate estimate(bl_moments m, uint64_t frames, double unseen, double
                          fmax(fmin(high / total, 1), value), sqrt(variance) / total};
 }
 
+/* The size of the event in which a random unit of the sum lies. */
+static double typical_size(bl_moments m)
+{
+    return m.sum > 0 ? m.squares / m.sum : 0;
+}
+
+/* Error counts have a long tail, so the failed frames so far may all have been mild ones. After one
+ * of them, the next is taken to be a ruined frame. With more, it tends to the size that was seen.
+ */
 bl_estimate bl_tally_ber(const bl_tally *tally, size_t frame_bits, double heaviest)
 {
-    /* A few failed frames may all have been mild ones, so allow for a ruined one. */
     const double failed = fmax((double)tally->frame_errors, 1), bits = (double)frame_bits;
-    const double unseen = 0.25 * bits * (tally->failures.sum / failed) / (failed * failed);
-    return estimate(tally->errors, tally->frames, unseen, bits, heaviest);
+    const double seen = typical_size(tally->errors),
+                 ruined = bits / 2 * tally->failures.sum / failed;
+    const double doubt = FEW_EVENTS / (FEW_EVENTS + failed - 1);
+    const double next = ruined > seen && seen > 0 ? seen * pow(ruined / seen, doubt) : seen;
+    return estimate(tally->errors, tally->frames, next, bits, heaviest);
 }
 
 bl_estimate bl_tally_fer(const bl_tally *tally, double heaviest)
 {
-    return estimate(tally->failures, tally->frames, 0, 1, heaviest);
+    return estimate(tally->failures, tally->frames, typical_size(tally->failures), 1, heaviest);
 }
 
 double bl_tally_effective_events(const bl_tally *tally)

@@ -1,0 +1,87 @@
+/* Prints the nanoseconds that each stage takes for an information bit, on one thread, as JSON.
+ *   bench-stages [OPTION OF RUN...]    with one --snr */
+#include "base/log.h"
+#include "link/medium.h"
+#include "link/receiver.h"
+#include "link/transmitter.h"
+#include "options/arguments.h"
+#include "options/config.h"
+#include "run/embedded.h"
+
+enum { FADING, TRANSMITTER, CHANNEL, DETECTOR, VITERBI, STAGES };
+static const char *const names[] = {"fading", "transmitter", "channel", "detector", "viterbi"};
+
+static const bl_kernels *kernels;
+static double seconds[STAGES], lap_start;
+
+static void lap(int stage)
+{
+    const double now = bl_now();
+    seconds[stage] += now - lap_start;
+    lap_start = now;
+}
+
+/* The decoder's first kernel marks where detection ends. */
+static void timed_range(const bl_reals *values, size_t count, int frames, bl_reals *least,
+                        bl_reals *most)
+{
+    lap(DETECTOR);
+    kernels->magnitude_range(values, count, frames, least, most);
+}
+
+static double run_stages(const bl_link *link, double snr_db, bl_arena *arena)
+{
+    const bl_frame_sizes sizes = bl_link_sizes(link);
+    bl_kernels timed = *kernels;
+    timed.magnitude_range = timed_range;
+    bl_transmitter *tx = bl_transmitter_create(arena, kernels, link);
+    bl_receiver *rx = bl_receiver_create(arena, &timed, link);
+    float complex matrices[4][BL_LANES * BL_MAX_ANTENNAS * BL_MAX_ANTENNAS];
+    double weights[BL_LANES];
+    uint32_t errors[BL_LANES];
+    const bl_signals s = {matrices[0],
+                          matrices[1],
+                          weights,
+                          matrices[2],
+                          BL_TAKE(arena, BL_LANES * sizes.sent, float complex),
+                          matrices[3],
+                          BL_TAKE(arena, BL_LANES * sizes.received, float complex)};
+    const atomic_bool cancel = false;
+    const double end = (lap_start = bl_now()) + 1;
+    bl_batch batch = {snr_db, 0, BL_LANES};
+    for (; lap_start < end && !arena->failed; batch.first_frame += BL_LANES) {
+        bl_medium_draw(link, kernels, (bl_fading_source){0}, batch, &s);
+        lap(FADING);
+        bl_transmitter_send(tx, batch, s.feedback, NULL, s.precoders, s.sent);
+        lap(TRANSMITTER);
+        bl_medium_carry(link, kernels, batch, &s);
+        lap(CHANNEL);
+        bl_receiver_decode(rx, batch, s.effective, s.received, &cancel, (bl_verdicts){errors});
+        lap(bl_code_is_none(&link->code) ? DETECTOR : VITERBI);
+    }
+    return (double)batch.first_frame * (double)link->frame_bits;
+}
+
+int main(int argc, char **argv)
+{
+    const bl_flag_table *const tables[] = {&bl_link_flags, &bl_plan_flags, NULL};
+    bl_arguments arguments;
+    bl_config config;
+    bl_error error;
+    const bool ok = bl_arguments_parse(&arguments, argc - 1, argv + 1, tables, &error) &&
+                    bl_config_from_settings(&config, &arguments.settings, &error) &&
+                    (kernels = bl_start_kernels(&error));
+    bl_settings_free(&arguments.settings);
+    if (!ok) {
+        bl_log("%s", error.text);
+        return BL_BAD_INPUT;
+    }
+    bl_arena arena = {0};
+    const double bits = run_stages(&config.link, config.plan.snr_db[0], &arena);
+    bl_arena_release(&arena);
+    printf("{\"kernels\": \"%s\"", kernels->name);
+    for (int stage = 0; stage < STAGES; stage++)
+        printf(", \"%s\": %.3f", names[stage], 1e9 * seconds[stage] / bits);
+    puts("}");
+    return BL_DONE;
+}

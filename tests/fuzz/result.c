@@ -1,0 +1,42 @@
+/* A result file as JSON or CSV, through to its table and its plots. */
+#include "base/text.h"
+#include "fuzz.h"
+#include "output/chart.h"
+#include "run/summary.h"
+
+#include <stdlib.h>
+
+static void present(const json_t *sheet)
+{
+    char *text;
+    size_t size;
+    bl_chart chart;
+    bl_error error;
+    FILE *out = open_memstream(&text, &size);
+    bl_sheet_write_table(sheet, out);
+    bl_sheet_write_csv(sheet, out);
+    if (bl_chart_init(&chart, sheet, (bl_chart_spec){0}, &error)) {
+        bl_chart_write_svg(&chart, out);
+        bl_chart_write_text(&chart, out);
+    }
+    bl_chart_free(&chart);
+    fclose(out);
+    free(text);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    bl_curves curves = {0};
+    bl_error error;
+    char *text = bl_text_decode((const char *)data, size, &error);
+    const bool is_json = text && bl_curves_parse(&curves, text, &error);
+    json_t *sheet = is_json ? bl_sheet_from_curves(&curves) : json_array();
+    if (is_json)
+        bl_result_progress(curves.items);
+    if (is_json || (text && bl_sheet_read_csv(sheet, text, "fuzz", &error)))
+        present(sheet);
+    json_decref(sheet);
+    bl_curves_free(&curves);
+    free(text);
+    return 0;
+}

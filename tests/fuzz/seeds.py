@@ -1,0 +1,49 @@
+"""Writes the first inputs of each fuzz target into DIR/TARGET: seeds.py DIR"""
+
+import json
+import shutil
+import sys
+from pathlib import Path
+
+import beamlink_pb2 as wire
+import numpy as np
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def main(corpus):
+    for target in ("message", "options", "result", "npy"):
+        (corpus / target).mkdir(parents=True, exist_ok=True)
+    for path in ROOT.glob("deploy/scenarios/*.ini"):
+        shutil.copy(path, corpus / "options")
+    for path in ROOT.glob("tests/system/stored/*/*.*"):
+        shutil.copy(path, corpus / "result")
+    np.save(corpus / "npy/c.npy", np.ones((3, 2, 2), "<c8"))
+    np.save(corpus / "npy/fortran.npy", np.ones((2, 1, 3), ">c16", order="F"))
+
+    config = json.loads((ROOT / "tests/system/stored/format-1/every-option.json").read_text())[
+        "config"
+    ]
+    config = {name: str(value) for name, value in config.items()}
+    (corpus / "options/all.ini").write_text("".join(f"{k} = {v}\n" for k, v in config.items()))
+    (corpus / "options/matrix.ini").write_text(
+        "scheme=fp\nprecoder=Theta=np.array([[.6,-.8j],[.8,0 +.6i]])"
+    )
+    settings = [{"name": name, "value": value} for name, value in config.items()]
+    work = {"settings": settings, "frames": 1, "matrices": bytes(72)}
+    bodies = {
+        "start": {"run": "a", "settings": settings},
+        "fetch": {"run": "a"},
+        "carry": {"work": work},
+        "receive": work,
+        "hello": {"role": 2, "credit": 1, "name": "r", "only": settings[:2]},
+        "done": {"errors": [0, 3], "seconds": 0.1},
+        "report": {"run": "a", "state": 1},
+    }
+    for name, body in bodies.items():
+        envelope = wire.Envelope(protocol=1, **{name: body})
+        (corpus / "message" / name).write_bytes(envelope.SerializeToString())
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

@@ -1,0 +1,35 @@
+"""Closed forms, with no use of the product."""
+
+import numpy as np
+from scipy import integrate, special, stats
+
+
+def q(x):
+    return special.erfc(x / np.sqrt(2)) / 2
+
+
+def largest_eigenvalue_cdf(x, n, m):
+    """Khatri's determinant, for an n x m Rayleigh channel with n <= m."""
+    powers = m - n + 1 + np.add.outer(np.arange(n), np.arange(n))
+    whole = special.gamma(powers)
+    return np.linalg.det(whole * special.gammainc(powers, x)) / np.linalg.det(whole)
+
+
+def single_beam_qpsk(nt, nr, snr_db):
+    """E Q(sqrt(SNR * largest eigenvalue)), integrated by parts."""
+    n, m, snr = min(nt, nr), max(nt, nr), 10 ** (snr_db / 10)
+    t = np.linspace(0, 25, 2001)
+    return integrate.simpson(
+        stats.norm.pdf(t) * [largest_eigenvalue_cdf(x * x / snr, n, m) for x in t], x=t
+    )
+
+
+def rician_qpsk(k_db, snr_db):
+    """Craig's form of Q, averaged with the Rician moment generating function."""
+    k, half = 10 ** (k_db / 10), 10 ** (snr_db / 10) / 2
+
+    def integrand(angle):
+        scale = (1 + k) * np.sin(angle) ** 2
+        return scale / (scale + half) * np.exp(-k * half / (scale + half)) / np.pi
+
+    return integrate.quad(integrand, 0, np.pi / 2)[0]

@@ -1,0 +1,154 @@
+"""The curves against independent values."""
+
+import pytest
+
+import oracle
+from harness import SINGLE_BEAM, agree, counts, point, reference, run
+
+long = pytest.mark.long
+
+
+def name_of(row):
+    return "-".join(list(row.values())[:-1][:7])
+
+
+@long
+@pytest.mark.parametrize("row", reference("coded-ber.csv"), ids=name_of)
+def test_the_rates_of_itpp_are_met(row):
+    names = ("scheme", "antennas", "mod", "code", "rate", "frame_bits", "frames")
+    measured = point(
+        [f"--{name}={row[name]}" for name in names if row[name]], "--snr", row["snr_db"]
+    )
+    # The 3% is for our one interleaver against their average over all.
+    assert agree(measured, float(row["ber"]), float(row["ber_standard_error"]), slack=0.03)
+
+
+@long
+@pytest.mark.parametrize("row", reference("exact-ber.csv"), ids=name_of)
+def test_the_exact_rates_are_met(row):
+    link = f"{SINGLE_BEAM} --antennas {row['antennas']} --mod {row['mod']} --snr {row['snr_db']}"
+    exact = float(row["ber"])
+    for sampling in ("importance", "direct")[: 2 if exact > 1e-5 else 1]:
+        measured = point(link, "--precision", 0.1 if exact < 1e-5 else 0.04, "--sampling", sampling)
+        assert measured["stopped_by"] == "precision"
+        assert (
+            0.9
+            <= measured["ber_low"] / measured["ber"]
+            < measured["ber_high"] / measured["ber"]
+            <= 1.1
+        )
+        assert agree(measured, exact)
+
+
+def test_the_oracle_meets_the_exact_table():
+    for row in reference("exact-ber.csv"):
+        if row["mod"] == "4qam":
+            ours = oracle.single_beam_qpsk(
+                *map(int, row["antennas"].split("x")), float(row["snr_db"])
+            )
+            assert ours == pytest.approx(float(row["ber"]), rel=1e-4)
+
+
+@long
+@pytest.mark.parametrize(
+    "nt,nr,snr", [(1, 4, 25), (8, 1, 14), (4, 2, 15), (2, 3, 22), (3, 3, 13), (6, 6, 1)]
+)
+def test_importance_sampling_meets_the_closed_form_for_other_antennas(nt, nr, snr):
+    measured = point(
+        SINGLE_BEAM, f"--mod qpsk --antennas {nt}x{nr} --snr {snr} --sampling importance"
+    )
+    assert agree(measured, oracle.single_beam_qpsk(nt, nr, snr))
+
+
+@long
+@pytest.mark.parametrize(
+    "options",
+    [
+        "--scheme pc --snr 18",
+        "--scheme fp --snr 18",
+        "--scheme plain --rate 1/2 --snr 15",
+        "--scheme pc --antennas 4x4 --rate 4/5 --snr 13",
+        "--scheme fp --antennas 4x4 --rate 4/5 --snr 13",
+        "--scheme plain --antennas 4x4 --rate 1/2 --snr 10",
+    ],
+)
+def test_importance_sampling_agrees_with_direct_simulation(options):
+    direct = point("--mod qpsk --frame-bits 256 --min-frame-errors 300", options)
+    weighted = point("--mod qpsk --frame-bits 256 --sampling importance", options)
+    assert agree(weighted, direct["ber"], direct["ber_standard_error"])
+
+
+@long
+@pytest.mark.parametrize(
+    "options,order,margin",
+    [("pc", 4, 0.3), ("fp", 4, 0.3), ("plain --rate 1/2", 4, 0.3), ("plain --rate 2/3", 1, 0.2)],
+)
+def test_the_measured_slope_is_the_diversity_order(options, order, margin):
+    result = run("--mod qpsk --snr 30:5:40 --sampling importance --scheme", options)
+    assert result["predicted_diversity"] == order
+    assert abs(result["slope"]["value"] - order) < margin
+
+
+@long
+@pytest.mark.parametrize("sampling,snr", [("direct", 5), ("importance", 20)])
+def test_the_interval_covers_the_exact_rate_over_300_seeds(sampling, snr):
+    link = (
+        f"{SINGLE_BEAM} --mod qpsk --snr {snr} --sampling {sampling} --frames 2000 --frame-bits 256"
+    )
+    points = [point(link, "--seed", seed) for seed in range(300)]
+    exact = oracle.single_beam_qpsk(2, 2, snr)
+    covered = sum(p["ber_low"] <= exact <= p["ber_high"] for p in points)
+    print(f"{sampling}: {covered} of 300")
+    assert 0.92 <= covered / 300 <= 0.99
+
+
+def test_qpsk_over_awgn_meets_the_q_function():
+    measured = point(
+        SINGLE_BEAM, "--antennas 1x1 --mod qpsk --channel awgn --ebn0 4 --frames 10000"
+    )
+    assert measured["ebn0_db"] == 4
+    assert agree(measured, oracle.q((2 * 10**0.4) ** 0.5))
+
+
+@pytest.mark.parametrize("k", [-10, 3, 10])
+def test_rician_fading_meets_its_closed_form(k):
+    options = "--antennas 1x1 --mod qpsk --channel rician --snr 10 --frames 1e5 --frame-bits 64"
+    assert agree(point(SINGLE_BEAM, options, "--k-factor", k), oracle.rician_qpsk(k, 10))
+
+
+@pytest.mark.parametrize("partial,whole", [("pp", "fp"), ("pp-pc", "pc")])
+def test_partial_precoding_of_all_streams_is_full_precoding(partial, whole):
+    link = "--antennas 3x3 --mod qpsk --snr 8 --frames 500 --scheme"
+    assert counts(run(link, partial, "--precoded 1,2,3")) == counts(run(link, whole))
+
+
+@pytest.mark.parametrize(
+    "impairment", ["--csi-delay 1us --doppler 1", "--csi-bits 16", "--csi-error -80"]
+)
+def test_a_slight_impairment_costs_nothing(impairment):
+    link = "--snr 18 --frames 4000"
+    assert point(link, impairment)["ber"] == pytest.approx(point(link)["ber"], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "impairment", ["--csi-delay 4ms --doppler 50", "--csi-bits 1", "--csi-error -15"]
+)
+def test_a_heavy_impairment_costs_much(impairment):
+    link = "--snr 21 --frames 8000"
+    assert point(link, impairment)["ber_low"] > point(link)["ber_high"]
+
+
+@long
+@pytest.mark.parametrize(
+    "link", ["--mod qpsk --snr 14", "--mod 16qam --snr 22", "--mod 64qam --snr 28"]
+)
+def test_the_optimized_precoder_beats_the_vandermonde_one(link):
+    link += " --scheme fp --frames 2e5 --frame-bits 256"
+    assert point(link, "--precoder optimized")["ber_high"] < point(link)["ber_low"]
+
+
+def test_the_extremes_of_snr():
+    low, *high = run("--snr -60,50,100,300 --frames 2000")["points"]
+    assert agree(low, 0.5)
+    for clean in high:
+        assert clean["bit_errors"] == 0 and clean["is_bound"] and 0 < clean["ber_high"] < 0.002
