@@ -38,7 +38,7 @@ static void print_help(const bl_command *command)
 
 static const bl_command *find_command(const char *name)
 {
-    const bl_command *nearest = bl_commands[0];
+    const bl_command *nearest = &bl_run_command;
     for (const bl_command *const *command = bl_commands; *command; command++)
         if (bl_text_distance(name, (*command)->name) < bl_text_distance(name, nearest->name))
             nearest = *command;

@@ -223,7 +223,7 @@ static void file_row(json_t *sheet, size_t first, json_t **places, const char *f
 static bool read_point(reader *r, json_t *sheet, size_t first, const char *fallback_label,
                        bl_error *error)
 {
-    while (r->count > r->width && !*r->cells[r->count - 1])
+    while (r->count > 1 && r->count > r->width && !*r->cells[r->count - 1])
         r->count--;
     if (r->count != r->width)
         return bl_fail(error, "it has %d cells under %d headings", r->count, r->width);

@@ -49,6 +49,12 @@ char *bl_file_read_text(const char *path, bl_error *error)
     return text;
 }
 
+static char *draft_name(const char *path)
+{
+    char *name;
+    return asprintf(&name, "%s.%d.part", path, getpid()) < 0 ? NULL : name;
+}
+
 bool bl_output_open(bl_output *output, const char *path, mode_t mode, bl_error *error)
 {
     *output = (bl_output){0};
@@ -60,7 +66,7 @@ bool bl_output_open(bl_output *output, const char *path, mode_t mode, bl_error *
         output->stream = fdopen(dup(STDOUT_FILENO), "wb");
     } else if (exists && !S_ISREG(status.st_mode)) {
         output->stream = fopen(path, "wbe");
-    } else if (output->path && asprintf(&output->draft, "%s.%d.part", output->path, getpid()) > 0) {
+    } else if (output->path && (output->draft = draft_name(output->path))) {
         unlink(output->draft);
         const int descriptor = open(output->draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
         output->stream = descriptor < 0 ? NULL : fdopen(descriptor, "wb");

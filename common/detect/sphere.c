@@ -239,7 +239,8 @@ bool bl_sphere_search(const bl_sphere *sphere, const bl_lanes *y, int lane, cons
                       bl_reals *llrs, const atomic_bool *cancel, uint64_t *multiplications)
 {
     const bl_sphere_spec *spec = &sphere->spec;
-    const int bits = spec->constellation->alphabet.bits, per_symbol = sphere->digits / spec->size;
+    const int bits = spec->constellation->alphabet.bits;
+    const bool two_digits = sphere->digits > spec->size; /* for each symbol */
     search s;
     s.sphere = sphere;
     s.cancel = cancel;
@@ -254,9 +255,9 @@ bool bl_sphere_search(const bl_sphere *sphere, const bl_lanes *y, int lane, cons
         if (!solve(&s, received))
             return false;
         for (int digit = 0; digit < sphere->digits; digit++) {
-            const int half = axis + digit % per_symbol;
+            const int half = axis + (two_digits ? digit % 2 : 0);
             write_digit(&s, digit, lane,
-                        &llrs[symbols[digit / per_symbol] * bits + half * bits / 2]);
+                        &llrs[symbols[two_digits ? digit / 2 : digit] * bits + half * bits / 2]);
         }
     }
     if (spec->counting)

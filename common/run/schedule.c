@@ -187,9 +187,9 @@ static void commit(bl_schedule *s, const bl_job *job)
 {
     s->open_jobs--;
     s->committed += (uint64_t)job->batch.frames;
-    if (s->activity == FITTING) {
+    if (job->pilot && s->pilot) {
         commit_fit(s, job);
-    } else if (s->activity == PILOTING) {
+    } else if (s->pilot && s->activity == PILOTING) {
         memcpy(&s->pilot->errors[job->batch.first_frame - BL_PILOT_FIRST_FRAME], job->errors,
                (size_t)job->batch.frames * sizeof *job->errors);
         if (s->committed == s->end)

@@ -16,14 +16,15 @@ ENDLESS = "--snr 15 --frames 1e12"
     "options",
     [
         "--snr 9:4:21",
-        "--scheme fp --precoder optimized --antennas 4x3 --mod 8hex --snr 12 --frames 70 --count-ops",
+        "--scheme fp --precoder optimized --antennas 4x3 --mod 8hex --snr 12 --count-ops",
         "--scheme pp-pc --antennas 4x4 --precoded 1,3 --code none --snr 20 --metric l1",
         "--scheme open-loop --mod qpsk --snr 9 --csi-error -20 --frame-bits 1",
-        "--channel rician --k-factor 2 --csi-bits 3 --csi-delay 1ms --doppler 70 --rx-correlation 0.5 --snr 15",
+        "--channel rician --k-factor 2 --csi-bits 3 --snr 15",
+        "--csi-delay 1ms --doppler 70 --rx-correlation 0.5 --snr 15",
         "--sampling importance --snr 30,35 --precision 0.3 --frame-bits 100",
         "--frame-bits 100000 --frames 35 --snr 15",
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_the_daemons_count_as_the_embedded_run_does(link, options):
     expected = counts(run(options))

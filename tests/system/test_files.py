@@ -11,7 +11,19 @@ import pytest
 import oracle
 from harness import HERE, ROOT, SINGLE_BEAM, agree, beamlink, counts, point, refusal, run
 
-SCENARIO = "snr = 9, 12\nframes = 40\nrate = 1/2\n\n[códed]\nmod = 4qam\n\n[bare]\ncode = none\n\n[as shared]\n"
+SCENARIO = """\
+snr = 9, 12
+frames = 40
+rate = 1/2
+
+[códed]
+mod = 4qam
+
+[bare]
+code = none
+
+[as shared]
+"""
 SVG = "{http://www.w3.org/2000/svg}"
 
 

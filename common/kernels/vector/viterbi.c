@@ -201,7 +201,7 @@ static bool is_code(const bl_decoding *decoding, const bl_trellis *trellis)
 
 void KERNEL(viterbi)(const bl_decoding *decoding, const bl_reals *scale, uint32_t *out)
 {
-    uint8_t labels[2 * BL_MAX_STATES];
+    uint8_t labels[2 * BL_MAX_STATES] = {0};
     list_labels(decoding->trellis, labels);
     if (is_code(decoding, &standard))
         forward(decoding, &standard, NULL, scale);
@@ -214,7 +214,7 @@ void KERNEL(viterbi)(const bl_decoding *decoding, const bl_reals *scale, uint32_
 
 void KERNEL(viterbi_float)(const bl_decoding *decoding, uint32_t wanted, uint32_t *out)
 {
-    uint8_t labels[2 * BL_MAX_STATES];
+    uint8_t labels[2 * BL_MAX_STATES] = {0};
     list_labels(decoding->trellis, labels);
     for (int lane = 0; lane < BL_LANES; lane += FLOATS) {
         if (!(wanted >> lane & ((1u << FLOATS) - 1)))

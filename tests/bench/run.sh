@@ -1,0 +1,10 @@
+#!/bin/bash
+# Prints the speed targets beside the peers, and the time that each stage takes.
+#   tests/bench/run.sh            the targets; BEAMLINK_SIMD=avx2 caps the kernels
+#   tests/bench/run.sh cliffs     every scheme, size and constellation, and each detector
+#   tests/bench/run.sh metrics    what the cheaper metrics lose and gain
+set -euo pipefail
+cd "$(dirname "$0")/../.."
+deploy/install-packages.sh build test bench
+deploy/build.sh build -DBUILD_TESTING=ON -DBEAMLINK_PEERS=ON
+PYTHONPATH=tests/system exec /usr/bin/python3 "tests/bench/${1:-targets}.py"

@@ -1,0 +1,128 @@
+"""The speed targets, as ratios within one run. A machine's speed drifts, so each ratio's two sides
+are timed in turn, several times, and each keeps its best."""
+
+import json
+import os
+import tempfile
+import time
+from pathlib import Path
+
+from harness import BUILD, Lab, beamlink, call, point
+
+ROUNDS = 5
+FIRST = "--snr 18"
+CHAINS = [  # name, our options, IT++'s arguments, target
+    ("pc 2x2, 16-QAM, rate 2/3, 18 dB", FIRST, "2 16 18 800", 250),
+    ("pc 4x4, 16-QAM, rate 4/5, 18 dB", "--antennas 4x4 --rate 4/5 --snr 18", "4 16 18 300", 200),
+    (
+        "pc 4x4, 64-QAM, rate 4/5, 25 dB",
+        "--antennas 4x4 --rate 4/5 --mod 64qam --snr 25",
+        "4 64 25 40",
+        500,
+    ),
+]
+DETECTOR_BOUND = "--scheme fp --antennas 4x4 --mod 64qam --rate 4/5 --snr 25"
+
+
+def tool(name, *arguments):
+    return json.loads(call(BUILD / f"bin/bench-{name}", *arguments).stdout)
+
+
+def rate(*options):
+    return point("--threads 1 --frames 1e12 --max-seconds 1", *options)["mbit_per_s"]
+
+
+def best(*measures):
+    return [max(column) for column in zip(*([m() for m in measures] for _ in range(ROUNDS)))]
+
+
+def row(work, ours, peer, theirs, target):
+    print(
+        f"| {work} | {ours:.4g} | {peer} {theirs:.4g} | {ours / theirs:.3g} | {target} |",
+        flush=True,
+    )
+
+
+def against_peers():
+    for name, options, arguments, target in CHAINS:
+        ours, theirs = best(lambda: rate(options), lambda: tool("itpp", arguments)["mbit_per_s"])
+        row(name, ours, "IT++", theirs, target)
+    rounds = [tool("viterbi") for _ in range(ROUNDS)]
+    ours, volk, libfec = (max(r[name] for r in rounds) for name in ("beamlink", "volk", "libfec"))
+    row("K = 7 Viterbi, with traceback", ours, "VOLK forward pass", volk, 5)
+    row("the same", ours, "libfec", libfec, "")
+
+
+def against_ourselves(one, two):
+    alone, threads, daemons, long_frames = best(
+        lambda: rate(FIRST),
+        lambda: rate(FIRST, "--threads 2"),
+        lambda: rate(FIRST, one.route()),
+        lambda: rate(FIRST, "--frame-bits 10240"),
+    )
+    row("three daemons over TCP", daemons, "one thread", alone, 0.6)
+    row("embedded, 2 threads", threads, "one thread", alone, 1.8)
+    row("10 times the frame length", long_frames, "1024 bits", alone, "1 / 1.3")
+    many, few = best(
+        *(lambda n=n: point("--threads 1", FIRST, "--frames", n)["mbit_per_s"] for n in (5e5, 5e4))
+    )
+    row("10 times the frames", many, "50,000 frames", few, "1 / 1.3")
+    pair, single = best(*(lambda lab=lab: rate(DETECTOR_BOUND, lab.route()) for lab in (two, one)))
+    row("2 receivers, fp 4x4 64-QAM", pair, "1 receiver", single, 1.7)
+
+
+def footprint(lab):
+    daemons = (lab.channel, lab.tx, lab.rx)
+
+    def processor_seconds():
+        fields = (Path(f"/proc/{d.popen.pid}/stat").read_text().split() for d in daemons)
+        return [(int(f[13]) + int(f[14])) / os.sysconf("SC_CLK_TCK") for f in fields]
+
+    before = processor_seconds()
+    time.sleep(10)
+    for name, daemon, now, then in zip(
+        ("channel", "tx", "rx"), daemons, processor_seconds(), before
+    ):
+        print(
+            f"{name}: {daemon.megabytes('VmHWM'):.0f} MB at most, {(now - then) / 10:.1%} of a core when idle"
+        )
+    client = lab.start(BUILD / "bin/beamlink", "run --frames 1e12", FIRST)
+    times = []
+    time.sleep(1)
+    print(f"embedded run: {client.megabytes('VmHWM'):.0f} MB at most")
+    client.stop()
+    for _ in range(20):
+        start = time.perf_counter()
+        beamlink("run --frames 1", FIRST)
+        times.append(time.perf_counter() - start)
+    print(f"a one-frame run: {1000 * sorted(times)[10]:.0f} ms")
+
+
+def stages():
+    names = ("fading", "transmitter", "channel", "detector", "viterbi")
+    print("\n| ns for each information bit |", " | ".join(names), "|\n|" + "---|" * 6)
+    for name, options, _, _ in CHAINS:
+        rounds = [tool("stages", options) for _ in range(3)]
+        print(f"| {name} |", " | ".join(f"{min(r[n] for r in rounds):.2f}" for n in names), "|")
+    print(f"\nkernels: {rounds[0]['kernels']}")
+
+
+def main():
+    print("| work | Mbit/s | against | ratio | target |\n|" + "---|" * 5)
+    against_peers()
+    with tempfile.TemporaryDirectory() as directory:
+        one, two = Lab(Path(directory)), Lab(Path(directory))
+        try:
+            one.start_all()
+            two.start_all().start_worker("rx")
+            two.await_workers(3)
+            against_ourselves(one, two)
+            stages()
+            footprint(one)
+        finally:
+            one.close()
+            two.close()
+
+
+if __name__ == "__main__":
+    main()
