@@ -79,6 +79,7 @@ def test_the_stack_runs_scales_and_survives_its_network(compose, lab):
     Path("client.key").write_text(compose("exec -T channel cat /keys/client.key"))
     lab.key = ["--key", "client.key"]
     lab.await_workers(3)
+    compose("build client")
     inside = json.loads(compose("run --rm --no-deps -T client run --snr 12 --format json"))
     assert counts(inside) == counts(run("--snr 12", lab.route())) == counts(run("--snr 12"))
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
