@@ -2,6 +2,7 @@
 #include "base/log.h"
 #include "base/text.h"
 #include "command.h"
+#include "run/embedded.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -97,6 +98,7 @@ static int dispatch(int argc, char **argv)
 int main(int argc, char **argv)
 {
     signal(SIGXFSZ, SIG_IGN); /* so that a write past a quota fails, and can be reported */
+    bl_dismiss_blas_threads();
     const int status = dispatch(argc, argv);
     if (fflush(stdout) == 0 && !ferror(stdout))
         return status;

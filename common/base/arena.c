@@ -2,8 +2,9 @@
 
 #include <stdint.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
-enum { ALIGNMENT = 64 };
+enum { ALIGNMENT = 64, PAGE = 4096, HUGE_PAGE = 2 << 20 };
 
 void *bl_arena_take(bl_arena *arena, size_t count, size_t size)
 {
@@ -13,6 +14,9 @@ void *bl_arena_take(bl_arena *arena, size_t count, size_t size)
         arena->failed = true;
         return NULL;
     }
+    /* Long frames are read all over, and small pages would cost more than the arithmetic. */
+    if (count * size >= HUGE_PAGE)
+        madvise((char *)block - (uintptr_t)block % PAGE, count * size, MADV_HUGEPAGE);
     *block = arena->newest;
     arena->newest = block;
     return (char *)block + ALIGNMENT - (uintptr_t)block % ALIGNMENT;

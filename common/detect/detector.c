@@ -58,9 +58,9 @@ bl_method bl_detector_method(const bl_group *group, bl_modulation modulation,
     if (detection.counting)
         return BL_SPHERE;
     /* A sphere search costs about as much as this many leaves in a vector lane, near the SNR where
-     * the curve falls. `beamlink-bench cliffs` checks the choice. */
+     * the curve falls. `tests/bench/run.sh cliffs` checks the choice. */
     const double unknowns = group->splits ? group->size : 2 * group->size;
-    const double break_even = hard ? 200 * unknowns : 150 * pow(unknowns, 3);
+    const double break_even = hard ? 3000 : 4000 * unknowns * unknowns;
     return bl_exhaustive_leaves(group, modulation, detection.metric) <= break_even ? BL_EXHAUSTIVE
                                                                                    : BL_SPHERE;
 }

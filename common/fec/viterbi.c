@@ -33,7 +33,7 @@ bl_viterbi *bl_viterbi_create(bl_arena *arena, const bl_kernels *kernels, const 
 void bl_viterbi_decode(bl_viterbi *viterbi, const bl_reals *llrs, double nat, int frames,
                        uint32_t *bits)
 {
-    const int largest = INT16_MAX / (viterbi->trellis.constraint * viterbi->trellis.outputs);
+    const int largest = INT16_MAX / ((viterbi->trellis.constraint + 1) * viterbi->trellis.outputs);
     bl_reals least, most, scale = {0};
     viterbi->kernels->magnitude_range(llrs, viterbi->length, frames, &least, &most);
 

@@ -121,7 +121,7 @@ typedef struct {
 
     void (*magnitude_range)(const bl_reals *values, size_t count, int frames, bl_reals *least,
                             bl_reals *most);
-    /* 16-bit path metrics: |llr * scale| must not pass 32767 / (constraint * outputs). */
+    /* 16-bit path metrics: |llr * scale| must not pass 32767 / ((constraint + 1) * outputs). */
     void (*viterbi)(const bl_decoding *decoding, const bl_reals *scale, uint32_t *out);
     /* Floating-point path metrics. Changes only the lanes that `wanted` marks. */
     void (*viterbi_float)(const bl_decoding *decoding, uint32_t wanted, uint32_t *out);

@@ -159,3 +159,12 @@ const bl_kernels *bl_start_kernels(bl_error *error)
     openblas_set_num_threads(1);
     return kernels;
 }
+
+extern int blas_thread_shutdown_(void) __attribute__((weak));
+
+void bl_dismiss_blas_threads(void)
+{
+    openblas_set_num_threads(1);
+    if (blas_thread_shutdown_)
+        blas_thread_shutdown_();
+}

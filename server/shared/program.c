@@ -14,6 +14,7 @@ int bl_program_main(const bl_program *program, int argc, char **argv)
     bl_arguments arguments;
     bl_error error;
     int status = BL_BAD_INPUT, threads = bl_core_count();
+    bl_dismiss_blas_threads();
     const bl_kernels *kernels = bl_start_kernels(&error);
     const bool parsed =
         bl_arguments_parse(&arguments, argc - 1, argv + 1, tables, &error) && kernels &&

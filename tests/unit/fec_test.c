@@ -130,9 +130,9 @@ START_TEST(viterbi_finds_the_cheapest_of_all_messages)
             found = 2 * found + (decoded[i] >> lane & 1);
         for (unsigned message = 0; message < 1u << bits; message++)
             least = fmin(least, path_cost(&code, message, bits, llrs, places, lane));
-        /* Rounding to 910 levels moves each LLR by at most 3 / 1820. */
+        /* Rounding to 819 levels moves each LLR by at most 3 / 1638. */
         ck_assert_double_le(path_cost(&code, found, bits, llrs, places, lane),
-                            least * (1 + 1e-6) + (wide ? 1e-5 : 0.00165 * (double)length));
+                            least * (1 + 1e-6) + (wide ? 1e-5 : 3.0 / 1638 * (double)length));
     }
     bl_arena_release(&arena);
 }

@@ -161,20 +161,24 @@ static void searches_agree(int frames)
 /* Whole-numbered LLRs make the two decoders' sums exact, so they must agree with each other too. */
 static void decoders_agree_exactly(int frames)
 {
-    static const bl_trellis codes[] = {{7, 2, {0133, 0171}},    {3, 2, {5, 7}},
-                                       {4, 3, {013, 015, 017}}, {5, 2, {023, 035}},
-                                       {6, 2, {053, 075}},      {9, 4, {0463, 0535, 0733, 0745}}};
+    static const bl_trellis codes[] = {{7, 2, {0133, 0171}},
+                                       {3, 2, {5, 7}},
+                                       {4, 3, {013, 015, 017}},
+                                       {5, 2, {023, 035}},
+                                       {6, 2, {053, 075}},
+                                       {7, 2, {0171, 0133}},
+                                       {9, 4, {0463, 0535, 0733, 0745}}};
     static _Alignas(64) uint32_t decisions[61 * BL_MAX_STATES];
     static bl_reals llrs[ROOM];
     const uint32_t used = UINT32_MAX >> (BL_LANES - frames);
     uint32_t rows[ROOM], bits[3][61] = {0}, signs[61], differences[BL_LANES];
     bl_reals scale, least, most;
     for (int i = 0; i < ROOM * BL_LANES; i++) {
-        llrs[i / BL_LANES].lane[i % BL_LANES] = (float)(below(1801) - 900);
+        llrs[i / BL_LANES].lane[i % BL_LANES] = (float)(below(1601) - 800);
         rows[i / BL_LANES] = (uint32_t)below(ROOM);
         scale.lane[i % BL_LANES] = 1;
     }
-    const bl_decoding decoding = {&codes[below(6)], 61, llrs, rows, decisions};
+    const bl_decoding decoding = {&codes[below(7)], 60 + (size_t)below(2), llrs, rows, decisions};
     tested->viterbi(&decoding, &scale, bits[0]);
     portable->viterbi(&decoding, &scale, bits[1]);
     tested->viterbi_float(&decoding, used, bits[2]);

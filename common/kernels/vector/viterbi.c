@@ -1,11 +1,12 @@
 /* The Viterbi algorithm with one frame in each lane.
  *
  * A state is the last K-1 inputs, newest first, so states 2j and 2j+1 lead to j and j + states/2.
- * A path pays the LLR of each coded 1 on it. Each step takes away the metric of state 0, which
- * keeps all metrics within K n LLRs of zero, since any state is K-1 steps from any other. */
+ * A path pays the LLR of each coded 1 on it. Every other step takes away the metric of state 0,
+ * which keeps all metrics within (K + 1) n LLRs of zero, since any state is K-1 steps from any
+ * other. */
 #include "kernels/vector/simd.h"
 
-enum { PREFETCH_STEPS = 12 };
+enum { PREFETCH_STEPS = 16 };
 
 /* The coded bits of the branch whose shift register holds `bits`. */
 INLINE unsigned branch_label(const bl_trellis *trellis, size_t bits)
@@ -96,45 +97,87 @@ static void trace_back_any(const bl_decoding *d, uint32_t wanted, uint32_t *out)
  * registers. */
 #define COST(bits) costs[labels ? labels[bits] : branch_label(trellis, bits)]
 
-INLINE void forward(const bl_decoding *d, const bl_trellis *trellis, const uint8_t *labels,
+/* The cost of each label at this step, on top of `base`. */
+INLINE void list_costs(const bl_decoding *d, const bl_trellis *trellis, const bl_reals *scale,
+                       size_t step, all_shorts base, all_shorts *costs)
+{
+    const size_t outputs = (size_t)trellis->outputs;
+    const uint32_t *rows = d->rows + step * outputs;
+    costs[0] = base;
+#pragma GCC unroll 4
+    for (size_t j = 0; j < outputs; j++) {
+        if (step + PREFETCH_STEPS < d->bits) {
+            const float *ahead = d->llrs[rows[PREFETCH_STEPS * outputs + j]].lane;
+            __builtin_prefetch(ahead);
+            __builtin_prefetch(ahead + BL_LANES / 2);
+        }
+        const all_shorts llr = shorts_from_floats(&d->llrs[rows[j]], scale);
+        for (size_t lower = 0; lower < (size_t)1 << j; lower++)
+            costs[((size_t)1 << j) + lower] = shorts_add(costs[lower], llr);
+    }
+}
+
+/* The better of the two ways into state `next`. */
+INLINE all_shorts survivor(const bl_trellis *trellis, const uint8_t *labels,
+                           const all_shorts *costs, size_t next, all_shorts even, all_shorts odd,
+                           uint32_t *decisions)
+{
+    return shorts_choose(shorts_add(even, COST(2 * next)), shorts_add(odd, COST(2 * next + 1)),
+                         &decisions[next]);
+}
+
+/* Four neighbouring states lead to four states two steps later, so the step between them needs no
+ * trip to memory. */
+INLINE void two_steps(const bl_trellis *trellis, const uint8_t *labels, const all_shorts *first,
+                      const all_shorts *second, const all_shorts *old, all_shorts *new,
+                      uint32_t *decisions)
+{
+    const size_t states = (size_t)1 << (trellis->constraint - 1);
+#pragma GCC unroll 16
+    for (size_t j = 0; j < states / 4; j++) {
+        const all_shorts a = old[4 * j], b = old[4 * j + 1], c = old[4 * j + 2], e = old[4 * j + 3];
+#pragma GCC unroll 2
+        for (size_t input = 0; input < 2; input++) {
+            const size_t between = 2 * j + input * states / 2, low = between / 2,
+                         high = low + states / 2;
+            const all_shorts even = survivor(trellis, labels, first, between, a, b, decisions);
+            const all_shorts odd = survivor(trellis, labels, first, between + 1, c, e, decisions);
+            new[low] = survivor(trellis, labels, second, low, even, odd, decisions + states);
+            new[high] = survivor(trellis, labels, second, high, even, odd, decisions + states);
+        }
+    }
+}
+
+INLINE void forward(const bl_decoding *decoding, const bl_trellis *trellis, const uint8_t *labels,
                     const bl_reals *scale)
 {
+    const bl_decoding d = *decoding;
     const size_t memory = (size_t)trellis->constraint - 1, states = (size_t)1 << memory;
-    const size_t steps = d->bits + memory, outputs = (size_t)trellis->outputs;
-    const bl_reals *llrs = d->llrs;
-    const uint32_t *rows = d->rows;
-    uint32_t *decisions = d->decisions;
+    /* Steps that are not taken in pairs, which need more registers than AVX2 has. */
+    const size_t alone = memory + (SHORT_PARTS == 1 ? d.bits % 2 : d.bits);
     all_shorts metrics[2][BL_MAX_STATES + 1], *old = metrics[0], *new = metrics[1];
     memset(old, 0, states * sizeof *old);
 
-    for (size_t step = 0; step < steps; step++, rows += outputs) {
-        all_shorts costs[1 << BL_MAX_GENERATORS];
+    for (size_t step = 0; step < d.bits + memory; step += step < alone ? 1 : 2) {
+        all_shorts costs[1 << BL_MAX_GENERATORS], later[1 << BL_MAX_GENERATORS], base = old[0];
         for (int p = 0; p < SHORT_PARTS; p++)
-            costs[0].part[p] = -old[0].part[p];
-        for (size_t j = 0; j < outputs; j++) {
-            if (step + PREFETCH_STEPS < steps) {
-                const float *ahead = llrs[rows[PREFETCH_STEPS * outputs + j]].lane;
-                __builtin_prefetch(ahead);
-                __builtin_prefetch(ahead + BL_LANES / 2);
-            }
-            const all_shorts llr = shorts_from_floats(&llrs[rows[j]], scale);
-            for (size_t lower = 0; lower < (size_t)1 << j; lower++)
-                costs[((size_t)1 << j) + lower] = shorts_add(costs[lower], llr);
-        }
+            base.part[p] = -base.part[p];
+        list_costs(&d, trellis, scale, step, base, costs);
+        uint32_t *decisions = d.decisions + (step < memory ? 0 : step - memory) * states;
         if (step < memory) { /* the inputs before the frame are known to be 0 */
 #pragma GCC unroll 64
             for (size_t next = 0; next < states; next++)
                 new[next] = shorts_add(old[2 * next & (states - 1)], COST(2 * next));
-        } else {
+        } else if (step < alone) {
 #pragma GCC unroll 32
             for (size_t j = 0; j < states / 2; j++) {
                 const all_shorts even = old[2 * j], odd = old[2 * j + 1];
                 for (size_t next = j; next < states; next += states / 2)
-                    new[next] =
-                        shorts_choose(shorts_add(even, COST(2 * next)),
-                                      shorts_add(odd, COST(2 * next + 1)), &decisions[next]);
+                    new[next] = survivor(trellis, labels, costs, next, even, odd, decisions);
             }
-            decisions += states;
+        } else {
+            list_costs(&d, trellis, scale, step + 1, (all_shorts){0}, later);
+            two_steps(trellis, labels, costs, later, old, new, decisions);
         }
         all_shorts *spare = old;
         old = new;
@@ -192,7 +235,8 @@ INLINE void forward_float(const bl_decoding *d, const bl_trellis *trellis, const
     }
 }
 
-static const bl_trellis standard = {7, 2, {0133, 0171}}, shortest = {3, 2, {05, 07}};
+static const bl_trellis standard = {7, 2, {0133, 0171}}, swapped = {7, 2, {0171, 0133}},
+                        shortest = {3, 2, {05, 07}};
 
 static bool is_code(const bl_decoding *decoding, const bl_trellis *trellis)
 {
@@ -205,6 +249,8 @@ void KERNEL(viterbi)(const bl_decoding *decoding, const bl_reals *scale, uint32_
     list_labels(decoding->trellis, labels);
     if (is_code(decoding, &standard))
         forward(decoding, &standard, NULL, scale);
+    else if (is_code(decoding, &swapped))
+        forward(decoding, &swapped, NULL, scale);
     else if (is_code(decoding, &shortest))
         forward(decoding, &shortest, NULL, scale);
     else
