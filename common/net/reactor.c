@@ -62,6 +62,7 @@ bool bl_reactor_open(bl_reactor *reactor, int tick_milliseconds, bl_error *error
     /* Otherwise every batch of samples is mapped, faulted in page by page, and unmapped again. */
     mallopt(M_MMAP_THRESHOLD, 16 << 20);
     mallopt(M_TRIM_THRESHOLD, 32 << 20);
+    mallopt(M_ARENA_MAX, 1); /* so that what one thread frees, another can use */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     const int status = uv_loop_init(&r->loop);

@@ -4,7 +4,8 @@
 
 /* A batch under suspicion goes to a worker alone, so that its strikes are its own. */
 enum { SUSPECT_STRIKES = 2, FATAL_STRIKES = 6 };
-static const size_t MOST_BYTES = (size_t)512 << 20;
+/* Beyond this many bytes under way, only a batch for each step is let in. */
+enum { MOST_BYTES = 24 << 20, STEPS = 4 };
 static const double PING_SECONDS = 0.2, GLIMPSE_SECONDS = 0.5, CARRY_SECONDS = 15;
 
 static void remove_task(bl_dispatch *d, bl_task *task)
@@ -315,7 +316,8 @@ static void feed(bl_dispatch *d)
                 in_flight++;
                 bytes += bl_task_bytes(task);
             }
-        if (bytes >= MOST_BYTES || !feed_one(d, in_flight, passed, &passed_count))
+        if ((bytes >= MOST_BYTES && in_flight >= STEPS) ||
+            !feed_one(d, in_flight, passed, &passed_count))
             return;
     }
 }

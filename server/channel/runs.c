@@ -10,8 +10,8 @@
 #include <string.h>
 #include <time.h>
 
-/* Small enough for the second-level cache, and large enough to hide the cost of a message. */
-enum { BATCH_BYTES = 1 << 20 };
+/* Large enough to hide the cost of waking six threads in three processes for each batch. */
+enum { BATCH_BYTES = 2 << 20 };
 static const double PUBLISH_SECONDS = 0.2, SAVE_SECONDS = 1;
 
 static json_t *summarize(const bl_run *run, const char *why)
