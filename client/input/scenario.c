@@ -86,7 +86,9 @@ static bool take_key(parser *p, const char *typed)
 {
     const bl_flag_table *const curve[] = {&bl_link_flags, &bl_plan_flags, NULL};
     const bl_scenario *s = p->scenario;
-    char key[80], *value = strpbrk(p->line, "=:") + 1;
+    char key[80], *value = p->line + strcspn(p->line, "=:");
+    if (!*value++) /* inih took the line to continue the one before */
+        return bl_fail(p->error, "expected key = value");
     snprintf(key, sizeof key, "%s", typed);
     bl_text_to_ascii(key);
     const bl_flag *flag = bl_flag_find(p->tables, bl_text_trim(key), "", p->error);

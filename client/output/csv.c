@@ -5,6 +5,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 typedef enum { CURVE, CONFIG, POINT, IMPORTANCE, SLOPE, PLACES } place;
 
@@ -154,15 +155,14 @@ static bool read_row(reader *r, bl_error *error)
     return true;
 }
 
+/* Leaves `width` 0 unless the row names an SNR column. */
 static bool read_headings(reader *r, bl_error *error)
 {
     unsigned long seen = 0;
     bool has_axis = false;
-    r->width = r->count;
-    while (r->width && !*r->cells[r->width - 1])
-        r->width--;
-    for (int i = 0; i < r->width; i++) {
+    for (int i = 0; i < r->count; i++) {
         const char *heading = bl_text_trim(r->cells[i]);
+        r->width = *heading ? i + 1 : r->width;
         r->meanings[i] = -1;
         for (size_t c = 0; c < BL_COUNT(columns); c++)
             if (bl_text_same_word(heading, columns[c].heading))
@@ -174,8 +174,23 @@ static bool read_headings(reader *r, bl_error *error)
         seen |= 1ul << r->meanings[i];
         has_axis |= strstr(columns[r->meanings[i]].heading, "_db") != NULL;
     }
-    return has_axis ||
-           bl_fail(error,
+    if (!has_axis)
+        r->width = 0;
+    return true;
+}
+
+/* Passes over any title rows. */
+static bool find_headings(reader *r, bl_error *error)
+{
+    do {
+        r->separator = 0;
+        if (!read_row(r, error) || !read_headings(r, error))
+            return false;
+    } while (r->count && !r->width);
+    if (r->width)
+        return true;
+    r->line = 1;
+    return bl_fail(error,
                    "not a Beamlink result: it is not JSON, and has no column snr_db or ebn0_db");
 }
 
@@ -186,7 +201,8 @@ static bool read_value(const reader *r, size_t column, char *cell, json_t **valu
     double number;
     if (columns[column].place == CONFIG || column == 0 || strcmp(heading, "stopped_by") == 0) {
         *value = json_string(cell + (*cell == '\'' && looks_like_formula(cell)));
-        return bl_text_is_printable(cell) || bl_fail(error, "%s has a control character", heading);
+        return bl_text_is_printable(cell) ||
+               bl_fail(error, "%s is not plain UTF-8 text; save the file as UTF-8", heading);
     }
     bl_text_to_ascii(cell);
     cell = bl_text_trim(cell);
@@ -200,6 +216,15 @@ static bool read_value(const reader *r, size_t column, char *cell, json_t **valu
     return *value || bl_fail(error, "%s '%.40s' is not a number", heading, cell);
 }
 
+static bool is_same_curve(const json_t *curve, json_t *const *places)
+{
+    bool same = strcasecmp(bl_string(curve, "label"), bl_string(places[CURVE], "label")) == 0;
+    for (size_t c = 0; c < BL_COUNT(columns); c++)
+        same &= bl_text_same_word(bl_string(json_object_get(curve, "config"), key_of(c)),
+                                  bl_string(places[CONFIG], key_of(c)));
+    return same;
+}
+
 /* A row joins the latest curve of the same name and link. */
 static void file_row(json_t *sheet, size_t first, json_t **places, const char *fallback_label)
 {
@@ -208,8 +233,7 @@ static void file_row(json_t *sheet, size_t first, json_t **places, const char *f
     json_object_set(places[POINT], "importance", places[IMPORTANCE]);
     for (size_t i = json_array_size(sheet); i > first; i--) {
         json_t *curve = json_array_get(sheet, i - 1);
-        if (strcmp(bl_string(curve, "label"), bl_string(places[CURVE], "label")) == 0 &&
-            json_equal(json_object_get(curve, "config"), places[CONFIG])) {
+        if (is_same_curve(curve, places)) {
             json_array_append(json_object_get(curve, "points"), places[POINT]);
             return;
         }
@@ -239,7 +263,9 @@ static bool read_point(reader *r, json_t *sheet, size_t first, const char *fallb
         ok = read_value(r, column, r->cells[i], &value, error);
         json_object_set_new(places[columns[column].place], key_of(column), value);
     }
-    if (ok)
+    /* A row with no SNR is a total or a remark. */
+    if (ok &&
+        (json_object_get(places[POINT], "snr_db") || json_object_get(places[POINT], "ebn0_db")))
         file_row(sheet, first, places, fallback_label);
     for (int p = 0; p < PLACES; p++)
         json_decref(places[p]);
@@ -251,8 +277,7 @@ bool bl_sheet_read_csv(json_t *sheet, const char *text, const char *fallback_lab
     const size_t first = json_array_size(sheet);
     char *copy = strdup(text);
     reader r = {.rest = copy};
-    bool ok = (copy || bl_fail(error, "out of memory")) && read_row(&r, error) &&
-              read_headings(&r, error);
+    bool ok = (copy || bl_fail(error, "out of memory")) && find_headings(&r, error);
     while (ok && (ok = read_row(&r, error)) && r.count)
         ok = read_point(&r, sheet, first, fallback_label, error) &&
              (json_array_size(sheet) < 1000 || bl_fail(error, "too many curves"));

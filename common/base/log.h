@@ -6,7 +6,7 @@
 /* Seconds on a clock that never steps back. */
 double bl_now(void);
 
-/* One line on standard error after the program's name. Control characters become '?'. */
+/* One line on standard error after the program's name. What cannot be printed becomes '?'. */
 void bl_log(const char *format, ...) BL_PRINTF(1);
 
 /* The same for what a peer can cause at will: at most a few lines a second. One thread only. */

@@ -27,6 +27,8 @@ static const char *guess_encoding(const char *bytes, size_t size)
 /* Leaves in `out` as much as was valid. */
 static bool convert(const char *encoding, const char *bytes, size_t size, char *out, size_t room)
 {
+    if (strcmp(encoding, "UTF-8") == 0)
+        return !memchr(memcpy(out, bytes, size), 0, size);
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1)
         return false;
@@ -62,24 +64,37 @@ char *bl_text_decode(const char *bytes, size_t size, bl_error *error)
     return NULL;
 }
 
+/* The bytes of the first character, or 0 unless it is valid and printable. */
+static int printable_length(const char *text)
+{
+    static const uint32_t least[] = {' ', 0xA0, 0x800, 0x10000};
+    const unsigned char *c = (const unsigned char *)text;
+    const int more = *c < 0x80 ? 0 : *c < 0xC2 ? -1 : *c < 0xE0 ? 1 : *c < 0xF0 ? 2 : 3;
+    if (more < 0 || *c > 0xF4)
+        return 0;
+    uint32_t code = *c & (more ? 0x3Fu >> more : 0x7Fu);
+    for (int i = 1; i <= more; i++) {
+        if ((c[i] & 0xC0) != 0x80)
+            return 0;
+        code = code << 6 | (c[i] & 0x3Fu);
+    }
+    const bool is_character =
+        code >> 11 != 0xD800 >> 11 && code >> 1 != 0xFFFE >> 1 && code <= 0x10FFFF;
+    return is_character && code >= least[more] && code != 0x7F ? more + 1 : 0;
+}
+
 bool bl_text_is_printable(const char *text)
 {
-    for (const unsigned char *c = (const unsigned char *)text; *c;) {
-        const int more = *c < 0x80 ? 0 : *c < 0xC2 ? -1 : *c < 0xE0 ? 1 : *c < 0xF0 ? 2 : 3;
-        if (more < 0 || *c > 0xF4)
-            return false;
-        uint32_t code = *c++ & (more ? 0x3Fu >> more : 0x7Fu);
-        for (int i = 0; i < more; i++, c++) {
-            if ((*c & 0xC0) != 0x80)
-                return false;
-            code = code << 6 | (*c & 0x3Fu);
-        }
-        static const uint32_t least[] = {' ', 0xA0, 0x800, 0x10000};
-        if (code < least[more] || code == 0x7F || (code >= 0xD800 && code < 0xE000) ||
-            code == 0xFFFE || code == 0xFFFF || code > 0x10FFFF)
-            return false;
-    }
-    return true;
+    for (int length; (length = printable_length(text));)
+        text += length;
+    return !*text;
+}
+
+void bl_text_make_printable(char *text)
+{
+    for (; *text; text += printable_length(text))
+        if (!printable_length(text))
+            *text = '?';
 }
 
 static bool strip(char **text, const char *opening, const char *closing)
@@ -95,7 +110,8 @@ static bool strip(char **text, const char *opening, const char *closing)
 
 static void strip_spaces(char **text)
 {
-    static const char *const spaces[] = {" ", "\t", "\n", "\r", "\u00A0", "\u200B", "\u3000"};
+    static const char *const spaces[] = {" ",  "\t",     "\n",     "\r",    "\v",
+                                         "\f", "\u00A0", "\u200B", "\u3000"};
     for (bool again = true; again;) {
         again = false;
         for (size_t i = 0; i < BL_COUNT(spaces); i++)
@@ -125,6 +141,12 @@ void bl_text_to_ascii(char *text)
         size_t i = 0;
         while (i < BL_COUNT(twins) && strncmp(text, twins[i].typed, strlen(twins[i].typed)) != 0)
             i++;
+        /* U+FF01 to U+FF5E are ASCII at full width, as East Asian keyboards type it. */
+        if (strncmp(text, "\uFF01", 3) >= 0 && strncmp(text, "\uFF5E", 3) <= 0 && text[2] & 0x80) {
+            *out++ = (char)(' ' + (text[1] & 1) * 64 + (text[2] & 63));
+            text += 3;
+            continue;
+        }
         const bool found = i < BL_COUNT(twins);
         *out++ = (char)(found ? twins[i].meant : *text);
         text += found ? strlen(twins[i].typed) : 1;

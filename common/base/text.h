@@ -6,11 +6,15 @@
 #include <stddef.h>
 
 /* Bytes in any Unicode encoding as UTF-8 with "\n" line ends and no byte-order mark, for the
- * caller to free. A legacy code page cannot be told from another, and is refused. */
+ * caller to free. Other bytes pass as they are, which harms no comment. One legacy code page
+ * cannot be told from another, so whoever keeps a piece of the text must check it is printable. */
 char *bl_text_decode(const char *bytes, size_t size, bl_error *error);
 
 /* Valid UTF-8 with no control characters. */
 bool bl_text_is_printable(const char *text);
+
+/* Puts '?' in the place of every other byte. */
+void bl_text_make_printable(char *text);
 
 /* Drops the spaces around the text, and then one pair of quotes. Works in place. */
 char *bl_text_trim(char *text);

@@ -1,5 +1,7 @@
 #include "net/message.h"
 
+#include "base/text.h"
+
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -107,8 +109,7 @@ bool bl_message_refuse(void *socket, const bl_peer *peer, bl_rejection rejection
     /* The text may quote anything, or be cut inside a character, and a string must be UTF-8. */
     char plain[sizeof(bl_error)];
     snprintf(plain, sizeof plain, "%s", text);
-    for (char *c = plain; *c; c++)
-        *c = (char)(*c >= ' ' && *c <= '~' ? *c : '?');
+    bl_text_make_printable(plain);
     Beamlink__Refusal refusal = BEAMLINK__REFUSAL__INIT;
     refusal.cause = rejection.cause;
     refusal.text = plain;

@@ -11,10 +11,14 @@
 
 enum { MOST_ENTRIES = BL_MAX_ANTENNAS * BL_MAX_ANTENNAS };
 
+/* NumPy prints one entry as 1 -2j, which MATLAB reads as two. A spreadsheet may put semicolons
+ * between entries, and not between rows. At most one of these gives a square matrix. */
+typedef enum { NUMPY, MATLAB, SPREADSHEET } dialect;
+
 typedef struct {
     const char *at;
-    bool spaces_split; /* MATLAB reads [1 -2i] as two entries; NumPy prints one entry that way */
-    int depth;         /* of square brackets */
+    dialect dialect;
+    int depth; /* of square brackets */
     int count, row_start, row_length, rows;
     double complex *entries;
 } reader;
@@ -49,7 +53,7 @@ static bool read_entry(reader *r, bl_error *error)
         return bl_fail(error, "cannot read '%.*s' as a number such as 0.5-0.5j",
                        (int)BL_MIN(strcspn(r->at, "\n"), 20), r->at);
     const char *next = r->at + strspn(r->at, " ");
-    const bool apart = r->spaces_split && next > r->at && *next && next[1] != ' ';
+    const bool apart = r->dialect == MATLAB && next > r->at && *next && next[1] != ' ';
     if (!imaginary && !apart && (*next == '+' || *next == '-') &&
         read_term(&next, &more, &imaginary) && imaginary) {
         entry += more;
@@ -90,7 +94,9 @@ static size_t decoration(const reader *r)
     const size_t spaced = word + strspn(c + word, " ");
     if (word && !r->count && c[spaced] == '=')
         return spaced + 1;
-    return word >= 5 && strncmp(c + word - 5, "array(", 6) == 0 ? word : strspn(c, " ,()\"");
+    return word >= 5 && strncmp(c + word - 5, "array(", 6) == 0
+               ? word
+               : strspn(c, r->dialect == SPREADSHEET ? " ;()\"" : " ,()\"");
 }
 
 static bool read_matrix(reader *r, bl_error *error)
@@ -134,10 +140,10 @@ bool bl_parse_unitary(const char *text, double complex *matrix, int *size, bl_er
 {
     reader r = {.at = text, .entries = matrix};
     bl_error ignored;
-    if (!read_matrix(&r, error)) {
-        r = (reader){.at = text, .spaces_split = true, .entries = matrix};
-        if (!read_matrix(&r, &ignored))
+    while (!read_matrix(&r, r.dialect == NUMPY ? error : &ignored)) {
+        if (r.dialect == SPREADSHEET)
             return false;
+        r = (reader){.at = text, .dialect = r.dialect + 1, .entries = matrix};
     }
     *size = r.rows;
     const double off = bl_unitarity_error(*size, matrix);

@@ -96,8 +96,11 @@ static bool read_count(const json_t *object, const char *key, uint64_t most, uin
                        bl_error *error)
 {
     const json_t *member = json_object_get(object, key);
-    *value = (uint64_t)json_integer_value(member);
-    return (json_is_integer(member) && *value <= most) ||
+    const double real = json_real_value(member); /* some programs write 5 back as 5.0 */
+    const bool is_whole =
+        json_is_real(member) && real == floor(real) && real >= 0 && real <= 0x1p53;
+    *value = is_whole ? (uint64_t)real : (uint64_t)json_integer_value(member);
+    return ((is_whole || json_is_integer(member)) && *value <= most) ||
            bl_fail(error, "'%s' must be a whole number from 0 to %llu", key,
                    (unsigned long long)most);
 }
@@ -162,11 +165,11 @@ static bool read_point(const json_t *object, const bl_link *link, bl_point *poin
 
 static bool check_format(const json_t *object, bl_error *error)
 {
-    const json_int_t format = json_integer_value(json_object_get(object, "format"));
+    const double format = json_number_value(json_object_get(object, "format"));
     if (format > BL_FORMAT)
-        return bl_fail(error, "it has format %lld, from a later Beamlink; this one reads up to %d",
-                       (long long)format, BL_FORMAT);
-    return format > 0 || bl_fail(error, "not a Beamlink result: it has no 'format'");
+        return bl_fail(error, "it has format %g, from a later Beamlink; this one reads up to %d",
+                       format, BL_FORMAT);
+    return format >= 1 || bl_fail(error, "not a Beamlink result: it has no 'format' number");
 }
 
 bool bl_result_from_json(bl_result *result, const json_t *object, bl_error *error)

@@ -1,6 +1,7 @@
 #include "channel/dispatch.h"
 
 #include "base/log.h"
+#include "base/text.h"
 
 /* A batch under suspicion goes to a worker alone, so that its strikes are its own. */
 enum { SUSPECT_STRIKES = 2, FATAL_STRIKES = 6 };
@@ -63,8 +64,7 @@ static void strike(bl_dispatch *d, bl_task *task, const char *how)
                  "the last time: %s",
                  batch.frames, (unsigned long long)batch.first_frame, batch.snr_db,
                  bl_role_name(bl_task_role(task)), task->strikes, how);
-    for (char *c = why.text; *c; c++) /* a worker's words go into JSON */
-        *c = (char)(*c >= ' ' && *c <= '~' ? *c : '?');
+    bl_text_make_printable(why.text); /* a worker's words go into JSON */
     fail(d, task, why.text);
 }
 

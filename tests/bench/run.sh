@@ -3,6 +3,7 @@
 #   tests/bench/run.sh            the targets; BEAMLINK_SIMD=avx2 caps the kernels
 #   tests/bench/run.sh cliffs     every scheme, size and constellation, and each detector
 #   tests/bench/run.sh metrics    what the cheaper metrics lose and gain
+#   tests/bench/run.sh importance importance sampling against exact values and direct runs
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 deploy/install-packages.sh build test bench

@@ -33,3 +33,21 @@ def rician_qpsk(k_db, snr_db):
         return scale / (scale + half) * np.exp(-k * half / (scale + half)) / np.pi
 
     return integrate.quad(integrand, 0, np.pi / 2)[0]
+
+
+def blind_mmse_qpsk(snr_db, frames=200000):
+    """Two QPSK streams over 2x2 Rayleigh with no useful feedback, after linear MMSE. Returns the
+    BER and its standard error, by simulation."""
+    rng = np.random.default_rng(1)
+    noise = 2 / 10 ** (snr_db / 10)
+
+    def gaussian(*shape):
+        return rng.normal(size=(*shape, 2)).view(complex)[..., 0] / np.sqrt(2)
+
+    h = gaussian(frames, 2, 2)
+    sent = np.sign(rng.normal(size=(frames, 2, 8)))
+    adjoint = h.conj().swapaxes(1, 2)
+    received = h @ sent.view(complex) / np.sqrt(2) + np.sqrt(noise) * gaussian(frames, 2, 4)
+    estimates = np.linalg.solve(adjoint @ h + noise * np.eye(2), adjoint @ received)
+    rates = (np.sign(estimates.view(float)) != sent).mean(axis=(1, 2))
+    return rates.mean(), rates.std() / np.sqrt(frames)

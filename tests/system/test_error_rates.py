@@ -116,6 +116,13 @@ def test_rician_fading_meets_its_closed_form(k):
     assert agree(point(SINGLE_BEAM, options, "--k-factor", k), oracle.rician_qpsk(k, 10))
 
 
+def test_feedback_at_a_zero_of_the_bessel_function_is_worthless():
+    link = "--scheme plain --code none --mod qpsk --snr 10 --frames 1e5 --frame-bits 64"
+    link += " --csi-delay 0.00382740 --doppler 100"
+    assert agree(point(link, "--streams 1"), oracle.single_beam_qpsk(1, 2, 10))
+    assert agree(point(link), *oracle.blind_mmse_qpsk(10))
+
+
 @pytest.mark.parametrize("partial,whole", [("pp", "fp"), ("pp-pc", "pc")])
 def test_partial_precoding_of_all_streams_is_full_precoding(partial, whole):
     link = "--antennas 3x3 --mod qpsk --snr 8 --frames 500 --scheme"

@@ -42,7 +42,8 @@ def test_sections_are_curves_and_flags_override_them():
 @pytest.mark.parametrize(
     "data",
     [
-        SCENARIO.encode("utf-8-sig"),
+        SCENARIO.replace("[bare]", "\f[bare]").encode("utf-8-sig"),
+        "# café\n".encode("cp1252") + SCENARIO.encode(),
         SCENARIO.replace("\n", "\r\n").encode("utf-16"),
         SCENARIO.replace("\n", "\r").encode("utf-16-be"),
         SCENARIO.replace("mod = 4qam", '\t MOD="QAM-4"  ; why not')
@@ -54,7 +55,7 @@ def test_sections_are_curves_and_flags_override_them():
         .rstrip()
         .encode(),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_scenario_reads_the_same_however_it_was_saved(data):
     assert curves_of(data) == curves_of(SCENARIO.encode())
@@ -192,7 +193,9 @@ def test_json_and_csv_give_the_same_plot(axes):
 
 def test_csv_from_a_european_spreadsheet_gives_the_same_plot():
     stored = HERE / "stored/format-1/direct.csv"
-    rows = csv.reader(stored.read_text().splitlines())
+    rows = list(csv.reader(stored.read_text().splitlines()))
+    rows[2][1] = rows[2][1].upper()
+    rows = [["Our results, 2x2"], [], *rows, ["Total"] + [""] * (len(rows[0]) - 1)]
     Path("eu.csv").write_text(
         "".join(";".join(row).replace(".", ",") + "\r\n" for row in rows), "utf-16"
     )

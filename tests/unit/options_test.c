@@ -20,6 +20,7 @@ static const char *const typed[][3] = {
     {"MOD", "QAM64", "64qam"},
     {"mod", " 'QPSK' ", "4qam"},
     {"mod", "hex_8", "8hex"},
+    {"mod", "\uFF16\uFF14\uFF31\uFF41\uFF4D", "64qam"},
     {"antennas", "4X4", "4x4"},
     {"antennas", "3 \u00D7 2", "3x2"},
     {"frame_bits", "1e3", "1000"},
@@ -93,6 +94,7 @@ static const char *const matrices[] = {
     "Theta = [0.6 -0.8i; 0.8 0.6i]; % mine",
     "Theta =\n\n   0.6000 + 0.0000i   0.0000 - 0.8000i\n   0.8000 + 0.0000i   0.0000 + 0.6000i\n",
     "0.6+0i,-0-0.8i\n0.8+0i,0+0.6i\n",
+    "0.6;-0.8i\n0.8;0.6i",
     "np.array([[.6, -.8j], [.8, .6j]])",
     "0.6004, -0.8*i\n0.8, 0.6*i",
 };

@@ -8,7 +8,7 @@ typedef struct {
 INLINE counters philox(uint64_t key, counters c)
 {
     uint32_t key0 = (uint32_t)key, key1 = (uint32_t)(key >> 32);
-#pragma GCC unroll 10
+    UNROLL(10)
     for (int round = 0; round < BL_PHILOX_ROUNDS; round++) {
         vu high0, low0, high1, low1;
         vu_multiply_wide(c.x[0], BL_PHILOX_MULTIPLIER_0, &high0, &low0);

@@ -166,7 +166,7 @@ static vf descend(const tree *t, int layer, const vc *y, vf above)
 /* Folds the table in half for each bit, first bit first. Spoils `best`. */
 INLINE void write_llrs(vf *best, int count, int lane, bl_reals *llrs)
 {
-#pragma GCC unroll 4
+    UNROLL(4)
     for (int half = count / 2; half; half /= 2) {
         vf zero = best[0], one = best[half];
         best[0] = vf_min(zero, one);

@@ -27,6 +27,12 @@
 #endif
 
 #define INLINE static inline __attribute__((always_inline))
+#define PRAGMA(words) _Pragma(#words)
+#ifdef BL_SANITIZED /* instrumenting the unrolled loops takes minutes */
+#define UNROLL(times)
+#else
+#define UNROLL(times) PRAGMA(GCC unroll times)
+#endif
 #define VECTOR __attribute__((vector_size(VECTOR_BYTES), may_alias))
 
 enum { DOUBLES = VECTOR_BYTES / 8, FLOATS = VECTOR_BYTES / 4, SHORTS = VECTOR_BYTES / 2 };

@@ -12,7 +12,7 @@ enum { PREFETCH_STEPS = 16 };
 INLINE unsigned branch_label(const bl_trellis *trellis, size_t bits)
 {
     unsigned label = 0;
-#pragma GCC unroll 4
+    UNROLL(4)
     for (int j = 0; j < trellis->outputs; j++)
         label |= (unsigned)__builtin_parityl(bits & trellis->generators[j]) << j;
     return label;
@@ -61,13 +61,13 @@ INLINE void trace_back(const uint32_t *decisions, size_t bits, int memory, uint3
         const uint32_t *from = decisions + (step << memory);
         for (int l = 0; l < FLOATS && states < FLOATS; l++)
             kept[0][l] = from[l % states];
-#pragma GCC unroll 16
+        UNROLL(16)
         for (int i = 0; i < states / FLOATS; i++)
             kept[i] = ((const vu *)from)[i];
-#pragma GCC unroll 8
+        UNROLL(8)
         for (int level = memory - 1; level >= 0; level--) {
             const int half = (1 << level) / FLOATS;
-#pragma GCC unroll 16
+            UNROLL(16)
             for (int i = 0; i < half; i++)
                 kept[i] = PICK(kept[i], kept[half + i], state[level]);
             if (!half)
@@ -104,7 +104,7 @@ INLINE void list_costs(const bl_decoding *d, const bl_trellis *trellis, const bl
     const size_t outputs = (size_t)trellis->outputs;
     const uint32_t *rows = d->rows + step * outputs;
     costs[0] = base;
-#pragma GCC unroll 4
+    UNROLL(4)
     for (size_t j = 0; j < outputs; j++) {
         if (step + PREFETCH_STEPS < d->bits) {
             const float *ahead = d->llrs[rows[PREFETCH_STEPS * outputs + j]].lane;
@@ -133,10 +133,10 @@ INLINE void two_steps(const bl_trellis *trellis, const uint8_t *labels, const al
                       uint32_t *decisions)
 {
     const size_t states = (size_t)1 << (trellis->constraint - 1);
-#pragma GCC unroll 16
+    UNROLL(16)
     for (size_t j = 0; j < states / 4; j++) {
         const all_shorts a = old[4 * j], b = old[4 * j + 1], c = old[4 * j + 2], e = old[4 * j + 3];
-#pragma GCC unroll 2
+        UNROLL(2)
         for (size_t input = 0; input < 2; input++) {
             const size_t between = 2 * j + input * states / 2, low = between / 2,
                          high = low + states / 2;
@@ -165,11 +165,11 @@ INLINE void forward(const bl_decoding *decoding, const bl_trellis *trellis, cons
         list_costs(&d, trellis, scale, step, base, costs);
         uint32_t *decisions = d.decisions + (step < memory ? 0 : step - memory) * states;
         if (step < memory) { /* the inputs before the frame are known to be 0 */
-#pragma GCC unroll 64
+            UNROLL(64)
             for (size_t next = 0; next < states; next++)
                 new[next] = shorts_add(old[2 * next & (states - 1)], COST(2 * next));
         } else if (step < alone) {
-#pragma GCC unroll 32
+            UNROLL(32)
             for (size_t j = 0; j < states / 2; j++) {
                 const all_shorts even = old[2 * j], odd = old[2 * j + 1];
                 for (size_t next = j; next < states; next += states / 2)
@@ -220,7 +220,7 @@ INLINE void forward_float(const bl_decoding *d, const bl_trellis *trellis, const
         }
         uint32_t *decisions = d->decisions + (step < memory ? 0 : step - memory) * states;
         least = vf_all(INFINITY);
-#pragma GCC unroll 32
+        UNROLL(32)
         for (size_t j = 0; j < states / 2; j++) {
             const vf even = old[2 * j], odd = old[2 * j + 1];
             vf pair[2];
