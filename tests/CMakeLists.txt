@@ -1,5 +1,6 @@
 pkg_check_modules(CHECK IMPORTED_TARGET check)
-if(CHECK_FOUND AND NOT BEAMLINK_FUZZ)
+find_path(RANDOM123 Random123/philox.h)
+if(CHECK_FOUND AND RANDOM123 AND NOT BEAMLINK_FUZZ)
     add_library(support STATIC support.c)
     target_include_directories(support PUBLIC .)
     target_link_libraries(support PUBLIC core PkgConfig::CHECK)
@@ -12,7 +13,7 @@ if(CHECK_FOUND AND NOT BEAMLINK_FUZZ)
         add_test(NAME ${name} COMMAND ${name})
     endforeach()
 elseif(NOT BEAMLINK_FUZZ)
-    message(WARNING "The unit tests will not be built, since Check is missing")
+    message(WARNING "The unit tests will not be built, since Check or Random123 is missing")
 endif()
 
 # Without libFuzzer the targets are only compiled, which keeps them in step with the code.

@@ -5,7 +5,9 @@
 #include "run/schedule.h"
 
 #include <cblas.h>
+#include <sched.h>
 #include <stdlib.h>
+#include <unistd.h>
 #include <uv.h>
 
 typedef struct team team;
@@ -146,7 +148,11 @@ bool bl_embedded_run(const bl_embedded *options, bl_result *result, bl_error *er
 
 int bl_core_count(void)
 {
-    return (int)BL_MIN(uv_available_parallelism(), BL_MAX_THREADS);
+    cpu_set_t allowed;
+    const long cores = sched_getaffinity(0, sizeof allowed, &allowed) == 0
+                           ? CPU_COUNT(&allowed)
+                           : sysconf(_SC_NPROCESSORS_ONLN);
+    return (int)BL_MAX(BL_MIN(cores, BL_MAX_THREADS), 1);
 }
 
 const bl_kernels *bl_start_kernels(bl_error *error)

@@ -65,7 +65,12 @@ typedef struct {
 #define ZIP_HIGH(i) (ZIP_LOW(i) + FLOATS / 2)
 #define LOW_HALVES(i) ((i) + (i) % 2 * (FLOATS - 1))
 #define HIGH_HALVES(i) (LOW_HALVES(i) + 1)
-#define SHUFFLE(a, b, pattern) __builtin_shufflevector(a, b, LANE_LIST(pattern))
+#ifdef __clang__
+#define PERMUTE(index_type, a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define PERMUTE(index_type, a, b, ...) __builtin_shuffle(a, b, (index_type){__VA_ARGS__})
+#endif
+#define SHUFFLE(a, b, pattern) PERMUTE(vi, a, b, LANE_LIST(pattern))
 #define LANE_NUMBERS ((vu){LANE_LIST(SAME)})
 
 INLINE vf vf_load(const bl_reals *from, int lane)
@@ -204,16 +209,15 @@ INLINE vs vs_from_floats(vf low, vf high)
 #ifdef X86
     const X86_INTEGERS packed = X86(packs_epi32)(X86(cvtps_epi32)(low), X86(cvtps_epi32)(high));
 #if VECTOR_BYTES == 64
-    return (vs)__builtin_shufflevector(packed, packed, 0, 2, 4, 6, 1, 3, 5, 7);
+    return (vs)PERMUTE(vl, packed, packed, 0, 2, 4, 6, 1, 3, 5, 7);
 #elif VECTOR_BYTES == 32
-    return (vs)__builtin_shufflevector(packed, packed, 0, 2, 1, 3);
+    return (vs)PERMUTE(vl, packed, packed, 0, 2, 1, 3);
 #else
     return (vs)packed;
 #endif
 #else
-    return __builtin_shufflevector((vs) __builtin_convertvector(vf_round(low), vi),
-                                   (vs) __builtin_convertvector(vf_round(high), vi), 0, 2, 4, 6, 8,
-                                   10, 12, 14);
+    return PERMUTE(vs, (vs) __builtin_convertvector(vf_round(low), vi),
+                   (vs) __builtin_convertvector(vf_round(high), vi), 0, 2, 4, 6, 8, 10, 12, 14);
 #endif
 }
 
