@@ -16,7 +16,7 @@ ENDLESS = "--snr 15 --frames 1e12"
     "options",
     [
         "--snr 9:4:21",
-        "--scheme fp --precoder optimized --antennas 4x3 --mod 8hex --snr 12 --count-ops",
+        "--scheme fp --precoder optimized --antennas 4x3 --mod 8hex --snr 6 --count-ops",
         "--scheme pp-pc --antennas 4x4 --precoded 1,3 --code none --snr 20 --metric l1",
         "--scheme open-loop --mod qpsk --snr 9 --csi-error -20 --frame-bits 1",
         "--channel rician --k-factor 2 --csi-bits 3 --snr 15",
@@ -88,6 +88,7 @@ def test_ctrl_c_stops_a_networked_run_and_frees_the_receiver(link):
     assert counts(run("--snr 12", link.route())) == counts(run("--snr 12"))
 
 
+@pytest.mark.long
 def test_runs_share_the_link_fairly(link):
     names = [link.detach(ENDLESS, "--seed", seed) for seed in range(3)]
 

@@ -1,5 +1,8 @@
 """The curves against independent values."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 import oracle
@@ -95,7 +98,8 @@ def test_the_interval_covers_the_exact_rate_over_300_seeds(sampling, snr):
     link = (
         f"{SINGLE_BEAM} --mod qpsk --snr {snr} --sampling {sampling} --frames 2000 --frame-bits 256"
     )
-    points = [point(link, "--seed", seed) for seed in range(300)]
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        points = list(pool.map(lambda seed: point(link, "--threads 1 --seed", seed), range(300)))
     exact = oracle.single_beam_qpsk(2, 2, snr)
     covered = sum(p["ber_low"] <= exact <= p["ber_high"] for p in points)
     print(f"{sampling}: {covered} of 300")

@@ -1,5 +1,7 @@
+import contextlib
 import json
 import random
+import time
 from pathlib import Path
 
 import numpy as np
@@ -36,11 +38,9 @@ def test_100_megabytes_stream_in_bounded_memory(link):
         )
         peak = 0
         while client.popen.poll() is None:
-            try:
+            with contextlib.suppress(IndexError):  # it has only just ended
                 peak = client.megabytes("VmHWM")
-                client.popen.wait(0.05)
-            except Exception:  # it is still going, or has only just ended
-                continue
+            time.sleep(0.05)
         client.finish()
         call("cmp in out")
         assert 0 < peak < 100
