@@ -98,6 +98,8 @@ static bool resolve_streams(bl_link *link, const bl_settings *settings, bl_error
 
 static bool resolve_groups(bl_grouping *g, const bl_settings *settings, bl_error *error)
 {
+    if (g->streams == 1 && !bl_settings_find(settings, "scheme"))
+        g->scheme = BL_PLAIN;
     const bool partial = g->scheme == BL_PP || g->scheme == BL_PP_PC;
     if (!partial)
         g->precoded = g->scheme == BL_PLAIN ? 0 : (1u << g->streams) - 1;

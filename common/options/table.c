@@ -24,7 +24,8 @@ static const double MOST_FRAMES = 1e12, MOST_SEED = 0x1p63;
 /* clang-format off */
 static const bl_option link_options[] = {
     {{"scheme", "NAME", "pc (perfect code; the default), fp (full precoding), pp (partial "
-      "precoding), pp-pc (partial, with a perfect code), plain, or open-loop"},
+      "precoding), pp-pc (partial, with a perfect code), plain (the default for one "
+      "stream), or open-loop"},
      "pc", CHOICE(link.grouping.scheme, bl_scheme_names)},
     {{"antennas", "NtxNr", "transmit and receive antennas, 1 to 8 each (default 2x2)"},
      "2x2", SPECIAL(antennas)},

@@ -107,9 +107,7 @@ def test_the_interval_covers_the_exact_rate_over_300_seeds(sampling, snr):
 
 
 def test_qpsk_over_awgn_meets_the_q_function():
-    measured = point(
-        SINGLE_BEAM, "--antennas 1x1 --mod qpsk --channel awgn --ebn0 4 --frames 10000"
-    )
+    measured = point("--code none --antennas 1x1 --mod qpsk --channel awgn --ebn0 4 --frames 10000")
     assert measured["ebn0_db"] == 4
     assert agree(measured, oracle.q((2 * 10**0.4) ** 0.5))
 

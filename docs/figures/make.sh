@@ -1,0 +1,26 @@
+#!/bin/bash
+# Draws the figures of the manual again, in about five minutes on two cores.
+#   docs/figures/make.sh [DIR]     DIR keeps the data, and a second run continues from it
+set -euo pipefail
+here=$(cd "$(dirname "$0")" && pwd)
+PATH=$here/../../build/bin:$PATH
+data=${1:-$here/../../build/figures}
+
+beamlink reproduce --output "$data"
+cp "$data"/*.svg "$here"
+
+# measure OPTION VALUE [MORE OPTIONS...]
+measure() {
+    for scheme in pc fp plain; do
+        beamlink run --scheme "$scheme" --mod qpsk --rate 1/2 --snr 14 --min-frame-errors 1000 "--$1" "${@:2}" \
+            --output "$data/$1-$2-$scheme.json" --resume >/dev/null
+    done
+}
+for delay in 0 0.0005 0.001 0.0015 0.002 0.003 0.004 0.006; do
+    measure csi-delay "$delay" --doppler 50
+done
+for bits in 1 2 3 4 5 6 8; do
+    measure csi-bits "$bits"
+done
+beamlink plot "$data"/csi-delay-*.json --x csi-delay --title "Late feedback" --output "$here/feedback-delay.svg"
+beamlink plot "$data"/csi-bits-*.json --x csi-bits --title "Coarse feedback" --output "$here/feedback-bits.svg"
