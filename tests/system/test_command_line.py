@@ -199,7 +199,11 @@ def test_stored_results_open_whole_and_their_frames_are_still_ours(path):
     stored = json.loads(path.read_text())
     Path("r.json").write_text(path.read_text())
     assert counts(run("--output r.json --resume")) == counts(stored)
-    Path("r.json").write_text(json.dumps({**stored, "points": []}))
+    emptied = json.loads(path.read_text())
+    for point in emptied["points"]:  # all but the fitted law
+        point.update(frames=0, frame_errors=0, bit_errors=0)
+        point.get("importance", point).update(errors=0, failures=0)
+    Path("r.json").write_text(json.dumps(emptied))
     for again, old in zip(run("--output r.json --resume")["points"], stored["points"], strict=True):
         # Another instruction set rounds differently, which can tip a few decisions.
         assert again["ber"] == pytest.approx(old["ber"], rel=0.005)
