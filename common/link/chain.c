@@ -38,11 +38,6 @@ bl_chain *bl_chain_create(bl_arena *arena, const bl_kernels *kernels, const bl_l
     return arena->failed ? NULL : chain;
 }
 
-int bl_chain_block(const bl_chain *chain)
-{
-    return chain->block;
-}
-
 bool bl_chain_run(bl_chain *chain, bl_fading_source source, bl_batch batch, const uint8_t *payload,
                   const atomic_bool *cancel, bl_verdicts verdicts, double *weights)
 {

@@ -20,7 +20,8 @@ def compare(name, ours, value, standard_error=0.0):
     sigmas = (ours["ber"] - value) / math.hypot(ours["ber_standard_error"], standard_error)
     width = ours["ber_high"] / ours["ber"] - 1
     print(
-        f"| {name} | {value:.3g} | {ours['ber']:.3g} +{width:.0%} | {sigmas:+.1f} | {ours['seconds']:.1f} |",
+        f"| {name} | {value:.3g} | {ours['ber']:.3g} +{width:.0%} |",
+        f"{sigmas:+.1f} | {ours['seconds']:.1f} |",
         flush=True,
     )
 
@@ -49,7 +50,8 @@ def main():
     direct = point("--snr 26 --precision 0.2")
     hours = direct["frame_errors"] / deep["fer"] * direct["seconds"] / direct["frames"] / 3600
     print(
-        f"\npc 2x2 16qam at 42 dB: BER {deep['ber']:.2g} +-20% in {deep['seconds']:.2f} s; directly {hours:.0f} h"
+        f"\npc 2x2 16qam at 42 dB: BER {deep['ber']:.2g} +-20%",
+        f"in {deep['seconds']:.2f} s; directly {hours:.0f} h",
     )
     for snrs in ("12,14", "14,16", "16,18", "18,20"):
         slope = run(

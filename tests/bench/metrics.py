@@ -32,7 +32,8 @@ def main():
             timing = f"--threads 1 --frames 1e12 --max-seconds 1 --snr {snr}"
             speed = max(point(link, receiver, timing)["mbit_per_s"] for _ in range(3))
             print(
-                f"| {name} | `{receiver}` | {needed:.1f} dB | {needed - exact:.1f} dB | {speed:.3g} |",
+                f"| {name} | `{receiver}` | {needed:.1f} dB |",
+                f"{needed - exact:.1f} dB | {speed:.3g} |",
                 flush=True,
             )
 

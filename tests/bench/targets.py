@@ -84,7 +84,8 @@ def footprint(lab):
         ("channel", "tx", "rx"), daemons, processor_seconds(), before
     ):
         print(
-            f"{name}: {daemon.megabytes('VmHWM'):.0f} MB at most, {(now - then) / 10:.1%} of a core when idle"
+            f"{name}: {daemon.megabytes('VmHWM'):.0f} MB at most,",
+            f"{(now - then) / 10:.1%} of a core when idle",
         )
     client = lab.start(BUILD / "bin/beamlink", "run --frames 1e12", FIRST)
     times = []
