@@ -4,8 +4,8 @@
 #include "link/analysis.h"
 #include "options/table.h"
 #include "output/present.h"
-#include "output/progress.h"
 #include "output/sheet.h"
+#include "output/warnings.h"
 
 #include <math.h>
 #include <stdlib.h>

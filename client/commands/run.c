@@ -2,7 +2,7 @@
 #include "command.h"
 #include "input/files.h"
 #include "output/present.h"
-#include "output/progress.h"
+#include "output/warnings.h"
 #include "session/carrier.h"
 #include "session/follow.h"
 

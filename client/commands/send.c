@@ -4,7 +4,7 @@
 #include "input/files.h"
 #include "link/source.h"
 #include "output/present.h"
-#include "output/progress.h"
+#include "output/warnings.h"
 #include "session/carrier.h"
 #include "session/interrupt.h"
 

@@ -21,6 +21,10 @@ static void print_status(const json_t *status, const char *address)
         printf("  %-12s %-8s %3.0f%% %7.1f Mbit/s  %s%s%s\n", bl_string(run, "id"),
                bl_string(run, "state"), 100 * bl_number(run, "progress"),
                bl_number(run, "mbit_per_s"), bl_string(run, "label"), *remark ? ": " : "", remark);
+        const json_t *warnings = json_object_get(run, "warnings");
+        for (size_t k = 0; k < json_array_size(warnings); k++)
+            if (json_is_string(json_array_get(warnings, k)))
+                printf("    warning: %s\n", json_string_value(json_array_get(warnings, k)));
     }
 }
 

@@ -3,6 +3,7 @@
 #include "output/present.h"
 #include "output/progress.h"
 #include "output/sheet.h"
+#include "output/warnings.h"
 #include "session/follow.h"
 #include "session/interrupt.h"
 
@@ -28,6 +29,8 @@ static void show(const json_t *report, void *context)
         printf("%s  %s\n", bl_string(report, "id"), bl_string(report, "state"));
         bl_sheet_write_table(sheet, stdout);
         json_decref(sheet);
+        fflush(stdout);
+        bl_warn_about_curve(report);
     }
     fflush(stdout);
 }

@@ -2,13 +2,12 @@
 
 #include "base/file.h"
 #include "base/text.h"
+#include "input/channel_file.h"
 #include "input/npy.h"
-#include "net/envelope.h"
 #include "options/arguments.h"
 #include "options/matrix.h"
 
 #include <limits.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -84,81 +83,67 @@ static bool read_precoder(bl_settings *settings, const char *scenario, bl_error 
     return put;
 }
 
-static bool convert_recording(const bl_npy *array, float complex **recording, bl_error *error)
-{
-    const size_t *n = array->shape;
-    if (!array->is_complex)
-        return bl_fail(error, "its dtype is real; expected complex64 or complex128");
-    if (array->dimensions != 3)
-        return bl_fail(error, "its shape has %d dimensions; expected frames x Nr x Nt",
-                       array->dimensions);
-    if (!array->count || n[1] > BL_MAX_ANTENNAS || n[2] > BL_MAX_ANTENNAS)
-        return bl_fail(
-            error,
-            "its shape is (%zu, %zu, %zu); expected frames x Nr x Nt, not empty, with up "
-            "to 8 antennas a side",
-            n[0], n[1], n[2]);
-    if (array->count > BL_MAX_RECORDING_BYTES / sizeof **recording ||
-        !(*recording = malloc(array->count * sizeof **recording)))
-        return bl_fail(error, "it has %zu values; the limit is %zu", array->count,
-                       BL_MAX_RECORDING_BYTES / sizeof **recording);
-    for (size_t i = 0; i < array->count; i++) {
-        const double complex value = bl_npy_at(array, i);
-        if (!(cabs(value) <= 1e9))
-            return bl_fail(error, "entry [%zu, %zu, %zu] is %s", i / n[2] / n[1], i / n[2] % n[1],
-                           i % n[2],
-                           isfinite(cabs(value)) ? "above 1e9" : "not finite (NaN or infinity)");
-        (*recording)[i] = (float complex)value;
-    }
-    return true;
-}
-
 /* Adds the digest, and the antennas unless they are given. */
-static bool read_recording(bl_settings *settings, const char *scenario, float complex **recording,
-                           size_t shape[BL_NPY_DIMENSIONS], bl_error *error)
+static bool read_recording(bl_settings *settings, const char *scenario, bl_channel_file *file,
+                           bl_error *error)
 {
     const bl_setting *setting = bl_settings_find(settings, "channel-file");
     char path[PATH_MAX], digest[48], antennas[48];
     if (!setting)
         return !bl_settings_find(settings, "channel-digest") ||
                bl_fail(error, "this run needs its --channel-file");
+    int order = BL_UNSTATED_ORDER;
+    bool normalizes = false;
+    if (!bl_settings_choice(settings, "channel-order", bl_channel_order_names, &order, error) ||
+        !bl_settings_switch(settings, "channel-normalize", &normalizes, error))
+        return false;
     locate(setting, scenario, path);
-    size_t size;
-    bl_npy array;
-    char *bytes = bl_file_read(path, 2 * (size_t)BL_MAX_RECORDING_BYTES + (1 << 20), &size, error);
-    const bool ok = bytes && bl_npy_parse(&array, bytes, size, error) &&
-                    convert_recording(&array, recording, error);
-    free(bytes);
-    if (!ok)
+    if (!bl_channel_file_load(file, path, (bl_channel_reading){order, normalizes}, error))
         return bl_setting_blame(setting, error);
-    memcpy(shape, array.shape, sizeof array.shape);
-    snprintf(digest, sizeof digest, "%zu:%lu", shape[0],
-             crc32_z(0, (const Bytef *)*recording, array.count * sizeof **recording));
-    snprintf(antennas, sizeof antennas, "%zux%zu", shape[2], shape[1]);
+    const size_t values = file->count * file->rx_antennas * file->tx_antennas;
+    snprintf(digest, sizeof digest, "%zu:%lu", file->count,
+             crc32_z(0, (const Bytef *)file->matrices, values * sizeof *file->matrices));
+    snprintf(antennas, sizeof antennas, "%zux%zu", file->tx_antennas, file->rx_antennas);
     return bl_config_setting(settings, "channel-digest", digest, error) &&
            (bl_settings_find(settings, "antennas") ||
             bl_config_setting(settings, "antennas", antennas, error));
 }
 
+static bool examine_recording(bl_config *config, const bl_channel_file *file,
+                              const bl_settings *given, bl_error *error)
+{
+    const bl_channel_model *model = &config->link.channel;
+    const bool order_is_open = config->channel_order == BL_UNSTATED_ORDER;
+    if (file->rx_antennas != (size_t)model->rx_antennas ||
+        file->tx_antennas != (size_t)model->tx_antennas) {
+        bl_error_set(
+            error,
+            "it holds %zu matrices of %zu x %zu, but --antennas %dx%d needs Nr x Nt = %d x "
+            "%d%s",
+            file->count, file->rx_antennas, file->tx_antennas, model->tx_antennas,
+            model->rx_antennas, model->rx_antennas, model->tx_antennas,
+            order_is_open && file->count == (size_t)model->rx_antennas
+                ? ". For Nr x Nt x frames, give --channel-order frames-last"
+                : "");
+        return bl_setting_blame(bl_settings_find(given, "channel-file"), error);
+    }
+    config->recording.may_be_frames_last =
+        order_is_open && bl_channel_file_may_be_frames_last(file);
+    bl_recording_examine(model, file->matrices, &config->recording);
+    return true;
+}
+
 bool bl_config_from_files(bl_config *config, float complex **recording, const bl_settings *settings,
                           const char *scenario, bl_error *error)
 {
-    const bl_channel_model *model = &config->link.channel;
     bl_settings read = {0};
-    size_t shape[BL_NPY_DIMENSIONS] = {0};
-    *recording = NULL;
-    bool ok = bl_settings_overlay(&read, settings, error) &&
-              read_precoder(&read, scenario, error) &&
-              read_recording(&read, scenario, recording, shape, error) &&
-              bl_config_from_settings(config, &read, error);
-    if (ok && *recording &&
-        (shape[1] != (size_t)model->rx_antennas || shape[2] != (size_t)model->tx_antennas)) {
-        bl_error_set(error,
-                     "its shape is (%zu, %zu, %zu), but --antennas %dx%d needs (frames, %d, %d)",
-                     shape[0], shape[1], shape[2], model->tx_antennas, model->rx_antennas,
-                     model->rx_antennas, model->tx_antennas);
-        ok = bl_setting_blame(bl_settings_find(&read, "channel-file"), error);
-    }
+    bl_channel_file file = {0};
+    const bool ok = bl_settings_overlay(&read, settings, error) &&
+                    read_precoder(&read, scenario, error) &&
+                    read_recording(&read, scenario, &file, error) &&
+                    bl_config_from_settings(config, &read, error) &&
+                    (!file.matrices || examine_recording(config, &file, settings, error));
+    *recording = file.matrices;
     bl_settings_free(&read);
     return ok;
 }

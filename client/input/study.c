@@ -46,7 +46,9 @@ static int kind_of(const char *name)
         {"frames", "min-frame-errors", "precision", "max-frames", "max-seconds"},
         {"name"},
         {"shard"},
-        {"channel-file"}};
+        {"channel-file"},
+        {"channel-order"},
+        {"channel-normalize"}};
     for (size_t kind = 0; kind < BL_COUNT(kinds); kind++)
         for (size_t i = 0; i < BL_COUNT(kinds[kind]) && kinds[kind][i]; i++)
             if (strcmp(name, kinds[kind][i]) == 0)

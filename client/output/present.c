@@ -1,10 +1,10 @@
 #include "output/present.h"
 
 #include "base/file.h"
-#include "base/log.h"
 #include "input/files.h"
 #include "options/arguments.h"
 #include "output/chart.h"
+#include "output/warnings.h"
 
 #include <string.h>
 #include <sys/stat.h>
@@ -106,23 +106,6 @@ void bl_print_record(json_t *record, bl_format format, FILE *out)
     json_decref(record);
 }
 
-static void warn_of_weights(const json_t *sheet)
-{
-    for (size_t i = 0; i < json_array_size(sheet); i++) {
-        const json_t *curve = json_array_get(sheet, i), *points = json_object_get(curve, "points");
-        for (size_t k = 0; k < json_array_size(points); k++) {
-            const json_t *point = json_array_get(points, k),
-                         *sums = json_object_get(point, "importance");
-            if (json_is_true(json_object_get(sums, "dominated")))
-                bl_log("warning: %s at %g dB: a few weights dominate (%.1f effective events), so "
-                       "do not "
-                       "trust this point or its interval; give it more frames",
-                       bl_string(curve, "label"), bl_number(point, "snr_db"),
-                       bl_number(sums, "effective_events"));
-        }
-    }
-}
-
 static void draw_on_terminal(const json_t *sheet)
 {
     bl_chart chart;
@@ -149,7 +132,8 @@ bool bl_present(const bl_presentation *presentation, const bl_curves *curves, bl
     if (!taken && p->format == BL_TABLE && isatty(STDOUT_FILENO))
         draw_on_terminal(sheet);
     fflush(stdout);
-    warn_of_weights(sheet);
+    for (size_t i = 0; i < json_array_size(sheet); i++)
+        bl_warn_about_curve(json_array_get(sheet, i));
     json_decref(sheet);
     return ok;
 }

@@ -2,7 +2,6 @@
 
 #include "base/log.h"
 #include "base/text.h"
-#include "link/analysis.h"
 #include "run/summary.h"
 
 #include <math.h>
@@ -73,23 +72,4 @@ void bl_meter_clear(bl_meter *meter)
     if (meter->is_live)
         fputs("\r\033[K", stderr);
     meter->is_live = false;
-}
-
-void bl_warn_about(const bl_config *config)
-{
-    const bl_search_profile search = bl_link_search(&config->link);
-    char label[BL_MAX_NAME + 1];
-    bl_weight weight;
-    bl_config_label(config, label, sizeof label);
-    if (bl_link_weight(&config->link, BL_QUICK_BUDGET, &weight) && weight.least == 0)
-        bl_log(
-            "warning: %s: the strongest subchannel misses some symbol errors altogether, so this "
-            "precoder does not give full diversity",
-            label);
-    if (search.method == BL_SPHERE && search.size > BL_MOST_LEAVES)
-        bl_log(
-            "warning: %s: the exact search covers up to %.2g candidates a vector, and will be very "
-            "slow at low SNR; --max-seconds bounds each point, and --detector zf is fast but not "
-            "exact",
-            label, search.size);
 }

@@ -18,6 +18,3 @@ void bl_meter_clear(bl_meter *meter);
 
 /* Such as "18 dB (3/8): 4096 frames, BER 2.1e-02 +-9%, 310 Mbit/s, about 12 s left". */
 void bl_describe_progress(const bl_result *result, char *text, size_t size);
-
-/* Logs what a user should know before the link is run. */
-void bl_warn_about(const bl_config *config);

@@ -17,6 +17,8 @@ static const char *remark(const json_t *point)
     const char *stop = bl_string(point, "stopped_by");
     if (json_is_true(json_object_get(json_object_get(point, "importance"), "dominated")))
         return "  WARNING: a few weights dominate";
+    if (json_is_true(json_object_get(point, "partial_pass")))
+        return "  WARNING: ends inside the channel file";
     return strcmp(stop, "unfinished") == 0    ? "  unfinished"
            : strcmp(stop, "max-frames") == 0  ? "  at --max-frames"
            : strcmp(stop, "max-seconds") == 0 ? "  at --max-seconds"

@@ -27,6 +27,8 @@ static bool take_report(bl_following *f, bl_message *message, bl_error *error)
     json_t *report = bl_report_read(message->envelope->report, &latest, error);
     if (report) {
         const bl_result older = *f->result;
+        if (!latest.config.recording.is_known) /* the daemon is of an older release */
+            latest.config.recording = older.config.recording;
         *f->result = latest;
         latest = older;
         f->state = message->envelope->report->state;

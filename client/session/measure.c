@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "output/present.h"
 #include "output/progress.h"
+#include "output/warnings.h"
 #include "run/embedded.h"
 #include "session/follow.h"
 #include "session/interrupt.h"

@@ -5,6 +5,12 @@
 
 enum { MOST_ENTRIES = BL_MAX_ANTENNAS * BL_MAX_ANTENNAS };
 
+double bl_whole_passes(const bl_channel_model *model, double frames)
+{
+    const double pass = fmax((double)model->recorded_count, 1);
+    return ceil(frames / pass) * pass;
+}
+
 double bl_feedback_correlation(const bl_channel_model *model)
 {
     const double cycles = model->doppler * model->csi_delay;

@@ -24,6 +24,9 @@ typedef struct {
     uint64_t recording_start; /* a frame that replays the first matrix there */
 } bl_fading_source;
 
+/* Rounds a number of frames up, to whole passes over the recording if there is one. */
+double bl_whole_passes(const bl_channel_model *model, double frames);
+
 /* The correlation between the scattered parts of H and of its feedback. */
 double bl_feedback_correlation(const bl_channel_model *model);
 

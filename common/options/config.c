@@ -113,7 +113,9 @@ static json_t *write_value(const bl_option *option, const bl_config *config)
     const void *field = (const char *)config + option->offset;
     switch (option->kind) {
     case BL_CHOICE:
-        return json_string(option->choices[*(const int *)field]);
+        return *(const int *)field || option->fallback
+                   ? json_string(option->choices[*(const int *)field])
+                   : NULL;
     case BL_WHOLE: {
         const json_int_t whole = option->size == sizeof(int)
                                      ? *(const int *)field
@@ -123,7 +125,7 @@ static json_t *write_value(const bl_option *option, const bl_config *config)
     case BL_REAL:
         return json_real(*(const double *)field); /* NULL for NaN */
     case BL_SWITCH:
-        return json_boolean(*(const bool *)field);
+        return *(const bool *)field || option->fallback ? json_boolean(*(const bool *)field) : NULL;
     case BL_TEXT:
         return *(const char *)field ? json_string(field) : NULL;
     default:

@@ -1,6 +1,7 @@
 /* A run's configuration, and the one table of options that describes it. */
 #pragma once
 
+#include "channel/recording.h"
 #include "link/link.h"
 #include "options/settings.h"
 
@@ -17,9 +18,16 @@ typedef struct {
     int shard, shards;
 } bl_plan;
 
+typedef enum { BL_UNSTATED_ORDER, BL_FRAMES_FIRST, BL_FRAMES_LAST } bl_channel_order;
+extern const char *const bl_channel_order_names[];
+
 typedef struct {
     char name[BL_MAX_NAME + 1];
-    char channel_file[1024]; /* for the record; only the client ever opens it */
+    /* These three are for the record, since only the client ever opens the file. */
+    char channel_file[1024];
+    bl_channel_order channel_order;
+    bool channel_normalize;
+    bl_recording_facts recording; /* no option: whoever holds the matrices fills it */
     bl_link link;
     bl_plan plan;
 } bl_config;

@@ -53,6 +53,7 @@ bool bl_settle_rivals(bl_settings *settings, const bl_config *config, bl_error *
     const bool coded = !bl_code_is_none(&link->code);
     const char *precoder = bl_settings_text(settings, "precoder");
     const bool plain_precoder = precoder && bl_text_same_word(precoder, "vandermonde");
+    const bool has_file = bl_settings_find(settings, "channel-file");
     const struct {
         const char *name;
         bool applies;
@@ -64,6 +65,8 @@ bool bl_settle_rivals(bl_settings *settings, const bl_config *config, bl_error *
         {"precoder", scheme == BL_FP || scheme == BL_PP || plain_precoder, "scheme",
          "--scheme fp or pp"},
         {"k-factor", link->channel.fading == BL_RICIAN, "channel", "--channel rician"},
+        {"channel-order", has_file, "channel-file", "--channel-file"},
+        {"channel-normalize", has_file, "channel-file", "--channel-file"},
     };
     for (size_t i = 0; i < BL_COUNT(rules); i++) {
         const int layer = layer_of(settings, rules[i].name);
@@ -231,8 +234,9 @@ static bool resolve_plan(bl_config *config, const bl_settings *settings, bl_erro
         return true;
     const bool has_goal = plan->min_frame_errors || plan->precision > 0;
     if (!plan->max_frames && !(plan->max_seconds > 0))
-        plan->max_frames =
-            (uint64_t)ceil((has_goal ? 1e10 : 1e9) / (double)BL_MAX(config->link.frame_bits, 100));
+        plan->max_frames = (uint64_t)bl_whole_passes(
+            &config->link.channel,
+            (has_goal ? 1e10 : 1e9) / (double)BL_MAX(config->link.frame_bits, 100));
     /* Under a biased law, a count of failed frames says nothing of the accuracy. */
     if (!has_goal && config->link.sampling == BL_IMPORTANCE)
         plan->precision = 0.1;

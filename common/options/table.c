@@ -7,6 +7,7 @@
 const char *const bl_scheme_names[] = {"pc", "fp", "pp", "pp-pc", "plain", "open-loop", NULL};
 const char *const bl_method_names[] = {"auto", "sphere", "exhaustive", "zf", NULL};
 const char *const bl_fading_names[] = {"rayleigh", "rician", "awgn", "file", NULL};
+const char *const bl_channel_order_names[] = {"auto", "frames-first", "frames-last", NULL};
 static const char *const metric_names[] = {"l2", "l1", NULL};
 static const char *const sampling_names[] = {"direct", "importance", NULL};
 
@@ -82,6 +83,10 @@ static const bl_option link_options[] = {
 static const bl_option plan_options[] = {
     {{"channel-file", "FILE.npy", "replay these matrices, shaped frames x Nr x Nt"},
      NULL, TEXT(channel_file)},
+    {{"channel-order", "NAME", "the file's axes: frames-first, or frames-last for Nr x Nt x frames"},
+     NULL, CHOICE(channel_order, bl_channel_order_names)},
+    {{"channel-normalize", NULL, "scale the file's matrices by one factor, to a mean gain of 0 dB"},
+     NULL, SWITCH(channel_normalize)},
     {{"snr", "DB", "12, 0,3,7.5, or first:step:last (default: a sweep that shows the curve)"},
      NULL, SPECIAL(snr)},
     {{"ebn0", "DB", "the same, as Eb/N0"},

@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "options/values.h"
 #include "run/summary.h"
+#include "run/warnings.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -56,6 +57,8 @@ static json_t *point_to_json(const bl_config *config, const bl_point *point)
         json_object_set_new(object, "multiplications",
                             json_integer((json_int_t)t->multiplications));
     }
+    if (config->link.channel.recorded_count)
+        json_object_set_new(object, "partial_pass", json_boolean(f.partial_pass));
     if (weighted) {
         json_object_set_new(object, "importance", importance_to_json(point, &f));
     } else {
@@ -63,6 +66,27 @@ static json_t *point_to_json(const bl_config *config, const bl_point *point)
         json_object_set_new(object, "largest", json_real(t->largest));
     }
     return object;
+}
+
+/* Numbered from 1. */
+static json_t *antennas_to_json(uint64_t set)
+{
+    json_t *list = json_array();
+    for (int a = 0; a < 64; a++)
+        if (set >> a & 1)
+            json_array_append_new(list, json_integer(a + 1));
+    return list;
+}
+
+static json_t *recording_to_json(const bl_recording_facts *facts)
+{
+    if (!facts->is_known)
+        return NULL;
+    return json_pack(
+        "{sf sI sI so so sb}", "mean_gain", facts->mean_gain, "zero_matrices",
+        (json_int_t)facts->zero_matrices, "partial_matrices", (json_int_t)facts->partial_matrices,
+        "dead_tx_antennas", antennas_to_json(facts->dead_tx), "dead_rx_antennas",
+        antennas_to_json(facts->dead_rx), "may_be_frames_last", facts->may_be_frames_last);
 }
 
 json_t *bl_result_to_json(const bl_result *result)
@@ -76,9 +100,11 @@ json_t *bl_result_to_json(const bl_result *result)
             ? NULL
             : json_pack("{sf sf sf sf}", "value", slope.value, "standard_error",
                         slope.standard_error, "from_db", slope.from_db, "to_db", slope.to_db);
-    return json_pack("{si ss so sb so? so? so}", "format", BL_FORMAT, "version", BL_VERSION,
-                     "config", bl_config_to_json(&result->config), "complete",
-                     bl_result_current(result) == result->count, "predicted_diversity",
+    return json_pack("{si ss so so* sb so so? so? so}", "format", BL_FORMAT, "version", BL_VERSION,
+                     "config", bl_config_to_json(&result->config), "recording",
+                     recording_to_json(&result->config.recording), "complete",
+                     bl_result_current(result) == result->count, "warnings",
+                     bl_result_warnings(result), "predicted_diversity",
                      result->predicted_diversity ? json_integer(result->predicted_diversity) : NULL,
                      "slope", measured, "points", points);
 }
@@ -163,6 +189,32 @@ static bool read_point(const json_t *object, const bl_link *link, bl_point *poin
            read_sums(object, link, point, error);
 }
 
+static uint64_t read_antennas(const json_t *list)
+{
+    uint64_t set = 0;
+    for (size_t i = 0; i < json_array_size(list); i++) {
+        const double antenna = json_number_value(json_array_get(list, i));
+        if (antenna >= 1 && antenna <= 64)
+            set |= (uint64_t)1 << (int)(antenna - 1);
+    }
+    return set;
+}
+
+static bool read_recording(const json_t *object, bl_config *config, bl_error *error)
+{
+    const size_t count = config->link.channel.recorded_count;
+    bl_recording_facts *facts = &config->recording;
+    if (!object || !count)
+        return true;
+    facts->is_known = true;
+    facts->dead_tx = read_antennas(json_object_get(object, "dead_tx_antennas"));
+    facts->dead_rx = read_antennas(json_object_get(object, "dead_rx_antennas"));
+    facts->may_be_frames_last = json_is_true(json_object_get(object, "may_be_frames_last"));
+    return read_real(object, "mean_gain", 0, 1e30, &facts->mean_gain, error) &&
+           read_count(object, "zero_matrices", count, &facts->zero_matrices, error) &&
+           read_count(object, "partial_matrices", count, &facts->partial_matrices, error);
+}
+
 static bool check_format(const json_t *object, bl_error *error)
 {
     const double format = json_number_value(json_object_get(object, "format"));
@@ -181,6 +233,8 @@ bool bl_result_from_json(bl_result *result, const json_t *object, bl_error *erro
         return false;
     if (!bl_config_from_json(&config, json_object_get(object, "config"), error))
         return bl_fail_in(error, "config");
+    if (!read_recording(json_object_get(object, "recording"), &config, error))
+        return bl_fail_in(error, "recording");
     if (!json_is_array(points) || json_array_size(points) > BL_MAX_SWEEP)
         return bl_fail(error, "'points' must be a list of at most %d", BL_MAX_SWEEP);
     bl_result stored = {.config = config,

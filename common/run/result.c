@@ -83,6 +83,8 @@ bool bl_result_resume(bl_result *result, const bl_result *earlier, bl_error *err
         return bl_fail(error, "it is not the same shard");
     if (!make_room(result, result->count + earlier->count, error))
         return false;
+    if (!result->config.recording.is_known)
+        result->config.recording = earlier->config.recording;
     const int planned = result->count;
     for (const bl_point *old = earlier->points; old < earlier->points + earlier->count; old++) {
         bl_point *point = bl_result_point(result, old->snr_db);
@@ -184,16 +186,30 @@ uint64_t bl_plan_frame_limit(const bl_plan *plan)
     return plan->frames ? plan->frames : plan->max_frames ? plan->max_frames : UINT64_MAX;
 }
 
-bl_stop bl_point_rule(const bl_config *config, const bl_point *point)
+static bl_stop goal_met(const bl_config *config, const bl_point *point)
 {
     const bl_plan *plan = &config->plan;
     const bl_tally *tally = &point->tally;
+    const size_t pass = config->link.channel.recorded_count;
+    /* The start of a recording need not be like the rest. */
+    if (pass && tally->frames % pass)
+        return BL_UNFINISHED;
     if (plan->min_frame_errors && tally->frame_errors >= plan->min_frame_errors)
         return BL_AT_FRAME_ERRORS;
     if (plan->precision > 0 &&
         bl_tally_precision(tally, config->link.frame_bits) <= plan->precision &&
         !(config->link.sampling == BL_IMPORTANCE && bl_tally_is_dominated(tally)))
         return BL_AT_PRECISION;
+    return BL_UNFINISHED;
+}
+
+bl_stop bl_point_rule(const bl_config *config, const bl_point *point)
+{
+    const bl_plan *plan = &config->plan;
+    const bl_tally *tally = &point->tally;
+    const bl_stop goal = goal_met(config, point);
+    if (goal != BL_UNFINISHED)
+        return goal;
     if (tally->frames >= bl_plan_frame_limit(plan))
         return plan->frames ? BL_AT_FRAMES : BL_AT_MAX_FRAMES;
     return point->seconds >= plan->max_seconds ? BL_AT_MAX_SECONDS : BL_UNFINISHED;

@@ -2,6 +2,27 @@
 
 #include <math.h>
 
+/* The most by which a last, partial pass over `pass` matrices can move the BER, as a share of it.
+ * Either the matrices that have had an extra turn are the bad ones, or the others are. */
+static double partial_pass_bias(const bl_tally *tally, size_t pass, size_t frame_bits)
+{
+    const double frames = (double)tally->frames, extra = (double)(tally->frames % pass);
+    const double missing = (double)pass - extra;
+    /* A matrix that has had no turn may ruin its frame. */
+    const double worst = tally->frames < pass ? (double)frame_bits / 2 : tally->largest;
+    const double too_high = fmin(missing / frames, extra * tally->largest / tally->errors.sum);
+    const double too_low = fmin(extra / frames, missing * worst / tally->errors.sum);
+    return extra > 0 ? fmax(too_high, too_low) : 0;
+}
+
+static bool ends_inside_pass(const bl_config *config, const bl_tally *tally)
+{
+    const double tolerated = 0.02;
+    const size_t pass = config->link.channel.recorded_count;
+    const bool is_part = config->plan.shards > 1 && config->plan.frames; /* merging will tell */
+    return pass && !is_part && partial_pass_bias(tally, pass, config->link.frame_bits) > tolerated;
+}
+
 bl_figures bl_point_figures(const bl_config *config, const bl_point *point)
 {
     const bl_link *link = &config->link;
@@ -19,6 +40,7 @@ bl_figures bl_point_figures(const bl_config *config, const bl_point *point)
         .fer = bl_tally_fer(tally, heaviest),
         .is_bound = tally->errors.sum == 0,
         .dominated = weighted && bl_tally_is_dominated(tally),
+        .partial_pass = ends_inside_pass(config, tally),
         .mbit_per_s = point->seconds > 0 ? (double)bits / point->seconds / 1e6 : 0,
         .multiplications =
             link->detection.counting && tally->frames
@@ -27,13 +49,19 @@ bl_figures bl_point_figures(const bl_config *config, const bl_point *point)
     };
 }
 
+static bool is_trustworthy(const bl_config *config, const bl_point *point)
+{
+    const bl_figures figures = bl_point_figures(config, point);
+    return bl_tally_effective_events(&point->tally) >= 10 && !figures.dominated &&
+           !figures.partial_pass;
+}
+
 static const bl_point *highest_below(const bl_result *result, double limit)
 {
     const bl_point *best = NULL;
     for (const bl_point *p = result->points; p < result->points + result->count; p++)
         if (p->snr_db < limit && (!best || p->snr_db > best->snr_db) &&
-            bl_tally_effective_events(&p->tally) >= 10 &&
-            !bl_point_figures(&result->config, p).dominated)
+            is_trustworthy(&result->config, p))
             best = p;
     return best;
 }
@@ -81,7 +109,7 @@ static double frames_to_goal(const bl_config *config, const bl_tally *tally)
         needed = fmin(
             needed,
             frames * pow(bl_tally_precision(tally, config->link.frame_bits) / plan->precision, 2));
-    return fmax(needed, frames);
+    return bl_whole_passes(&config->link.channel, fmax(needed, frames));
 }
 
 bl_progress bl_result_progress(const bl_result *result)

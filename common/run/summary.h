@@ -7,8 +7,9 @@ typedef struct {
     double ebn0_db;
     uint64_t bits;
     bl_estimate ber, fer;
-    bool is_bound;  /* no error was seen */
-    bool dominated; /* by a few weights */
+    bool is_bound;     /* no error was seen */
+    bool dominated;    /* by a few weights */
+    bool partial_pass; /* it ends inside a pass over a recording, by enough to matter */
     double mbit_per_s;
     double
         multiplications; /* a bit metric, or a symbol vector without a code; NaN if not counted */

@@ -5,6 +5,7 @@
 #include "net/report.h"
 #include "run/format.h"
 #include "run/summary.h"
+#include "run/warnings.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -20,11 +21,12 @@ static json_t *summarize(const bl_run *run, const char *why)
     char label[BL_MAX_NAME + 1];
     bl_config_label(&run->result.config, label, sizeof label);
     const char *notice = why ? why : *run->save_error.text ? run->save_error.text : NULL;
-    return json_pack(
-        "{ss ss ss sf sf sf so* so* so*}", "id", run->id, "state", bl_state_names[run->state],
-        "label", label, "created", run->created, "progress", progress.fraction, "mbit_per_s",
-        progress.mbit_per_s, "seconds_left", json_real(progress.seconds_left), "waiting",
-        json_string(bl_run_is_running(run) ? run->lack : NULL), "notice", json_string(notice));
+    return json_pack("{ss ss ss sf sf sf so* so* so* so}", "id", run->id, "state",
+                     bl_state_names[run->state], "label", label, "created", run->created,
+                     "progress", progress.fraction, "mbit_per_s", progress.mbit_per_s,
+                     "seconds_left", json_real(progress.seconds_left), "waiting",
+                     json_string(bl_run_is_running(run) ? run->lack : NULL), "notice",
+                     json_string(notice), "warnings", bl_result_warnings(&run->result));
 }
 
 static char *write_report(const bl_run *run, const char *why)
@@ -120,13 +122,16 @@ static bl_run *enlist(bl_runs *runs, bl_run *run, const char *id)
 
 static bool bring_to_life(bl_run *run, ProtobufCBinaryData matrices, bl_error *error)
 {
-    const bl_config *config = &run->result.config;
+    bl_config *config = &run->result.config;
     run->state = BL_STATE(RUNNING);
     run->charged_until = bl_now();
-    return bl_check_recording(&config->link, matrices.data, matrices.len, error) &&
-           (run->course = bl_course_create(config, matrices, error)) &&
-           ((run->schedule = bl_schedule_create(&run->result, BATCH_BYTES)) ||
-            bl_fail(error, "out of memory"));
+    if (!bl_check_recording(&config->link, matrices.data, matrices.len, error) ||
+        !(run->course = bl_course_create(config, matrices, error)))
+        return false;
+    if (run->course->recording)
+        bl_recording_examine(&config->link.channel, run->course->recording, &config->recording);
+    run->schedule = bl_schedule_create(&run->result, BATCH_BYTES);
+    return run->schedule || bl_fail(error, "out of memory");
 }
 
 static bool read_checkpoint(const bl_runs *runs, bl_run *run, const char *id, char *text,
@@ -262,6 +267,9 @@ void bl_runs_end(bl_runs *runs, bl_run *run, Beamlink__Report__State state, cons
     save(runs, run);
     publish(runs, run);
     bl_log("run %s %s%s%s", run->id, bl_state_names[state], why ? ": " : "", why ? why : "");
+    const json_t *warnings = json_object_get(run->summary, "warnings");
+    for (size_t i = 0; i < json_array_size(warnings); i++)
+        bl_log("warning: run %s: %s", run->id, json_string_value(json_array_get(warnings, i)));
 }
 
 void bl_run_charge(bl_run *run)

@@ -1,0 +1,54 @@
+#include "output/warnings.h"
+
+#include "base/log.h"
+#include "link/analysis.h"
+#include "output/sheet.h"
+#include "run/warnings.h"
+
+BL_PRINTF(1) static void log_once(const char *format, ...)
+{
+    static json_t *given;
+    va_list arguments;
+    va_start(arguments, format);
+    json_t *line = json_vsprintf(format, arguments);
+    va_end(arguments);
+    if (!given)
+        given = json_object();
+    if (line && !json_object_get(given, json_string_value(line))) {
+        json_object_set_new(given, json_string_value(line), json_true());
+        bl_log("%s", json_string_value(line));
+    }
+    json_decref(line);
+}
+
+static void log_warnings(const char *label, const json_t *warnings)
+{
+    for (size_t i = 0; i < json_array_size(warnings); i++)
+        if (json_is_string(json_array_get(warnings, i)))
+            log_once("warning: %s: %s", label, json_string_value(json_array_get(warnings, i)));
+}
+
+void bl_warn_about(const bl_config *config)
+{
+    const bl_search_profile search = bl_link_search(&config->link);
+    char label[BL_MAX_NAME + 1];
+    bl_config_label(config, label, sizeof label);
+    json_t *warnings = bl_config_warnings(config);
+    log_warnings(label, warnings);
+    json_decref(warnings);
+    bl_weight weight;
+    if (bl_link_weight(&config->link, BL_QUICK_BUDGET, &weight) && weight.least == 0)
+        log_once("warning: %s: the strongest subchannel misses some symbol errors altogether, so "
+                 "this precoder does not give full diversity",
+                 label);
+    if (search.method == BL_SPHERE && search.size > BL_MOST_LEAVES)
+        log_once("warning: %s: the exact search covers up to %.2g candidates a vector, and will be "
+                 "very slow at low SNR; --max-seconds bounds each point, and --detector zf is fast "
+                 "but not exact",
+                 label, search.size);
+}
+
+void bl_warn_about_curve(const json_t *curve)
+{
+    log_warnings(bl_string(curve, "label"), json_object_get(curve, "warnings"));
+}

@@ -1,0 +1,10 @@
+/* Warnings on standard error. A process gives each one once. */
+#pragma once
+
+#include "options/config.h"
+
+/* What a user should know before the link is run. */
+void bl_warn_about(const bl_config *config);
+
+/* The "warnings" of a curve that has a "label". */
+void bl_warn_about_curve(const json_t *curve);

@@ -1,0 +1,152 @@
+#include "run/warnings.h"
+
+#include "base/text.h"
+#include "run/summary.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdarg.h>
+
+/* Gaussian parts of variance 1 each, the commonest slip, give twice this. */
+static const double TOLERATED_GAIN_DB = 1.5;
+
+BL_PRINTF(2) static void warn(json_t *list, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    json_array_append_new(list, json_vsprintf(format, arguments));
+    va_end(arguments);
+}
+
+static void check_antennas(json_t *list, const char *side, uint64_t dead)
+{
+    char numbers[256] = "";
+    for (int a = 0; a < 64; a++)
+        if (dead >> a & 1)
+            bl_text_append(numbers, sizeof numbers, "%s%d", *numbers ? ", " : "", a + 1);
+    const bool several = dead & (dead - 1);
+    if (dead)
+        warn(list,
+             "%s antenna%s %s (counting from 1) %s zero in every matrix of the channel file, so "
+             "the link has fewer antennas than its name says; remove the padding",
+             side, several ? "s" : "", numbers, several ? "are" : "is");
+}
+
+static void check_recording(json_t *list, const bl_config *config)
+{
+    const bl_recording_facts *facts = &config->recording;
+    const bl_channel_model *model = &config->link.channel;
+    const size_t count = model->recorded_count;
+    const double gain_db = 10 * log10(facts->mean_gain);
+    if (facts->may_be_frames_last)
+        warn(list,
+             "the channel file's shape (%zu, %d, %d) was read as frames x Nr x Nt: %zu matri%s for "
+             "%d transmit and %d receive antennas. If it is Nr x Nt x frames, as in MATLAB, give "
+             "--channel-order frames-last; if not, --channel-order frames-first",
+             count, model->rx_antennas, model->tx_antennas, count, count == 1 ? "x" : "ces",
+             model->tx_antennas, model->rx_antennas);
+    if (isfinite(gain_db) && fabs(gain_db) > TOLERATED_GAIN_DB)
+        warn(list,
+             "the channel file's mean gain is %+.1f dB, so the SNR at a receive antenna is %.1f dB "
+             "%s than stated; --channel-normalize scales the gain to 0 dB",
+             gain_db, fabs(gain_db), gain_db > 0 ? "higher" : "lower");
+    if (facts->zero_matrices)
+        warn(list,
+             "%" PRIu64
+             " of the channel file's %zu matrices are all zero, which puts a floor of %.2g "
+             "under the BER; remove them if they are gaps in the recording",
+             facts->zero_matrices, count, 0.5 * (double)facts->zero_matrices / (double)count);
+    if (facts->partial_matrices)
+        warn(list,
+             "%" PRIu64
+             " of the channel file's %zu matrices have a row or a column of zeros, as if an "
+             "antenna had dropped out; that may put a floor under the BER",
+             facts->partial_matrices, count);
+    if (facts->zero_matrices < count) {
+        check_antennas(list, "transmit", facts->dead_tx);
+        check_antennas(list, "receive", facts->dead_rx);
+    }
+}
+
+static void check_estimation_error(json_t *list, double db)
+{
+    if (db > 0)
+        warn(list,
+             "--csi-error is in dB, so %g makes the error larger than the channel itself; %.3g dB "
+             "was probably meant",
+             db, db < 1 ? 10 * log10(db) : -db);
+    else if (db > -1)
+        warn(list,
+             "--csi-error is in dB, so %g makes the error about as large as the channel itself; "
+             "leave the option out for no error",
+             db);
+}
+
+static void check_delay(json_t *list, const bl_channel_model *model)
+{
+    const double cycles = model->csi_delay * model->doppler;
+    if (cycles >= 5 && model->csi_delay >= 0.5)
+        warn(list,
+             "--csi-delay is in seconds, so the feedback is %g Doppler periods old and of no use; "
+             "%gms was probably meant",
+             cycles, model->csi_delay);
+}
+
+/* Octal generators with no digit above 1 are seldom chosen on purpose. */
+static void check_generators(json_t *list, const bl_trellis *trellis)
+{
+    char typed[32] = "", other[32] = "";
+    unsigned all = 0;
+    for (int j = 0; j < trellis->outputs; j++) {
+        const unsigned g = trellis->generators[j], binary = (g & 1) | (g >> 2 & 2) | (g >> 4 & 4);
+        all |= g;
+        bl_text_append(typed, sizeof typed, "%s%o", j ? "," : "", g);
+        bl_text_append(other, sizeof other, "%s%o", j ? "," : "", binary);
+    }
+    if (all >= 0100 && !(all & ~0111u))
+        warn(list,
+             "--code %s is read as octal, which gives K = %d; if it is binary, with K = 3, give "
+             "--code %s",
+             typed, trellis->constraint, other);
+}
+
+json_t *bl_config_warnings(const bl_config *config)
+{
+    json_t *list = json_array();
+    if (config->recording.is_known)
+        check_recording(list, config);
+    check_estimation_error(list, config->link.channel.csi_error_db);
+    check_delay(list, &config->link.channel);
+    check_generators(list, &config->link.code.trellis);
+    return list;
+}
+
+static void check_point(json_t *list, const bl_config *config, const bl_point *point)
+{
+    const bl_figures figures = bl_point_figures(config, point);
+    const unsigned long long frames = point->tally.frames;
+    const size_t count = config->link.channel.recorded_count;
+    if (figures.partial_pass && frames < count)
+        warn(list,
+             "at %g dB the frames cover only the first %llu of the channel file's %zu matrices, so "
+             "the BER is not the whole file's; allow a multiple of %zu frames",
+             point->snr_db, frames, count, count);
+    else if (figures.partial_pass)
+        warn(list,
+             "at %g dB the frames end inside a pass over the channel file's %zu matrices, so the "
+             "first %llu count more than the others; allow a multiple of %zu frames",
+             point->snr_db, count, frames % count, count);
+    if (figures.dominated)
+        warn(list,
+             "at %g dB a few weights dominate (%.1f effective events), so the true BER may be many "
+             "times higher, and only a lower bound is shown; give the point more frames",
+             point->snr_db, bl_tally_effective_events(&point->tally));
+}
+
+json_t *bl_result_warnings(const bl_result *result)
+{
+    json_t *list = bl_config_warnings(&result->config);
+    for (int i = 0; i < result->count; i++)
+        check_point(list, &result->config, &result->points[i]);
+    return list;
+}
