@@ -97,7 +97,7 @@ static void print_figures(const json_t *facts)
     if (isnan(bl_number(facts, "predicted_diversity")))
         printf("diversity order      not predicted: %s\n",
                bl_number(facts, "least_weight") > 0
-                   ? "the analysis needs fading, perfect CSI and an exact detector"
+                   ? "the analysis needs fading of enough rank, perfect CSI and an exact detector"
                    : "the least weight is 0");
     else
         printf("diversity order      %.0f\n", bl_number(facts, "predicted_diversity"));

@@ -162,10 +162,13 @@ static int execute(bl_arguments *arguments, bl_error *error)
 {
     run r = {.scenario_path = arguments->operand_count ? arguments->operands[0] : NULL};
     int status = BL_BAD_INPUT;
-    if (prepare(&r, arguments, error))
+    if (prepare(&r, arguments, error)) {
+        for (int i = 0; i < r.study.measured && !r.study.receiver_is_chosen; i++)
+            bl_mention_receivers(&r.study.curves.items[i].config.link);
         status = r.capture && !record(&r, error) ? bl_remote_status(&r.venue.remote)
                  : r.detaches                    ? detach(&r, error)
                                                  : measure(&r, error);
+    }
     bl_capture_destroy(r.capture);
     bl_study_free(&r.study);
     bl_venue_close(&r.venue);

@@ -31,6 +31,7 @@ bool bl_study_plan(bl_study *study, const bl_scenario *scenario, const char *sce
                      bl_settings_find(&settings, "name")->origin, config.name)) &&
             (result = bl_curves_add(&study->curves, error)) &&
             bl_result_init(result, &config, error);
+        study->receiver_is_chosen |= bl_settings_find(&settings, "receiver") != NULL;
         if (!ok && scenario->count > 1)
             bl_error_prefix(error, "[%.60s]", bl_settings_text(scenario->sections[i], "name"));
         bl_settings_free(&settings);

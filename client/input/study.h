@@ -8,6 +8,7 @@
 typedef struct {
     bl_curves curves;
     int measured; /* how many of them; the others were in the resumed file, and are only kept */
+    bool receiver_is_chosen; /* --receiver was given, for some curve */
     float complex *recordings[BL_MAX_CURVES];
 } bl_study;
 

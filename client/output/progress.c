@@ -34,8 +34,12 @@ void bl_describe_progress(const bl_result *result, char *text, size_t size)
     }
     bl_text_append(text, size, "%llu frames, BER %s%.1e", (unsigned long long)point->tally.frames,
                    f.is_bound ? "< " : "", f.is_bound ? f.ber.high : f.ber.value);
-    if (!f.is_bound)
+    if (!f.is_bound && !f.dominated && f.ber.high < 2 * f.ber.value)
         bl_text_append(text, size, " +-%.0f%%", 100 * (f.ber.high - f.ber.value) / f.ber.value);
+    else if (!f.is_bound)
+        bl_text_append(text, size, " (rough)");
+    if (f.partial_pass)
+        bl_text_append(text, size, " in part of the channel file");
     bl_text_append(text, size, ", %.3g Mbit/s", f.mbit_per_s);
     if (isfinite(progress.seconds_left)) {
         bl_text_append(text, size, ", about ");

@@ -43,12 +43,22 @@ void bl_warn_about(const bl_config *config)
                  label);
     if (search.method == BL_SPHERE && search.size > BL_MOST_LEAVES)
         log_once("warning: %s: the exact search covers up to %.2g candidates a vector, and will be "
-                 "very slow at low SNR; --max-seconds bounds each point, and --detector zf is fast "
-                 "but not exact",
-                 label, search.size);
+                 "very slow at low SNR; --max-seconds bounds each point, and %s",
+                 label, search.size,
+                 config->link.receiver == BL_ML ? "--receiver mmse searches less"
+                                                : "--detector zf is fast but not exact");
 }
 
 void bl_warn_about_curve(const json_t *curve)
 {
     log_warnings(bl_string(curve, "label"), json_object_get(curve, "warnings"));
+}
+
+void bl_mention_receivers(const bl_link *link)
+{
+    if (!bl_link_has_perfect_csi(link) && !bl_link_detects_jointly(link) &&
+        link->grouping.streams > 1)
+        log_once("note: with imperfect channel knowledge the streams interfere. The default "
+                 "receiver, mmse, equalises them; --receiver ml detects them jointly, which is "
+                 "slower and can be several dB better");
 }

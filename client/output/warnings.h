@@ -8,3 +8,6 @@ void bl_warn_about(const bl_config *config);
 
 /* The "warnings" of a curve that has a "label". */
 void bl_warn_about_curve(const json_t *curve);
+
+/* Tells of --receiver where the default is not the best. */
+void bl_mention_receivers(const bl_link *link);

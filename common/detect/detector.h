@@ -20,7 +20,7 @@ typedef struct {
     const bl_constellation *constellation;
     const bl_layout *layout;
     bl_detection detection;
-    bool streams_interfere; /* as they do without beamforming */
+    bool streams_interfere; /* and the detector must allow for it */
     bool hard;              /* only the signs of the metrics matter */
     size_t codewords;       /* the most that one call gets */
 } bl_detector_spec;

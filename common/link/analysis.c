@@ -1,5 +1,6 @@
 #include "link/analysis.h"
 
+#include "base/error.h"
 #include "fec/distance.h"
 
 #include <math.h>
@@ -7,7 +8,7 @@
 bl_search_profile bl_link_search(const bl_link *link)
 {
     bl_layout layout;
-    bl_layout_init(&layout, &link->grouping, link->modulation);
+    bl_link_receiver_layout(link, &layout);
     const bl_group *group = &layout.groups[0];
     return (bl_search_profile){
         bl_detector_method(group, link->modulation, link->detection, bl_code_is_none(&link->code)),
@@ -40,18 +41,19 @@ static bool can_avoid(const bl_link *link, int count)
            bl_code_can_avoid(&link->code, grouping->streams, avoided);
 }
 
-/* An error that stays off the d strongest subchannels has diversity (Nt - d)(Nr - d). */
+/* An error that stays off the d strongest subchannels has diversity (Nt - d)(Nr - d). Antennas that
+ * are wholly correlated count as one. */
 int bl_link_diversity(const bl_link *link)
 {
     const bl_channel_model *c = &link->channel;
     const bool fades = c->fading == BL_RAYLEIGH || c->fading == BL_RICIAN;
-    const bool open_loop = link->grouping.scheme == BL_OPEN_LOOP;
-    const bool fed_back = open_loop || (bl_feedback_correlation(c) == 1 && !c->csi_bits);
+    const int nt = c->tx_correlation == 1 ? 1 : c->tx_antennas;
+    const int nr = c->rx_correlation == 1 ? 1 : c->rx_antennas;
     const bool nulls = link->detection.method == BL_ZERO_FORCING && link->grouping.precoded;
-    if (!fades || !fed_back || !isnan(c->csi_error_db) || nulls)
+    if (!fades || !bl_link_has_perfect_csi(link) || nulls)
         return 0;
     int avoided = 0;
     while (can_avoid(link, avoided + 1))
         avoided++;
-    return (c->tx_antennas - avoided) * (c->rx_antennas - avoided);
+    return avoided < BL_MIN(nt, nr) ? (nt - avoided) * (nr - avoided) : 0;
 }

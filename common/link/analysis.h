@@ -18,6 +18,6 @@ bl_search_profile bl_link_search(const bl_link *link);
 enum { BL_QUICK_BUDGET = 20000, BL_THOROUGH_BUDGET = 2000000 };
 bool bl_link_weight(const bl_link *link, size_t budget, bl_weight *weight);
 
-/* The diversity order, or 0 where the analysis does not apply. It takes for granted that the
- * least weight is above zero. */
+/* The diversity order, or 0 where the analysis does not apply or the curve has a floor. It takes
+ * for granted that the least weight is above zero. */
 int bl_link_diversity(const bl_link *link);

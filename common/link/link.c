@@ -42,6 +42,20 @@ double bl_link_efficiency(const bl_link *link)
            bl_code_rate(&link->code);
 }
 
+bool bl_link_has_perfect_csi(const bl_link *link)
+{
+    const bl_channel_model *c = &link->channel;
+    const bool fed_back = bl_feedback_correlation(c) == 1 && !c->csi_bits;
+    return (fed_back || link->grouping.scheme == BL_OPEN_LOOP) && isnan(c->csi_error_db);
+}
+
+void bl_link_receiver_layout(const bl_link *link, bl_layout *layout)
+{
+    bl_layout_init(layout, &link->grouping, link->modulation);
+    if (bl_link_detects_jointly(link))
+        bl_layout_join(layout);
+}
+
 double bl_link_noise(const bl_link *link, double snr_db)
 {
     return link->grouping.streams / pow(10, snr_db / 10);

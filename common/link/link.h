@@ -12,6 +12,9 @@
 
 typedef enum { BL_DIRECT, BL_IMPORTANCE } bl_sampling;
 
+/* What the receiver does about interference between the streams. */
+typedef enum { BL_MMSE, BL_ML } bl_receiver_kind;
+
 typedef struct {
     bl_channel_model channel;
     bl_grouping grouping;
@@ -19,6 +22,7 @@ typedef struct {
     bl_code code;
     size_t frame_bits;
     uint64_t interleaver_seed, seed;
+    bl_receiver_kind receiver;
     bl_detection detection;
     bl_sampling sampling;
 } bl_link;
@@ -48,6 +52,18 @@ int bl_link_batch_frames(const bl_link *link, size_t bytes);
 
 /* Information bits a slot, at the nominal code rate. */
 double bl_link_efficiency(const bl_link *link);
+
+/* Whether the receiver searches all of a codeword's symbols at once. */
+static inline bool bl_link_detects_jointly(const bl_link *link)
+{
+    return link->receiver == BL_ML || link->grouping.scheme == BL_OPEN_LOOP;
+}
+
+/* Whether both ends know the channel exactly, as far as the scheme needs them to. */
+bool bl_link_has_perfect_csi(const bl_link *link);
+
+/* The groups as the receiver searches them. */
+void bl_link_receiver_layout(const bl_link *link, bl_layout *layout);
 
 /* N0 */
 double bl_link_noise(const bl_link *link, double snr_db);

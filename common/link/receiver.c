@@ -34,12 +34,12 @@ bl_receiver *bl_receiver_create(bl_arena *arena, const bl_kernels *kernels, cons
     rx->sizes = bl_link_sizes(link);
     rx->chunk = bl_link_chunk(link);
     bl_constellation_init(&rx->constellation, link->modulation);
-    bl_layout_init(&rx->layout, &link->grouping, link->modulation);
+    bl_link_receiver_layout(link, &rx->layout);
     const bl_detector_spec spec = {.kernels = kernels,
                                    .constellation = &rx->constellation,
                                    .layout = &rx->layout,
                                    .detection = link->detection,
-                                   .streams_interfere = link->grouping.scheme == BL_OPEN_LOOP,
+                                   .streams_interfere = bl_link_detects_jointly(link),
                                    .hard = !coded,
                                    .codewords = rx->chunk};
     for (int g = 0; g < rx->layout.group_count; g++)
@@ -60,12 +60,12 @@ bl_receiver *bl_receiver_create(bl_arena *arena, const bl_kernels *kernels, cons
     return arena->failed ? NULL : rx;
 }
 
-/* With perfect feedback the equaliser is U^H and its gains are the singular values. Open loop
- * keeps the interference for the detector: its combiner is Q^H, from H = Q R. */
+/* With perfect feedback the equaliser is U^H and its gains are the singular values. Joint
+ * detection keeps the interference for the detector: its combiner is Q^H, from H V = Q R. */
 static void tune(bl_receiver *rx, const float complex *effective, double noise, int frames)
 {
     const int antennas = rx->link.channel.rx_antennas, streams = rx->layout.streams;
-    if (rx->link.grouping.scheme == BL_OPEN_LOOP) {
+    if (bl_link_detects_jointly(&rx->link)) {
         bl_matrices_to_lanes(effective, rx->sizes.effective, frames, rx->effective);
         rx->kernels->qr(rx->effective, antennas, streams, frames, rx->combiner, rx->coupling);
     } else {

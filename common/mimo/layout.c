@@ -36,22 +36,23 @@ static bl_group *add_group(bl_layout *layout, unsigned members, double complex w
     return group;
 }
 
-/* Without beamforming the threads interfere, so they become one vector. */
-static void join_threads(bl_group *group)
+void bl_layout_join(bl_layout *layout)
 {
-    const bl_group thread = *group;
-    const int d = thread.size;
-    *group = (bl_group){.size = d * d, .vectors = 1};
-    for (int v = 0; v < d; v++)
-        for (int u = 0; u < d; u++) {
-            const int row = v * d + u;
-            group->symbols[0][row] = thread.symbols[v][u];
-            group->cells[0][row] = thread.cells[v][u];
-            group->phases[0][row] = 1;
-            for (int n = 0; n < d; n++)
-                group->generator[row * d * d + v * d + n] =
-                    thread.phases[v][u] * thread.generator[u * d + n];
-        }
+    const int size = layout->slots * layout->streams;
+    bl_group joint = {.size = size, .vectors = 1, .splits = size == 1 && layout->groups[0].splits};
+    int first = 0;
+    for (const bl_group *g = layout->groups; g < layout->groups + layout->group_count; g++)
+        for (int v = 0; v < g->vectors; v++, first += g->size)
+            for (int u = 0; u < g->size; u++) {
+                joint.symbols[0][first + u] = g->symbols[v][u];
+                joint.cells[0][first + u] = g->cells[v][u];
+                joint.phases[0][first + u] = 1;
+                for (int n = 0; n < g->size; n++)
+                    joint.generator[(first + u) * size + first + n] =
+                        g->phases[v][u] * g->generator[u * g->size + n];
+            }
+    layout->groups[0] = joint;
+    layout->group_count = 1;
 }
 
 void bl_layout_init(bl_layout *layout, const bl_grouping *grouping, bl_modulation modulation)
@@ -63,8 +64,6 @@ void bl_layout_init(bl_layout *layout, const bl_grouping *grouping, bl_modulatio
         const double complex wrap = bl_grouping_generator(grouping, modulation, generator);
         bl_group *group = add_group(layout, grouping->precoded, wrap);
         group->splits = qam && bl_generator_is_real(group->size, generator);
-        if (grouping->scheme == BL_OPEN_LOOP)
-            join_threads(group);
     }
     for (int stream = 0; stream < layout->streams; stream++)
         if (!(grouping->precoded >> stream & 1)) {
@@ -72,4 +71,6 @@ void bl_layout_init(bl_layout *layout, const bl_grouping *grouping, bl_modulatio
             alone->generator[0] = 1;
             alone->splits = qam;
         }
+    if (grouping->scheme == BL_OPEN_LOOP)
+        bl_layout_join(layout);
 }

@@ -57,3 +57,7 @@ double complex bl_grouping_generator(const bl_grouping *grouping, bl_modulation 
                                      double complex *generator);
 
 void bl_layout_init(bl_layout *layout, const bl_grouping *grouping, bl_modulation modulation);
+
+/* Makes one vector of all the symbols of a codeword, for streams that interfere. There must be at
+ * most BL_MAX_LAYERS of them. */
+void bl_layout_join(bl_layout *layout);

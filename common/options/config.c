@@ -250,8 +250,8 @@ static bool belongs_in_label(const bl_option *option, const bl_config *config, c
 
 void bl_config_label(const bl_config *config, char *label, size_t size)
 {
-    static const char *const self_evident[] = {"scheme",  "antennas", "mod",    "precoder",
-                                               "channel", "detector", "metric", NULL};
+    static const char *const self_evident[] = {
+        "scheme", "antennas", "mod", "precoder", "channel", "receiver", "detector", "metric", NULL};
     snprintf(label, size, "%s", config->name);
     for (size_t i = 0; i < bl_link_flags.count && !*config->name; i++) {
         const char *name = option_at(i)->flag.name;

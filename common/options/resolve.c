@@ -64,6 +64,8 @@ bool bl_settle_rivals(bl_settings *settings, const bl_config *config, bl_error *
         {"precoded", scheme == BL_PP || scheme == BL_PP_PC, "scheme", "--scheme pp or pp-pc"},
         {"precoder", scheme == BL_FP || scheme == BL_PP || plain_precoder, "scheme",
          "--scheme fp or pp"},
+        {"receiver", scheme != BL_OPEN_LOOP || link->receiver == BL_ML, "scheme",
+         "a scheme with feedback: open-loop always detects jointly"},
         {"k-factor", link->channel.fading == BL_RICIAN, "channel", "--channel rician"},
         {"channel-order", has_file, "channel-file", "--channel-file"},
         {"channel-normalize", has_file, "channel-file", "--channel-file"},
@@ -147,6 +149,25 @@ static bool resolve_code(bl_config *config, const bl_settings *settings, bl_erro
     json_decref(generators);
     json_decref(pattern);
     return blame(settings, "puncture", "code", error);
+}
+
+static bool resolve_receiver(bl_link *link, const bl_settings *settings, bl_error *error)
+{
+    const int symbols = bl_grouping_slots(&link->grouping) * link->grouping.streams;
+    if (link->grouping.scheme == BL_OPEN_LOOP)
+        link->receiver = 0; /* there is no choice, so none is recorded */
+    if (link->receiver != BL_ML)
+        return true;
+    if (symbols > BL_MAX_LAYERS)
+        bl_error_set(error,
+                     "the joint search is too large: it would cover a codeword's %d symbols, and "
+                     "the limit is %d. Use mmse, fewer streams, or --scheme fp",
+                     symbols, BL_MAX_LAYERS);
+    else if (link->detection.method == BL_ZERO_FORCING)
+        bl_error_set(error, "this needs an exact detector, and --detector is zf");
+    else
+        return true;
+    return blame(settings, "receiver", "receiver", error);
 }
 
 static bool check_detector(const bl_link *link, const bl_settings *settings, bl_error *error)
@@ -250,6 +271,7 @@ bool bl_resolve(bl_config *config, const bl_settings *settings, bl_error *error)
     bl_link *link = &config->link;
     return resolve_streams(link, settings, error) &&
            resolve_groups(&link->grouping, settings, error) &&
-           resolve_code(config, settings, error) && check_detector(link, settings, error) &&
-           resolve_channel(link, settings, error) && resolve_plan(config, settings, error);
+           resolve_code(config, settings, error) && resolve_receiver(link, settings, error) &&
+           check_detector(link, settings, error) && resolve_channel(link, settings, error) &&
+           resolve_plan(config, settings, error);
 }

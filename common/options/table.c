@@ -8,6 +8,7 @@ const char *const bl_scheme_names[] = {"pc", "fp", "pp", "pp-pc", "plain", "open
 const char *const bl_method_names[] = {"auto", "sphere", "exhaustive", "zf", NULL};
 const char *const bl_fading_names[] = {"rayleigh", "rician", "awgn", "file", NULL};
 const char *const bl_channel_order_names[] = {"auto", "frames-first", "frames-last", NULL};
+static const char *const receiver_names[] = {"mmse", "ml", NULL};
 static const char *const metric_names[] = {"l2", "l1", NULL};
 static const char *const sampling_names[] = {"direct", "importance", NULL};
 
@@ -50,6 +51,9 @@ static const bl_option link_options[] = {
      "1024", WHOLE(link.frame_bits, 1, 1e6)},
     {{"interleaver-seed", "N", "chooses the interleaver (default 1)"},
      "1", WHOLE(link.interleaver_seed, 0, MOST_SEED)},
+    {{"receiver", "NAME", "for streams that interfere, as with imperfect feedback: mmse (the "
+      "default) equalises them, and ml detects them jointly"},
+     NULL, CHOICE(link.receiver, receiver_names)},
     {{"detector", "NAME", "auto (the default), sphere or exhaustive, which are all exact, or zf"},
      "auto", CHOICE(link.detection.method, bl_method_names)},
     {{"metric", "NAME", "l2 (the default), or the cheaper l1"},

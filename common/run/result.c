@@ -74,6 +74,22 @@ static int by_snr(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
+/* An SNR that was typed from a table, or comes from its Eb/N0, is only good to two decimals. */
+static void adopt_nearby_snrs(bl_result *result, const bl_result *earlier)
+{
+    const double rounding = 0.00501;
+    bl_plan *plan = &result->config.plan;
+    for (double *snr = plan->snr_db; snr < plan->snr_db + plan->points; snr++) {
+        const bl_point *nearest = NULL;
+        for (const bl_point *old = earlier->points; old < earlier->points + earlier->count; old++)
+            if (fabs(old->snr_db - *snr) < (nearest ? fabs(nearest->snr_db - *snr) : rounding))
+                nearest = old;
+        bl_point *point = bl_result_point(result, *snr);
+        if (point && nearest && !bl_result_point(result, nearest->snr_db))
+            *snr = point->snr_db = nearest->snr_db;
+    }
+}
+
 bool bl_result_resume(bl_result *result, const bl_result *earlier, bl_error *error)
 {
     const bl_plan *ours = &result->config.plan, *theirs = &earlier->config.plan;
@@ -83,6 +99,7 @@ bool bl_result_resume(bl_result *result, const bl_result *earlier, bl_error *err
         return bl_fail(error, "it is not the same shard");
     if (!make_room(result, result->count + earlier->count, error))
         return false;
+    adopt_nearby_snrs(result, earlier);
     if (!result->config.recording.is_known)
         result->config.recording = earlier->config.recording;
     const int planned = result->count;

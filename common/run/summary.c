@@ -69,10 +69,12 @@ static const bl_point *highest_below(const bl_result *result, double limit)
 bl_slope bl_result_slope(const bl_result *result)
 {
     enum { MOST = 3 };
+    const double least_step = 0.09; /* dB; between closer points the slope is all noise */
     double x[MOST], y[MOST], variance[MOST], mean = 0;
     bl_slope slope = {NAN, NAN, INFINITY, INFINITY};
     int count = 0;
-    for (const bl_point *p; count < MOST && (p = highest_below(result, slope.from_db)); count++) {
+    for (const bl_point *p; count < MOST && (p = highest_below(result, slope.from_db - least_step));
+         count++) {
         const bl_estimate ber = bl_point_figures(&result->config, p).ber;
         x[count] = p->snr_db / 10;
         y[count] = -log10(ber.value);

@@ -23,7 +23,7 @@ typedef struct {
     double from_db, to_db;
 } bl_slope;
 
-/* Fitted to the three trustworthy points of highest SNR. */
+/* Fitted to the three trustworthy points of highest SNR that are 0.1 dB apart. */
 bl_slope bl_result_slope(const bl_result *result);
 
 typedef struct {
