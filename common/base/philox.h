@@ -21,6 +21,8 @@ typedef enum {
     BL_DRAW_COMPONENT,
     BL_DRAW_SPECTRUM,
     BL_DRAW_INTERLEAVER,
+    BL_DRAW_CELL_NOISE,
+    BL_DRAW_NOISY_SUBSPACE,
 } bl_purpose;
 
 /* The counters (index, purpose, frame's low half, frame's high half) under one key. */

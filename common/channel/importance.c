@@ -6,9 +6,8 @@
 
 enum { MOST_ENTRIES = BL_MAX_ANTENNAS * BL_MAX_ANTENNAS };
 
-/* Ratios are held below e^LARGEST_EXPONENT. A frame that needs a weight below SMALLEST_WEIGHT gets
- * 0, since the square of its weight would soon underflow. */
-static const double LARGEST_EXPONENT = 400, SMALLEST_WEIGHT = 1e-140;
+/* Ratios are held below e to this power. */
+static const double LARGEST_EXPONENT = 400;
 
 static int add_ladders(bl_sides sides, double noise, double spacing, bl_component *components)
 {
@@ -187,9 +186,11 @@ void bl_law_apply(const bl_law *law, int rows, int columns, bl_draw draw, int fr
         double spectrum[BL_MAX_ANTENNAS] = {0}, ratio = true_share;
         bl_law_spectrum(law, sides, draw, spectrum);
         replace_spectrum(h, rows, columns, spectrum);
+        if (law->explore > 0)
+            continue;
         bl_component_ratios(law->components, constants, law->count, sides.n, spectrum, ratios);
         for (int k = 0; k < law->count; k++)
             ratio += law->components[k].share * ratios[k];
-        weights[f] = 1 / ratio > SMALLEST_WEIGHT ? 1 / ratio : 0;
+        weights[f] = bl_usable_weight(1 / ratio);
     }
 }

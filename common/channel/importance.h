@@ -18,13 +18,28 @@ typedef struct {
     double strong_scale, weak_scale; /* variances; the true law is {strong 0, weak scale 1} */
 } bl_component;
 
+/* The share of an uncoded link's frames whose noise is biased too; see link/noise_bias.h. */
+#define BL_NOISE_SHARE 0.7
+
 /* A mixture. The true law has whatever share is left. */
 typedef struct {
     int count;
     bl_component components[BL_LAW_COMPONENTS];
     double explore; /* in a pilot, the share that is spread evenly over the dictionary */
     double noise;   /* N0, which sets the dictionary's scales */
+    double noise_share;
 } bl_law;
+
+static inline double bl_law_heaviest_weight(const bl_law *law)
+{
+    return 1 / BL_TRUE_SHARE / (1 - law->noise_share);
+}
+
+/* A weight whose square would soon underflow counts as 0. */
+static inline double bl_usable_weight(double weight)
+{
+    return weight > 1e-140 ? weight : 0;
+}
 
 /* H's sides, the shorter first. */
 typedef struct {
@@ -50,6 +65,6 @@ void bl_component_ratios(const bl_component *components, const double *constants
                          int length, const double *spectrum, double *ratios);
 
 /* Gives true Rayleigh matrices (by rows) the law's spectra, and the weights that undo the bias.
- * The weights of a law that explores are of no use. */
+ * A law that explores leaves the weights alone: its pilot works them out. */
 void bl_law_apply(const bl_law *law, int rows, int columns, bl_draw draw, int frames,
                   float complex *h, double *weights);

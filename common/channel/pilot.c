@@ -33,13 +33,15 @@ typedef struct {
     double shares[BL_DICTIONARY_COMPONENTS];
 } problem;
 
-void bl_pilot_init(bl_pilot *pilot, bl_sides sides, uint64_t key, double noise, int frames)
+void bl_pilot_init(bl_pilot *pilot, bl_sides sides, uint64_t key, double noise, int frames,
+                   bool biases_noise)
 {
     pilot->sides = sides;
     pilot->key = key;
     pilot->frames = frames;
     pilot->rounds = 0;
     pilot->laws[0] = (bl_law){.explore = 1 - BL_TRUE_SHARE, .noise = noise};
+    pilot->laws[0].noise_share = biases_noise ? BL_NOISE_SHARE : 0;
 }
 
 /* The dictionary comes first. Returns its size. */
@@ -70,7 +72,7 @@ static int list_fades(const bl_pilot *pilot, const mixture *mean, fade *fades)
 {
     int count = 0;
     for (int frame = 0; frame < pilot->rounds * pilot->frames; frame++) {
-        if (!pilot->errors[frame])
+        if (pilot->errors[frame] == 0)
             continue;
         fade *f = &fades[count++];
         const bl_draw draw = {.key = pilot->key, .frame = BL_PILOT_FIRST_FRAME + (uint64_t)frame};
@@ -168,6 +170,7 @@ bool bl_pilot_fit(bl_pilot *pilot)
     if (pilot->rounds < BL_PILOT_ROUNDS)
         *law = (bl_law){.explore = p.fades ? EXPLORED_SHARE : 1 - BL_TRUE_SHARE,
                         .noise = pilot->laws[0].noise};
+    law->noise_share = pilot->laws[0].noise_share;
     for (int k = 0; k < p.components; k++)
         if (p.shares[k] > 0)
             add_with_twin(law, mean.components[k], p.shares[k] * (1 - BL_TRUE_SHARE - law->explore),

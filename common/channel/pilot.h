@@ -15,10 +15,12 @@ typedef struct {
     int frames;                       /* in a round */
     int rounds;                       /* that have been fitted */
     bl_law laws[BL_PILOT_ROUNDS + 1]; /* of each round, and then the result */
-    uint32_t errors[BL_PILOT_ROUNDS * BL_PILOT_MOST_FRAMES]; /* by frame, from the first */
+    /* By frame, from the first, and times the noise's weight. */
+    double errors[BL_PILOT_ROUNDS * BL_PILOT_MOST_FRAMES];
 } bl_pilot;
 
-void bl_pilot_init(bl_pilot *pilot, bl_sides sides, uint64_t key, double noise, int frames);
+void bl_pilot_init(bl_pilot *pilot, bl_sides sides, uint64_t key, double noise, int frames,
+                   bool biases_noise);
 
 /* Once the errors of round `rounds` are in, fits the next law. False if out of memory. */
 bool bl_pilot_fit(bl_pilot *pilot);

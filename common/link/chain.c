@@ -51,7 +51,7 @@ bool bl_chain_run(bl_chain *chain, bl_fading_source source, bl_batch batch, cons
         bl_medium_draw(&chain->link, chain->kernels, source, block, s);
         bl_transmitter_send(chain->tx, block, s->feedback, payload ? payload + done * bytes : NULL,
                             s->precoders, s->sent);
-        bl_medium_carry(&chain->link, chain->kernels, block, s);
+        bl_medium_carry(&chain->link, chain->kernels, source.law, block, s);
         if (!bl_receiver_decode(chain->rx, block, s->effective, s->received, cancel, part))
             return false;
         if (weights)

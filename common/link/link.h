@@ -88,3 +88,13 @@ size_t bl_link_chunk(const bl_link *link);
 
 /* Moves up to BL_LANES matrices of `entries` entries into lanes. */
 void bl_matrices_to_lanes(const float complex *matrices, size_t entries, int frames, bl_lanes *out);
+
+/* sum += factor * term, in the lanes of these frames. */
+static inline void bl_lanes_add(bl_lanes *restrict sum, const bl_lanes *restrict term, float factor,
+                                int frames)
+{
+    for (int l = 0; l < frames; l++) {
+        sum->re.lane[l] += factor * term->re.lane[l];
+        sum->im.lane[l] += factor * term->im.lane[l];
+    }
+}

@@ -1,8 +1,10 @@
 #include "link/medium.h"
 
 #include "base/error.h"
+#include "link/noise_bias.h"
 
 #include <math.h>
+#include <string.h>
 
 void bl_medium_draw(const bl_link *link, const bl_kernels *kernels, bl_fading_source source,
                     bl_batch batch, const bl_signals *signals)
@@ -16,18 +18,35 @@ void bl_medium_draw(const bl_link *link, const bl_kernels *kernels, bl_fading_so
     }
 }
 
-/* y = H x + n */
-static void fade(const bl_link *link, const bl_kernels *kernels, bl_batch block,
-                 const float complex *h, const float complex *sent, float complex *received)
+enum { CELLS = 48 }; /* samples that are worked on at a time, unless two codewords have more */
+
+static void add_biased_noise(const bl_kernels *kernels, bl_draw draw, bl_noise_bias *bias,
+                             size_t first_slot, size_t slots, bl_lanes *y)
 {
-    enum { CELLS = 48 };
+    const size_t antennas = (size_t)bias->antennas, span = (size_t)bias->layout.slots;
+    bl_lanes noise[2 * CELLS];
+    memset(noise, 0, slots * antennas * sizeof *noise);
+    kernels->add_gaussians(draw, first_slot * antennas, slots * antennas, bias->deviation,
+                           bias->frames, noise);
+    for (size_t slot = 0; slot < slots; slot += span)
+        bl_noise_bias_apply(bias, (first_slot + slot) / span, &noise[slot * antennas]);
+    for (size_t i = 0; i < slots * antennas; i++)
+        bl_lanes_add(&y[i], &noise[i], 1, bias->frames);
+}
+
+/* y = H x + n. The bias may be NULL. */
+static void fade(const bl_link *link, const bl_kernels *kernels, bl_noise_bias *bias,
+                 bl_batch block, const float complex *h, const float complex *sent,
+                 float complex *received)
+{
     const bl_frame_sizes sizes = bl_link_sizes(link);
     const size_t nt = (size_t)link->channel.tx_antennas, nr = (size_t)link->channel.rx_antennas;
     const size_t frames = (size_t)block.frames;
-    const size_t chunk = CELLS / 2 / BL_MAX(nt, nr) * 2; /* even, since noise is drawn in pairs */
+    const size_t step = bias ? 2 * (size_t)bias->layout.slots : 2; /* noise is drawn in pairs */
+    const size_t chunk = BL_MAX(CELLS / step / BL_MAX(nt, nr), 1) * step;
     const bl_draw noise = bl_batch_draw(link, block, BL_DRAW_NOISE);
     const float deviation = (float)sqrt(bl_link_noise(link, block.snr_db));
-    bl_lanes matrix[BL_MAX_ANTENNAS * BL_MAX_ANTENNAS], x[CELLS], y[CELLS];
+    bl_lanes matrix[BL_MAX_ANTENNAS * BL_MAX_ANTENNAS], x[2 * CELLS], y[2 * CELLS];
     const bl_transform product = {
         .rows = (int)nr, .columns = (int)nt, .matrix = matrix, .in_stride = nt, .out_stride = nr};
     bl_matrices_to_lanes(h, sizes.channel, block.frames, matrix);
@@ -35,23 +54,31 @@ static void fade(const bl_link *link, const bl_kernels *kernels, bl_batch block,
         const size_t slots = BL_MIN(chunk, sizes.slots - done);
         kernels->unpack(sent + done * nt * frames, slots * nt, block.frames, x);
         kernels->transform(&product, x, slots, block.frames, y);
-        kernels->add_gaussians(noise, done * nr, slots * nr, deviation, block.frames, y);
+        if (bias)
+            add_biased_noise(kernels, noise, bias, done, slots, y);
+        else
+            kernels->add_gaussians(noise, done * nr, slots * nr, deviation, block.frames, y);
         kernels->pack(y, slots * nr, block.frames, received + done * nr * frames);
     }
 }
 
-void bl_medium_carry(const bl_link *link, const bl_kernels *kernels, bl_batch batch,
-                     const bl_signals *signals)
+void bl_medium_carry(const bl_link *link, const bl_kernels *kernels, const bl_law *law,
+                     bl_batch batch, const bl_signals *signals)
 {
     const bl_frame_sizes sizes = bl_link_sizes(link);
+    bl_noise_bias state, *bias = law && law->noise_share > 0 ? &state : NULL;
     for (size_t done = 0; done < (size_t)batch.frames; done += BL_LANES) {
         const bl_batch block = bl_batch_part(batch, done, BL_LANES);
         const float complex *h = signals->h + done * sizes.channel;
-        fade(link, kernels, block, h, signals->sent + done * sizes.sent,
-             signals->received + done * sizes.received);
+        float complex *effective = signals->effective + done * sizes.effective;
         bl_fading_estimate(&link->channel, kernels, bl_batch_draw(link, block, BL_DRAW_ESTIMATE),
                            block.frames, link->grouping.streams, h,
-                           signals->precoders + done * sizes.precoder,
-                           signals->effective + done * sizes.effective);
+                           signals->precoders + done * sizes.precoder, effective);
+        if (bias)
+            bl_noise_bias_start(bias, link, kernels, law->noise_share, block, effective);
+        fade(link, kernels, bias, block, h, signals->sent + done * sizes.sent,
+             signals->received + done * sizes.received);
+        if (bias)
+            bl_noise_bias_weigh(bias, signals->weights + done);
     }
 }

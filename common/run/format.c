@@ -29,13 +29,14 @@ static json_t *law_to_json(const bl_law *law)
 static json_t *importance_to_json(const bl_point *point, const bl_figures *figures)
 {
     const bl_tally *t = &point->tally;
-    return json_pack("{ss sf sb sf sf sf sf sf so*}", "note",
+    return json_pack("{ss sf sb sf sf sf sf sf so* so*}", "note",
                      "bit_errors and frame_errors were counted in biased fades; use ber and fer",
                      "effective_events", bl_tally_effective_events(t), "dominated",
                      figures->dominated, "errors", t->errors.sum, "squared_errors",
                      t->errors.squares, "failures", t->failures.sum, "squared_failures",
                      t->failures.squares, "largest", t->largest, "law",
-                     point->has_law ? law_to_json(&point->law) : NULL);
+                     point->has_law ? law_to_json(&point->law) : NULL, "noise_share",
+                     point->law.noise_share > 0 ? json_real(point->law.noise_share) : NULL);
 }
 
 static json_t *point_to_json(const bl_config *config, const bl_point *point)
@@ -162,7 +163,9 @@ static bool read_sums(const json_t *object, const bl_link *link, bl_point *point
         if (!read_real(object, "errors", 0, most, &t->errors.sum, error) ||
             !read_real(object, "failures", 0, most, &t->failures.sum, error) ||
             !read_real(object, "squared_failures", 0, most, &t->failures.squares, error) ||
-            (law && !read_law(law, &link->channel, &point->law, error)))
+            (law && !read_law(law, &link->channel, &point->law, error)) ||
+            (json_object_get(object, "noise_share") &&
+             !read_real(object, "noise_share", 0, 0.9, &point->law.noise_share, error)))
             return false;
     }
     const double least = link->sampling == BL_DIRECT ? t->errors.sum : 0;

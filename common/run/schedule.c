@@ -95,7 +95,8 @@ static void begin_point(bl_schedule *s)
     } else {
         bl_pilot_init(s->pilot, bl_sides_of(link->channel.rx_antennas, link->channel.tx_antennas),
                       bl_philox_key(link->seed, s->point->snr_db),
-                      bl_link_noise(link, s->point->snr_db), pilot_frames(link));
+                      bl_link_noise(link, s->point->snr_db), pilot_frames(link),
+                      bl_code_is_none(&link->code));
         begin_round(s);
     }
 }
@@ -190,8 +191,9 @@ static void commit(bl_schedule *s, const bl_job *job)
     if (job->pilot && s->pilot) {
         commit_fit(s, job);
     } else if (s->pilot && s->activity == PILOTING) {
-        memcpy(&s->pilot->errors[job->batch.first_frame - BL_PILOT_FIRST_FRAME], job->errors,
-               (size_t)job->batch.frames * sizeof *job->errors);
+        double *errors = &s->pilot->errors[job->batch.first_frame - BL_PILOT_FIRST_FRAME];
+        for (int i = 0; i < job->batch.frames; i++)
+            errors[i] = job->errors[i] * job->weights[i];
         if (s->committed == s->end)
             begin_phase(s, FITTING, 0, 1);
     } else {

@@ -29,7 +29,7 @@ bl_figures bl_point_figures(const bl_config *config, const bl_point *point)
     const bl_tally *tally = &point->tally;
     const bl_frame_sizes sizes = bl_link_sizes(link);
     const bool weighted = link->sampling == BL_IMPORTANCE;
-    const double heaviest = weighted ? 1 / BL_TRUE_SHARE : 1;
+    const double heaviest = weighted ? bl_law_heaviest_weight(&point->law) : 1;
     const uint64_t bits = tally->frames * link->frame_bits;
     /* Each coded bit has two metrics, one for each value. */
     const size_t counted = bl_code_is_none(&link->code) ? sizes.slots : 2 * sizes.padded_bits;

@@ -60,7 +60,8 @@ void bl_passage_draw(bl_passage *passage, const bl_kernels *kernels, const bl_la
     bl_medium_draw(&course->link, kernels, source, passage->batch, &passage->signals);
 }
 
-bool bl_passage_fade(bl_passage *passage, const bl_kernels *kernels, bl_error *error)
+bool bl_passage_fade(bl_passage *passage, const bl_kernels *kernels, const bl_law *law,
+                     bl_error *error)
 {
     const bl_link *link = &passage->course->link;
     const bl_frame_sizes sizes = bl_link_sizes(link);
@@ -78,7 +79,7 @@ bool bl_passage_fade(bl_passage *passage, const bl_kernels *kernels, bl_error *e
     signals->received = bl_samples_allocate(&passage->received, frames * sizes.received);
     if (!signals->received)
         return bl_fail(error, "out of memory");
-    bl_medium_carry(link, kernels, passage->batch, signals);
+    bl_medium_carry(link, kernels, law, passage->batch, signals);
     return true;
 }
 

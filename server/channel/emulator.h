@@ -36,7 +36,8 @@ void bl_passage_finish(bl_passage *passage);
 void bl_passage_draw(bl_passage *passage, const bl_kernels *kernels, const bl_law *law);
 
 /* Checks the transmission, and applies the channel to it. */
-bool bl_passage_fade(bl_passage *passage, const bl_kernels *kernels, bl_error *error);
+bool bl_passage_fade(bl_passage *passage, const bl_kernels *kernels, const bl_law *law,
+                     bl_error *error);
 
 /* After fading: a few equalised points and singular values, for the live page. */
 json_t *bl_passage_glimpse(const bl_passage *passage, const bl_kernels *kernels);

@@ -47,7 +47,8 @@ void bl_task_compute(bl_chore *chore)
     else if (task->step == BL_DRAWING)
         bl_passage_draw(&task->passage, task->kernels, task->job->law);
     else
-        task->succeeded = bl_passage_fade(&task->passage, task->kernels, &task->error);
+        task->succeeded =
+            bl_passage_fade(&task->passage, task->kernels, task->job->law, &task->error);
     task->job->seconds += bl_now() - start;
     if (task->step == BL_FADING && task->succeeded && task->wants_glimpse)
         task->glimpse = bl_passage_glimpse(&task->passage, task->kernels);

@@ -54,7 +54,7 @@ static double run_stages(const bl_link *link, double snr_db, bl_arena *arena)
         lap(FADING);
         bl_transmitter_send(tx, batch, s.feedback, NULL, s.precoders, s.sent);
         lap(TRANSMITTER);
-        bl_medium_carry(link, kernels, batch, &s);
+        bl_medium_carry(link, kernels, NULL, batch, &s);
         lap(CHANNEL);
         bl_receiver_decode(rx, batch, s.effective, s.received, &cancel, (bl_verdicts){errors});
         lap(bl_code_is_none(&link->code) ? DETECTOR : VITERBI);
