@@ -9,12 +9,12 @@ enum { MOST_ENTRIES = BL_MAX_ANTENNAS * BL_MAX_ANTENNAS };
 /* Ratios are held below e to this power. */
 static const double LARGEST_EXPONENT = 400;
 
-static int add_ladders(bl_sides sides, double noise, double spacing, bl_component *components)
+static int add_ladders(const bl_law *law, bl_sides sides, double spacing, bl_component *components)
 {
     /* No constellation fails above the first scale, and all do at the second. */
-    const double top = fmin(1, 3e4 * noise), bottom = fmin(0.3, 0.1 * noise / sides.m);
+    const double top = fmin(1, 3e4 * law->noise), bottom = fmin(0.3, 0.1 * law->noise / sides.m);
     int count = 0;
-    for (int strong = 0; strong < sides.n; strong++) {
+    for (int strong = 0; strong < law->subchannels; strong++) {
         /* A block's energy is the more sharply peaked, the more entries it has. */
         const double weak_step =
             spacing * fmin(1, 2 / sqrt((sides.n - strong) * (sides.m - strong)));
@@ -34,10 +34,11 @@ static int add_ladders(bl_sides sides, double noise, double spacing, bl_componen
     return count;
 }
 
-int bl_dictionary(bl_sides sides, double noise, bl_component components[BL_DICTIONARY_COMPONENTS])
+int bl_dictionary(const bl_law *law, bl_sides sides,
+                  bl_component components[BL_DICTIONARY_COMPONENTS])
 {
     for (int attempt = 0;; attempt++) {
-        const int count = add_ladders(sides, noise, pow(1.15, attempt), components);
+        const int count = add_ladders(law, sides, pow(1.15, attempt), components);
         if (count <= BL_DICTIONARY_COMPONENTS)
             return count;
     }
@@ -49,7 +50,7 @@ static bl_component choose(const bl_law *law, bl_sides sides, bl_draw draw)
     double u = bl_philox_uniform(draw, 0);
     if (u < law->explore) {
         bl_component all[BL_DICTIONARY_COMPONENTS];
-        return all[(int)(u / law->explore * bl_dictionary(sides, law->noise, all))];
+        return all[(int)(u / law->explore * bl_dictionary(law, sides, all))];
     }
     u -= law->explore;
     for (int k = 0; k < law->count; k++) {

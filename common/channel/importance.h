@@ -25,9 +25,11 @@ typedef struct {
 typedef struct {
     int count;
     bl_component components[BL_LAW_COMPONENTS];
-    double explore; /* in a pilot, the share that is spread evenly over the dictionary */
-    double noise;   /* N0, which sets the dictionary's scales */
     double noise_share;
+    /* In a pilot only. */
+    double explore;  /* the share that is spread evenly over the dictionary */
+    double noise;    /* N0, which sets the dictionary's scales */
+    int subchannels; /* that matter, so that the dictionary need not leave this many strong */
 } bl_law;
 
 static inline double bl_law_heaviest_weight(const bl_law *law)
@@ -52,7 +54,8 @@ static inline bl_sides bl_sides_of(int rows, int columns)
 }
 
 /* The components that a fit chooses from. Returns how many. */
-int bl_dictionary(bl_sides sides, double noise, bl_component components[BL_DICTIONARY_COMPONENTS]);
+int bl_dictionary(const bl_law *law, bl_sides sides,
+                  bl_component components[BL_DICTIONARY_COMPONENTS]);
 
 /* The spectrum of frame draw.frame. */
 void bl_law_spectrum(const bl_law *law, bl_sides sides, bl_draw draw, double *spectrum);

@@ -33,21 +33,20 @@ typedef struct {
     double shares[BL_DICTIONARY_COMPONENTS];
 } problem;
 
-void bl_pilot_init(bl_pilot *pilot, bl_sides sides, uint64_t key, double noise, int frames,
-                   bool biases_noise)
+void bl_pilot_init(bl_pilot *pilot, bl_sides sides, uint64_t key, int frames, bl_law first)
 {
     pilot->sides = sides;
     pilot->key = key;
     pilot->frames = frames;
     pilot->rounds = 0;
-    pilot->laws[0] = (bl_law){.explore = 1 - BL_TRUE_SHARE, .noise = noise};
-    pilot->laws[0].noise_share = biases_noise ? BL_NOISE_SHARE : 0;
+    pilot->laws[0] = first;
+    pilot->laws[0].explore = 1 - BL_TRUE_SHARE;
 }
 
 /* The dictionary comes first. Returns its size. */
 static int mean_law(const bl_pilot *pilot, mixture *mean)
 {
-    const int words = bl_dictionary(pilot->sides, pilot->laws[0].noise, mean->components);
+    const int words = bl_dictionary(pilot->laws, pilot->sides, mean->components);
     mean->count = words;
     for (const bl_law *law = pilot->laws; law < pilot->laws + pilot->rounds; law++) {
         for (int k = 0; k < words; k++)
@@ -166,11 +165,9 @@ bool bl_pilot_fit(bl_pilot *pilot)
     bl_arena_release(&arena);
 
     bl_law *law = &pilot->laws[pilot->rounds];
-    *law = (bl_law){0};
-    if (pilot->rounds < BL_PILOT_ROUNDS)
-        *law = (bl_law){.explore = p.fades ? EXPLORED_SHARE : 1 - BL_TRUE_SHARE,
-                        .noise = pilot->laws[0].noise};
-    law->noise_share = pilot->laws[0].noise_share;
+    *law = pilot->laws[0];
+    if (pilot->rounds == BL_PILOT_ROUNDS || p.fades)
+        law->explore = pilot->rounds < BL_PILOT_ROUNDS ? EXPLORED_SHARE : 0;
     for (int k = 0; k < p.components; k++)
         if (p.shares[k] > 0)
             add_with_twin(law, mean.components[k], p.shares[k] * (1 - BL_TRUE_SHARE - law->explore),

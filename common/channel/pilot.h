@@ -19,8 +19,8 @@ typedef struct {
     double errors[BL_PILOT_ROUNDS * BL_PILOT_MOST_FRAMES];
 } bl_pilot;
 
-void bl_pilot_init(bl_pilot *pilot, bl_sides sides, uint64_t key, double noise, int frames,
-                   bool biases_noise);
+/* `first` has no components. It gives the dictionary and the noise's share. */
+void bl_pilot_init(bl_pilot *pilot, bl_sides sides, uint64_t key, int frames, bl_law first);
 
 /* Once the errors of round `rounds` are in, fits the next law. False if out of memory. */
 bool bl_pilot_fit(bl_pilot *pilot);

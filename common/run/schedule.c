@@ -82,9 +82,23 @@ static int pilot_frames(const bl_link *link)
     return (int)BL_MAX(BL_MIN(wanted, wanted * 4096 / link->frame_bits), 128);
 }
 
-static void begin_point(bl_schedule *s)
+static void begin_pilot(bl_schedule *s)
 {
     const bl_link *link = &s->result->config.link;
+    const bl_sides sides = bl_sides_of(link->channel.rx_antennas, link->channel.tx_antennas);
+    bl_law first = {.noise = bl_link_noise(link, s->point->snr_db), .subchannels = sides.n};
+    if (bl_code_is_none(&link->code)) {
+        first.noise_share = BL_NOISE_SHARE;
+        if (bl_link_has_perfect_csi(link))
+            first.subchannels = BL_MIN(link->grouping.streams, sides.n);
+    }
+    bl_pilot_init(s->pilot, sides, bl_philox_key(link->seed, s->point->snr_db), pilot_frames(link),
+                  first);
+    begin_round(s);
+}
+
+static void begin_point(bl_schedule *s)
+{
     const int index = bl_result_current(s->result);
     s->point = index < s->result->count ? &s->result->points[index] : NULL;
     s->job_frames = s->least_frames;
@@ -93,11 +107,7 @@ static void begin_point(bl_schedule *s)
     } else if (!s->pilot || s->point->has_law) {
         begin_measuring(s);
     } else {
-        bl_pilot_init(s->pilot, bl_sides_of(link->channel.rx_antennas, link->channel.tx_antennas),
-                      bl_philox_key(link->seed, s->point->snr_db),
-                      bl_link_noise(link, s->point->snr_db), pilot_frames(link),
-                      bl_code_is_none(&link->code));
-        begin_round(s);
+        begin_pilot(s);
     }
 }
 
