@@ -23,8 +23,7 @@ static void print_status(const json_t *status, const char *address)
                bl_number(run, "mbit_per_s"), bl_string(run, "label"), *remark ? ": " : "", remark);
         const json_t *warnings = json_object_get(run, "warnings");
         for (size_t k = 0; k < json_array_size(warnings); k++)
-            if (json_is_string(json_array_get(warnings, k)))
-                printf("    warning: %s\n", json_string_value(json_array_get(warnings, k)));
+            printf("    warning: %s\n", bl_string_at(warnings, k));
     }
 }
 

@@ -1,6 +1,7 @@
 #include "output/chart.h"
 
 #include "base/file.h"
+#include "base/text.h"
 #include "input/files.h"
 
 #include <math.h>
@@ -21,26 +22,46 @@ static bool is_drawable(double y)
     return y > 1e-300 && y < 1e300;
 }
 
-static void read_series(bl_chart *chart, bl_series *series)
+static bl_mark read_mark(const bl_chart *chart, const json_t *point)
 {
     const char *const *key = keys[chart->spec.quantity];
+    const bl_mark mark = {bl_number(point, chart->spec.x_key), bl_number(point, key[0]),
+                          bl_number(point, key[1]), bl_number(point, key[2])};
+    if (mark.y == 0 && is_drawable(mark.high))
+        return (bl_mark){mark.x, mark.high, NAN, NAN, BL_UPPER_BOUND};
+    if (bl_is_lower_bound(point) && chart->spec.quantity != BL_PLOT_MULTIPLICATIONS)
+        return (bl_mark){mark.x, isnan(mark.low) ? mark.y : mark.low, NAN, NAN, BL_LOWER_BOUND};
+    return is_drawable(mark.high) && mark.low >= 0 ? mark : (bl_mark){mark.x, mark.y, NAN, NAN};
+}
+
+static void leave_out(bl_series *series, bl_mark mark)
+{
+    char x[32] = "?", y[32] = "no value";
+    if (!isnan(mark.x))
+        snprintf(x, sizeof x, "%g", mark.x);
+    if (!isnan(mark.y))
+        snprintf(y, sizeof y, "%g", mark.y);
+    if (strlen(series->left_out) < sizeof series->left_out / 2)
+        bl_text_append(series->left_out, sizeof series->left_out, "%s%s (%s)",
+                       *series->left_out ? ", " : "", x, y);
+    else if (!strstr(series->left_out, "more"))
+        bl_text_append(series->left_out, sizeof series->left_out, " and more");
+}
+
+static void read_series(bl_chart *chart, bl_series *series)
+{
     const json_t *points = json_object_get(series->curve, "points");
     series->marks = BL_TAKE(&chart->arena, json_array_size(points) + 1, bl_mark);
     for (size_t i = 0; series->marks && i < json_array_size(points); i++) {
-        const json_t *p = json_array_get(points, i);
-        bl_mark mark = {bl_number(p, chart->spec.x_key), bl_number(p, key[0]), bl_number(p, key[1]),
-                        bl_number(p, key[2]),
-                        .is_doubtful = json_is_true(
-                            json_object_get(json_object_get(p, "importance"), "dominated"))};
-        if (mark.y == 0)
-            mark = (bl_mark){mark.x, mark.high, NAN, NAN, .is_bound = true};
-        if (!is_drawable(mark.y) || !(fabs(mark.x) < 1e9))
+        const bl_mark mark = read_mark(chart, json_array_get(points, i));
+        const bool is_rate = chart->spec.quantity != BL_PLOT_MULTIPLICATIONS;
+        if (!is_drawable(mark.y) || (is_rate && mark.y > 1) || !(fabs(mark.x) < 1e9)) {
+            leave_out(series, mark);
             continue;
-        if (!is_drawable(mark.high) || !(mark.low >= 0))
-            mark.low = mark.high = NAN;
+        }
         series->marks[series->count++] = mark;
-        chart->has_bounds |= mark.is_bound;
-        chart->has_doubts |= mark.is_doubtful;
+        chart->has_upper_bounds |= mark.kind == BL_UPPER_BOUND;
+        chart->has_lower_bounds |= mark.kind == BL_LOWER_BOUND;
         chart->has_intervals |= !isnan(mark.high);
     }
     if (series->count)
@@ -62,8 +83,9 @@ static void choose_axes(bl_chart *chart)
             left = fmin(left, m->x);
             right = fmax(right, m->x);
             /* An interval that reaches far down runs off the chart; it does not stretch it. */
-            least = fmin(least, m->is_bound ? m->y / 2 : fmax(fmin(m->low, m->y), m->y / 3));
-            most = fmax(most, fmax(m->high, m->y));
+            least = fmin(least,
+                         m->kind == BL_UPPER_BOUND ? m->y / 2 : fmax(fmin(m->low, m->y), m->y / 3));
+            most = fmax(most, m->kind == BL_LOWER_BOUND ? fmin(2 * m->y, 1) : fmax(m->high, m->y));
         }
     const double margin = right - left < 1e-9 ? 1 : 0;
     chart->x_step = round_step(right - left + 2 * margin);

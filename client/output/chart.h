@@ -10,17 +10,19 @@ typedef struct {
     bl_quantity quantity;
     const char *x_key, *x_title; /* NULL for the SNR */
     const char *title;           /* may be NULL */
+    bool hides_warnings;
 } bl_chart_spec;
 
 typedef struct {
     double x, y, low, high; /* the interval may be NaN */
-    bool is_bound, is_doubtful;
+    enum { BL_ESTIMATE, BL_UPPER_BOUND, BL_LOWER_BOUND } kind;
 } bl_mark;
 
 typedef struct {
     const json_t *curve;
     size_t count;
-    bl_mark *marks; /* by rising x */
+    bl_mark *marks;     /* by rising x */
+    char left_out[200]; /* the points that cannot be drawn, such as "6 (0), 8 (no value)" */
 } bl_series;
 
 typedef struct {
@@ -30,7 +32,7 @@ typedef struct {
     bl_series *series;
     double left, right, x_step;
     int bottom, top; /* powers of ten */
-    bool has_bounds, has_doubts, has_intervals;
+    bool has_upper_bounds, has_lower_bounds, has_intervals;
     bl_arena arena;
 } bl_chart;
 

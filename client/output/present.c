@@ -4,6 +4,7 @@
 #include "input/files.h"
 #include "options/arguments.h"
 #include "output/chart.h"
+#include "output/csv.h"
 #include "output/warnings.h"
 
 #include <string.h>
@@ -92,8 +93,7 @@ void bl_print_record(json_t *record, bl_format format, FILE *out)
     for (int row = 0; row < 2 && format == BL_CSV; row++) {
         const char *key, *separator = "";
         const json_t *value;
-        json_object_foreach(record, key, value)
-        {
+        json_object_foreach (record, key, value) {
             fprintf(out, "%s%s", separator, row ? "" : key);
             if (row)
                 json_dumpf(value, out, JSON_ENCODE_ANY);

@@ -33,6 +33,32 @@ const char *bl_string(const json_t *object, const char *key)
     return text ? text : "";
 }
 
+const char *bl_string_at(const json_t *array, size_t index)
+{
+    const char *text = json_string_value(json_array_get(array, index));
+    return text ? text : "";
+}
+
+bool bl_is_lower_bound(const json_t *point)
+{
+    return json_is_true(json_object_get(point, "at_least")) ||
+           json_is_true(json_object_get(json_object_get(point, "importance"), "dominated"));
+}
+
+void bl_sheet_add_warnings(json_t *curve, const json_t *warnings)
+{
+    if (!json_object_get(curve, "warnings"))
+        json_object_set_new(curve, "warnings", json_array());
+    json_t *known = json_object_get(curve, "warnings");
+    for (size_t i = 0; i < json_array_size(warnings); i++) {
+        bool is_new = true;
+        for (size_t k = 0; k < json_array_size(known); k++)
+            is_new &= !json_equal(json_array_get(known, k), json_array_get(warnings, i));
+        if (is_new)
+            json_array_append(known, json_array_get(warnings, i));
+    }
+}
+
 void bl_sheet_describe_slope(const json_t *curve, const char *plus_minus, char *text, size_t size)
 {
     const json_t *slope = json_object_get(curve, "slope");

@@ -15,12 +15,16 @@ double bl_number(const json_t *object, const char *key);
 /* "" if the member is missing. */
 const char *bl_string(const json_t *object, const char *key);
 
+/* "" if the item is missing, or is not text. */
+const char *bl_string_at(const json_t *array, size_t index);
+
+/* Whether the point's rates are only known to be at least their intervals' lower ends. */
+bool bl_is_lower_bound(const json_t *point);
+
+/* Adds those of the warnings, which may be NULL, that the curve does not have yet. */
+void bl_sheet_add_warnings(json_t *curve, const json_t *warnings);
+
 /* Such as "slope 3.91 +- 0.08 (predicted 4)", or "". */
 void bl_sheet_describe_slope(const json_t *curve, const char *plus_minus, char *text, size_t size);
 
 void bl_sheet_write_table(const json_t *sheet, FILE *out);
-void bl_sheet_write_csv(const json_t *sheet, FILE *out);
-
-/* Appends the curves of CSV text. Rows with no name get `fallback_label`. */
-bool bl_sheet_read_csv(json_t *sheet, const char *text, const char *fallback_label,
-                       bl_error *error);

@@ -130,20 +130,21 @@ static void write_series(const canvas *c, size_t index)
     open_series(c->out, index);
     fprintf(c->out, "<path stroke-dasharray='%s' d='", dashes[index % BL_COUNT(dashes)]);
     for (const bl_mark *m = series->marks; m < end; m++)
-        if (!m->is_bound)
-            fprintf(c->out, "%c%.1f %.1f", m == series->marks || m[-1].is_bound ? 'M' : 'L',
-                    x_of(c, m->x), y_of(c, m->y));
+        if (m->kind == BL_ESTIMATE)
+            fprintf(c->out, "%c%.1f %.1f",
+                    m == series->marks || m[-1].kind != BL_ESTIMATE ? 'M' : 'L', x_of(c, m->x),
+                    y_of(c, m->y));
     fputs("'/>\n", c->out);
     for (const bl_mark *m = series->marks; m < end; m++) {
         const double x = x_of(c, m->x), y = y_of(c, m->y);
-        if (m->is_bound)
+        if (m->kind == BL_UPPER_BOUND)
             fprintf(c->out, "<path class='bound' d='M%.1f %.1fv16m-4-6 4 6 4-6'/>\n", x, y);
         if (!isnan(m->high))
             fprintf(c->out,
                     "<path class='interval' stroke-width='1' d='M%.1f %.1fh6m-3 0V%.1fm-3 0h6'/>\n",
                     x - 3, y_of(c, m->high), y_of(c, m->low));
-        if (m->is_doubtful)
-            fprintf(c->out, "<circle cx='%.1f' cy='%.1f' r='9' stroke-dasharray='2 2'/>\n", x, y);
+        if (m->kind == BL_LOWER_BOUND)
+            fprintf(c->out, "<path class='at-least' d='M%.1f %.1fv-16m-4 6 4-6 4 6'/>\n", x, y);
         write_marker(c->out, index, x, y);
     }
     fputs("</g>\n", c->out);
@@ -170,11 +171,29 @@ static int write_legend(const canvas *c, int y)
         y = write_text(c->out, LEFT + 50, y, 13, *text ? text : " ");
     }
     char notes[256] = "";
-    bl_text_append(notes, sizeof notes, "%s%s%s",
-                   chart->has_intervals ? "Bars are 95% intervals. " : "",
-                   chart->has_bounds ? "An arrow marks an upper bound: no error was seen. " : "",
-                   chart->has_doubts ? "A ring marks a point where a few weights dominate." : "");
+    bl_text_append(
+        notes, sizeof notes, "%s%s%s", chart->has_intervals ? "Bars are 95% intervals. " : "",
+        chart->has_upper_bounds ? "An arrow down marks an upper bound: no error was seen. " : "",
+        chart->has_lower_bounds ? "An arrow up means \"at least\": a few weights dominate." : "");
     return write_text(c->out, LEFT, y + 2, 11, notes);
+}
+
+/* A picture gets passed on alone, so it carries the doubts about it. */
+static int write_warnings(const canvas *c, int y)
+{
+    enum { MOST = 6 };
+    size_t count = 0;
+    for (size_t i = 0; i < c->chart->count && !c->chart->spec.hides_warnings; i++) {
+        const json_t *curve = c->chart->series[i].curve, *list = json_object_get(curve, "warnings");
+        for (size_t k = 0; k < json_array_size(list); k++) {
+            json_t *line =
+                json_sprintf("Warning: %s: %s.", bl_string(curve, "label"), bl_string_at(list, k));
+            if (line && count++ < MOST)
+                y = write_text(c->out, LEFT, y, 11, json_string_value(line));
+            json_decref(line);
+        }
+    }
+    return count > MOST ? write_text(c->out, LEFT, y, 11, "The results have more warnings.") : y;
 }
 
 /* Returns the height. */
@@ -188,7 +207,7 @@ static int write_body(const bl_chart *chart, FILE *out)
             c.top, INNER_WIDTH, INNER_HEIGHT);
     for (size_t i = 0; i < chart->count; i++)
         write_series(&c, i);
-    return write_legend(&c, c.top + INNER_HEIGHT + 68) - 6;
+    return write_warnings(&c, write_legend(&c, c.top + INNER_HEIGHT + 68)) - 6;
 }
 
 void bl_chart_write_svg(const bl_chart *chart, FILE *out)

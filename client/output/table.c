@@ -4,10 +4,13 @@
 #include <math.h>
 #include <string.h>
 
-static void write_rate(FILE *out, const json_t *point, const char *key, const char *bound_key)
+static void write_rate(FILE *out, const json_t *point, const char *key, const char *low_key,
+                       const char *high_key)
 {
     if (json_is_true(json_object_get(point, "is_bound")))
-        fprintf(out, "  < %.1e", bl_number(point, bound_key));
+        fprintf(out, "  < %.1e", bl_number(point, high_key));
+    else if (bl_is_lower_bound(point))
+        fprintf(out, "  > %.1e", bl_number(point, low_key));
     else
         fprintf(out, "  %.3e", bl_number(point, key));
 }
@@ -15,7 +18,7 @@ static void write_rate(FILE *out, const json_t *point, const char *key, const ch
 static const char *remark(const json_t *point)
 {
     const char *stop = bl_string(point, "stopped_by");
-    if (json_is_true(json_object_get(json_object_get(point, "importance"), "dominated")))
+    if (bl_is_lower_bound(point))
         return "  WARNING: a few weights dominate";
     if (json_is_true(json_object_get(point, "partial_pass")))
         return "  WARNING: ends inside the channel file";
@@ -39,9 +42,12 @@ static void write_row(FILE *out, const json_t *point, bool counted)
     else
         fprintf(out, " %11.0f %8.0f", bl_number(point, "bit_errors"),
                 bl_number(point, "frame_errors"));
-    write_rate(out, point, "ber", "ber_high");
-    fprintf(out, "  %.2e to %.2e", bl_number(point, "ber_low"), bl_number(point, "ber_high"));
-    write_rate(out, point, "fer", "fer_high");
+    write_rate(out, point, "ber", "ber_low", "ber_high");
+    if (bl_is_lower_bound(point))
+        fprintf(out, "  %11s %.2e", "at least", bl_number(point, "ber_low"));
+    else
+        fprintf(out, "  %.2e to %.2e", bl_number(point, "ber_low"), bl_number(point, "ber_high"));
+    write_rate(out, point, "fer", "fer_low", "fer_high");
     fprintf(out, " %8.*f", bl_number(point, "mbit_per_s") < 10 ? 3 : 1,
             bl_number(point, "mbit_per_s"));
     if (counted)

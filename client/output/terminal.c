@@ -22,7 +22,8 @@ static char *cell_at(grid *g, double x, double y)
 static void draw(grid *g, const bl_series *series, char symbol)
 {
     for (const bl_mark *m = series->marks; m < series->marks + series->count; m++) {
-        for (int step = 1; m > series->marks && !m->is_bound && !m[-1].is_bound && step < COLUMNS;
+        for (int step = 1; m > series->marks && m->kind == BL_ESTIMATE &&
+                           m[-1].kind == BL_ESTIMATE && step < COLUMNS;
              step++) {
             const double t = (double)step / COLUMNS;
             char *cell =
@@ -30,7 +31,9 @@ static void draw(grid *g, const bl_series *series, char symbol)
             if (*cell == ' ')
                 *cell = '.';
         }
-        *cell_at(g, m->x, m->y) = (char)(m->is_bound ? 'v' : symbol);
+        *cell_at(g, m->x, m->y) = (char)(m->kind == BL_UPPER_BOUND   ? 'v'
+                                         : m->kind == BL_LOWER_BOUND ? '^'
+                                                                     : symbol);
     }
 }
 
@@ -71,6 +74,8 @@ void bl_chart_write_text(const bl_chart *chart, FILE *out)
     for (size_t i = 0; i < chart->count; i++)
         fprintf(out, "%*c %s\n", MARGIN + 1, symbols[i % strlen(symbols)],
                 bl_string(chart->series[i].curve, "label"));
-    if (chart->has_bounds)
+    if (chart->has_upper_bounds)
         fprintf(out, "%*c an upper bound: no error was seen\n", MARGIN + 1, 'v');
+    if (chart->has_lower_bounds)
+        fprintf(out, "%*c at least this: a few weights dominate\n", MARGIN + 1, '^');
 }

@@ -24,8 +24,7 @@ BL_PRINTF(1) static void log_once(const char *format, ...)
 static void log_warnings(const char *label, const json_t *warnings)
 {
     for (size_t i = 0; i < json_array_size(warnings); i++)
-        if (json_is_string(json_array_get(warnings, i)))
-            log_once("warning: %s: %s", label, json_string_value(json_array_get(warnings, i)));
+        log_once("warning: %s: %s", label, bl_string_at(warnings, i));
 }
 
 void bl_warn_about(const bl_config *config)

@@ -4,6 +4,7 @@
 const COLOURS = ["#0072b2", "#d55e00", "#007f5f", "#000000", "#b0528a", "#a87400", "#5b4fa8", "#777777"];
 const MARKERS = ["circle", "rect", "triangle", "rectRot", "crossRot"];
 const colourOf = (index) => COLOURS[index % COLOURS.length];
+const isLowerBound = (point) => Boolean(point.importance?.dominated);
 
 function makeChart(id, xTitle, yTitle, y = {}, plugins = []) {
   const axis = (text) => ({ type: "linear", title: { display: true, text } });
@@ -32,9 +33,10 @@ const intervals = {
       for (const { point } of set.data) {
         const x = scales.x.getPixelForValue(point.snr_db);
         const top = yOf(point.ber_high);
-        stroke(point.is_bound ? `M${x - 4} ${top}h8m-4 0v16m-4-6 4 6 4-6`
-                              : `M${x - 3} ${top}h6m-3 0V${yOf(point.ber_low)}m-3 0h6`);
-        if (point.importance?.dominated) stroke(`M${x - 9} ${yOf(point.ber)}a9 9 0 1 0 18 0a9 9 0 1 0-18 0`);
+        const bottom = yOf(point.ber_low);
+        if (point.is_bound) stroke(`M${x - 4} ${top}h8m-4 0v16m-4-6 4 6 4-6`);
+        else if (isLowerBound(point)) stroke(`M${x - 4} ${bottom}h8m-4 0v-16m-4 6 4-6 4 6`);
+        else stroke(`M${x - 3} ${top}h6m-3 0V${bottom}m-3 0h6`);
       }
     }
     ctx.restore();
@@ -64,9 +66,9 @@ function drawCurves(runs) {
     pointRadius: 4,
     clip: false,
     data: report.points.filter((point) => point.frames > 0).sort((a, b) => a.snr_db - b.snr_db)
-      .map((point) => ({ x: point.snr_db, y: point.is_bound ? null : point.ber, point })),
+      .map((point) => ({ x: point.snr_db, y: point.is_bound || isLowerBound(point) ? null : point.ber, point })),
   }));
-  const lows = berChart.data.datasets.flatMap((set) => set.data.map(({ y, point }) => (y ?? point.ber_high) / 3));
+  const lows = berChart.data.datasets.flatMap((set) => set.data.map(({ y, point }) => (y ?? (point.ber_low || point.ber_high)) / 3));
   const snrs = runs.flatMap(({ report }) => report.points.map((point) => point.snr_db));
   const { x, y } = berChart.options.scales;
   y.max = 1;

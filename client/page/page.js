@@ -26,6 +26,7 @@ function redraw() {
     row.querySelector(".name").textContent = report.label;
     row.querySelector("progress").value = report.progress;
     row.querySelector(".detail").textContent = describe(report);
+    row.querySelector(".warnings").textContent = (report.warnings ?? []).map((text) => `Warning: ${text}.`).join("\n");
   });
   const shown = newestFirst.filter(({ row }) => row.querySelector("input").checked);
   for (const kind of ["csv", "svg"]) {

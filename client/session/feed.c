@@ -101,8 +101,7 @@ bool bl_feed_curves(const bl_feed *feed, const char *ids, bl_curves *curves, bl_
 {
     const char *id;
     const json_t *report;
-    json_object_foreach(feed->reports, id, report)
-    {
+    json_object_foreach (feed->reports, id, report) {
         if (ids && !is_listed(ids, id))
             continue;
         bl_result *result = bl_curves_add(curves, error);

@@ -4,6 +4,7 @@
 #include "base/file.h"
 #include "input/files.h"
 #include "output/chart.h"
+#include "output/csv.h"
 
 #include <errno.h>
 #include <microhttpd.h>
@@ -117,7 +118,8 @@ static enum MHD_Result respond_events(bl_site *site, struct MHD_Connection *conn
     queue_event(viewer, "status", site->feed->status);
     const char *id;
     const json_t *report;
-    json_object_foreach(site->feed->reports, id, report) queue_event(viewer, "run", report);
+    json_object_foreach (site->feed->reports, id, report)
+        queue_event(viewer, "run", report);
     struct MHD_Response *response = MHD_create_response_from_callback(
         MHD_SIZE_UNKNOWN, 1 << 15, read_events, viewer, forget_viewer);
     if (!response)

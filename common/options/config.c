@@ -180,8 +180,7 @@ bool bl_config_json_to_settings(const json_t *object, bl_settings *settings, bl_
         return bl_fail(error, "'config' is not an object");
     const char *key;
     json_t *value;
-    json_object_foreach((json_t *)object, key, value)
-    {
+    json_object_foreach ((json_t *)object, key, value) {
         char text[LONGEST_VALUE];
         to_text(value, text, sizeof text);
         if (!bl_config_setting(settings, key, text, error))

@@ -61,6 +61,7 @@ static json_t *point_to_json(const bl_config *config, const bl_point *point)
     if (config->link.channel.recorded_count)
         json_object_set_new(object, "partial_pass", json_boolean(f.partial_pass));
     if (weighted) {
+        json_object_set_new(object, "at_least", json_boolean(f.dominated));
         json_object_set_new(object, "importance", importance_to_json(point, &f));
     } else {
         json_object_set_new(object, "squared_errors", json_real(t->errors.squares));

@@ -1,7 +1,9 @@
 /* A result file as JSON or CSV, through to its table and its plots. */
 #include "base/text.h"
 #include "fuzz.h"
+#include "input/csv_curves.h"
 #include "output/chart.h"
+#include "output/csv.h"
 #include "run/summary.h"
 
 #include <stdlib.h>
@@ -31,10 +33,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     char *text = bl_text_decode((const char *)data, size, &error);
     const bool is_json = text && bl_curves_parse(&curves, text, &error);
     json_t *sheet = is_json ? bl_sheet_from_curves(&curves) : json_array();
+    json_t *notes = json_array();
     if (is_json)
         bl_result_progress(curves.items);
-    if (is_json || (text && bl_sheet_read_csv(sheet, text, "fuzz", &error)))
+    if (is_json || (text && bl_sheet_read_csv(sheet, text, "fuzz", notes, &error)))
         present(sheet);
+    json_decref(notes);
     json_decref(sheet);
     bl_curves_free(&curves);
     free(text);

@@ -1,5 +1,7 @@
 """Closed forms, with no use of the product."""
 
+import itertools
+
 import numpy as np
 from scipy import integrate, special, stats
 
@@ -35,9 +37,9 @@ def rician_qpsk(k_db, snr_db):
     return integrate.quad(integrand, 0, np.pi / 2)[0]
 
 
-def blind_mmse_qpsk(snr_db, frames=200000):
-    """Two QPSK streams over 2x2 Rayleigh with no useful feedback, after linear MMSE. Returns the
-    BER and its standard error, by simulation."""
+def blind_qpsk(snr_db, receiver, frames=200000):
+    """Two QPSK streams over 2x2 Rayleigh with no useful feedback, after linear MMSE or by
+    trying all 16 vectors. Returns the BER and its standard error, by simulation."""
     rng = np.random.default_rng(1)
     noise = 2 / 10 ** (snr_db / 10)
 
@@ -49,5 +51,9 @@ def blind_mmse_qpsk(snr_db, frames=200000):
     adjoint = h.conj().swapaxes(1, 2)
     received = h @ sent.view(complex) / np.sqrt(2) + np.sqrt(noise) * gaussian(frames, 2, 4)
     estimates = np.linalg.solve(adjoint @ h + noise * np.eye(2), adjoint @ received)
+    if receiver == "ml":
+        vectors = np.array(list(itertools.product([-1.0, 1.0], repeat=4))).view(complex)
+        misses = [abs(received - h @ x[:, None] / np.sqrt(2)) ** 2 for x in vectors]
+        estimates = vectors[np.argmin(np.sum(misses, axis=2), axis=0)].swapaxes(1, 2).copy()
     rates = (np.sign(estimates.view(float)) != sent).mean(axis=(1, 2))
     return rates.mean(), rates.std() / np.sqrt(frames)

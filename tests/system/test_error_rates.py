@@ -43,6 +43,54 @@ def test_the_exact_rates_are_met(row):
         assert agree(measured, exact)
 
 
+@long
+@pytest.mark.parametrize("row", reference("ml-receiver-ber.csv"), ids=lambda row: row["options"][9:14])
+def test_the_ml_receiver_meets_an_independent_model(row):
+    measured = point(row["options"], "--min-frame-errors 400 --snr", row["snr_db"])
+    # At such low rates our one interleaver can be 20% from their average over all.
+    assert agree(measured, float(row["ber"]), float(row["ber_standard_error"]), slack=0.2)
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        "--scheme pc",
+        "--scheme pc --antennas 3x3 --frames 30 --frame-bits 200",
+        "--scheme fp --antennas 4x3 --code none",
+        "--scheme plain --mod 8hex",
+        "--scheme pp --antennas 3x3 --precoded 1,3",
+        "--scheme pp-pc --antennas 3x3 --precoded 1,2 --frames 50",
+        "--streams 1 --snr 0",
+    ],
+)
+def test_with_perfect_feedback_the_receivers_agree(link):
+    mmse, ml = (
+        point("--mod qpsk --snr 7 --frames 300", link, "--receiver", name) for name in ("mmse", "ml")
+    )
+    assert mmse["bit_errors"] > 100
+    assert ml["ber"] == pytest.approx(mmse["ber"], rel=0.005)  # rounding may tip a decision
+
+
+def test_the_ml_receiver_meets_brute_force_with_useless_feedback():
+    link = "--scheme plain --code none --mod qpsk --snr 10 --frames 1e5 --frame-bits 64"
+    link += " --csi-delay 0.00382740 --doppler 100 --receiver ml"
+    assert agree(point(link), *oracle.blind_qpsk(10, "ml"))
+
+
+@pytest.mark.parametrize(
+    "options,order",
+    [
+        ("--tx-correlation 1", 2),
+        ("--rx-correlation 1 --antennas 3x2", 3),
+        ("--rx-correlation 1 --tx-correlation 1", 1),
+        ("--tx-correlation 1 --scheme open-loop", 2),
+        ("--tx-correlation 1 --scheme plain", None),
+    ],
+)
+def test_wholly_correlated_antennas_count_as_one(options, order):
+    assert run("--frames 1 --snr 0", options)["predicted_diversity"] == order
+
+
 def test_the_oracle_meets_the_exact_table():
     for row in reference("exact-ber.csv"):
         if row["mod"] == "4qam":
@@ -122,7 +170,7 @@ def test_feedback_at_a_zero_of_the_bessel_function_is_worthless():
     link = "--scheme plain --code none --mod qpsk --snr 10 --frames 1e5 --frame-bits 64"
     link += " --csi-delay 0.00382740 --doppler 100"
     assert agree(point(link, "--streams 1"), oracle.single_beam_qpsk(1, 2, 10))
-    assert agree(point(link), *oracle.blind_mmse_qpsk(10))
+    assert agree(point(link), *oracle.blind_qpsk(10, "mmse"))
 
 
 @pytest.mark.parametrize("partial,whole", [("pp", "fp"), ("pp-pc", "pc")])

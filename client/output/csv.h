@@ -1,0 +1,36 @@
+/* A sheet as CSV, with a row for each point. input/csv_curves.h reads it back. */
+#pragma once
+
+#include "output/sheet.h"
+
+/* Which object of a curve holds a column's value. */
+typedef enum {
+    BL_IN_CURVE,
+    BL_IN_CONFIG,
+    BL_IN_POINT,
+    BL_IN_IMPORTANCE,
+    BL_IN_SLOPE,
+    BL_PLACES
+} bl_csv_place;
+
+typedef struct {
+    const char *heading;
+    bl_csv_place place;
+    enum { BL_CSV_NUMBER, BL_CSV_TEXT, BL_CSV_SWITCH, BL_CSV_LIST } kind;
+    const char *key; /* if not the heading */
+} bl_csv_column;
+
+/* They end with a NULL heading. Programs may count the columns, so new ones go at the end. */
+extern const bl_csv_column bl_csv_columns[];
+
+#define BL_CSV_LIST_SEPARATOR " | "
+
+static inline const char *bl_csv_key(const bl_csv_column *column)
+{
+    return column->key ? column->key : column->heading;
+}
+
+/* A spreadsheet would run such text, so it is written with an apostrophe in front. */
+bool bl_csv_looks_like_formula(const char *text);
+
+void bl_sheet_write_csv(const json_t *sheet, FILE *out);
