@@ -1,5 +1,6 @@
 #include "channel/importance.h"
 
+#include "channel/jacobi.h"
 #include "mimo/svd.h"
 
 #include <math.h>
@@ -31,6 +32,13 @@ static int add_ladders(const bl_law *law, bl_sides sides, double spacing, bl_com
                         (bl_component){0, strong, strong_scale, first * exp(-k * weak_step)};
         }
     }
+    if (law->subchannels == sides.n)
+        return count;
+    const double step = spacing * 1.5 / sqrt(sides.n * sides.m);
+    for (int spread = 0; spread <= 2 * sides.m; spread += 1 + spread / 2)
+        for (int k = 0; top * exp(-k * step) >= bottom; k++, count++)
+            if (count < BL_DICTIONARY_COMPONENTS)
+                components[count] = (bl_component){0, 0, 1, top * exp(-k * step), true, spread};
     return count;
 }
 
@@ -76,9 +84,30 @@ static void wishart(int rows, int columns, double scale, bl_draw draw, int first
         spectrum[i] *= scale * spectrum[i];
 }
 
+/* Given the largest value, the true law of the others' ratios to it tends to this with a spread of
+ * 0, as the fade deepens. */
+static bl_jacobi ratio_law(const bl_component *capped, bl_sides sides)
+{
+    return (bl_jacobi){sides.n - 1, sides.m - sides.n, 2 + capped->spread};
+}
+
+static void draw_capped(const bl_component *c, bl_sides sides, bl_draw draw, double *spectrum)
+{
+    uint32_t index = 0;
+    draw.purpose = BL_DRAW_SPECTRUM;
+    spectrum[0] = c->weak_scale * bl_draw_gamma(sides.n * sides.m, draw, &index);
+    bl_jacobi_draw(ratio_law(c, sides), draw, &index, spectrum + 1);
+    for (int i = 1; i < sides.n; i++)
+        spectrum[i] *= spectrum[0];
+}
+
 void bl_law_spectrum(const bl_law *law, bl_sides sides, bl_draw draw, double *spectrum)
 {
     const bl_component c = choose(law, sides, draw);
+    if (c.is_capped) {
+        draw_capped(&c, sides, draw, spectrum);
+        return;
+    }
     if (c.strong)
         wishart(c.strong, sides.n + sides.m - c.strong, c.strong_scale, draw, 0, spectrum);
     wishart(sides.n - c.strong, sides.m - c.strong, c.weak_scale, draw, MOST_ENTRIES,
@@ -106,6 +135,9 @@ static double log_normaliser(int n, int m, double scale)
 double bl_component_constant(const bl_component *component, bl_sides sides)
 {
     const int n = sides.n, m = sides.m, j = component->strong;
+    if (component->is_capped)
+        return log_normaliser(n, m, 1) - bl_log_gamma(n * m) - n * m * log(component->weak_scale) -
+               bl_jacobi_log_normaliser(ratio_law(component, sides));
     return log_normaliser(n, m, 1) - log_normaliser(j, n + m - j, component->strong_scale) -
            log_normaliser(n - j, m - j, component->weak_scale);
 }
@@ -134,15 +166,41 @@ static int list_partitions(const double *spectrum, int length, int strong, parti
     return count;
 }
 
+/* All that the ratio of a capped component depends on. */
+typedef struct {
+    double largest, sum;
+    double log_gaps; /* sum of log(1 - x / largest) over the others */
+} cap;
+
+static cap find_cap(const double *spectrum, int length)
+{
+    int top = 0;
+    for (int i = 1; i < length; i++)
+        top = spectrum[i] > spectrum[top] ? i : top;
+    cap found = {.largest = spectrum[top]};
+    for (int i = 0; i < length; i++) {
+        found.sum += spectrum[i];
+        found.log_gaps += i == top ? 0 : log(fmax(1 - spectrum[i] / found.largest, 1e-300));
+    }
+    return found;
+}
+
 void bl_component_ratios(const bl_component *components, const double *constants, int count,
                          int length, const double *spectrum, double *ratios)
 {
     partition partitions[70]; /* 8 choose 4 */
+    const cap seen = find_cap(spectrum, length);
     int ways = 0;
     for (int k = 0; k < count; k++) {
         const bl_component *c = &components[k];
         if (k == 0 || c->strong != c[-1].strong)
             ways = list_partitions(spectrum, length, c->strong, partitions);
+        if (c->is_capped) {
+            ratios[k] = exp(fmin(constants[k] + seen.sum - seen.largest / c->weak_scale +
+                                     c->spread * seen.log_gaps,
+                                 LARGEST_EXPONENT));
+            continue;
+        }
         const double strong_rate = c->strong ? 1 - 1 / c->strong_scale : 0;
         const double weak_rate = 1 - 1 / c->weak_scale;
         ratios[k] = 0;

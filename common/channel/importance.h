@@ -2,12 +2,16 @@
  *
  * A law changes only H's squared singular values, its spectrum. A component draws `strong` of them
  * at one scale and the rest at a smaller one. Each part is a Wishart spectrum, with the degrees of
- * freedom that the true law gives it when the parts are far apart. */
+ * freedom that the true law gives it when the parts are far apart.
+ *
+ * A link that uses only its best subchannels fails when the largest value is small, and then the
+ * others crowd below it. A capped component draws the largest value from Gamma(Nt Nr) at its
+ * scale, and the others' ratios to it from a Jacobi ensemble. */
 #pragma once
 
 #include "kernels/kernels.h"
 
-enum { BL_LAW_COMPONENTS = 48, BL_DICTIONARY_COMPONENTS = 400 };
+enum { BL_LAW_COMPONENTS = 48, BL_DICTIONARY_COMPONENTS = 400, BL_MOST_SPREAD = 1000 };
 
 /* Every fitted law gives the true one this share, so no weight exceeds its inverse. */
 #define BL_TRUE_SHARE 0.1
@@ -16,6 +20,8 @@ typedef struct {
     double share;
     int strong;
     double strong_scale, weak_scale; /* variances; the true law is {strong 0, weak scale 1} */
+    bool is_capped;                  /* then `strong` is 0, and `weak_scale` is the scale */
+    int spread; /* if capped: how hard the others are pushed from the largest */
 } bl_component;
 
 /* The share of an uncoded link's frames whose noise is biased too; see link/noise_bias.h. */
@@ -31,11 +37,6 @@ typedef struct {
     double noise;    /* N0, which sets the dictionary's scales */
     int subchannels; /* that matter, so that the dictionary need not leave this many strong */
 } bl_law;
-
-static inline double bl_law_heaviest_weight(const bl_law *law)
-{
-    return 1 / BL_TRUE_SHARE / (1 - law->noise_share);
-}
 
 /* A weight whose square would soon underflow counts as 0. */
 static inline double bl_usable_weight(double weight)

@@ -127,9 +127,9 @@ static void add_with_twin(bl_law *law, bl_component c, double share, bl_sides si
     const double milder = exp(1.5 / sqrt((sides.n - c.strong) * (sides.m - c.strong)));
     c.share = share * (1 - WIDENED_SHARE);
     law->components[law->count++] = c;
-    law->components[law->count++] =
-        (bl_component){share * WIDENED_SHARE, c.strong, fmin(1, c.strong_scale * sqrt(milder)),
-                       fmin(1, c.weak_scale * milder)};
+    law->components[law->count++] = (bl_component){
+        share * WIDENED_SHARE,          c.strong,    fmin(1, c.strong_scale * sqrt(milder)),
+        fmin(1, c.weak_scale * milder), c.is_capped, c.spread / 2};
 }
 
 bool bl_pilot_fit(bl_pilot *pilot)

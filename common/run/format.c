@@ -17,26 +17,34 @@ static json_t *number(double value)
     return isfinite(value) ? json_real(value) : json_null();
 }
 
-static json_t *law_to_json(const bl_law *law)
+/* Capped components have a list of their own, so that the first release can read the rest. */
+static json_t *components_to_json(const bl_point *point, bool capped)
 {
-    json_t *list = json_array();
+    const bl_law *law = &point->law;
+    json_t *list = point->has_law ? json_array() : NULL;
     for (const bl_component *c = law->components; c < law->components + law->count; c++)
-        json_array_append_new(
-            list, json_pack("[fiff]", c->share, c->strong, c->strong_scale, c->weak_scale));
-    return list;
+        if (c->is_capped == capped)
+            json_array_append_new(list, capped
+                                            ? json_pack("[fif]", c->share, c->spread, c->weak_scale)
+                                            : json_pack("[fiff]", c->share, c->strong,
+                                                        c->strong_scale, c->weak_scale));
+    if (!capped || json_array_size(list))
+        return list;
+    json_decref(list);
+    return NULL;
 }
 
 static json_t *importance_to_json(const bl_point *point, const bl_figures *figures)
 {
     const bl_tally *t = &point->tally;
-    return json_pack("{ss sf sb sf sf sf sf sf so* so*}", "note",
-                     "bit_errors and frame_errors were counted in biased fades; use ber and fer",
-                     "effective_events", bl_tally_effective_events(t), "dominated",
-                     figures->dominated, "errors", t->errors.sum, "squared_errors",
-                     t->errors.squares, "failures", t->failures.sum, "squared_failures",
-                     t->failures.squares, "largest", t->largest, "law",
-                     point->has_law ? law_to_json(&point->law) : NULL, "noise_share",
-                     point->law.noise_share > 0 ? json_real(point->law.noise_share) : NULL);
+    return json_pack(
+        "{ss sf sb sf sf sf sf sf so* so* so*}", "note",
+        "bit_errors and frame_errors were counted in biased fades; use ber and fer",
+        "effective_events", bl_tally_effective_events(t), "dominated", figures->dominated, "errors",
+        t->errors.sum, "squared_errors", t->errors.squares, "failures", t->failures.sum,
+        "squared_failures", t->failures.squares, "largest", t->largest, "law",
+        components_to_json(point, false), "capped_law", components_to_json(point, true),
+        "noise_share", point->law.noise_share > 0 ? json_real(point->law.noise_share) : NULL);
 }
 
 static json_t *point_to_json(const bl_config *config, const bl_point *point)
@@ -133,22 +141,37 @@ static bool read_count(const json_t *object, const char *key, uint64_t most, uin
                    (unsigned long long)most);
 }
 
-static bool read_law(const json_t *list, const bl_channel_model *channel, bl_law *law,
+static bool read_component(const json_t *item, bool capped, bl_sides sides, bl_component *c)
+{
+    *c = (bl_component){.strong_scale = 1, .is_capped = capped};
+    json_t *fields = (json_t *)item;
+    const int failed = capped ? json_unpack(fields, "[FiF!]", &c->share, &c->spread, &c->weak_scale)
+                              : json_unpack(fields, "[FiFF!]", &c->share, &c->strong,
+                                            &c->strong_scale, &c->weak_scale);
+    return !failed && c->share >= 0 && c->strong >= 0 && c->strong < sides.n && c->spread >= 0 &&
+           c->spread <= BL_MOST_SPREAD && (!capped || sides.n > 1) &&
+           fmin(c->strong_scale, c->weak_scale) > 1e-60 &&
+           fmax(c->strong_scale, c->weak_scale) <= 1;
+}
+
+static bool read_law(const json_t *object, const bl_channel_model *channel, bl_law *law,
                      bl_error *error)
 {
-    const int strongest = bl_sides_of(channel->rx_antennas, channel->tx_antennas).n - 1;
-    bool ok = json_is_array(list) && json_array_size(list) <= BL_LAW_COMPONENTS;
+    const bl_sides sides = bl_sides_of(channel->rx_antennas, channel->tx_antennas);
+    const json_t *lists[] = {json_object_get(object, "law"), json_object_get(object, "capped_law")};
+    bool ok = json_is_array(lists[0]) &&
+              json_array_size(lists[0]) + json_array_size(lists[1]) <= BL_LAW_COMPONENTS;
     double left = 1 - BL_TRUE_SHARE + 1e-9;
-    for (size_t k = 0; ok && k < json_array_size(list); k++) {
-        bl_component *c = &law->components[law->count++];
-        ok = json_unpack(json_array_get(list, k), "[FiFF!]", &c->share, &c->strong,
-                         &c->strong_scale, &c->weak_scale) == 0 &&
-             c->share >= 0 && c->share <= left && c->strong >= 0 && c->strong <= strongest &&
-             fmin(c->strong_scale, c->weak_scale) > 1e-60 &&
-             fmax(c->strong_scale, c->weak_scale) <= 1;
-        left -= c->share;
-    }
-    return ok || bl_fail(error, "'law' is not a valid mixture");
+    for (int capped = 0; capped < 2; capped++)
+        for (size_t k = 0; ok && k < json_array_size(lists[capped]); k++) {
+            bl_component *c = &law->components[law->count++];
+            ok = read_component(json_array_get(lists[capped], k), capped, sides, c) &&
+                 c->share <= left;
+            left -= c->share;
+        }
+    return (ok || bl_fail(error, "'law' is not a valid mixture")) &&
+           (!json_object_get(object, "noise_share") ||
+            read_real(object, "noise_share", 0, 0.9, &law->noise_share, error));
 }
 
 static bool read_sums(const json_t *object, const bl_link *link, bl_point *point, bl_error *error)
@@ -159,14 +182,11 @@ static bool read_sums(const json_t *object, const bl_link *link, bl_point *point
     t->failures = (bl_moments){(double)t->frame_errors, (double)t->frame_errors};
     if (link->sampling == BL_IMPORTANCE) {
         object = json_object_get(object, "importance");
-        const json_t *law = json_object_get(object, "law");
-        point->has_law = law != NULL;
+        point->has_law = json_object_get(object, "law") != NULL;
         if (!read_real(object, "errors", 0, most, &t->errors.sum, error) ||
             !read_real(object, "failures", 0, most, &t->failures.sum, error) ||
             !read_real(object, "squared_failures", 0, most, &t->failures.squares, error) ||
-            (law && !read_law(law, &link->channel, &point->law, error)) ||
-            (json_object_get(object, "noise_share") &&
-             !read_real(object, "noise_share", 0, 0.9, &point->law.noise_share, error)))
+            (point->has_law && !read_law(object, &link->channel, &point->law, error)))
             return false;
     }
     const double least = link->sampling == BL_DIRECT ? t->errors.sum : 0;

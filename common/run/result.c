@@ -203,6 +203,24 @@ uint64_t bl_plan_frame_limit(const bl_plan *plan)
     return plan->frames ? plan->frames : plan->max_frames ? plan->max_frames : UINT64_MAX;
 }
 
+double bl_point_heaviest_weight(const bl_config *config, const bl_point *point)
+{
+    const bool weighted = config->link.sampling == BL_IMPORTANCE;
+    return weighted ? 1 / BL_TRUE_SHARE / (1 - point->law.noise_share) : 1;
+}
+
+double bl_point_precision(const bl_config *config, const bl_point *point)
+{
+    return bl_tally_precision(&point->tally, config->link.frame_bits,
+                              bl_point_heaviest_weight(config, point));
+}
+
+bool bl_point_is_dominated(const bl_config *config, const bl_point *point)
+{
+    return config->link.sampling == BL_IMPORTANCE &&
+           bl_tally_is_dominated(&point->tally, point->law.noise_share > 0);
+}
+
 static bl_stop goal_met(const bl_config *config, const bl_point *point)
 {
     const bl_plan *plan = &config->plan;
@@ -213,9 +231,8 @@ static bl_stop goal_met(const bl_config *config, const bl_point *point)
         return BL_UNFINISHED;
     if (plan->min_frame_errors && tally->frame_errors >= plan->min_frame_errors)
         return BL_AT_FRAME_ERRORS;
-    if (plan->precision > 0 &&
-        bl_tally_precision(tally, config->link.frame_bits) <= plan->precision &&
-        !(config->link.sampling == BL_IMPORTANCE && bl_tally_is_dominated(tally)))
+    if (plan->precision > 0 && bl_point_precision(config, point) <= plan->precision &&
+        !bl_point_is_dominated(config, point))
         return BL_AT_PRECISION;
     return BL_UNFINISHED;
 }

@@ -46,6 +46,14 @@ bool bl_result_resume(bl_result *result, const bl_result *earlier, bl_error *err
 bool bl_result_merge(bl_result *merged, const bl_result *shards, char *const *names, int count,
                      bl_error *error);
 
+/* The most that one of the point's frames can weigh. */
+double bl_point_heaviest_weight(const bl_config *config, const bl_point *point);
+
+double bl_point_precision(const bl_config *config, const bl_point *point);
+
+/* Whether a few weights dominate it, so that it is only a lower bound. */
+bool bl_point_is_dominated(const bl_config *config, const bl_point *point);
+
 /* The frames that a point must or may have, or UINT64_MAX. */
 uint64_t bl_plan_frame_limit(const bl_plan *plan);
 

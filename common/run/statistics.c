@@ -71,6 +71,22 @@ static double typical_size(bl_moments m)
     return m.sum > 0 ? m.squares / m.sum : 0;
 }
 
+/* Failed frames for each effective event: 1 if all count alike, and more the longer the tail. */
+static double unevenness(bl_moments m, uint64_t failed)
+{
+    return m.sum > 0 ? (double)failed * typical_size(m) / m.sum : 1;
+}
+
+/* Under a biased law, a run that has not met its heavy weights yet looks the more precise for it,
+ * and so is the first to stop. A power-law tail of index 2/3, as fades give, holds about three
+ * times the largest event beyond that event. */
+static double unseen_tail(const bl_tally *tally, double heaviest)
+{
+    const double even = 1.5, uneven = 4;
+    const double share = (unevenness(tally->errors, tally->frame_errors) - even) / (uneven - even);
+    return heaviest > 1 ? 3 * fmax(fmin(share, 1), 0) * tally->largest : 0;
+}
+
 /* Error counts have a long tail, so the failed frames so far may all have been mild ones. After one
  * of them, the next is taken to be a ruined frame. With more, it tends to the size that was seen.
  */
@@ -81,12 +97,16 @@ bl_estimate bl_tally_ber(const bl_tally *tally, size_t frame_bits, double heavie
                  ruined = bits / 2 * tally->failures.sum / failed;
     const double doubt = FEW_EVENTS / (FEW_EVENTS + failed - 1);
     const double next = ruined > seen && seen > 0 ? seen * pow(ruined / seen, doubt) : seen;
-    return estimate(tally->errors, tally->frames, next, bits, heaviest);
+    return estimate(tally->errors, tally->frames, fmax(next, unseen_tail(tally, heaviest)), bits,
+                    heaviest);
 }
 
 bl_estimate bl_tally_fer(const bl_tally *tally, double heaviest)
 {
-    return estimate(tally->failures, tally->frames, typical_size(tally->failures), 1, heaviest);
+    const double tail =
+        tally->errors.sum > 0 ? unseen_tail(tally, heaviest) / tally->errors.sum : 0;
+    const double next = fmax(typical_size(tally->failures), tail * tally->failures.sum);
+    return estimate(tally->failures, tally->frames, next, 1, heaviest);
 }
 
 double bl_tally_effective_events(const bl_tally *tally)
@@ -95,17 +115,20 @@ double bl_tally_effective_events(const bl_tally *tally)
     return m.squares > 0 ? m.sum / m.squares * m.sum : 0;
 }
 
-bool bl_tally_is_dominated(const bl_tally *tally)
+/* A mean is about normal once the sample is larger than its squared skewness (Cochran's rule). For
+ * log-normal events of unevenness r that is r^3 failed frames, or r^2 effective events. */
+bool bl_tally_is_dominated(const bl_tally *tally, bool noise_is_biased)
 {
-    const double enough = fmax(FEW_EVENTS, sqrt((double)tally->frame_errors));
+    const double r = unevenness(tally->errors, tally->frame_errors);
+    const double enough = fmax(FEW_EVENTS, noise_is_biased ? r : 2 * r * r);
     return tally->frame_errors &&
            (bl_tally_effective_events(tally) < enough || tally->largest > 0.15 * tally->errors.sum);
 }
 
-double bl_tally_precision(const bl_tally *tally, size_t frame_bits)
+double bl_tally_precision(const bl_tally *tally, size_t frame_bits, double heaviest)
 {
     if (tally->frame_errors < FEW_EVENTS || tally->errors.sum == 0)
         return INFINITY;
-    const bl_estimate ber = bl_tally_ber(tally, frame_bits, 1);
+    const bl_estimate ber = bl_tally_ber(tally, frame_bits, heaviest);
     return fmax(ber.high - ber.value, ber.value - ber.low) / ber.value;
 }

@@ -27,16 +27,17 @@ typedef struct {
 void bl_tally_add(bl_tally *tally, uint32_t errors, double weight);
 void bl_tally_merge(bl_tally *tally, const bl_tally *other);
 
-/* With no error seen, the value is 0 and `high` is a 95% upper bound, for which `heaviest` is the
- * most that a frame can weigh. With no frame, the value is NaN. */
+/* `heaviest` is the most that a frame can weigh: 1 unless the frames were drawn from a biased law.
+ * With no error seen, the value is 0 and `high` is a 95% upper bound. With no frame, it is NaN. */
 bl_estimate bl_tally_ber(const bl_tally *tally, size_t frame_bits, double heaviest);
 bl_estimate bl_tally_fer(const bl_tally *tally, double heaviest);
 
 /* How many failed frames of equal weight and size would give the same relative variance. */
 double bl_tally_effective_events(const bl_tally *tally);
 
-/* Whether so few weights dominate that the interval cannot be trusted. */
-bool bl_tally_is_dominated(const bl_tally *tally);
+/* Whether so few weights dominate that the interval cannot be trusted. Biased noise bounds the
+ * weight of every error, so then the test is milder. */
+bool bl_tally_is_dominated(const bl_tally *tally, bool noise_is_biased);
 
 /* The larger side of the BER's interval, over the BER. Infinite until a few frames have failed. */
-double bl_tally_precision(const bl_tally *tally, size_t frame_bits);
+double bl_tally_precision(const bl_tally *tally, size_t frame_bits, double heaviest);

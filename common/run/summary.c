@@ -28,8 +28,7 @@ bl_figures bl_point_figures(const bl_config *config, const bl_point *point)
     const bl_link *link = &config->link;
     const bl_tally *tally = &point->tally;
     const bl_frame_sizes sizes = bl_link_sizes(link);
-    const bool weighted = link->sampling == BL_IMPORTANCE;
-    const double heaviest = weighted ? bl_law_heaviest_weight(&point->law) : 1;
+    const double heaviest = bl_point_heaviest_weight(config, point);
     const uint64_t bits = tally->frames * link->frame_bits;
     /* Each coded bit has two metrics, one for each value. */
     const size_t counted = bl_code_is_none(&link->code) ? sizes.slots : 2 * sizes.padded_bits;
@@ -39,7 +38,7 @@ bl_figures bl_point_figures(const bl_config *config, const bl_point *point)
         .ber = bl_tally_ber(tally, link->frame_bits, heaviest),
         .fer = bl_tally_fer(tally, heaviest),
         .is_bound = tally->errors.sum == 0,
-        .dominated = weighted && bl_tally_is_dominated(tally),
+        .dominated = bl_point_is_dominated(config, point),
         .partial_pass = ends_inside_pass(config, tally),
         .mbit_per_s = point->seconds > 0 ? (double)bits / point->seconds / 1e6 : 0,
         .multiplications =
@@ -100,17 +99,16 @@ bl_slope bl_result_slope(const bl_result *result)
 }
 
 /* How many frames the point will have when it meets its goal, at the rate that errors come. */
-static double frames_to_goal(const bl_config *config, const bl_tally *tally)
+static double frames_to_goal(const bl_config *config, const bl_point *point)
 {
     const bl_plan *plan = &config->plan;
+    const bl_tally *tally = &point->tally;
     const double frames = (double)tally->frames;
     double needed = INFINITY;
     if (plan->min_frame_errors && tally->frame_errors)
         needed = frames * (double)plan->min_frame_errors / (double)tally->frame_errors;
     if (plan->precision > 0 && tally->frame_errors)
-        needed = fmin(
-            needed,
-            frames * pow(bl_tally_precision(tally, config->link.frame_bits) / plan->precision, 2));
+        needed = fmin(needed, frames * pow(bl_point_precision(config, point) / plan->precision, 2));
     return bl_whole_passes(&config->link.channel, fmax(needed, frames));
 }
 
@@ -126,7 +124,7 @@ bl_progress bl_result_progress(const bl_result *result)
         const double frames = (double)point->tally.frames;
         if (frames > 0) {
             pace = point->seconds / frames;
-            needed = frames_to_goal(config, &point->tally);
+            needed = frames_to_goal(config, point);
         } else if (i && config->link.sampling == BL_DIRECT) {
             /* Guess that errors get ten times rarer in 4 dB. */
             needed *= pow(10, (point->snr_db - point[-1].snr_db) / 4);

@@ -12,14 +12,17 @@ cp "$data"/*.svg "$here"
 # measure OPTION VALUE [MORE OPTIONS...]
 measure() {
     for scheme in pc fp plain; do
-        beamlink run --scheme "$scheme" --mod qpsk --rate 1/2 --snr 14 --min-frame-errors 1000 "--$1" "${@:2}" \
-            --output "$data/$1-$2-$scheme.json" --resume >/dev/null
+        for receiver in mmse ml; do
+            beamlink run --scheme "$scheme" --receiver "$receiver" --mod qpsk --rate 1/2 --snr 14 \
+                --min-frame-errors 400 "--$1" "${@:2}" --output "$data/$1-$2-$scheme-$receiver.json" \
+                --resume >/dev/null
+        done
     done
 }
-for delay in 0 0.0005 0.001 0.0015 0.002 0.003 0.004 0.006; do
+for delay in 0 0.0005 0.001 0.002 0.003 0.004 0.006; do
     measure csi-delay "$delay" --doppler 50
 done
-for bits in 1 2 3 4 5 6 8; do
+for bits in 1 2 3 4 6; do
     measure csi-bits "$bits"
 done
 beamlink plot "$data"/csi-delay-*.json --x csi-delay --title "Late feedback" --output "$here/feedback-delay.svg"

@@ -53,7 +53,7 @@ def main():
         f"\npc 2x2 16qam at 42 dB: BER {deep['ber']:.2g} +-20%",
         f"in {deep['seconds']:.2f} s; directly {hours:.0f} h",
     )
-    for snrs in ("12,14", "14,16", "16,18", "18,20"):
+    for snrs in ("10,12", "12,14"):
         slope = run(
             "--antennas 4x4 --rate 4/5 --mod qpsk --precision 0.2 --max-seconds 100 --snr",
             snrs,

@@ -4,6 +4,7 @@
 #   tests/bench/run.sh cliffs     every scheme, size and constellation, and each detector
 #   tests/bench/run.sh metrics    what the cheaper metrics lose and gain
 #   tests/bench/run.sh importance importance sampling against exact values and direct runs
+#   tests/bench/run.sh intervals  how often its intervals hold the true rate, in half an hour
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 deploy/install-packages.sh build test bench

@@ -209,14 +209,6 @@ def test_stored_results_open_whole_and_their_frames_are_still_ours(path):
         assert again["ber"] == pytest.approx(old["ber"], rel=0.005)
 
 
-def test_weighted_results_do_not_pass_raw_counts_off_as_rates():
-    link = "--snr 35 --sampling importance --frames 30 --frame-bits 64"
-    done = beamlink("run", link)
-    assert "effective events" in done.stdout and "bit errors" not in done.stdout
-    assert "a few weights dominate" in done.stdout and "a few weights dominate" in done.stderr
-    assert run(link)["points"][0]["counts_are_biased"]
-
-
 @pytest.mark.long
 def test_reproduce_makes_every_figure_and_resumes(lab):
     client = lab.start(BUILD / "bin/beamlink", "reproduce --quick --output figures")

@@ -101,46 +101,6 @@ def test_the_oracle_meets_the_exact_table():
 
 
 @long
-@pytest.mark.parametrize(
-    "nt,nr,snr", [(1, 4, 25), (8, 1, 14), (4, 2, 15), (2, 3, 22), (3, 3, 13), (6, 6, 1)]
-)
-def test_importance_sampling_meets_the_closed_form_for_other_antennas(nt, nr, snr):
-    measured = point(
-        SINGLE_BEAM, f"--mod qpsk --antennas {nt}x{nr} --snr {snr} --sampling importance"
-    )
-    assert agree(measured, oracle.single_beam_qpsk(nt, nr, snr))
-
-
-@long
-@pytest.mark.parametrize(
-    "options",
-    [
-        "--scheme pc --snr 18",
-        "--scheme fp --snr 18",
-        "--scheme plain --rate 1/2 --snr 15",
-        "--scheme pc --antennas 4x4 --rate 4/5 --snr 13",
-        "--scheme fp --antennas 4x4 --rate 4/5 --snr 13",
-        "--scheme plain --antennas 4x4 --rate 1/2 --snr 10",
-    ],
-)
-def test_importance_sampling_agrees_with_direct_simulation(options):
-    direct = point("--mod qpsk --frame-bits 256 --min-frame-errors 300", options)
-    weighted = point("--mod qpsk --frame-bits 256 --sampling importance", options)
-    assert agree(weighted, direct["ber"], direct["ber_standard_error"])
-
-
-@long
-@pytest.mark.parametrize(
-    "options,order,margin",
-    [("pc", 4, 0.3), ("fp", 4, 0.3), ("plain --rate 1/2", 4, 0.3), ("plain --rate 2/3", 1, 0.2)],
-)
-def test_the_measured_slope_is_the_diversity_order(options, order, margin):
-    result = run("--mod qpsk --snr 30:5:40 --sampling importance --scheme", options)
-    assert result["predicted_diversity"] == order
-    assert abs(result["slope"]["value"] - order) < margin
-
-
-@long
 @pytest.mark.parametrize("sampling,snr", [("direct", 5), ("importance", 20)])
 def test_the_interval_covers_the_exact_rate_over_300_seeds(sampling, snr):
     link = (

@@ -1,3 +1,4 @@
+#include "channel/jacobi.h"
 /* Each statistic must lie within five standard errors of its closed form. */
 #include "link/medium.h"
 #include "support.h"
@@ -136,8 +137,9 @@ END_TEST
 /* The weights are at most 10, which bounds their deviation by 3. */
 START_TEST(weights_undo_a_biased_law)
 {
-    const bl_law law = {3, {{0.3, 0, 1, 0.5}, {0.3, 1, 1, 0.2}, {0.3, 1, 0.5, 0.1}}};
-    draw("", &law);
+    const bl_law laws[] = {{3, {{0.3, 0, 1, 0.5}, {0.3, 1, 1, 0.2}, {0.3, 1, 0.5, 0.1}}},
+                           {2, {{0.5, 0, 1, 0.3, true, 0}, {0.4, 0, 1, 0.5, true, 4}}}};
+    draw("", &laws[_i]);
     double total = 0, raw_power = 0;
     for (ptrdiff_t frame = 0; frame < FRAMES; frame++) {
         ck_assert(weights[frame] > 0 && weights[frame] <= 10.000001);
@@ -151,6 +153,25 @@ START_TEST(weights_undo_a_biased_law)
 }
 END_TEST
 
+/* Aomoto's integral gives the mean of the product of any k of the values. */
+START_TEST(the_jacobi_ensemble_has_aomotos_moments)
+{
+    enum { N = 4, A = 1, B = 3 };
+    double mean = 0, product = 0, expected_product = 1;
+    for (uint64_t frame = 0; frame < FRAMES; frame++) {
+        double u[N];
+        uint32_t index = 0;
+        bl_jacobi_draw((bl_jacobi){N, A, B}, (bl_draw){.frame = frame}, &index, u);
+        mean += (u[0] + u[1] + u[2] + u[3]) / N / FRAMES;
+        product += u[0] * u[1] * u[2] * u[3] / FRAMES;
+    }
+    for (int i = 1; i <= N; i++)
+        expected_product *= (A + 1.0 + N - i) / (A + B + 1 + 2 * N - i);
+    expect_near(mean, (A + N) / (A + B + 2.0 * N), 0.1);
+    expect_near(product, expected_product, 2 * expected_product);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, noise_has_its_variance_and_tails_out_to_five_sigma);
@@ -159,5 +180,6 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, stale_feedback_is_correlated_by_the_bessel_function, 0, 2);
     tcase_add_test(tests, quantised_feedback_is_on_the_nearest_level);
     tcase_add_test(tests, the_estimate_has_the_error_variance);
-    tcase_add_test(tests, weights_undo_a_biased_law);
+    tcase_add_loop_test(tests, weights_undo_a_biased_law, 0, 2);
+    tcase_add_test(tests, the_jacobi_ensemble_has_aomotos_moments);
 }

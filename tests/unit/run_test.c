@@ -50,9 +50,29 @@ START_TEST(one_heavy_weight_is_noticed)
     for (int i = 0; i < 1000; i++)
         bl_tally_add(&tally, 5, 1e-9);
     ck_assert_double_eq_tol(bl_tally_effective_events(&tally), 1000, 1e-6);
-    ck_assert(!bl_tally_is_dominated(&tally));
+    ck_assert(!bl_tally_is_dominated(&tally, _i));
     bl_tally_add(&tally, 5, 1e-6);
-    ck_assert(bl_tally_is_dominated(&tally));
+    ck_assert(bl_tally_is_dominated(&tally, _i));
+}
+END_TEST
+
+/* Log-normal events, as biased fading gives: their mean is far above most of them. */
+START_TEST(a_stop_at_a_precision_covers_long_tailed_weights)
+{
+    enum { TRIALS = 300 };
+    const double spread = 1.4, truth = 1e-9 * exp(spread * spread / 2) / 4;
+    int covered = 0;
+    reseed(1);
+    for (int trial = 0; trial < TRIALS; trial++) {
+        bl_tally tally = {0};
+        while (bl_tally_precision(&tally, 1, 10) > 0.4 || bl_tally_is_dominated(&tally, false)) {
+            const double normal = sqrt(-2 * log(uniform())) * cos(2 * M_PI * uniform());
+            bl_tally_add(&tally, below(4) == 0, 1e-9 * exp(spread * normal));
+        }
+        const bl_estimate ber = bl_tally_ber(&tally, 1, 10);
+        covered += ber.low <= truth && truth <= ber.high;
+    }
+    ck_assert_int_ge(covered, 0.92 * TRIALS);
 }
 END_TEST
 
@@ -107,7 +127,7 @@ START_TEST(a_point_stops_at_the_same_frame_however_it_is_cut_or_resumed)
     for (const bl_point *point = result.points; point < result.points + 3; point++) {
         bl_tally one_by_one = {0};
         while (_i % 3 == 0   ? one_by_one.frame_errors < 40
-               : _i % 3 == 1 ? bl_tally_precision(&one_by_one, 1024) > 0.3
+               : _i % 3 == 1 ? bl_tally_precision(&one_by_one, 1024, 1) > 0.3
                              : one_by_one.frames < 2345)
             bl_tally_add(&one_by_one, errors_of(one_by_one.frames, 0.1 / point->snr_db), 1);
         ck_assert_uint_eq(point->tally.frames, one_by_one.frames);
@@ -141,7 +161,8 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, the_interval_covers_however_few_frames_failed, 0, 5);
     tcase_add_test(tests, no_error_gives_the_rule_of_three);
-    tcase_add_test(tests, one_heavy_weight_is_noticed);
+    tcase_add_loop_test(tests, one_heavy_weight_is_noticed, 0, 2);
+    tcase_add_test(tests, a_stop_at_a_precision_covers_long_tailed_weights);
     tcase_add_loop_test(tests, a_point_stops_at_the_same_frame_however_it_is_cut_or_resumed, 0, 12);
     tcase_add_test(tests, the_slope_of_a_power_law_is_its_exponent);
 }
