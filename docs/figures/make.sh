@@ -25,5 +25,7 @@ done
 for bits in 1 2 3 4 6; do
     measure csi-bits "$bits"
 done
-beamlink plot "$data"/csi-delay-*.json --x csi-delay --title "Late feedback" --output "$here/feedback-delay.svg"
-beamlink plot "$data"/csi-bits-*.json --x csi-bits --title "Coarse feedback" --output "$here/feedback-bits.svg"
+beamlink plot "$data"/csi-delay-*.json --x csi-delay --title "Late feedback: the MMSE receiver, and ML" \
+    --output "$here/feedback-delay.svg"
+beamlink plot "$data"/csi-bits-*.json --x csi-bits --title "Coarse feedback: the MMSE receiver, and ML" \
+    --output "$here/feedback-bits.svg"
