@@ -38,7 +38,7 @@ endif()
 
 include(GNUInstallDirs)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(CORE REQUIRED IMPORTED_TARGET lapacke openblas jansson libuv)
+pkg_check_modules(CORE REQUIRED IMPORTED_TARGET lapacke jansson libuv)
 pkg_check_modules(WIRE REQUIRED IMPORTED_TARGET libzmq libprotobuf-c zlib)
 pkg_check_modules(CLIENT REQUIRED IMPORTED_TARGET inih libmicrohttpd)
 

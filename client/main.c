@@ -2,7 +2,7 @@
 #include "base/log.h"
 #include "base/text.h"
 #include "command.h"
-#include "run/embedded.h"
+#include "run/blas_threads.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -95,10 +95,12 @@ static int dispatch(int argc, char **argv)
     return command ? execute(command, argc - 2, argv + 2, wants_help) : BL_BAD_INPUT;
 }
 
+BL_HIDE_CORES_WHILE_LOADING;
+
 int main(int argc, char **argv)
 {
     signal(SIGXFSZ, SIG_IGN); /* so that a write past a quota fails, and can be reported */
-    bl_dismiss_blas_threads();
+    bl_show_cores();
     const int status = dispatch(argc, argv);
     if (fflush(stdout) == 0 && !ferror(stdout))
         return status;

@@ -27,8 +27,8 @@ add_library(net STATIC ${net_sources})
 target_link_libraries(net PUBLIC core protocol)
 
 # The installed library shows only the functions of its one header.
-add_library(libbeamlink SHARED api/beamlink.c)
-target_link_libraries(libbeamlink PRIVATE core)
+add_library(libbeamlink SHARED api/beamlink.c api/lapack.c)
+target_link_libraries(libbeamlink PRIVATE core ${CMAKE_DL_LIBS})
 target_include_directories(libbeamlink INTERFACE api)
 set_target_properties(libbeamlink PROPERTIES OUTPUT_NAME beamlink VERSION ${PROJECT_VERSION} SOVERSION 0)
 install(TARGETS libbeamlink)

@@ -46,6 +46,6 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-# Debian's serial OpenBLAS is not safe to call from two threads.
+# It is LAPACKE's back end. Debian's serial OpenBLAS is not safe to call from two threads.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "libopenblas0-pthread, libjs-chart.js")
 include(CPack)

@@ -13,8 +13,9 @@ COPY --from=build /beamlink.deb /tmp/
 RUN (dpkg -i /tmp/beamlink.deb || \
      (apt-get update && apt-get install -y --fix-broken --no-install-recommends)) && \
     beamlink --version && rm -rf /tmp/beamlink.deb /var/lib/apt/lists/* && \
-    useradd --system --uid 7700 --no-log-init beamlink && \
+    useradd --system --user-group --uid 7700 --no-log-init beamlink && \
     install -d -o beamlink -m 700 /keys /runs
+COPY deploy/client-entrypoint.sh /usr/local/bin/
 USER beamlink
 WORKDIR /tmp
 CMD ["beamlink", "--help"]

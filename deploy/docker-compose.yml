@@ -37,7 +37,8 @@ services:
     # keygen keeps the keys that exist, so only the first start makes any.
     command: >-
       sh -c "beamlink keygen /keys client transmitter receiver dashboard &&
-      exec beamlink-channel --bind 0.0.0.0:7700 --keys /keys --state /runs"
+      exec beamlink-channel --bind 0.0.0.0:7700 --keys /keys --state /runs
+      --keep ${BEAMLINK_KEEP:-10000}"
     environment: {BEAMLINK_KEY: /keys/client.key}
     volumes: ["keys:/keys", "runs:/runs"]
     ports: ["127.0.0.1:${BEAMLINK_PORTS:-7700-7702}:7700-7702"]
@@ -70,9 +71,15 @@ services:
     <<: *peer
     profiles: [tools]
     restart: "no"
-    entrypoint: beamlink
+    # It works in the directory that Compose was started from. It is root only until it has become
+    # the owner of that directory.
+    user: root
+    cap_add: [SETUID, SETGID]
+    volumes: ["keys:/keys:ro", "${PWD:-.}:/work"]
+    tmpfs: [/tmp]
+    entrypoint: client-entrypoint.sh
     command: status
-    environment: {BEAMLINK_CONNECT: channel, BEAMLINK_KEY: /keys/client.key}
+    environment: {BEAMLINK_CONNECT: channel, BEAMLINK_USER: "${BEAMLINK_USER:-}"}
 
 volumes:
   keys:

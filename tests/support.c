@@ -62,9 +62,9 @@ bl_config config_of(const char *format, ...)
     vsnprintf(options, sizeof options, format, arguments);
     va_end(arguments);
     bl_config config;
-    bl_error error;
+    bl_error error = {""};
     const bool ok = try_config(&config, options, &error);
-    ck_assert_msg(ok, "%s: %s", options, error.text);
+    ck_assert_msg(ok && !*error.text, "%s: %s", options, error.text);
     return config;
 }
 

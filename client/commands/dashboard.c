@@ -28,7 +28,7 @@ static void on_statistics(void *context)
 static void on_answer(void *context)
 {
     bl_feed *feed = &((dashboard *)context)->feed;
-    bl_feed_hear(feed, feed->control);
+    bl_feed_hear(feed, feed->control.socket);
 }
 
 static void on_tick(void *context)
@@ -36,6 +36,13 @@ static void on_tick(void *context)
     dashboard *d = context;
     bl_feed_tick(&d->feed);
     bl_site_serve(&d->site);
+}
+
+static void on_stop(void *context)
+{
+    dashboard *d = context;
+    bl_reactor_release(&d->reactor, d->feed.control.socket);
+    bl_connection_close(&d->feed.control);
 }
 
 static void announce(void *site, const char *event, const json_t *value)
@@ -64,7 +71,7 @@ static int execute(bl_arguments *arguments, bl_error *error)
     const bl_settings *settings = &arguments->settings;
     bl_address given, address;
     struct sockaddr_storage resolved;
-    dashboard d = {.reactor = {.context = &d, .on_tick = on_tick},
+    dashboard d = {.reactor = {.context = &d, .on_tick = on_tick, .on_stop = on_stop},
                    .feed = {.announce = announce, .context = &d.site},
                    .site = {&d.feed, {given.host, bl_settings_text(settings, "allow-host")}}};
     if (!bl_route_from_settings(&d.feed.route, settings, error) ||
@@ -73,7 +80,7 @@ static int execute(bl_arguments *arguments, bl_error *error)
     bool ok =
         bl_reactor_open(&d.reactor, 250, error) && bl_feed_open(&d.feed, d.reactor.zmq, error);
     ok &= bl_reactor_watch(&d.reactor, d.feed.statistics, on_statistics);
-    ok &= bl_reactor_watch(&d.reactor, d.feed.control, on_answer);
+    ok &= bl_reactor_watch(&d.reactor, d.feed.control.socket, on_answer);
     ok = ok && bl_site_open(&d.site, &d.reactor.loop, &address, &resolved, error);
     if (ok) {
         printf("http://%s/\n", address.text);

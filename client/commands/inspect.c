@@ -153,9 +153,10 @@ static int execute(bl_arguments *arguments, bl_error *error)
         return BL_BAD_INPUT;
     bl_warn_about(&config);
     json_t *facts = describe(&config);
-    bl_error_set(error, "out of memory");
-    if (!facts)
+    if (!facts) {
+        bl_error_set(error, "out of memory");
         return BL_FAILED;
+    }
     if (format == BL_JSON) {
         bl_print_json(facts);
         return BL_DONE;

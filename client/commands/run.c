@@ -14,6 +14,7 @@
 static const bl_flag own_flags[] = {
     {"resume", NULL, "continue or deepen the result in --output, if that file exists"},
     {"detach", NULL, "start the run on the daemons, print its id, and return"},
+    {"dry-run", NULL, "check the options and the file to resume, and measure and write nothing"},
 };
 static const bl_flag_table own_table = BL_FLAG_TABLE(NULL, own_flags);
 
@@ -22,7 +23,7 @@ typedef struct {
     bl_scenario scenario;
     bl_settings whole; /* the scenario's shared keys under the flags */
     bl_presentation presentation;
-    bool resumes, detaches;
+    bool resumes, detaches, is_dry;
     bl_venue venue;
     bl_study study;
     bl_capture *capture;
@@ -69,6 +70,7 @@ static bool prepare(run *r, bl_arguments *arguments, bl_error *error)
            bl_settings_overlay(&r->whole, &arguments->settings, error) &&
            bl_settings_switch(&r->whole, "resume", &r->resumes, error) &&
            bl_settings_switch(&r->whole, "detach", &r->detaches, error) &&
+           bl_settings_switch(&r->whole, "dry-run", &r->is_dry, error) &&
            bl_presentation_from_settings(&r->presentation, &r->whole, error) &&
            bl_venue_open(&r->venue, &r->whole, error) && check_combination(r, error) &&
            plan(r, &arguments->settings, error) &&
@@ -87,7 +89,8 @@ static bool record(run *r, bl_error *error)
     uint8_t *decoded = carrier ? calloc((size_t)bl_carrier_frames(carrier),
                                         bl_link_sizes(&curve->config.link).bytes)
                                : NULL;
-    bool ok = decoded && (curve->count || bl_fail(error, "this shard has no point to capture"));
+    bool ok = carrier && (decoded || bl_fail(error, "out of memory")) &&
+              (curve->count || bl_fail(error, "this shard has no point to capture"));
     for (bl_batch batch = {0}; ok && bl_capture_wants(r->capture);) {
         batch = (bl_batch){curve->points[0].snr_db,
                            batch.frames ? batch.first_frame + (uint64_t)batch.frames
@@ -100,12 +103,19 @@ static bool record(run *r, bl_error *error)
     return ok && bl_capture_commit(r->capture, error);
 }
 
+static int warn(const run *r)
+{
+    for (int i = 0; i < r->study.measured; i++)
+        bl_warn_about(&r->study.curves.items[i].config);
+    return BL_DONE;
+}
+
 static int detach(run *r, bl_error *error)
 {
+    warn(r);
     for (int i = 0; i < r->study.measured; i++) {
         bl_following following = {&r->venue.remote, .result = &r->study.curves.items[i],
                                   .recording = r->study.recordings[i]};
-        bl_warn_about(&following.result->config);
         if (!bl_follow_start(&following, error))
             return bl_remote_status(&r->venue.remote);
         puts(following.id);
@@ -116,10 +126,8 @@ static int detach(run *r, bl_error *error)
 static double seconds_in(const bl_curves *curves)
 {
     double seconds = 0;
-    for (const bl_result *curve = curves->items; curve && curve < curves->items + curves->count;
-         curve++)
-        for (int i = 0; i < curve->count; i++)
-            seconds += curve->points[i].seconds;
+    for (int i = 0; i < curves->count; i++)
+        seconds += bl_result_seconds(&curves->items[i]);
     return seconds;
 }
 
@@ -165,9 +173,10 @@ static int execute(bl_arguments *arguments, bl_error *error)
     if (prepare(&r, arguments, error)) {
         for (int i = 0; i < r.study.measured && !r.study.receiver_is_chosen; i++)
             bl_mention_receivers(&r.study.curves.items[i].config.link);
-        status = r.capture && !record(&r, error) ? bl_remote_status(&r.venue.remote)
-                 : r.detaches                    ? detach(&r, error)
-                                                 : measure(&r, error);
+        status = r.is_dry                          ? warn(&r)
+                 : r.capture && !record(&r, error) ? bl_remote_status(&r.venue.remote)
+                 : r.detaches                      ? detach(&r, error)
+                                                   : measure(&r, error);
     }
     bl_capture_destroy(r.capture);
     bl_study_free(&r.study);

@@ -75,9 +75,9 @@ static bool attempt(sending *s, size_t *count, bl_error *error)
         if (s->retries >= 0)
             append_crc(s->sent + i * s->frame_size, s->data_size);
     }
-    bl_error_set(error, "out of memory");
-    if (!bl_source_scramble(link, s->venue.kernels, batch, s->sent) ||
-        !bl_carrier_carry(s->carrier, batch, s->sent, s->decoded, error))
+    if (!bl_source_scramble(link, s->venue.kernels, batch, s->sent))
+        return bl_fail(error, "out of memory");
+    if (!bl_carrier_carry(s->carrier, batch, s->sent, s->decoded, error))
         return false;
     for (size_t i = 0; i < *count; i++)
         bl_tally_add(&s->link,
@@ -85,7 +85,7 @@ static bool attempt(sending *s, size_t *count, bl_error *error)
                                     s->frame_size),
                      1);
     if (!bl_source_scramble(link, s->venue.kernels, batch, s->decoded))
-        return false;
+        return bl_fail(error, "out of memory");
     *count = 0;
     for (size_t i = 0; i < (size_t)batch.frames; i++) {
         const uint8_t *frame = s->decoded + i * s->frame_size;

@@ -1,6 +1,7 @@
 #include "base/log.h"
 #include "command.h"
 #include "session/interrupt.h"
+#include "session/remote.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -53,7 +54,6 @@ static _Noreturn void become(const family *f, int child)
         *end = bl_settings_text(f->settings, "state");
     }
     prctl(PR_SET_PDEATHSIG, SIGTERM);
-    unsetenv("BEAMLINK_KEY");
     if (readlink("/proc/self/exe", path, PATH_MAX) > 0)
         snprintf(strrchr(path, '/'), 32, "/%s", argv[0]);
     execv(path, (char **)argv);
@@ -104,6 +104,27 @@ static int supervise(family *f)
     return BL_INTERRUPTED;
 }
 
+/* So that whoever reads the address finds the link whole. A daemon that fails says why itself. */
+static void await_workers(const family *f)
+{
+    bl_settings settings = {0};
+    bl_remote remote = {0};
+    bl_error ignored;
+    const bool is_open =
+        bl_settings_put(&settings, bl_flag_at(&bl_route_flags, 0), f->address, "", 0, &ignored) &&
+        bl_remote_open(&remote, &settings, &ignored);
+    size_t attached = 0;
+    for (const double deadline = bl_now() + 5;
+         is_open && attached < (size_t)f->count - 1 && bl_now() < deadline && !bl_interrupted;) {
+        json_t *status = bl_remote_survey(&remote, &ignored);
+        attached = json_array_size(json_object_get(status, "workers"));
+        json_decref(status);
+        usleep(10000);
+    }
+    bl_remote_close(&remote);
+    bl_settings_free(&settings);
+}
+
 static int execute(bl_arguments *arguments, bl_error *error)
 {
     const char *bind = bl_settings_text(&arguments->settings, "bind");
@@ -112,11 +133,13 @@ static int execute(bl_arguments *arguments, bl_error *error)
         return BL_BAD_INPUT;
     f.count += FIRST_RECEIVER;
     snprintf(f.address, sizeof f.address, "%s", bind ? bind : "127.0.0.1");
+    unsetenv("BEAMLINK_KEY");
     bl_catch_interrupts();
     int started = 0;
     while (started < f.count && start(&f, started))
         started++;
     if (started == f.count) {
+        await_workers(&f);
         printf("%s\n", f.address);
         fflush(stdout);
         bl_log("try `beamlink run --connect %s`; Ctrl-C stops the daemons", f.address);

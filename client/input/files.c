@@ -63,11 +63,12 @@ static bool read_precoder(bl_settings *settings, const char *scenario, bl_error 
         return true;
     locate(setting, scenario, path);
     if (access(path, F_OK) != 0) {
+        if (strpbrk(setting->value, "[;")) /* it may be the matrix itself */
+            return true;
         bl_error_set(error,
                      "expected vandermonde, optimized or a matrix file, and there is no file %s",
                      path);
-        return strpbrk(setting->value, "[;") ||
-               bl_setting_blame(setting, error); /* it may be the matrix */
+        return bl_setting_blame(setting, error);
     }
     size_t size;
     char *bytes = bl_file_read(path, 1 << 20, &size, error), *text = NULL;

@@ -63,9 +63,10 @@ bool bl_study_inherit(bl_settings *flags, const bl_curves *earlier, bl_error *er
     if (earlier->count != 1)
         return !earlier->count ||
                bl_fail(error, "it has %d curves; give their scenario too", earlier->count);
+    bl_error ignored;
     unsigned given = 0;
     for (int i = 0; i < flags->count; i++)
-        if (bl_flag_find(tables, flags->items[i].flag->name, "", error))
+        if (bl_flag_find(tables, flags->items[i].flag->name, "", &ignored))
             given |= 1u << kind_of(flags->items[i].flag->name);
     bl_settings stored = {0};
     json_t *config = bl_config_to_json(&earlier->items[0].config);

@@ -42,9 +42,10 @@ bl_carrier *bl_carrier_create(bl_venue *venue, const bl_config *config,
                               const float complex *recording, bl_capture *capture, bl_error *error)
 {
     bl_carrier *c = calloc(1, sizeof *c);
-    bl_error_set(error, "out of memory");
-    if (!c)
+    if (!c) {
+        bl_error_set(error, "out of memory");
         return NULL;
+    }
     c->venue = venue;
     c->link = &config->link;
     c->sizes = bl_link_sizes(c->link);
@@ -59,7 +60,8 @@ bl_carrier *bl_carrier_create(bl_venue *venue, const bl_config *config,
         s->source.recording = recording;
         s->verdicts.errors = BL_TAKE(&c->arena, (size_t)c->frames, uint32_t);
     }
-    if (!c->arena.failed && bl_wire_settings_init(&c->wire, config, true, error))
+    if ((!c->arena.failed || bl_fail(error, "out of memory")) &&
+        bl_wire_settings_init(&c->wire, config, true, error))
         return c;
     bl_carrier_destroy(c);
     return NULL;
@@ -114,13 +116,18 @@ static bl_message *insist(bl_carrier *c, bl_envelope *request, bl_error *error)
 {
     bl_remote *remote = &c->venue->remote;
     for (bool told = false;; told = true) {
-        bl_message *answer = bl_remote_ask(remote, request, BL_BODY(CARRIED), error);
+        bl_error why;
+        bl_message *answer = bl_remote_ask(remote, request, BL_BODY(CARRIED), &why);
         c->was_heard |= !remote->was_silent;
-        if (answer || bl_interrupted ||
-            (remote->was_silent ? !c->was_heard : remote->cause != BL_CAUSE(NOT_NOW)))
+        if (answer)
             return answer;
+        if (bl_interrupted ||
+            (remote->was_silent ? !c->was_heard : remote->cause != BL_CAUSE(NOT_NOW))) {
+            *error = why;
+            return NULL;
+        }
         if (!told)
-            bl_log("waiting: %s", error->text);
+            bl_log("waiting: %s", why.text);
         usleep(200000);
     }
 }

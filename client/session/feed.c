@@ -11,10 +11,9 @@ bool bl_feed_open(bl_feed *feed, void *zmq, bl_error *error)
     feed->status = json_pack("{sb s[] s[]}", "connected", false, "workers", "runs");
     feed->reports = json_object();
     feed->heard_at = bl_now();
-    feed->statistics = bl_socket_connect(zmq, ZMQ_SUB, &feed->route, BL_STATISTICS_PORT, error);
-    feed->control = bl_socket_connect(zmq, ZMQ_DEALER, &feed->route, BL_CONTROL_PORT, error);
-    return feed->statistics && feed->control &&
-           zmq_setsockopt(feed->statistics, ZMQ_SUBSCRIBE, "", 0) == 0;
+    feed->statistics = bl_socket_subscribe(zmq, &feed->route, "", error);
+    return feed->statistics &&
+           bl_connection_open(&feed->control, zmq, &feed->route, BL_CONTROL_PORT, error);
 }
 
 void bl_feed_close(bl_feed *feed)
@@ -35,7 +34,7 @@ static void take_status(bl_feed *feed, json_t *status)
         json_t *report = json_object_get(feed->reports, run.run);
         json_object_set(kept, run.run, report);
         if (strcmp(bl_string(report, "state"), bl_string(summary, "state")) != 0)
-            bl_message_send(feed->control, NULL, BL_ENVELOPE(1, FETCH, fetch, &run), NULL);
+            bl_message_send(feed->control.socket, NULL, BL_ENVELOPE(1, FETCH, fetch, &run), NULL);
     }
     json_object_set_new(status, "connected", json_true());
     json_decref(feed->reports);
@@ -74,15 +73,16 @@ void bl_feed_hear(bl_feed *feed, void *socket)
 /* The daemon publishes its status every second, so silence means that it has gone. */
 void bl_feed_tick(bl_feed *feed)
 {
+    bl_error advice;
+    bl_connection_update(&feed->control);
     if (bl_now() - feed->heard_at < 4)
         return;
+    bl_connection_restart(&feed->control, &advice);
     if (!json_object_get(feed->status, "advice"))
-        bl_log("no word from %s, still trying: %s", feed->route.address.text,
-               bl_route_advice(&feed->route));
+        bl_log("no word from %s, still trying: %s", feed->route.address.text, advice.text);
     json_object_set_new(feed->status, "connected", json_false());
-    json_object_set_new(feed->status, "advice", json_string(bl_route_advice(&feed->route)));
+    json_object_set_new(feed->status, "advice", json_string(advice.text));
     bl_socket_reconnect(feed->statistics, &feed->route, BL_STATISTICS_PORT);
-    bl_socket_reconnect(feed->control, &feed->route, BL_CONTROL_PORT);
     feed->heard_at = bl_now();
     feed->announce(feed->context, "status", feed->status);
 }

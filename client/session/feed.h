@@ -1,12 +1,13 @@
 /* The live page's view of the daemons, kept up to date from the statistics socket. */
 #pragma once
 
-#include "net/socket.h"
+#include "net/connection.h"
 #include "run/format.h"
 
 typedef struct {
     bl_route route;
-    void *statistics, *control;
+    void *statistics;
+    bl_connection control;
     json_t *status;  /* the latest, with "connected" added */
     json_t *reports; /* by run id */
     double heard_at;
@@ -15,7 +16,7 @@ typedef struct {
     void *context;
 } bl_feed;
 
-/* Fill in the route and the callback first. The caller watches and closes the two sockets. */
+/* Fill in the route and the callback first. The caller watches and closes the sockets. */
 bool bl_feed_open(bl_feed *feed, void *zmq, bl_error *error);
 void bl_feed_close(bl_feed *feed);
 

@@ -20,6 +20,20 @@ static void log_change(bl_error *known, const char *text, const char *prefix)
     bl_error_set(known, "%s", text);
 }
 
+/* Workers that are only just starting are not worth a line, nor is each batch of a slow run. */
+static void log_waiting(bl_following *f, const char *reason)
+{
+    const double now = bl_now(), grace = 1, repeat = 60;
+    if (!*reason || f->waiting_since == 0)
+        f->waiting_since = *reason ? now : 0;
+    if (now - f->logged_at > repeat && !*reason)
+        f->waiting.text[0] = 0;
+    if (*reason && now - f->waiting_since > grace) {
+        f->logged_at = strcmp(reason, f->waiting.text) != 0 ? now : f->logged_at;
+        log_change(&f->waiting, reason, "waiting");
+    }
+}
+
 /* Takes the message over. */
 static bool take_report(bl_following *f, bl_message *message, bl_error *error)
 {
@@ -32,7 +46,7 @@ static bool take_report(bl_following *f, bl_message *message, bl_error *error)
         *f->result = latest;
         latest = older;
         f->state = message->envelope->report->state;
-        log_change(&f->waiting, bl_string(report, "waiting"), "waiting");
+        log_waiting(f, bl_string(report, "waiting"));
         if (f->state == BL_STATE(FAILED))
             bl_error_set(error, "run %s failed: %s", f->id, bl_string(report, "notice"));
         else
@@ -97,12 +111,15 @@ static bool follow_reports(bl_following *f, void *statistics, bl_error *error)
         bl_message *message = bl_remote_listen(statistics, BL_MIN(quiet, 0.1));
         if (!message && bl_now() - heard_at < quiet)
             continue;
+        bl_error why;
         if (!message)
-            message = fetch(f, error);
-        if (message ? !take_report(f, message, error) : !f->remote->was_silent || !f->state)
+            message = fetch(f, &why);
+        if (!message && (!f->remote->was_silent || !f->state))
+            return bl_fail(error, "%s", why.text);
+        if (message && !take_report(f, message, error))
             return false;
         if (!message && !bl_interrupted) {
-            log_change(&f->waiting, error->text, "still trying");
+            log_change(&f->waiting, why.text, "still trying");
             bl_socket_reconnect(statistics, &f->remote->route, BL_STATISTICS_PORT);
         }
         quiet = BL_MIN(2 * quiet + 0.01, 0.6);
@@ -122,11 +139,13 @@ int bl_follow(bl_following *following, bl_error *error)
         return bl_remote_status(f->remote);
     if (f->state == BL_STATE(FINISHED) || f->state == BL_STATE(FAILED))
         return f->state == BL_STATE(FINISHED) ? BL_DONE : BL_FAILED;
-    bl_error_set(error, bl_interrupted ? "interrupted" : "run %s was stopped", f->id);
     if (f->state == BL_STATE(RUNNING) && f->is_ours) {
         bl_message *last = bl_remote_ask_about(f->remote, BL_BODY(STOP), f->id, error);
-        if (!last || !take_report(f, last, error))
+        if (!last || !take_report(f, last, error)) {
             bl_error_prefix(error, "run %s may still be going", f->id);
+            return BL_INTERRUPTED;
+        }
     }
+    bl_error_set(error, bl_interrupted ? "interrupted" : "run %s was stopped", f->id);
     return BL_INTERRUPTED;
 }

@@ -16,6 +16,7 @@ typedef struct {
 
     Beamlink__Report__State state;
     bl_error notice, waiting; /* as last logged */
+    double waiting_since, logged_at;
 } bl_following;
 
 /* Chooses the id, and starts the run from the result's counts. */

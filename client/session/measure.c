@@ -34,7 +34,7 @@ typedef struct {
     bl_study *study;
     int index;
     const char *checkpoint;
-    double saved_at;
+    double saved_at, seconds;
     bool cannot_save;
     bl_meter meter;
 } watcher;
@@ -75,14 +75,17 @@ static int measure_here(const bl_venue *venue, watcher *w, bl_error *error)
     *shown = live;
     if (!ok)
         return BL_FAILED;
-    bl_error_set(error, "interrupted");
     return bl_result_current(shown) == shown->count ? BL_DONE : BL_INTERRUPTED;
 }
 
 static void observe_remote(const json_t *report, void *context)
 {
-    if (!json_object_get(report, "waiting"))
-        note_progress(context);
+    watcher *w = context;
+    const double seconds = bl_result_seconds(&w->study->curves.items[w->index]);
+    /* A run's clock stands still while it lacks a worker, and then there is nothing new to show. */
+    if (!json_object_get(report, "waiting") || seconds > w->seconds + 0.15)
+        note_progress(w);
+    w->seconds = seconds;
 }
 
 static int measure_there(bl_venue *venue, watcher *w, bl_error *error)
@@ -107,11 +110,12 @@ int bl_measure(bl_venue *venue, bl_study *study, const char *checkpoint, bl_erro
         bl_warn_about(&study->curves.items[i].config);
     bl_meter_start(&w.meter);
     for (; w.index < study->measured && status == BL_DONE; w.index++) {
-        bl_error_set(error, "interrupted");
         status = bl_interrupted     ? BL_INTERRUPTED
                  : venue->is_remote ? measure_there(venue, &w, error)
                                     : measure_here(venue, &w, error);
     }
+    if (status == BL_INTERRUPTED && !*error->text)
+        bl_error_set(error, "interrupted");
     bl_meter_clear(&w.meter);
     return status;
 }

@@ -5,20 +5,19 @@
 #include "run/format.h"
 #include "session/interrupt.h"
 
-static const double PATIENCE = 3, REPEAT_SECONDS = 1, SLOW_NETWORK = 2e6; /* bytes a second */
+static const double PATIENCE = 3, REPEAT_SECONDS = 1;
 
 bool bl_remote_open(bl_remote *remote, const bl_settings *settings, bl_error *error)
 {
     *remote = (bl_remote){.zmq = zmq_ctx_new()};
     return bl_route_from_settings(&remote->route, settings, error) &&
-           (remote->control =
-                bl_socket_connect(remote->zmq, ZMQ_DEALER, &remote->route, BL_CONTROL_PORT, error));
+           bl_connection_open(&remote->control, remote->zmq, &remote->route, BL_CONTROL_PORT,
+                              error);
 }
 
 void bl_remote_close(bl_remote *remote)
 {
-    if (remote->control)
-        zmq_close(remote->control);
+    bl_connection_close(&remote->control);
     if (remote->zmq)
         zmq_ctx_term(remote->zmq);
 }
@@ -44,43 +43,75 @@ static bool is_failure(bl_remote *remote, const bl_message *message, uint64_t ti
     return true;
 }
 
+/* The clocks of one request. */
+typedef struct {
+    double deadline, repeat_at, looked_at;
+    double sending_seconds; /* that the request itself may take on a slow link */
+    int losses;             /* of the connection, when the request was last sent */
+} timing;
+
+/* Neither a large answer that is on its way nor our own stall is the daemon's silence. A request
+ * that went with a broken connection is not waited for. */
+static void update_timing(timing *t, bl_connection *connection)
+{
+    enum { SHORT_MESSAGE = 200 };
+    const double stalled = bl_stall_since(&t->looked_at), now = t->looked_at;
+    t->deadline += stalled;
+    if (bl_connection_update(connection) > SHORT_MESSAGE && !bl_interrupted) {
+        t->deadline = BL_MAX(t->deadline, now + PATIENCE);
+        t->repeat_at = t->repeat_at > 0 ? BL_MAX(t->repeat_at, now + REPEAT_SECONDS) : 0;
+    }
+    if (connection->losses != t->losses) {
+        t->deadline = BL_MIN(t->deadline, now + PATIENCE);
+        t->repeat_at = BL_MIN(t->repeat_at, now + REPEAT_SECONDS);
+        t->losses = connection->losses;
+    }
+}
+
+static void give_up(bl_remote *remote, bl_error *error)
+{
+    bl_connection_restart(&remote->control, error);
+    bl_error_prefix(error, "no answer from a channel daemon at %s", remote->route.address.text);
+}
+
 bl_message *bl_remote_ask(bl_remote *remote, bl_envelope *request,
                           Beamlink__Envelope__BodyCase expected, bl_error *error)
 {
+    void *socket = remote->control.socket;
+    const bool stops = request->body_case == BL_BODY(STOP);
     if (!request->ticket)
         request->ticket = ++remote->last_ticket;
-    const bool stops = request->body_case == BL_BODY(STOP);
-    const double slack = (double)beamlink__envelope__get_packed_size(request) / SLOW_NETWORK;
-    double deadline = bl_now() + (stops && bl_interrupted ? 0.7 : PATIENCE), repeat_at = 0;
+    bl_connection_update(&remote->control);
+    timing t = {.deadline = bl_now() + (stops && bl_interrupted ? 0.7 : PATIENCE),
+                .sending_seconds =
+                    (double)beamlink__envelope__get_packed_size(request) / BL_SLOWEST_NETWORK,
+                .losses = remote->control.losses};
     remote->was_silent = false;
-    while (bl_now() < deadline && (stops || !bl_interrupted)) {
-        if (bl_now() >= repeat_at && bl_message_send(remote->control, NULL, request, NULL)) {
-            deadline += repeat_at > 0 ? 0 : slack;
-            repeat_at = bl_now() + REPEAT_SECONDS + slack;
+    for (update_timing(&t, &remote->control); bl_now() < t.deadline && (stops || !bl_interrupted);
+         update_timing(&t, &remote->control)) {
+        if (bl_now() >= t.repeat_at && bl_message_send(socket, NULL, request, NULL)) {
+            t.deadline += t.repeat_at > 0 ? 0 : t.sending_seconds;
+            t.repeat_at = bl_now() + REPEAT_SECONDS + t.sending_seconds;
         }
-        wait_for(remote->control, bl_now() >= repeat_at ? ZMQ_POLLIN | ZMQ_POLLOUT : ZMQ_POLLIN,
-                 0.05);
-        bl_message *message = bl_message_receive(remote->control, false);
+        wait_for(socket, bl_now() >= t.repeat_at ? ZMQ_POLLIN | ZMQ_POLLOUT : ZMQ_POLLIN, 0.05);
+        bl_message *message = bl_message_receive(socket, false);
         if (!message)
             continue;
         const bool failed = is_failure(remote, message, request->ticket, error);
         if (!failed && message->envelope->ticket == request->ticket) {
             if (message->envelope->body_case == expected)
                 return message;
-            deadline = bl_now() + PATIENCE + slack; /* it is working on it */
+            t.deadline = bl_now() + PATIENCE + 2 * t.sending_seconds; /* it is working on it */
         }
         bl_message_free(message);
         if (failed)
             return NULL;
     }
     remote->was_silent = true;
-    if (bl_interrupted && !stops) {
+    if (bl_interrupted && !stops)
         bl_error_set(error, "interrupted");
-        return NULL;
-    }
-    bl_socket_reconnect(remote->control, &remote->route, BL_CONTROL_PORT);
-    bl_error_set(error, "no answer from a channel daemon at %s: %s", remote->route.address.text,
-                 bl_route_advice(&remote->route));
+    else
+        give_up(remote, error);
     return NULL;
 }
 
@@ -115,12 +146,7 @@ int bl_remote_status(const bl_remote *remote)
 
 void *bl_remote_subscribe(const bl_remote *remote, const char *id, bl_error *error)
 {
-    const bl_peer topic = bl_topic("run", id);
-    void *socket =
-        bl_socket_connect(remote->zmq, ZMQ_SUB, &remote->route, BL_STATISTICS_PORT, error);
-    if (socket)
-        zmq_setsockopt(socket, ZMQ_SUBSCRIBE, topic.bytes, topic.size);
-    return socket;
+    return bl_socket_subscribe(remote->zmq, &remote->route, bl_topic("run", id).bytes, error);
 }
 
 bl_message *bl_remote_listen(void *statistics, double seconds)

@@ -2,13 +2,14 @@
  */
 #pragma once
 
+#include "net/connection.h"
 #include "net/report.h"
-#include "net/socket.h"
 #include "run/result.h"
 
 typedef struct {
     bl_route route;
-    void *zmq, *control;
+    void *zmq;
+    bl_connection control;
     uint64_t last_ticket;
     /* Why the latest request failed. */
     bool was_silent;

@@ -1,8 +1,10 @@
 #include "api/beamlink/beamlink.h"
 
+#include "api/lapack.h"
 #include "run/embedded.h"
 #include "run/format.h"
 
+#include <locale.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -40,25 +42,51 @@ void beamlink_run_destroy(beamlink_run *run)
     free(run);
 }
 
-int beamlink_run_set(beamlink_run *run, const char *name, const char *value)
+/* Numbers are read and written with a decimal point, whatever the host's locale. Only the calling
+ * thread is switched, and our own threads handle no text. */
+static locale_t enter_c_locale(void)
 {
-    return bl_config_setting(&run->settings, name, value, &run->error) ? 0 : -1;
+    const locale_t c = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    return c ? uselocale(c) : (locale_t)0;
 }
 
-int beamlink_run_execute(beamlink_run *run, int threads)
+static void leave_c_locale(locale_t hosts)
+{
+    if (hosts)
+        freelocale(uselocale(hosts));
+}
+
+int beamlink_run_set(beamlink_run *run, const char *name, const char *value)
+{
+    const locale_t hosts = enter_c_locale();
+    const bool ok = bl_config_setting(&run->settings, name, value, &run->error);
+    leave_c_locale(hosts);
+    return ok ? 0 : -1;
+}
+
+static bool measure(beamlink_run *run, int threads, bl_result *result)
 {
     bl_error *error = &run->error;
     const bl_embedded options = {.kernels = bl_start_kernels(error),
                                  .threads = threads > 0 ? threads : bl_core_count()};
     bl_config config;
+    return options.kernels &&
+           (!bl_settings_find(&run->settings, "precoder") || bl_load_lapack(error)) &&
+           bl_config_from_settings(&config, &run->settings, error) &&
+           ((!*config.channel_file && config.link.channel.fading != BL_RECORDED) ||
+            bl_fail(error, "the library does not read a channel-file")) &&
+           (config.link.sampling == BL_DIRECT || bl_load_lapack(error)) &&
+           bl_result_init(result, &config, error) && bl_embedded_run(&options, result, error);
+}
+
+int beamlink_run_execute(beamlink_run *run, int threads)
+{
+    const locale_t hosts = enter_c_locale();
     bl_result result = {0};
-    const bool ok = options.kernels && bl_config_from_settings(&config, &run->settings, error) &&
-                    ((!*config.channel_file && config.link.channel.fading != BL_RECORDED) ||
-                     bl_fail(error, "the library does not read a channel-file")) &&
-                    bl_result_init(&result, &config, error) &&
-                    bl_embedded_run(&options, &result, error);
+    const bool ok = measure(run, threads, &result);
     set_result(run, ok ? bl_result_to_json(&result) : NULL);
     bl_result_free(&result);
+    leave_c_locale(hosts);
     return ok ? 0 : -1;
 }
 

@@ -1,4 +1,5 @@
-/* Errors go back to the caller as a sentence that a user can act on. */
+/* Errors go back to the caller as a sentence that a user can act on. A function that succeeds
+ * leaves the error alone, so a caller that only tries something passes an error of its own. */
 #pragma once
 
 #include <stdbool.h>

@@ -14,6 +14,13 @@ double bl_now(void)
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
+double bl_stall_since(double *last_call)
+{
+    const double now = bl_now(), gap = *last_call > 0 ? now - *last_call : 0;
+    *last_call = now;
+    return gap > 0.75 ? gap : 0;
+}
+
 static void write_line(const char *format, va_list arguments)
 {
     char line[1024];

@@ -6,9 +6,9 @@
 #include "base/arena.h"
 #include "base/error.h"
 
-#include <cblas.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { MOST_FADES = 3000, STEPS = 25, KEPT = BL_LAW_COMPONENTS / 2 };
 static const double EXPLORED_SHARE = 0.3, WIDENED_SHARE = 0.25;
@@ -28,7 +28,7 @@ typedef struct {
 
 typedef struct {
     int fades, components;
-    double *ratios;                   /* [fade][component], over the mean law's */
+    double *ratios;                   /* [component][fade], over the mean law's */
     double *squares, *floors, *pulls; /* by fade: mass^2, the true law's part, work space */
     double shares[BL_DICTIONARY_COMPONENTS];
 } problem;
@@ -88,21 +88,35 @@ static int list_fades(const bl_pilot *pilot, const mixture *mean, fade *fades)
     return BL_MIN(count, MOST_FADES);
 }
 
+/* Four sums side by side. BLAS would round differently on each machine and number of threads. */
+static double dot(const double *a, const double *b, int length)
+{
+    double sums[4] = {0};
+    int i = 0;
+    for (; i + 4 <= length; i += 4)
+        for (int j = 0; j < 4; j++)
+            sums[j] += a[i + j] * b[i + j];
+    for (; i < length; i++)
+        sums[0] += a[i] * b[i];
+    return sums[0] + sums[1] + sums[2] + sums[3];
+}
+
 /* Multiplies each share by the root of its gradient, which never raises the second moment. */
 static void improve(problem *p)
 {
-    double gradient[BL_DICTIONARY_COMPONENTS];
     for (int step = 0; step < STEPS; step++) {
-        cblas_dcopy(p->fades, p->floors, 1, p->pulls, 1);
-        cblas_dgemv(CblasRowMajor, CblasNoTrans, p->fades, p->components, 1, p->ratios,
-                    p->components, p->shares, 1, 1, p->pulls, 1);
+        memcpy(p->pulls, p->floors, (size_t)p->fades * sizeof *p->pulls);
+        for (ptrdiff_t k = 0; k < p->components; k++) {
+            const double share = p->shares[k], *ratios = &p->ratios[k * p->fades];
+            for (int i = 0; share > 0 && i < p->fades; i++)
+                p->pulls[i] += share * ratios[i];
+        }
         for (int i = 0; i < p->fades; i++)
             p->pulls[i] = p->squares[i] / (p->pulls[i] * p->pulls[i]);
-        cblas_dgemv(CblasRowMajor, CblasTrans, p->fades, p->components, 1, p->ratios, p->components,
-                    p->pulls, 1, 0, gradient, 1);
         double sum = 0;
-        for (int k = 0; k < p->components; k++)
-            sum += p->shares[k] *= sqrt(gradient[k]);
+        for (ptrdiff_t k = 0; k < p->components; k++)
+            if (p->shares[k] > 0)
+                sum += p->shares[k] *= sqrt(dot(&p->ratios[k * p->fades], p->pulls, p->fades));
         for (int k = 0; k < p->components && sum > 0; k++)
             p->shares[k] /= sum;
     }
@@ -149,10 +163,11 @@ bool bl_pilot_fit(bl_pilot *pilot)
     }
     p.fades = list_fades(pilot, &mean, fades);
     for (int i = 0; i < p.fades; i++) {
-        double *ratios = &p.ratios[(ptrdiff_t)i * p.components];
+        double ratios[BL_DICTIONARY_COMPONENTS];
         bl_component_ratios(mean.components, mean.constants, p.components, pilot->sides.n,
                             fades[i].spectrum, ratios);
-        cblas_dscal(p.components, 1 / fades[i].ratio, ratios, 1);
+        for (ptrdiff_t k = 0; k < p.components; k++)
+            p.ratios[k * p.fades + i] = ratios[k] * (1 / fades[i].ratio);
         p.squares[i] = pow(fades[i].mass / fades[0].mass, 2);
         p.floors[i] = fmax(BL_TRUE_SHARE / fades[i].ratio, 1e-60);
     }

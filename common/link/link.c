@@ -56,6 +56,11 @@ void bl_link_receiver_layout(const bl_link *link, bl_layout *layout)
         bl_layout_join(layout);
 }
 
+unsigned bl_link_revision(const bl_link *link)
+{
+    return link->receiver == BL_ML ? 1 : 0;
+}
+
 double bl_link_noise(const bl_link *link, double snr_db)
 {
     return link->grouping.streams / pow(10, snr_db / 10);

@@ -65,6 +65,10 @@ bool bl_link_has_perfect_csi(const bl_link *link);
 /* The groups as the receiver searches them. */
 void bl_link_receiver_layout(const bl_link *link, bl_layout *layout);
 
+/* Stages of an earlier revision would misread the link, or refuse it. */
+enum { BL_REVISION = 1 };
+unsigned bl_link_revision(const bl_link *link);
+
 /* N0 */
 double bl_link_noise(const bl_link *link, double snr_db);
 

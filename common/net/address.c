@@ -44,18 +44,37 @@ bool bl_address_is_any(const bl_address *address)
     return strcmp(address->host, "0.0.0.0") == 0 || strcmp(address->host, "::") == 0;
 }
 
+/* IPv4 if the host has such an address. Returns getaddrinfo's status. */
+static int look_up(const bl_address *address, struct addrinfo **found)
+{
+    struct addrinfo hints = {.ai_family = AF_INET, .ai_socktype = SOCK_STREAM};
+    char port[16];
+    snprintf(port, sizeof port, "%d", address->port);
+    if (!strchr(address->host, ':') && getaddrinfo(address->host, port, &hints, found) == 0)
+        return 0;
+    hints.ai_family = AF_INET6;
+    return getaddrinfo(address->host, port, &hints, found);
+}
+
+bool bl_address_needs_ipv6(const bl_address *address)
+{
+    struct addrinfo *found;
+    if (look_up(address, &found) != 0)
+        return false;
+    const bool six = found->ai_family == AF_INET6;
+    freeaddrinfo(found);
+    return six;
+}
+
 bool bl_address_resolve(bl_address *address, struct sockaddr_storage *resolved, bool *is_loopback,
                         bl_error *error)
 {
-    const bool six = strchr(address->host, ':');
-    const struct addrinfo hints = {.ai_family = six ? AF_INET6 : AF_INET,
-                                   .ai_socktype = SOCK_STREAM};
     struct addrinfo *found;
-    char port[16];
-    snprintf(port, sizeof port, "%d", address->port);
-    const int status = getaddrinfo(address->host, port, &hints, &found);
+    const int status = look_up(address, &found);
     if (status)
-        return bl_fail(error, "cannot resolve %s: %s", address->host, gai_strerror(status));
+        return bl_fail(error, "cannot resolve the name %s (%s); is it spelt right?", address->host,
+                       gai_strerror(status));
+    const bool six = found->ai_family == AF_INET6;
     memcpy(resolved, found->ai_addr, found->ai_addrlen);
     getnameinfo(found->ai_addr, found->ai_addrlen, address->host, sizeof address->host, NULL, 0,
                 NI_NUMERICHOST);

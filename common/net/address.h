@@ -22,6 +22,9 @@ void bl_address_set_port(bl_address *address, int port);
 /* Whether the host means every interface, which can be bound but not connected to. */
 bool bl_address_is_any(const bl_address *address);
 
+/* Whether the host has only an IPv6 address. It asks the resolver. */
+bool bl_address_needs_ipv6(const bl_address *address);
+
 /* Replaces a host name by its number, as binding needs. */
 bool bl_address_resolve(bl_address *address, struct sockaddr_storage *resolved, bool *is_loopback,
                         bl_error *error);
@@ -29,4 +32,5 @@ bool bl_address_resolve(bl_address *address, struct sockaddr_storage *resolved, 
 typedef struct {
     char text[300];
 } bl_endpoint;
+
 bl_endpoint bl_address_endpoint(const bl_address *address, bl_port port);

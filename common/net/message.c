@@ -29,6 +29,7 @@ static void take_part(bl_message *message, int index, zmq_msg_t *part)
         message->peer.size = BL_MIN(zmq_msg_size(part), sizeof message->peer.bytes - 1);
         memcpy(message->peer.bytes, zmq_msg_data(part), message->peer.size);
     } else if (index == 0) {
+        message->descriptor = zmq_msg_get(part, ZMQ_SRCFD);
         message->envelope = bl_envelope_unpack(zmq_msg_data(part), zmq_msg_size(part),
                                                &message->rejection, &message->problem);
     } else if (index == 1) {
@@ -49,13 +50,14 @@ bl_message *bl_message_receive(void *socket, bool addressed)
     zmq_msg_t part;
     zmq_msg_init(&part);
     zmq_msg_init(&message->samples);
-    bl_error_set(&message->problem, "a message has no envelope");
     int parts = 0;
     for (bool more = true; more && zmq_msg_recv(&part, socket, ZMQ_DONTWAIT) >= 0; parts++) {
         more = zmq_msg_more(&part);
         take_part(message, parts - addressed, &part);
     }
     zmq_msg_close(&part);
+    if (parts && parts == addressed)
+        bl_error_set(&message->problem, "a message has no envelope");
     if (parts)
         return message;
     bl_message_free(message);

@@ -16,6 +16,7 @@ bool bl_peer_equals(const bl_peer *a, const bl_peer *b);
 /* It must not move: ZeroMQ keeps a few samples inside the struct itself. */
 typedef struct {
     bl_peer peer;
+    int descriptor;        /* of the connection that it came by, or -1 */
     bl_envelope *envelope; /* NULL if the message was malformed */
     bl_rejection rejection;
     bl_error problem;

@@ -96,6 +96,16 @@ bool bl_reactor_watch(bl_reactor *reactor, void *socket, bl_handler *on_readable
     return true;
 }
 
+void bl_reactor_release(bl_reactor *reactor, const void *socket)
+{
+    for (bl_watch *watch = reactor->watches; watch < reactor->watches + reactor->watch_count;
+         watch++)
+        if (watch->socket == socket) {
+            uv_poll_stop(&watch->poll);
+            watch->socket = NULL;
+        }
+}
+
 void bl_reactor_run(bl_reactor *reactor)
 {
     uv_run(&reactor->loop, UV_RUN_DEFAULT);
@@ -112,15 +122,18 @@ bool bl_reactor_close(bl_reactor *reactor)
 {
     if (!reactor->zmq)
         return true;
+    /* A second signal, as from both a terminal and a parent, must not cut the last save short. */
+    for (int i = 0; i < 2; i++)
+        uv_signal_stop(&reactor->signals[i]);
+    signal(SIGINT, SIG_IGN);
+    signal(SIGTERM, SIG_IGN);
     if (reactor->on_stop)
         reactor->on_stop(reactor->context);
     uv_walk(&reactor->loop, close_handle, NULL);
-    /* A second signal, as from both a terminal and a parent, must not cut the last save short. */
-    signal(SIGINT, SIG_IGN);
-    signal(SIGTERM, SIG_IGN);
     uv_run(&reactor->loop, UV_RUN_DEFAULT);
     for (int i = 0; i < reactor->watch_count; i++)
-        zmq_close(reactor->watches[i].socket);
+        if (reactor->watches[i].socket)
+            zmq_close(reactor->watches[i].socket);
     zmq_ctx_term(reactor->zmq);
     return uv_loop_close(&reactor->loop) == 0;
 }

@@ -20,7 +20,7 @@ typedef struct {
     void *context; /* for every handler */
     bl_handler *on_tick;
     bl_handler *on_quiet; /* optional: before the loop sleeps */
-    bl_handler *on_stop;  /* optional: the time to cancel work on other threads */
+    bl_handler *on_stop;  /* optional: the time to end work on other threads */
     int watch_count;
     bl_watch watches[4];
     uv_prepare_t before_sleep;
@@ -32,12 +32,14 @@ typedef struct {
 /* Fill in the context and the handlers first. */
 bool bl_reactor_open(bl_reactor *reactor, int tick_milliseconds, bl_error *error);
 
-/* Takes the socket over. The handler must take one message off it; a PUB socket needs none. False
- * if the socket is NULL. */
+/* The handler must take one message off the socket; a PUB socket needs none. False if the socket is
+ * NULL. The reactor closes it, unless it is released first. */
 bool bl_reactor_watch(bl_reactor *reactor, void *socket, bl_handler *on_readable);
+
+void bl_reactor_release(bl_reactor *reactor, const void *socket);
 
 void bl_reactor_run(bl_reactor *reactor);
 
-/* Waits for work on other threads, and closes every handle and socket. Returns whether the loop
+/* Calls on_stop, and closes every handle and socket. Returns whether the loop
  * closed clean. */
 bool bl_reactor_close(bl_reactor *reactor);

@@ -47,16 +47,17 @@ static void set(void *socket, int option, int value)
     zmq_setsockopt(socket, option, &value, sizeof value);
 }
 
-static void *open_socket(void *context, int type, const bl_address *address, bl_port port)
+static void *open_socket(void *context, int type, bl_port port)
 {
+    enum { CURVE_BYTES = 33 }; /* the limit applies to a part as it is encrypted */
     /* A capture comes back as sent and received samples together. */
     const int64_t largest =
-        BL_MAX_BATCH_BYTES * (int64_t)(type == ZMQ_DEALER && port == BL_CONTROL_PORT ? 2 : 1);
+        BL_MAX_BATCH_BYTES * (int64_t)(type == ZMQ_DEALER && port == BL_CONTROL_PORT ? 2 : 1) +
+        CURVE_BYTES;
     const int64_t topic = 1024;
     void *socket = zmq_socket(context, type);
     zmq_setsockopt(socket, ZMQ_MAXMSGSIZE, type == ZMQ_PUB ? &topic : &largest, sizeof largest);
     set(socket, ZMQ_LINGER, 0);
-    set(socket, ZMQ_IPV6, strchr(address->host, ':') != NULL);
     set(socket, ZMQ_TCP_KEEPALIVE, 1);
     set(socket, ZMQ_TCP_KEEPALIVE_IDLE, 60);
     /* Credit bounds the workers' queues. The others are kept short. */
@@ -72,27 +73,46 @@ static void *give_up(void *socket, const char *verb, const bl_endpoint *endpoint
     return NULL;
 }
 
-void *bl_socket_connect(void *context, int type, const bl_route *route, bl_port port,
-                        bl_error *error)
+void *bl_socket_open(void *context, int type, const bl_route *route, bl_port port, bl_error *error)
 {
     const bl_endpoint endpoint = bl_address_endpoint(&route->address, port);
-    void *socket = open_socket(context, type, &route->address, port);
+    void *socket = open_socket(context, type, port);
     set(socket, ZMQ_IMMEDIATE, 1);
+    if (!socket)
+        return give_up(socket, "open a socket for", &endpoint, error);
     if (route->has_key &&
         (zmq_setsockopt(socket, ZMQ_CURVE_SERVERKEY, route->key.server_key, BL_KEY_TEXT) != 0 ||
          zmq_setsockopt(socket, ZMQ_CURVE_PUBLICKEY, route->key.public_key, BL_KEY_TEXT) != 0 ||
          zmq_setsockopt(socket, ZMQ_CURVE_SECRETKEY, route->key.secret_key, BL_KEY_TEXT) != 0))
         return give_up(socket, "use the key for", &endpoint, error);
-    return zmq_connect(socket, endpoint.text) == 0
-               ? socket
-               : give_up(socket, "connect to", &endpoint, error);
+    return socket;
+}
+
+bool bl_socket_connect(void *socket, const bl_route *route, bl_port port, bl_error *error)
+{
+    const bl_endpoint endpoint = bl_address_endpoint(&route->address, port);
+    /* With this on, ZeroMQ would try only ::1 for localhost, where a daemon is on 127.0.0.1. */
+    set(socket, ZMQ_IPV6, bl_address_needs_ipv6(&route->address));
+    return zmq_connect(socket, endpoint.text) == 0 ||
+           bl_fail(error, "cannot connect to %s: %s", endpoint.text, zmq_strerror(errno));
+}
+
+void *bl_socket_subscribe(void *context, const bl_route *route, const char *topic, bl_error *error)
+{
+    void *socket = bl_socket_open(context, ZMQ_SUB, route, BL_STATISTICS_PORT, error);
+    if (socket && !bl_socket_connect(socket, route, BL_STATISTICS_PORT, error)) {
+        zmq_close(socket);
+        return NULL;
+    }
+    zmq_setsockopt(socket, ZMQ_SUBSCRIBE, topic, strlen(topic));
+    return socket;
 }
 
 void bl_socket_reconnect(void *socket, const bl_route *route, bl_port port)
 {
-    const bl_endpoint endpoint = bl_address_endpoint(&route->address, port);
-    zmq_disconnect(socket, endpoint.text);
-    zmq_connect(socket, endpoint.text);
+    bl_error ignored;
+    zmq_disconnect(socket, bl_address_endpoint(&route->address, port).text);
+    bl_socket_connect(socket, route, port, &ignored);
 }
 
 void *bl_socket_bind(void *context, int type, const bl_address *address, bl_port port,
@@ -100,7 +120,8 @@ void *bl_socket_bind(void *context, int type, const bl_address *address, bl_port
 {
     const bl_endpoint endpoint = bl_address_endpoint(address, port);
     const int yes = 1;
-    void *socket = open_socket(context, type, address, port);
+    void *socket = open_socket(context, type, port);
+    set(socket, ZMQ_IPV6, bl_address_needs_ipv6(address));
     if (type == ZMQ_ROUTER) {
         set(socket, ZMQ_ROUTER_MANDATORY, 1);
         set(socket, ZMQ_ROUTER_HANDOVER, 1);
@@ -111,10 +132,4 @@ void *bl_socket_bind(void *context, int type, const bl_address *address, bl_port
         return give_up(socket, "use the key for", &endpoint, error);
     return zmq_bind(socket, endpoint.text) == 0 ? socket
                                                 : give_up(socket, "listen on", &endpoint, error);
-}
-
-const char *bl_route_advice(const bl_route *route)
-{
-    return route->has_key ? "is beamlink-channel running there with --keys, and is our key allowed?"
-                          : "is beamlink-channel running there, and does it need --key?";
 }

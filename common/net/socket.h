@@ -21,9 +21,14 @@ bool bl_route_is_given(const bl_settings *settings);
 /* From the flags, else from the environment, else the default address. */
 bool bl_route_from_settings(bl_route *route, const bl_settings *settings, bl_error *error);
 
-/* It keeps trying by itself, and queues nothing meanwhile. NULL on failure. */
-void *bl_socket_connect(void *context, int type, const bl_route *route, bl_port port,
-                        bl_error *error);
+/* A socket with the route's key, ready to connect. NULL on failure. */
+void *bl_socket_open(void *context, int type, const bl_route *route, bl_port port, bl_error *error);
+
+/* It keeps trying by itself, and queues nothing meanwhile. */
+bool bl_socket_connect(void *socket, const bl_route *route, bl_port port, bl_error *error);
+
+/* A socket on the statistics that start with the topic, or NULL. */
+void *bl_socket_subscribe(void *context, const bl_route *route, const char *topic, bl_error *error);
 
 /* Starts over. ZeroMQ does not notice a dead path, and gives up after a refused handshake. */
 void bl_socket_reconnect(void *socket, const bl_route *route, bl_port port);
@@ -31,6 +36,3 @@ void bl_socket_reconnect(void *socket, const bl_route *route, bl_port port);
 /* `key` is the server's, or NULL for no encryption. NULL on failure. */
 void *bl_socket_bind(void *context, int type, const bl_address *address, bl_port port,
                      const bl_key *key, bl_error *error);
-
-/* Why a daemon may be silent, as the end of a sentence. */
-const char *bl_route_advice(const bl_route *route);

@@ -139,10 +139,10 @@ static void make_unitary(double complex *matrix, int size)
 bool bl_parse_unitary(const char *text, double complex *matrix, int *size, bl_error *error)
 {
     reader r = {.at = text, .entries = matrix};
-    bl_error ignored;
-    while (!read_matrix(&r, r.dialect == NUMPY ? error : &ignored)) {
+    bl_error problems[SPREADSHEET + 1];
+    while (!read_matrix(&r, &problems[r.dialect])) {
         if (r.dialect == SPREADSHEET)
-            return false;
+            return bl_fail(error, "%s", problems[NUMPY].text);
         r = (reader){.at = text, .dialect = r.dialect + 1, .entries = matrix};
     }
     *size = r.rows;

@@ -64,8 +64,9 @@ static const char *const precoder_names[] = {"vandermonde", "optimized", "optimi
 bool bl_read_precoder(bl_config *config, char *text, bl_error *error)
 {
     bl_grouping *grouping = &config->link.grouping;
+    bl_error ignored;
     int index;
-    if (bl_parse_choice(text, precoder_names, &index, error)) {
+    if (bl_parse_choice(text, precoder_names, &index, &ignored)) {
         grouping->precoder = index ? BL_OPTIMIZED : BL_VANDERMONDE;
         return true;
     }
@@ -90,9 +91,10 @@ bool bl_read_modulation(bl_config *config, char *text, bl_error *error)
     char turned[24] = "";
     if (strlen(text) > 3) /* QAM16 */
         bl_text_append(turned, sizeof turned, "%s%.3s", text + 3, text);
+    bl_error ignored;
     int index = BL_4QAM;
     if (!bl_text_same_word(text, "qpsk") &&
-        !bl_parse_choice(turned, bl_modulation_names, &index, error) &&
+        !bl_parse_choice(turned, bl_modulation_names, &index, &ignored) &&
         !bl_parse_choice(text, bl_modulation_names, &index, error))
         return false;
     config->link.modulation = (bl_modulation)index;
@@ -184,19 +186,20 @@ bool bl_read_rate(bl_config *config, char *text, bl_error *error)
                                    rate[1] * (uint64_t)code->period) ||
                bl_fail(error, "the puncturing pattern has another rate; give only one of the two");
 
-    char pattern[32] = "";
+    char pattern[32] = "", others[64] = "";
     if (is_fraction && rate[1] == rate[0] * outputs)
         bl_text_append(pattern, 2 * outputs, "1:1:1:1");
-    bl_error_set(error, "for this code expected 1/%d", code->trellis.outputs);
     for (uint64_t k = 2; k < 8; k++) {
         const char *tabled = bl_code_tabled_pattern(&code->trellis, (int)k);
         if (tabled)
-            bl_text_append(error->text, sizeof error->text, ", %d/%d", (int)k, (int)k + 1);
+            bl_text_append(others, sizeof others, ", %d/%d", (int)k, (int)k + 1);
         if (tabled && is_fraction && rate[0] * (k + 1) == rate[1] * k)
             bl_text_append(pattern, sizeof pattern, "%s", tabled);
     }
-    bl_text_append(error->text, sizeof error->text, "; --puncture gives any other rate");
-    return *pattern && bl_read_puncture(config, pattern, error);
+    return *pattern
+               ? bl_read_puncture(config, pattern, error)
+               : bl_fail(error, "for this code expected 1/%d%s; --puncture gives any other rate",
+                         code->trellis.outputs, others);
 }
 
 json_t *bl_write_rate(const bl_config *config)

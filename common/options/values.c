@@ -22,12 +22,13 @@ bool bl_parse_switch(const char *text, bool *value, bl_error *error)
 
 bool bl_parse_choice(const char *text, const char *const *choices, int *index, bl_error *error)
 {
-    bl_error_set(error, "expected");
-    for (int i = 0; choices[i]; i++) {
+    for (int i = 0; choices[i]; i++)
         if (bl_text_same_word(text, choices[i])) {
             *index = i;
             return true;
         }
+    bl_error_set(error, "expected");
+    for (int i = 0; choices[i]; i++) {
         const char *joint = i == 0 ? "" : choices[i + 1] ? "," : " or";
         bl_text_append(error->text, sizeof error->text, "%s %s", joint, choices[i]);
     }
@@ -181,8 +182,9 @@ static int parse_range(char *text, double *values, int most, bl_error *error)
 static int parse_list(char *text, double *values, int most, bl_error *error)
 {
     char **items = calloc((size_t)most, sizeof *items);
-    bl_error_set(error, "expected at least one value");
-    int count = items ? bl_split_list(text, items, most, error) : -1;
+    int count = items ? bl_split_list(text, items, most, error) : 0;
+    if (!count)
+        bl_error_set(error, items ? "expected at least one value" : "out of memory");
     for (int i = 0; i < count; i++)
         if (!read_decibels(items[i], &values[i], error))
             count = -1;

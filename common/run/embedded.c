@@ -4,7 +4,6 @@
 #include "link/chain.h"
 #include "run/schedule.h"
 
-#include <cblas.h>
 #include <sched.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -161,16 +160,5 @@ const bl_kernels *bl_start_kernels(bl_error *error)
     const bl_kernels *kernels = bl_kernels_best(cap);
     if (!kernels)
         bl_error_set(error, "BEAMLINK_SIMD '%s': expected generic, avx2 or avx512", cap);
-    /* The threads are ours, and a sum that BLAS split among its own would round differently. */
-    openblas_set_num_threads(1);
     return kernels;
-}
-
-extern int blas_thread_shutdown_(void) __attribute__((weak));
-
-void bl_dismiss_blas_threads(void)
-{
-    openblas_set_num_threads(1);
-    if (blas_thread_shutdown_)
-        blas_thread_shutdown_();
 }

@@ -20,10 +20,5 @@ bool bl_embedded_run(const bl_embedded *options, bl_result *result, bl_error *er
 /* The cores that this process may use. */
 int bl_core_count(void);
 
-/* Makes the process ready for signal processing, and picks the best kernels that BEAMLINK_SIMD
- * allows. NULL if that variable has no valid value. */
+/* The best kernels that BEAMLINK_SIMD allows. NULL if that variable has no valid value. */
 const bl_kernels *bl_start_kernels(bl_error *error);
-
-/* For a program, not a library: OpenBLAS starts a thread for each core as it loads, and each spins
- * for a tenth of a second before it sleeps. This ends them. */
-void bl_dismiss_blas_threads(void);

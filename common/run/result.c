@@ -90,6 +90,26 @@ static void adopt_nearby_snrs(bl_result *result, const bl_result *earlier)
     }
 }
 
+/* A change that moves frames or points between shards is refused by every shard alike, also by one
+ * that it would not touch. Otherwise that one would go on, and no longer match the others. */
+static bool check_shard_plan(const bl_plan *ours, const bl_plan *theirs, bl_error *error)
+{
+    if (ours->frames != theirs->frames && ours->shards > 1)
+        return bl_fail(error,
+                       "a shard's --frames cannot change; merge the shards, and deepen that");
+    for (int i = 0; i < theirs->points; i++) {
+        int k = 0;
+        while (k < ours->points && !same_snr(ours->snr_db[k], theirs->snr_db[i]))
+            k++;
+        if (k == ours->points || (!ours->frames && (k - i) % ours->shards))
+            return bl_fail(error,
+                           "a shard's sweep can only gain points, at its end, and this one %s %g "
+                           "dB; merge the shards, and resume that",
+                           k == ours->points ? "drops" : "moves", theirs->snr_db[i]);
+    }
+    return true;
+}
+
 bool bl_result_resume(bl_result *result, const bl_result *earlier, bl_error *error)
 {
     const bl_plan *ours = &result->config.plan, *theirs = &earlier->config.plan;
@@ -97,6 +117,8 @@ bool bl_result_resume(bl_result *result, const bl_result *earlier, bl_error *err
         return false;
     if (ours->shard != theirs->shard || ours->shards != theirs->shards)
         return bl_fail(error, "it is not the same shard");
+    if (ours->shards && !check_shard_plan(ours, theirs, error))
+        return false;
     if (!make_room(result, result->count + earlier->count, error))
         return false;
     adopt_nearby_snrs(result, earlier);
@@ -106,8 +128,8 @@ bool bl_result_resume(bl_result *result, const bl_result *earlier, bl_error *err
     for (const bl_point *old = earlier->points; old < earlier->points + earlier->count; old++) {
         bl_point *point = bl_result_point(result, old->snr_db);
         if (point && point->first_frame != old->first_frame)
-            return bl_fail(error,
-                           "a shard's --frames cannot change; merge the shards, and deepen that");
+            return bl_fail(error, "its frames at %g dB do not start where this shard's do",
+                           old->snr_db);
         if (point)
             *point = *old;
         else if (old->tally.frames)
@@ -154,11 +176,13 @@ static bool sort_shards(const bl_result *shards, char *const *names, int count, 
                            names[holders[plan->shard]], names[i], plan->shard, plan->shards);
         holders[plan->shard] = i;
     }
+    if (count == first->shards)
+        return true;
     bl_error_set(error, "missing %d of %d shards:", first->shards - count, first->shards);
     for (int shard = 0; shard < first->shards; shard++)
         if (holders[shard] < 0)
             bl_text_append(error->text, sizeof error->text, " %d/%d", shard, first->shards);
-    return count == first->shards;
+    return false;
 }
 
 static bool add_shard(bl_result *merged, const bl_result *shard, const char *name, bl_error *error)
@@ -255,6 +279,14 @@ bl_stop bl_point_stop(const bl_config *config, const bl_point *point)
         if (same_snr(config->plan.snr_db[i], point->snr_db))
             return bl_point_rule(config, point);
     return BL_FROM_EARLIER;
+}
+
+double bl_result_seconds(const bl_result *result)
+{
+    double seconds = 0;
+    for (int i = 0; i < result->count; i++)
+        seconds += result->points[i].seconds;
+    return seconds;
 }
 
 int bl_result_current(const bl_result *result)

@@ -61,5 +61,8 @@ uint64_t bl_plan_frame_limit(const bl_plan *plan);
 bl_stop bl_point_rule(const bl_config *config, const bl_point *point);
 bl_stop bl_point_stop(const bl_config *config, const bl_point *point);
 
+/* Of all its points. */
+double bl_result_seconds(const bl_result *result);
+
 /* The first point that is unfinished, or the count. */
 int bl_result_current(const bl_result *result);

@@ -111,6 +111,19 @@ static void begin_point(bl_schedule *s)
     }
 }
 
+/* Vector kernels take as long for one frame as for a full block. */
+static int block_frames(const bl_link *link)
+{
+    return BL_MIN(BL_LANES, bl_link_batch_frames(link, BL_MAX_BATCH_BYTES));
+}
+
+void bl_schedule_limit(bl_schedule *schedule, size_t job_bytes)
+{
+    const bl_link *link = &schedule->result->config.link;
+    schedule->most_frames = BL_MAX(schedule->least_frames, bl_link_batch_frames(link, job_bytes));
+    schedule->job_frames = BL_MIN(schedule->job_frames, schedule->most_frames);
+}
+
 bl_schedule *bl_schedule_create(bl_result *result, size_t job_bytes)
 {
     const bl_link *link = &result->config.link;
@@ -119,11 +132,9 @@ bl_schedule *bl_schedule_create(bl_result *result, size_t job_bytes)
         free(s);
         return NULL;
     }
-    /* Vector kernels take as long for one frame as for a group. The sphere decoder does not. */
-    const int group = BL_MIN(BL_LANES, bl_link_batch_frames(link, BL_MAX_BATCH_BYTES));
     s->result = result;
-    s->least_frames = bl_link_search(link).method == BL_SPHERE ? 1 : group;
-    s->most_frames = BL_MAX(group, bl_link_batch_frames(link, job_bytes));
+    s->least_frames = bl_link_search(link).method == BL_SPHERE ? 1 : block_frames(link);
+    bl_schedule_limit(s, job_bytes);
     begin_point(s);
     return s;
 }

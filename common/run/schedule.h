@@ -35,6 +35,9 @@ typedef struct bl_schedule bl_schedule;
 bl_schedule *bl_schedule_create(bl_result *result, size_t job_bytes);
 void bl_schedule_destroy(bl_schedule *schedule);
 
+/* Changes `job_bytes`, for the jobs to come. */
+void bl_schedule_limit(bl_schedule *schedule, size_t job_bytes);
+
 /* NULL if there is nothing to do until another job comes back. */
 bl_job *bl_schedule_take(bl_schedule *schedule);
 

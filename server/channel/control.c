@@ -10,10 +10,11 @@ void bl_control_send_status(const bl_dispatch *dispatch, void *socket, const bl_
 {
     bl_document_send(socket, peer, ticket, BL_BODY(STATUS),
                      json_pack("{ss so so}", "version", BL_VERSION, "workers",
-                               bl_roster_to_json(&dispatch->roster), "runs",
+                               bl_workers_to_json(&dispatch->workers), "runs",
                                bl_runs_to_json(&dispatch->runs)));
 }
 
+/* Takes the request over if it returns true. */
 static bool report(bl_dispatch *d, bl_message *request)
 {
     const bl_envelope *e = request->envelope;
@@ -28,30 +29,30 @@ static bool report(bl_dispatch *d, bl_message *request)
         !(run = bl_runs_start(&d->runs, e->start, &request->rejection.cause, &request->problem)))
         return false;
     if (bl_run_is_running(run))
-        bl_roster_credit(&d->roster, run->course, &run->lack);
+        bl_workers_credit(&d->workers, run->shared, &run->lack);
     if (bl_run_is_running(run) && e->body_case == BL_BODY(STOP))
         bl_dispatch_end(d, run, BL_STATE(STOPPED), NULL);
-    bl_run_send_report(run, d->control, &request->peer, e->ticket);
+    bl_runs_answer(&d->runs, run, request);
     return true;
 }
 
 /* A client repeats its request while it waits, which also shows that it is still there. */
 static bool is_repeat(bl_dispatch *d, const bl_message *request, int *carries)
 {
-    for (bl_task *task = d->tasks; task; task = task->next) {
-        *carries += task->carry != NULL;
-        if (!task->carry || task->carry->envelope->ticket != request->envelope->ticket ||
-            !bl_peer_equals(&task->carry->peer, &request->peer))
+    for (bl_transfer *transfer = d->transfers; transfer; transfer = transfer->next) {
+        *carries += transfer->carry != NULL;
+        if (!transfer->carry || transfer->carry->envelope->ticket != request->envelope->ticket ||
+            !bl_peer_equals(&transfer->carry->peer, &request->peer))
             continue;
         Beamlink__Welcome welcome = BEAMLINK__WELCOME__INIT;
         const char *lack;
-        task->asked_at = bl_now();
-        if (bl_roster_credit(&d->roster, task->passage.course, &lack))
-            bl_message_send(d->control, &request->peer,
+        transfer->asked_at = bl_now();
+        if (bl_workers_credit(&d->workers, transfer->buffers.shared, &lack))
+            bl_message_send(d->runs.control, &request->peer,
                             BL_ENVELOPE(request->envelope->ticket, WELCOME, welcome, &welcome),
                             NULL);
         else
-            bl_message_refuse(d->control, &request->peer,
+            bl_message_refuse(d->runs.control, &request->peer,
                               (bl_rejection){request->envelope->ticket, BL_CAUSE(NOT_NOW)}, lack);
         return true;
     }
@@ -74,14 +75,14 @@ static bool start_carry(bl_dispatch *d, bl_message *request, int carries)
     request->rejection.cause = BL_CAUSE(NOT_NOW);
     if (carries >= MOST_CARRIES)
         return bl_fail(error, "%d clients' batches are under way, which is the limit", carries);
-    bl_course *course = bl_course_create(&config, work->matrices, error);
-    if (!course)
+    bl_shared_link *shared = bl_shared_link_create(&config, work->matrices, error);
+    if (!shared)
         return false;
     const char *lack;
-    course->recording_start = batch.first_frame;
-    const bool started =
-        bl_roster_credit(&d->roster, course, &lack) && bl_dispatch_carry(d, course, batch, request);
-    bl_course_release(course);
+    shared->recording_start = batch.first_frame;
+    const bool started = bl_workers_credit(&d->workers, shared, &lack) &&
+                         bl_dispatch_carry(d, shared, batch, request);
+    bl_shared_link_release(shared);
     return started || bl_fail(error, "%s", lack ? lack : "out of memory");
 }
 
@@ -93,10 +94,11 @@ void bl_control_hear(bl_dispatch *dispatch, bl_message *message)
     case BL_BODY(START):
     case BL_BODY(FETCH):
     case BL_BODY(STOP):
-        ok = report(dispatch, message);
+        if (report(dispatch, message))
+            return;
         break;
     case BL_BODY(SURVEY):
-        bl_control_send_status(dispatch, dispatch->control, &message->peer,
+        bl_control_send_status(dispatch, dispatch->runs.control, &message->peer,
                                message->envelope->ticket);
         ok = true;
         break;
@@ -113,7 +115,7 @@ void bl_control_hear(bl_dispatch *dispatch, bl_message *message)
     }
     if (!ok) {
         bl_log_sparingly("refused a request: %s", message->problem.text);
-        bl_message_refuse(dispatch->control, &message->peer, message->rejection,
+        bl_message_refuse(dispatch->runs.control, &message->peer, message->rejection,
                           message->problem.text);
     }
     bl_message_free(message);

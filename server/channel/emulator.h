@@ -1,5 +1,5 @@
 /* The channel daemon's first job: being the channel. Nothing here knows of runs or workers, and
- * the functions on a passage are safe off the event loop. */
+ * the functions on a buffers are safe off the event loop. */
 #pragma once
 
 #include "link/medium.h"
@@ -12,32 +12,33 @@ typedef struct {
     bl_wire_settings wire;
     float complex *recording;
     uint64_t recording_start;
-} bl_course;
+} bl_shared_link;
 
 /* Copies the recorded matrices, which must have been checked. NULL on failure. */
-bl_course *bl_course_create(const bl_config *config, ProtobufCBinaryData recording,
-                            bl_error *error);
-void bl_course_release(bl_course *course);
+bl_shared_link *bl_shared_link_create(const bl_config *config, ProtobufCBinaryData recording,
+                                      bl_error *error);
+void bl_shared_link_release(bl_shared_link *shared);
 
 /* One batch on its way through the channel. It must not move. */
 typedef struct {
-    bl_course *course;
+    bl_shared_link *shared;
     bl_batch batch;
     bl_arena arena;
     bl_signals signals;
     bl_message *transmission; /* the transmitter's answer */
     zmq_msg_t received;
-} bl_passage;
+} bl_batch_buffers;
 
-/* Takes a reference to the course. Finish it even if this fails for lack of memory. */
-bool bl_passage_init(bl_passage *passage, bl_course *course, bl_batch batch, double *weights);
-void bl_passage_finish(bl_passage *passage);
+/* Takes a reference to the shared. Finish it even if this fails for lack of memory. */
+bool bl_batch_buffers_init(bl_batch_buffers *buffers, bl_shared_link *shared, bl_batch batch,
+                           double *weights);
+void bl_batch_buffers_finish(bl_batch_buffers *buffers);
 
-void bl_passage_draw(bl_passage *passage, const bl_kernels *kernels, const bl_law *law);
+void bl_emulator_draw(bl_batch_buffers *buffers, const bl_kernels *kernels, const bl_law *law);
 
 /* Checks the transmission, and applies the channel to it. */
-bool bl_passage_fade(bl_passage *passage, const bl_kernels *kernels, const bl_law *law,
-                     bl_error *error);
+bool bl_emulator_fade(bl_batch_buffers *buffers, const bl_kernels *kernels, const bl_law *law,
+                      bl_error *error);
 
 /* After fading: a few equalised points and singular values, for the live page. */
-json_t *bl_passage_glimpse(const bl_passage *passage, const bl_kernels *kernels);
+json_t *bl_emulator_snapshot(const bl_batch_buffers *buffers, const bl_kernels *kernels);

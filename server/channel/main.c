@@ -1,5 +1,7 @@
 /* beamlink-channel */
 #include "base/log.h"
+#include "channel/assignments.h"
+#include "channel/checkpoints.h"
 #include "channel/control.h"
 #include "net/reactor.h"
 #include "net/report.h"
@@ -13,6 +15,8 @@ static const bl_flag flags[] = {
      "where to listen (default 127.0.0.1:7700); the next two ports are used too, "
      "and port 0 finds three free ones. The address is printed once it listens"},
     {"state", "DIR", "keep a checkpoint of each run here, and resume those that are there"},
+    {"keep", "N",
+     "with --state: delete the checkpoints of ended runs beyond the newest N (default: keep all)"},
     {"keys", "DIR",
      "encrypt, and admit only the keys allowed in this directory from `beamlink keygen`"},
     {"insecure", NULL, "listen beyond loopback without keys, open to anyone who can reach it"},
@@ -29,7 +33,7 @@ typedef struct {
 static void on_request(void *context)
 {
     bl_dispatch *dispatch = &((channel *)context)->dispatch;
-    bl_message *message = bl_message_receive(dispatch->control, true);
+    bl_message *message = bl_message_receive(dispatch->runs.control, true);
     if (message)
         bl_control_hear(dispatch, message);
 }
@@ -37,9 +41,9 @@ static void on_request(void *context)
 static void on_worker(void *context)
 {
     bl_dispatch *dispatch = &((channel *)context)->dispatch;
-    bl_message *message = bl_message_receive(dispatch->roster.socket, true);
+    bl_message *message = bl_message_receive(dispatch->workers.socket, true);
     if (message)
-        bl_dispatch_hear(dispatch, message);
+        bl_assignments_hear(dispatch, message);
 }
 
 static void on_handshake(void *context)
@@ -58,11 +62,25 @@ static void on_tick(void *context)
     channel *c = context;
     bl_dispatch_tick(&c->dispatch);
     bl_runs_tick(&c->dispatch.runs);
+    bl_checkpoints_tick(&c->dispatch.runs);
     if (bl_now() - c->status_at >= 1) {
         const bl_peer topic = bl_topic("status", NULL);
         bl_control_send_status(&c->dispatch, c->dispatch.runs.statistics, &topic, 0);
         c->status_at = bl_now();
     }
+}
+
+static void on_stop(void *context)
+{
+    bl_dispatch *dispatch = &((channel *)context)->dispatch;
+    bl_thread_pool_close(dispatch->pool);
+    bl_checkpoints_close(&dispatch->runs);
+}
+
+static bool read_keep(const bl_settings *settings, bl_runs *runs, bl_error *error)
+{
+    return bl_settings_int(settings, "keep", 1, INT32_MAX, &runs->keep, error) &&
+           (!runs->keep || runs->state || bl_fail(error, "--keep needs --state"));
 }
 
 static bool read_access(const bl_settings *settings, bl_address *address, bl_key *key,
@@ -96,11 +114,11 @@ static bool bind_all(channel *c, const bl_address *address, const bl_key *key, b
                 zmq_close(sockets[port]);
             return false;
         }
-    c->dispatch.control = sockets[BL_CONTROL_PORT];
+    c->dispatch.runs.control = sockets[BL_CONTROL_PORT];
     c->dispatch.runs.statistics = sockets[BL_STATISTICS_PORT];
-    c->dispatch.roster.socket = sockets[BL_WORKER_PORT];
-    return bl_reactor_watch(&c->reactor, c->dispatch.control, on_request) &&
-           bl_reactor_watch(&c->reactor, c->dispatch.roster.socket, on_worker) &&
+    c->dispatch.workers.socket = sockets[BL_WORKER_PORT];
+    return bl_reactor_watch(&c->reactor, c->dispatch.runs.control, on_request) &&
+           bl_reactor_watch(&c->reactor, c->dispatch.workers.socket, on_worker) &&
            bl_reactor_watch(&c->reactor, c->dispatch.runs.statistics, NULL);
 }
 
@@ -128,22 +146,25 @@ static int serve(const void *unused, const bl_settings *settings, const bl_kerne
 {
     (void)unused;
     channel c = {
-        .reactor = {.context = &c, .on_tick = on_tick, .on_quiet = on_quiet},
+        .reactor = {.context = &c, .on_tick = on_tick, .on_quiet = on_quiet, .on_stop = on_stop},
         .dispatch = {.kernels = kernels, .runs.state = bl_settings_text(settings, "state")},
         .keys = bl_settings_text(settings, "keys")};
     bl_address address;
     bl_key key;
-    if (!read_access(settings, &address, &key, error))
+    if (!read_access(settings, &address, &key, error) ||
+        !read_keep(settings, &c.dispatch.runs, error))
         return BL_BAD_INPUT;
     uv_random(NULL, NULL, &c.dispatch.next_number, sizeof c.dispatch.next_number, 0, NULL);
     c.dispatch.next_number /= 4;
-    bool ok = bl_runs_restore(&c.dispatch.runs, error) && bl_reactor_open(&c.reactor, 100, error) &&
+    bool ok = bl_reactor_open(&c.reactor, 100, error) &&
+              bl_checkpoints_open(&c.dispatch.runs, &c.reactor.loop, error) &&
+              ((c.dispatch.pool = bl_thread_pool_create(&c.reactor.loop, threads)) ||
+               bl_fail(error, "cannot start a thread")) &&
               listen_on(&c, &address, c.keys ? &key : NULL, error);
     if (ok) {
         bl_log("listening on %s%s", address.text, c.keys ? ", for allowed keys" : "");
         printf("%s\n", address.text);
         fflush(stdout);
-        bl_crew_init(&c.dispatch.crew, &c.reactor.loop, threads);
         bl_reactor_run(&c.reactor);
     }
     ok &= bl_reactor_close(&c.reactor) || bl_fail(error, "the event loop did not close clean");

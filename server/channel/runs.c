@@ -1,6 +1,7 @@
 #include "channel/runs.h"
 
 #include "base/log.h"
+#include "channel/checkpoints.h"
 #include "channel/store.h"
 #include "net/report.h"
 #include "run/format.h"
@@ -11,9 +12,7 @@
 #include <string.h>
 #include <time.h>
 
-/* Large enough to hide the cost of waking six threads in three processes for each batch. */
-enum { BATCH_BYTES = 2 << 20 };
-static const double PUBLISH_SECONDS = 0.2, SAVE_SECONDS = 1;
+static const double PUBLISH_SECONDS = 0.2, HOLD_SECONDS = 0.8;
 
 static json_t *summarize(const bl_run *run, const char *why)
 {
@@ -21,11 +20,12 @@ static json_t *summarize(const bl_run *run, const char *why)
     char label[BL_MAX_NAME + 1];
     bl_config_label(&run->result.config, label, sizeof label);
     const char *notice = why ? why : *run->save_error.text ? run->save_error.text : NULL;
+    const char *waiting = run->lack ? run->lack : *run->delay ? run->delay : NULL;
     return json_pack("{ss ss ss sf sf sf so* so* so* so}", "id", run->id, "state",
                      bl_state_names[run->state], "label", label, "created", run->created,
                      "progress", progress.fraction, "mbit_per_s", progress.mbit_per_s,
                      "seconds_left", json_real(progress.seconds_left), "waiting",
-                     json_string(bl_run_is_running(run) ? run->lack : NULL), "notice",
+                     json_string(bl_run_is_running(run) ? waiting : NULL), "notice",
                      json_string(notice), "warnings", bl_result_warnings(&run->result));
 }
 
@@ -38,23 +38,44 @@ static char *write_report(const bl_run *run, const char *why)
     return text;
 }
 
-bool bl_run_send_report(const bl_run *run, void *socket, const bl_peer *peer, uint64_t ticket)
+char *bl_run_report(const bl_run *run)
 {
-    char *fresh = run->report ? NULL : write_report(run, NULL);
+    return run->report ? strdup(run->report) : write_report(run, NULL);
+}
+
+static void send_report(const bl_run *run, void *socket, const bl_peer *peer, uint64_t ticket)
+{
     Beamlink__Report report = BEAMLINK__REPORT__INIT;
     report.run = (char *)run->id;
     report.state = run->state;
-    report.json = run->report ? run->report : fresh;
-    const bool sent =
-        bl_message_send(socket, peer, BL_ENVELOPE(ticket, REPORT, report, &report), NULL);
-    free(fresh);
-    return sent;
+    report.json = bl_run_report(run);
+    bl_message_send(socket, peer, BL_ENVELOPE(ticket, REPORT, report, &report), NULL);
+    free(report.json);
+}
+
+void bl_runs_answer_held(const bl_runs *runs, bl_run *run)
+{
+    bl_message *request = run->held_request;
+    if (request)
+        send_report(run, runs->control, &request->peer, request->envelope->ticket);
+    bl_message_free(request);
+    run->held_request = NULL;
+}
+
+void bl_runs_answer(const bl_runs *runs, bl_run *run, bl_message *request)
+{
+    bl_runs_answer_held(runs, run);
+    run->held_request = request;
+    run->held_at = bl_now();
+    if (!run->is_saving || run->saved_state == run->state ||
+        request->envelope->body_case == BL_BODY(FETCH))
+        bl_runs_answer_held(runs, run);
 }
 
 static void publish(const bl_runs *runs, bl_run *run)
 {
     const bl_peer topic = bl_topic("run", run->id);
-    bl_run_send_report(run, runs->statistics, &topic, 0);
+    send_report(run, runs->statistics, &topic, 0);
     run->published_at = bl_now();
 }
 
@@ -65,45 +86,19 @@ void bl_runs_publish_signal(const bl_runs *runs, const bl_run *run, json_t *sign
     bl_document_send(runs->statistics, &topic, 0, BL_BODY(SIGNAL), signal);
 }
 
-static void save(const bl_runs *runs, bl_run *run)
-{
-    if (!runs->state)
-        return;
-    const bool failed_before = *run->save_error.text;
-    const bl_course *course = run->course;
-    run->save_error.text[0] = 0;
-    run->saved_at = bl_now();
-    if (course && course->recording && !run->matrices_saved)
-        run->matrices_saved = bl_store_save_matrices(
-            runs->state, run->id,
-            bl_complex_bytes(course->recording, course->link.channel.recorded_count *
-                                                    bl_link_sizes(&course->link).channel),
-            &run->save_error);
-    char *fresh = run->report ? NULL : write_report(run, NULL);
-    if (!*run->save_error.text &&
-        bl_store_save(runs->state, run->id, run->report ? run->report : fresh, !run->report,
-                      &run->save_error)) {
-        if (failed_before)
-            bl_log("run %s is being saved again", run->id);
-    } else if (!failed_before) {
-        bl_log("run %s goes on, but its last good checkpoint stays: %s", run->id,
-               run->save_error.text);
-    }
-    free(fresh);
-}
-
 static void release_live_parts(bl_run *run)
 {
     bl_schedule_destroy(run->schedule);
-    bl_course_release(run->course);
+    bl_shared_link_release(run->shared);
     bl_result_free(&run->result);
     run->schedule = NULL;
-    run->course = NULL;
+    run->shared = NULL;
 }
 
 static void destroy(bl_run *run)
 {
     release_live_parts(run);
+    bl_message_free(run->held_request);
     json_decref(run->summary);
     free(run->report);
     free(run);
@@ -112,7 +107,7 @@ static void destroy(bl_run *run)
 /* The list is in order of creation. */
 static bl_run *enlist(bl_runs *runs, bl_run *run, const char *id)
 {
-    bl_run **place = &runs->runs;
+    bl_run **place = &runs->first;
     while (*place && (*place)->created <= run->created)
         place = &(*place)->next;
     snprintf(run->id, sizeof run->id, "%s", id);
@@ -124,13 +119,13 @@ static bool bring_to_life(bl_run *run, ProtobufCBinaryData matrices, bl_error *e
 {
     bl_config *config = &run->result.config;
     run->state = BL_STATE(RUNNING);
-    run->charged_until = bl_now();
+    run->charged_until = run->worked_at = bl_now();
     if (!bl_check_recording(&config->link, matrices.data, matrices.len, error) ||
-        !(run->course = bl_course_create(config, matrices, error)))
+        !(run->shared = bl_shared_link_create(config, matrices, error)))
         return false;
-    if (run->course->recording)
-        bl_recording_examine(&config->link.channel, run->course->recording, &config->recording);
-    run->schedule = bl_schedule_create(&run->result, BATCH_BYTES);
+    if (run->shared->recording)
+        bl_recording_examine(&config->link.channel, run->shared->recording, &config->recording);
+    run->schedule = bl_schedule_create(&run->result, 0);
     return run->schedule || bl_fail(error, "out of memory");
 }
 
@@ -141,6 +136,7 @@ static bool read_checkpoint(const bl_runs *runs, bl_run *run, const char *id, ch
     bool ok = report && bl_result_from_json(&run->result, report, error) &&
               bl_report_state(report, &run->state, error);
     run->created = json_number_value(json_object_get(report, "created"));
+    run->saved_state = run->state;
     snprintf(run->id, sizeof run->id, "%s", id);
     if (ok && bl_run_is_running(run)) {
         ProtobufCBinaryData matrices = {0};
@@ -162,15 +158,16 @@ static bool read_checkpoint(const bl_runs *runs, bl_run *run, const char *id, ch
 
 bl_run *bl_runs_find(bl_runs *runs, const char *id)
 {
-    for (bl_run *run = runs->runs; run; run = run->next)
+    for (bl_run *run = runs->first; run; run = run->next)
         if (strcmp(run->id, id) == 0)
             return run;
     if (!runs->state || !bl_store_has(runs->state, id))
         return NULL;
-    bl_error error = {"out of memory"};
+    bl_error error;
     bl_run *run = calloc(1, sizeof *run);
     char *text = bl_store_load(runs->state, id, &error);
-    const bool ok = run && text && read_checkpoint(runs, run, id, text, &error);
+    const bool ok = text && (run || bl_fail(&error, "out of memory")) &&
+                    read_checkpoint(runs, run, id, text, &error);
     free(text);
     if (ok)
         return enlist(runs, run, id);
@@ -180,16 +177,17 @@ bl_run *bl_runs_find(bl_runs *runs, const char *id)
     return NULL;
 }
 
-static void forget_oldest(bl_runs *runs)
+void bl_runs_forget_oldest(bl_runs *runs)
 {
     int ended = 0;
-    for (const bl_run *run = runs->runs; run; run = run->next)
+    for (const bl_run *run = runs->first; run; run = run->next)
         ended += !bl_run_is_running(run);
-    for (bl_run **place = &runs->runs; *place && ended > BL_MAX_REMEMBERED;) {
+    for (bl_run **place = &runs->first; *place && ended > BL_MAX_REMEMBERED;) {
         bl_run *run = *place;
         /* One that has only just ended, or is not on disk yet, may still be asked for. */
         const bool needed = *run->save_error.text || bl_now() - run->published_at < 5;
-        if (bl_run_is_running(run) || (needed && ended <= 4 * BL_MAX_REMEMBERED)) {
+        if (bl_run_is_running(run) || run->is_saving || run->must_save ||
+            (needed && ended <= 4 * BL_MAX_REMEMBERED)) {
             place = &run->next;
             continue;
         }
@@ -197,17 +195,6 @@ static void forget_oldest(bl_runs *runs)
         destroy(run);
         ended--;
     }
-}
-
-static void restore_one(const char *id, void *runs)
-{
-    bl_runs_find(runs, id);
-    forget_oldest(runs);
-}
-
-bool bl_runs_restore(bl_runs *runs, bl_error *error)
-{
-    return !runs->state || bl_store_open(runs->state, restore_one, runs, error);
 }
 
 static bool read_start(bl_run *run, const Beamlink__Start *start, bl_error *error)
@@ -231,7 +218,7 @@ bl_run *bl_runs_start(bl_runs *runs, const Beamlink__Start *start, Beamlink__Ref
                       bl_error *error)
 {
     int running = 0;
-    for (const bl_run *run = runs->runs; run; run = run->next)
+    for (const bl_run *run = runs->first; run; run = run->next)
         running += bl_run_is_running(run);
     *cause = BL_CAUSE(FAILURE);
     if (runs->state && bl_store_has(runs->state, start->run)) {
@@ -253,7 +240,7 @@ bl_run *bl_runs_start(bl_runs *runs, const Beamlink__Start *start, Beamlink__Ref
     struct timespec now;
     clock_gettime(CLOCK_REALTIME, &now);
     run->created = (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-    save(runs, enlist(runs, run, start->run));
+    bl_checkpoints_save(runs, enlist(runs, run, start->run));
     bl_log("run %s started", run->id);
     return run;
 }
@@ -264,7 +251,7 @@ void bl_runs_end(bl_runs *runs, bl_run *run, Beamlink__Report__State state, cons
     run->summary = summarize(run, why);
     run->report = write_report(run, why);
     release_live_parts(run);
-    save(runs, run);
+    bl_checkpoints_save(runs, run);
     publish(runs, run);
     bl_log("run %s %s%s%s", run->id, bl_state_names[state], why ? ": " : "", why ? why : "");
     const json_t *warnings = json_object_get(run->summary, "warnings");
@@ -283,21 +270,19 @@ void bl_run_charge(bl_run *run)
 void bl_runs_tick(bl_runs *runs)
 {
     const double now = bl_now();
-    for (bl_run *run = runs->runs; run; run = run->next) {
-        const bool running = bl_run_is_running(run);
-        if (running && now - run->published_at >= PUBLISH_SECONDS)
+    for (bl_run *run = runs->first; run; run = run->next) {
+        if (bl_run_is_running(run) && now - run->published_at >= PUBLISH_SECONDS)
             publish(runs, run);
-        const bool changed = running && (!run->lack || run->saved_at < run->worked_at);
-        if ((changed || *run->save_error.text) && now - run->saved_at >= SAVE_SECONDS)
-            save(runs, run);
+        if (now - run->held_at > HOLD_SECONDS)
+            bl_runs_answer_held(runs, run);
     }
-    forget_oldest(runs);
+    bl_runs_forget_oldest(runs);
 }
 
 json_t *bl_runs_to_json(const bl_runs *runs)
 {
     json_t *list = json_array();
-    for (const bl_run *run = runs->runs; run; run = run->next)
+    for (const bl_run *run = runs->first; run; run = run->next)
         json_array_append_new(list,
                               run->summary ? json_incref(run->summary) : summarize(run, NULL));
     return list;
@@ -305,11 +290,9 @@ json_t *bl_runs_to_json(const bl_runs *runs)
 
 void bl_runs_close(bl_runs *runs)
 {
-    while (runs->runs) {
-        bl_run *run = runs->runs;
-        runs->runs = run->next;
-        if (bl_run_is_running(run) || *run->save_error.text)
-            save(runs, run);
+    while (runs->first) {
+        bl_run *run = runs->first;
+        runs->first = run->next;
         destroy(run);
     }
 }

@@ -1,8 +1,9 @@
-/* The runs that the daemon owns: their state, their reports, and their checkpoints. */
+/* The runs that the daemon owns: their state and their reports. */
 #pragma once
 
 #include "channel/emulator.h"
 #include "run/schedule.h"
+#include "shared/thread_pool.h"
 
 enum { BL_MAX_RUNNING = 64, BL_MAX_REMEMBERED = 64 };
 
@@ -15,31 +16,45 @@ typedef struct bl_run {
 
     bl_result result;
     bl_schedule *schedule;
-    bl_course *course;
-    const char *lack; /* what it is waiting for, or NULL */
-    double charged_until, worked_at, published_at, saved_at, glimpsed_at;
-    bool matrices_saved;
+    bl_shared_link *shared;
+    const char *lack;             /* the worker that it cannot go on without, or NULL */
+    char delay[BL_MAX_NAME + 64]; /* what else it is waiting for, if that is taking long */
+    double charged_until, worked_at, published_at, snapshot_at;
+    bl_message *held_request; /* answered once the run's state is on disk */
+    double held_at;
+
+    /* For checkpoints.c. */
+    double saved_at;
+    Beamlink__Report__State saved_state;
+    bool matrices_saved, is_saving, must_save;
     bl_error save_error; /* empty unless the latest checkpoint failed */
 
-    /* The dispatcher's. */
+    /* For sharing.c and assignments.c. */
+    uint64_t owner;
     int batches;
+    bool has_no_job;
     double served, batch_seconds;
+    double answer_seconds[2]; /* the longest of late, of transmitters and of receivers */
     struct bl_run *next;
 } bl_run;
 
 typedef struct {
-    void *statistics;  /* the PUB socket */
-    const char *state; /* the directory of checkpoints, or NULL */
-    bl_run *runs;
+    void *control, *statistics; /* the clients' sockets */
+    bl_run *first;
+
+    /* For checkpoints.c. */
+    const char *state; /* the directory, or NULL */
+    int keep;          /* how many of the newest checkpoints; 0 is all */
+    bl_thread_pool *disk;
+    bool may_prune, is_scanning;
+    double scanned_at;
+    atomic_bool is_closing;
 } bl_runs;
 
 static inline bool bl_run_is_running(const bl_run *run)
 {
     return run->state == BL_STATE(RUNNING);
 }
-
-/* Locks the state directory, and resumes the runs in it. */
-bool bl_runs_restore(bl_runs *runs, bl_error *error);
 
 /* Looks in the state directory too. NULL if there is no such run. */
 bl_run *bl_runs_find(bl_runs *runs, const char *id);
@@ -54,15 +69,23 @@ void bl_runs_end(bl_runs *runs, bl_run *run, Beamlink__Report__State state, cons
 /* Charges the time since the last call to the run, unless it was waiting for workers. */
 void bl_run_charge(bl_run *run);
 
-/* Publishes and saves what is due, and forgets the oldest of the ended runs. */
+/* Publishes and answers what is due. */
 void bl_runs_tick(bl_runs *runs);
 
-bool bl_run_send_report(const bl_run *run, void *socket, const bl_peer *peer, uint64_t ticket);
+/* Of the runs that have ended. */
+void bl_runs_forget_oldest(bl_runs *runs);
+
+/* As JSON text, for the caller to free. */
+char *bl_run_report(const bl_run *run);
+
+/* Answers with the run's report, and takes the request over. A run that has just started or ended
+ * should survive a kill once its client knows, so the answer waits a moment for the checkpoint. */
+void bl_runs_answer(const bl_runs *runs, bl_run *run, bl_message *request);
+void bl_runs_answer_held(const bl_runs *runs, bl_run *run);
 
 /* Takes the value over. */
 void bl_runs_publish_signal(const bl_runs *runs, const bl_run *run, json_t *signal);
 
 json_t *bl_runs_to_json(const bl_runs *runs);
 
-/* Saves every run, and frees them. */
 void bl_runs_close(bl_runs *runs);

@@ -1,4 +1,4 @@
-#include "channel/task.h"
+#include "channel/transfer.h"
 
 #include "base/log.h"
 #include "link/source.h"
@@ -6,122 +6,124 @@
 #include <stdlib.h>
 #include <string.h>
 
-bl_task *bl_task_create(bl_course *course, bl_job *job, const bl_kernels *kernels)
+bl_transfer *bl_transfer_create(bl_shared_link *shared, bl_job *job, const bl_kernels *kernels)
 {
-    bl_task *task = job ? calloc(1, sizeof *task) : NULL;
-    if (!task) {
+    bl_transfer *transfer = job ? calloc(1, sizeof *transfer) : NULL;
+    if (!transfer) {
         bl_job_destroy(job);
         return NULL;
     }
-    task->job = job;
-    task->kernels = kernels;
-    if (bl_passage_init(&task->passage, course, job->batch, job->weights))
-        return task;
-    bl_task_destroy(task);
+    transfer->job = job;
+    transfer->kernels = kernels;
+    if (bl_batch_buffers_init(&transfer->buffers, shared, job->batch, job->weights))
+        return transfer;
+    bl_transfer_destroy(transfer);
     return NULL;
 }
 
-void bl_task_destroy(bl_task *task)
+void bl_transfer_destroy(bl_transfer *transfer)
 {
-    bl_passage_finish(&task->passage);
-    bl_job_destroy(task->job);
-    bl_message_free(task->carry);
-    json_decref(task->glimpse);
-    free(task);
+    bl_batch_buffers_finish(&transfer->buffers);
+    bl_job_destroy(transfer->job);
+    bl_message_free(transfer->carry);
+    json_decref(transfer->snapshot);
+    free(transfer);
 }
 
-size_t bl_task_bytes(const bl_task *task)
+size_t bl_transfer_bytes(const bl_transfer *transfer)
 {
-    const bl_frame_sizes sizes = bl_link_sizes(&task->passage.course->link);
-    return (size_t)task->passage.batch.frames * BL_MAX(sizes.sent, sizes.received) *
+    const bl_frame_sizes sizes = bl_link_sizes(&transfer->buffers.shared->link);
+    return (size_t)transfer->buffers.batch.frames * BL_MAX(sizes.sent, sizes.received) *
            sizeof(float complex);
 }
 
-void bl_task_compute(bl_chore *chore)
+void bl_transfer_compute(bl_pool_item *item)
 {
-    bl_task *task = (bl_task *)chore;
+    bl_transfer *transfer = (bl_transfer *)item;
     const double start = bl_now();
-    task->succeeded = true;
-    if (task->job->pilot)
-        task->succeeded = bl_pilot_fit(task->job->pilot) || bl_fail(&task->error, "out of memory");
-    else if (task->step == BL_DRAWING)
-        bl_passage_draw(&task->passage, task->kernels, task->job->law);
+    transfer->succeeded = true;
+    if (transfer->job->pilot)
+        transfer->succeeded =
+            bl_pilot_fit(transfer->job->pilot) || bl_fail(&transfer->error, "out of memory");
+    else if (transfer->step == BL_DRAWING)
+        bl_emulator_draw(&transfer->buffers, transfer->kernels, transfer->job->law);
     else
-        task->succeeded =
-            bl_passage_fade(&task->passage, task->kernels, task->job->law, &task->error);
-    task->job->seconds += bl_now() - start;
-    if (task->step == BL_FADING && task->succeeded && task->wants_glimpse)
-        task->glimpse = bl_passage_glimpse(&task->passage, task->kernels);
+        transfer->succeeded = bl_emulator_fade(&transfer->buffers, transfer->kernels,
+                                               transfer->job->law, &transfer->error);
+    transfer->job->seconds += bl_now() - start;
+    if (transfer->step == BL_FADING && transfer->succeeded && transfer->wants_snapshot)
+        transfer->snapshot = bl_emulator_snapshot(&transfer->buffers, transfer->kernels);
 }
 
-bool bl_task_send(bl_task *task, void *socket, const bl_worker *worker)
+bool bl_transfer_send(bl_transfer *transfer, uint64_t ticket, void *socket, const bl_peer *worker)
 {
-    bl_passage *passage = &task->passage;
-    bl_course *course = passage->course;
-    const bl_frame_sizes sizes = bl_link_sizes(&course->link);
-    const size_t frames = (size_t)passage->batch.frames;
+    bl_batch_buffers *buffers = &transfer->buffers;
+    bl_shared_link *shared = buffers->shared;
+    const bl_frame_sizes sizes = bl_link_sizes(&shared->link);
+    const size_t frames = (size_t)buffers->batch.frames;
     Beamlink__Work work = BEAMLINK__WORK__INIT;
-    work.n_settings = course->wire.count;
-    work.settings = course->wire.pointers;
-    work.snr_db = passage->batch.snr_db;
-    work.first_frame = passage->batch.first_frame;
+    work.n_settings = shared->wire.count;
+    work.settings = shared->wire.pointers;
+    work.snr_db = buffers->batch.snr_db;
+    work.first_frame = buffers->batch.first_frame;
     work.frames = (uint32_t)frames;
-    if (task->step == BL_TRANSMITTING) {
-        work.matrices = bl_complex_bytes(passage->signals.feedback, frames * sizes.channel);
-        if (task->carry)
-            work.payload = task->carry->envelope->carry->work->payload;
-        return bl_message_send(socket, &worker->hello->peer,
-                               BL_ENVELOPE(task->ticket, TRANSMIT, transmit, &work), NULL);
+    work.owner = transfer->owner;
+    if (transfer->step == BL_TRANSMITTING) {
+        work.matrices = bl_complex_bytes(buffers->signals.feedback, frames * sizes.channel);
+        if (transfer->carry)
+            work.payload = transfer->carry->envelope->carry->work->payload;
+        return bl_message_send(socket, worker, BL_ENVELOPE(ticket, TRANSMIT, transmit, &work),
+                               NULL);
     }
-    work.matrices = bl_complex_bytes(passage->signals.effective, frames * sizes.effective);
-    work.noise_variance = bl_link_noise(&course->link, work.snr_db);
-    work.wants_decoded = task->carry != NULL;
-    return bl_message_send(socket, &worker->hello->peer,
-                           BL_ENVELOPE(task->ticket, RECEIVE, receive, &work), &passage->received);
+    work.matrices = bl_complex_bytes(buffers->signals.effective, frames * sizes.effective);
+    work.noise_variance = bl_link_noise(&shared->link, work.snr_db);
+    work.wants_decoded = transfer->carry != NULL;
+    return bl_message_send(socket, worker, BL_ENVELOPE(ticket, RECEIVE, receive, &work),
+                           &buffers->received);
 }
 
 /* For a receiver that cannot regenerate the sent bits. Spoils `decoded`. */
-static bool count_errors(bl_task *task, uint8_t *decoded)
+static bool count_errors(bl_transfer *transfer, uint8_t *decoded)
 {
-    const bl_link *link = &task->passage.course->link;
+    const bl_link *link = &transfer->buffers.shared->link;
     const size_t length = bl_link_sizes(link).bytes;
-    if (!bl_source_scramble(link, task->kernels, task->passage.batch, decoded))
+    if (!bl_source_scramble(link, transfer->kernels, transfer->buffers.batch, decoded))
         return false;
-    for (int frame = 0; frame < task->passage.batch.frames; frame++, decoded += length) {
+    for (int frame = 0; frame < transfer->buffers.batch.frames; frame++, decoded += length) {
         decoded[length - 1] >>= 8 * length - link->frame_bits;
-        task->job->errors[frame] = 0;
+        transfer->job->errors[frame] = 0;
         for (size_t i = 0; i < length; i++)
-            task->job->errors[frame] += (uint32_t)__builtin_popcount(decoded[i]);
+            transfer->job->errors[frame] += (uint32_t)__builtin_popcount(decoded[i]);
     }
     return true;
 }
 
-bool bl_task_take_verdicts(bl_task *task, Beamlink__Done *done, bl_error *error)
+bool bl_transfer_take_results(bl_transfer *transfer, Beamlink__Done *done, bl_error *error)
 {
-    const bl_link *link = &task->passage.course->link;
-    const size_t frames = (size_t)task->passage.batch.frames;
-    if (!bl_check_verdicts(done, link, (int)frames, task->carry, error))
+    const bl_link *link = &transfer->buffers.shared->link;
+    const size_t frames = (size_t)transfer->buffers.batch.frames;
+    if (!bl_check_verdicts(done, link, (int)frames, transfer->carry, error))
         return false;
     if (link->detection.counting)
-        memcpy(task->job->multiplications, done->multiplications, frames * sizeof(uint64_t));
+        memcpy(transfer->job->multiplications, done->multiplications, frames * sizeof(uint64_t));
     if (done->n_errors == frames)
-        memcpy(task->job->errors, done->errors, frames * sizeof(uint32_t));
-    else if (!task->carry && !count_errors(task, done->decoded.data))
+        memcpy(transfer->job->errors, done->errors, frames * sizeof(uint32_t));
+    else if (!transfer->carry && !count_errors(transfer, done->decoded.data))
         return bl_fail(error, "out of memory");
     return true;
 }
 
-void bl_task_send_carried(bl_task *task, const Beamlink__Done *done, void *control)
+void bl_transfer_send_carried(bl_transfer *transfer, const Beamlink__Done *done, void *control)
 {
-    const bl_frame_sizes sizes = bl_link_sizes(&task->passage.course->link);
-    const bl_signals *signals = &task->passage.signals;
-    const size_t frames = (size_t)task->passage.batch.frames;
+    const bl_frame_sizes sizes = bl_link_sizes(&transfer->buffers.shared->link);
+    const bl_signals *signals = &transfer->buffers.signals;
+    const size_t frames = (size_t)transfer->buffers.batch.frames;
     Beamlink__Carried carried = BEAMLINK__CARRIED__INIT;
     zmq_msg_t part;
     zmq_msg_init(&part);
     carried.decoded = done->decoded;
     float complex *samples =
-        task->carry->envelope->carry->capture
+        transfer->carry->envelope->carry->capture
             ? bl_samples_allocate(&part, frames * (sizes.sent + sizes.received))
             : NULL;
     if (samples) {
@@ -130,8 +132,8 @@ void bl_task_send_carried(bl_task *task, const Beamlink__Done *done, void *contr
         memcpy(samples + frames * sizes.sent, signals->received,
                frames * sizes.received * sizeof *samples);
     }
-    bl_message_send(control, &task->carry->peer,
-                    BL_ENVELOPE(task->carry->envelope->ticket, CARRIED, carried, &carried),
+    bl_message_send(control, &transfer->carry->peer,
+                    BL_ENVELOPE(transfer->carry->envelope->ticket, CARRIED, carried, &carried),
                     samples ? &part : NULL);
     zmq_msg_close(&part);
 }

@@ -1,69 +1,70 @@
-/* One batch, from the draw of its channel to its error counts:
+/* A job on its way through the daemons, from the draw of its channel to its error counts:
  *
  *     DRAWING -> TRANSMITTING -> FADING -> RECEIVING
  *
  * The daemon's own threads do the first and third steps, and workers the others. All that a
- * worker was given is kept until it answers, so that the step can be handed out again. */
+ * worker was given is kept until one answers, so that the step can be handed out again. */
 #pragma once
 
-#include "channel/roster.h"
 #include "channel/runs.h"
-#include "shared/crew.h"
+#include "channel/workers.h"
+#include "shared/thread_pool.h"
 
-typedef struct bl_task {
-    bl_chore chore;
-    void *owner;
+typedef struct bl_transfer {
+    bl_pool_item item;
+    void *dispatch;
     const bl_kernels *kernels;
     enum { BL_DRAWING, BL_TRANSMITTING, BL_FADING, BL_RECEIVING } step;
-    bl_passage passage;
+    bl_batch_buffers buffers;
     bl_job *job;
 
     /* Who wants it: a run, or a client's own batch, or nobody any more. */
     bl_run *run;
     bl_message *carry;
-    double asked_at;
+    uint64_t owner; /* the same for all the transfers of a run */
+    double created_at, asked_at;
 
-    bl_worker *holder;
-    uint64_t ticket;
-    int strikes;           /* workers that died on it, or got it wrong */
+    int holders; /* workers that have the present step */
+    double waiting_since, assigned_at;
+    int failures;          /* workers that died on it, or got it wrong */
     uint64_t last_session; /* of the worker that had it last */
 
     /* From the daemon's threads. */
-    bool succeeded, wants_glimpse;
+    bool succeeded, wants_snapshot;
     bl_error error;
-    json_t *glimpse;
-    struct bl_task *next;
-} bl_task;
+    json_t *snapshot;
+    struct bl_transfer *next;
+} bl_transfer;
 
-static inline bool bl_task_is_wanted(const bl_task *task)
+static inline bool bl_transfer_is_wanted(const bl_transfer *transfer)
 {
-    return task->run || task->carry;
+    return transfer->run || transfer->carry;
 }
 
-static inline bool bl_task_is_waiting(const bl_task *task)
+static inline bool bl_transfer_is_for_workers(const bl_transfer *transfer)
 {
-    return !task->holder && (task->step == BL_TRANSMITTING || task->step == BL_RECEIVING);
+    return transfer->step == BL_TRANSMITTING || transfer->step == BL_RECEIVING;
 }
 
-static inline Beamlink__Hello__Role bl_task_role(const bl_task *task)
+static inline Beamlink__Hello__Role bl_transfer_role(const bl_transfer *transfer)
 {
-    return task->step == BL_TRANSMITTING ? BL_ROLE(TRANSMITTER) : BL_ROLE(RECEIVER);
+    return transfer->step == BL_TRANSMITTING ? BL_ROLE(TRANSMITTER) : BL_ROLE(RECEIVER);
 }
 
 /* Takes the job over, even if it fails for lack of memory. */
-bl_task *bl_task_create(bl_course *course, bl_job *job, const bl_kernels *kernels);
-void bl_task_destroy(bl_task *task);
+bl_transfer *bl_transfer_create(bl_shared_link *shared, bl_job *job, const bl_kernels *kernels);
+void bl_transfer_destroy(bl_transfer *transfer);
 
-size_t bl_task_bytes(const bl_task *task);
+size_t bl_transfer_bytes(const bl_transfer *transfer);
 
-/* The chore of the steps DRAWING and FADING. A job that fits a pilot has only the first. */
-void bl_task_compute(bl_chore *chore);
+/* The work of the steps DRAWING and FADING. A job that fits a pilot has only the first. */
+void bl_transfer_compute(bl_pool_item *item);
 
-/* Sends the present step to a worker under the task's ticket. */
-bool bl_task_send(bl_task *task, void *socket, const bl_worker *worker);
+/* Sends the present step to a worker. */
+bool bl_transfer_send(bl_transfer *transfer, uint64_t ticket, void *socket, const bl_peer *worker);
 
 /* Checks a receiver's answer, and puts it in the job. */
-bool bl_task_take_verdicts(bl_task *task, Beamlink__Done *done, bl_error *error);
+bool bl_transfer_take_results(bl_transfer *transfer, Beamlink__Done *done, bl_error *error);
 
 /* Answers the client whose batch it is. */
-void bl_task_send_carried(bl_task *task, const Beamlink__Done *done, void *control);
+void bl_transfer_send_carried(bl_transfer *transfer, const Beamlink__Done *done, void *control);

@@ -1,58 +1,84 @@
-/* The transmitters and receivers that are attached. */
+/* The transmitters and receivers that are attached, what each holds, and how fast its network is.
+ */
 #pragma once
 
 #include "channel/emulator.h"
+#include "net/connection.h"
 
 enum { BL_MAX_WORKERS = 1024 };
+
+/* After this long, a worker that shares its time no longer makes other runs wait for a batch. */
+#define BL_SLOW_BATCH_SECONDS 0.5
+
+/* One step of a transfer, given to one worker and not answered yet. */
+typedef struct bl_assignment {
+    struct bl_transfer *transfer; /* NULL once it is cancelled */
+    uint64_t ticket, owner;
+    size_t bytes;
+    double sent_at;
+    bool is_late; /* another worker got it later, and answered first */
+    struct bl_assignment *next;
+} bl_assignment;
 
 typedef struct bl_worker {
     bl_message *hello; /* its first */
     uint64_t session;
-    int held; /* batches that it has not answered */
-    size_t held_bytes;
-    bool is_reserved; /* for one batch that must be alone */
+    bl_assignment *assignments; /* oldest first */
+    double reserved_until;      /* for one batch that must be alone */
     uint64_t frames_done;
-    double heard_at, told_at;
+    double heard_at, told_at, answered_at;
+    bl_traffic traffic;
+    double timed_bytes, timed_seconds; /* of recent batches on the network; both 0 at first */
+    double network_busy_until;         /* a guess, from what it has been sent */
     struct bl_worker *next;
 } bl_worker;
 
 typedef struct {
     void *socket;
-    bl_worker *workers;
-} bl_roster;
+    bl_worker *first;
+} bl_workers;
 
-static inline Beamlink__Hello__Role bl_worker_role(const bl_worker *worker)
+static inline const Beamlink__Hello *bl_worker_hello(const bl_worker *worker)
 {
-    return worker->hello->envelope->hello->role;
-}
-
-static inline const char *bl_worker_name(const bl_worker *worker)
-{
-    return worker->hello->envelope->hello->name;
-}
-
-static inline int bl_worker_credit(const bl_worker *worker)
-{
-    return (int)worker->hello->envelope->hello->credit;
+    return worker->hello->envelope->hello;
 }
 
 const char *bl_role_name(Beamlink__Hello__Role role);
 
-bl_worker *bl_roster_find(const bl_roster *roster, const bl_peer *peer);
+bl_worker *bl_workers_find(const bl_workers *workers, const bl_peer *peer);
 
 /* Takes the message over. NULL if there is no room. */
-bl_worker *bl_roster_admit(bl_roster *roster, bl_message *hello, uint64_t session);
-void bl_roster_remove(bl_roster *roster, bl_worker *worker);
+bl_worker *bl_workers_admit(bl_workers *workers, bl_message *hello, uint64_t session);
+void bl_workers_remove(bl_workers *workers, bl_worker *worker);
 
 /* False if the worker has gone. */
-bool bl_roster_welcome(const bl_roster *roster, bl_worker *worker);
+bool bl_workers_welcome(const bl_workers *workers, bl_worker *worker);
+
+/* Adds a copy to what the worker holds. False if out of memory. */
+bool bl_worker_assign(bl_worker *worker, bl_assignment assignment);
+
+/* Frees the assignment. `work_seconds` is NaN unless the worker has done it. */
+void bl_worker_release(bl_worker *worker, bl_assignment *assignment, double work_seconds);
+
+int bl_worker_held(const bl_worker *worker);
+
+/* Whether it still owes an answer that another worker has given. */
+bool bl_worker_is_late(const bl_worker *worker);
+
+/* Bytes a second, or 0 until that has been measured. */
+double bl_worker_rate(const bl_worker *worker);
 
 /* Seconds of silence to allow: a heartbeat may be stuck behind samples. */
 double bl_worker_patience(const bl_worker *worker);
 
-bool bl_worker_can_do(const bl_worker *worker, Beamlink__Hello__Role role, const bl_course *course);
+bool bl_worker_can_do(const bl_worker *worker, Beamlink__Hello__Role role,
+                      const bl_shared_link *shared);
 
-/* The credit of all who can do the course, or 0 if a role is missing; `lack` then says which. */
-int bl_roster_credit(const bl_roster *roster, const bl_course *course, const char **lack);
+/* The credit of all who can do the link, or 0 if a role is missing; `lack` then says which. */
+int bl_workers_credit(const bl_workers *workers, const bl_shared_link *shared, const char **lack);
 
-json_t *bl_roster_to_json(const bl_roster *roster);
+/* The rate of the fastest who can do this step of the link, or 0 if none has been measured. */
+double bl_workers_best_rate(const bl_workers *workers, Beamlink__Hello__Role role,
+                            const bl_shared_link *shared);
+
+json_t *bl_workers_to_json(const bl_workers *workers);

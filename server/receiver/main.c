@@ -7,7 +7,7 @@ static void *create_stage(bl_arena *arena, const bl_kernels *kernels, const bl_l
     return bl_receiver_create(arena, kernels, link);
 }
 
-static bool receive(void *stage, bl_assignment *a)
+static bool receive(void *stage, bl_request *a)
 {
     const bl_frame_sizes sizes = bl_link_sizes(a->link);
     const size_t frames = (size_t)a->batch.frames;

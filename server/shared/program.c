@@ -1,20 +1,23 @@
 #include "shared/program.h"
 
 #include "base/log.h"
+#include "run/blas_threads.h"
 #include "run/embedded.h"
 
 static const bl_flag shared_flags[] = {
     {"threads", "N", "threads for signal processing (default: all cores)"},
 };
 
+BL_HIDE_CORES_WHILE_LOADING;
+
 int bl_program_main(const bl_program *program, int argc, char **argv)
 {
+    bl_show_cores();
     const bl_flag_table shared = BL_FLAG_TABLE(NULL, shared_flags);
     const bl_flag_table *const tables[] = {program->flags, &shared, NULL};
     bl_arguments arguments;
     bl_error error;
     int status = BL_BAD_INPUT, threads = bl_core_count();
-    bl_dismiss_blas_threads();
     const bl_kernels *kernels = bl_start_kernels(&error);
     const bool parsed =
         bl_arguments_parse(&arguments, argc - 1, argv + 1, tables, &error) && kernels &&

@@ -1,10 +1,10 @@
 #include "shared/worker.h"
 
 #include "base/log.h"
+#include "net/connection.h"
 #include "net/reactor.h"
-#include "net/socket.h"
-#include "shared/crew.h"
 #include "shared/program.h"
+#include "shared/thread_pool.h"
 
 #include <malloc.h>
 #include <stdlib.h>
@@ -20,44 +20,45 @@ typedef struct {
     char *settings;
     bl_link link;
     void *stage;
-} bench;
+} cached_stage;
 
-typedef struct duty duty;
+typedef struct queued_request queued_request;
 
 typedef struct {
     const bl_role *role;
     const bl_kernels *kernels;
     bl_route route;
     bl_reactor reactor;
-    bl_crew crew;
-    void *socket;
+    int threads;
+    bl_thread_pool *pool;
+    bl_connection connection;
     char name[BL_MAX_NAME];
-    bench *benches;
-    duty *duties;
-    int duty_count;
+    cached_stage *stages; /* by thread */
+    queued_request *requests;
+    int request_count;
     uint64_t session; /* 0 while not attached */
-    double heard_at, worked_at, patience;
-    bool complained;
+    double heard_at, worked_at, ticked_at, patience;
+    bl_error advice; /* as last logged; empty while attached */
 } worker;
 
-struct duty {
-    bl_chore chore;
+struct queued_request {
+    bl_pool_item item;
     worker *worker;
-    bl_assignment assignment;
+    bl_request request;
     bool succeeded, forgotten;
-    duty *next;
+    queued_request *next;
 };
 
 static int credit_of(const worker *w)
 {
-    return BL_MIN(2 * w->crew.size + 1, BL_MAX_CREDIT);
+    return BL_MIN(2 * w->threads + 1, BL_MAX_CREDIT);
 }
 
-static void clear_bench(bench *b)
+static void clear_stage(cached_stage *b)
 {
     bl_arena_release(&b->arena);
     free(b->settings);
-    *b = (bench){0};
+    *b = (cached_stage){0};
 }
 
 static char *join_settings(const Beamlink__Work *work)
@@ -72,14 +73,15 @@ static char *join_settings(const Beamlink__Work *work)
     return text;
 }
 
-static bool set_bench(const worker *w, bench *b, const Beamlink__Work *work, bl_error *error)
+static bool prepare_stage(const worker *w, cached_stage *b, const Beamlink__Work *work,
+                          bl_error *error)
 {
     char *settings = join_settings(work);
     if (settings && b->stage && strcmp(settings, b->settings) == 0) {
         free(settings);
         return true;
     }
-    clear_bench(b);
+    clear_stage(b);
     b->settings = settings;
     bl_config config;
     if (!bl_config_from_wire(&config, work->settings, work->n_settings, error))
@@ -89,13 +91,12 @@ static bool set_bench(const worker *w, bench *b, const Beamlink__Work *work, bl_
     return b->stage || bl_fail(error, "out of memory");
 }
 
-static void perform(bl_chore *chore)
+static void perform(bl_pool_item *item)
 {
-    duty *d = (duty *)chore;
-    bl_assignment *a = &d->assignment;
-    bench *b = &d->worker->benches[chore->seat];
-    bl_error_set(&a->error, "cancelled");
-    if (a->cancel || !set_bench(d->worker, b, a->work, &a->error) ||
+    queued_request *d = (queued_request *)item;
+    bl_request *a = &d->request;
+    cached_stage *b = &d->worker->stages[item->thread_index];
+    if (a->cancel || !prepare_stage(d->worker, b, a->work, &a->error) ||
         !bl_batch_from_wire(a->work, &b->link, &a->batch, &a->error))
         return;
     const double start = bl_now();
@@ -104,25 +105,25 @@ static void perform(bl_chore *chore)
     a->answer.seconds = bl_now() - start;
 }
 
-static void answer(bl_chore *chore)
+static void answer(bl_pool_item *item)
 {
-    duty *d = (duty *)chore, **place = &d->worker->duties;
+    queued_request *d = (queued_request *)item, **place = &d->worker->requests;
     worker *w = d->worker;
-    bl_assignment *a = &d->assignment;
+    bl_request *a = &d->request;
     const uint64_t ticket = a->message->envelope->ticket;
     if (!d->succeeded && !a->cancel)
         bl_log_sparingly("refused a batch: %s", a->error.text);
     if (!d->forgotten && d->succeeded)
-        bl_message_send(w->socket, NULL, BL_ENVELOPE(ticket, DONE, done, &a->answer),
+        bl_message_send(w->connection.socket, NULL, BL_ENVELOPE(ticket, DONE, done, &a->answer),
                         zmq_msg_size(&a->samples) ? &a->samples : NULL);
     else if (!d->forgotten)
-        bl_message_refuse(w->socket, NULL, (bl_rejection){ticket, BL_CAUSE(FAILURE)},
-                          a->error.text);
+        bl_message_refuse(w->connection.socket, NULL, (bl_rejection){ticket, BL_CAUSE(FAILURE)},
+                          a->cancel ? "cancelled" : a->error.text);
 
     while (*place != d)
         place = &(*place)->next;
     *place = d->next;
-    w->duty_count--;
+    w->request_count--;
     w->worked_at = bl_now();
     bl_message_free(a->message);
     zmq_msg_close(&a->samples);
@@ -133,31 +134,33 @@ static void answer(bl_chore *chore)
 /* Takes the message over if it returns true. */
 static bool accept_work(worker *w, bl_message *message)
 {
-    /* Forgotten work may still be winding down, so leave room beyond the credit. */
-    duty *d = w->duty_count < 4 * credit_of(w) ? calloc(1, sizeof *d) : NULL;
+    /* Each run may use the whole credit, and forgotten work may still be winding down. */
+    enum { MOST_OWNERS = 128 };
+    queued_request *d = w->request_count < MOST_OWNERS * credit_of(w) ? calloc(1, sizeof *d) : NULL;
     if (!d) {
         bl_log_sparingly("refused a batch beyond our credit");
-        bl_message_refuse(w->socket, NULL, message->rejection, "more work than the credit allows");
+        bl_message_refuse(w->connection.socket, NULL, message->rejection,
+                          "more work than the credit allows");
         return false;
     }
-    d->chore = (bl_chore){.work = perform, .done = answer};
+    d->item = (bl_pool_item){perform, answer, message->envelope->transmit->owner};
     d->worker = w;
-    d->assignment.message = message;
-    d->assignment.work = message->envelope->transmit;
-    beamlink__done__init(&d->assignment.answer);
-    zmq_msg_init(&d->assignment.samples);
-    d->next = w->duties;
-    w->duties = d;
-    w->duty_count++;
-    bl_crew_add(&w->crew, &d->chore);
+    d->request.message = message;
+    d->request.work = message->envelope->transmit;
+    beamlink__done__init(&d->request.answer);
+    zmq_msg_init(&d->request.samples);
+    d->next = w->requests;
+    w->requests = d;
+    w->request_count++;
+    bl_thread_pool_add(w->pool, &d->item);
     return true;
 }
 
-static void forget_work(void *context)
+static void forget_work(worker *w)
 {
-    for (duty *d = ((worker *)context)->duties; d; d = d->next) {
+    for (queued_request *d = w->requests; d; d = d->next) {
         d->forgotten = true;
-        d->assignment.cancel = true;
+        d->request.cancel = true;
     }
 }
 
@@ -168,14 +171,14 @@ static void on_welcome(worker *w, const Beamlink__Welcome *welcome)
         return;
     forget_work(w);
     w->session = welcome->session;
-    w->complained = false;
+    w->advice.text[0] = 0;
     bl_log("attached to %s", w->route.address.text);
 }
 
 static void on_message(void *context)
 {
     worker *w = context;
-    bl_message *message = bl_message_receive(w->socket, false);
+    bl_message *message = bl_message_receive(w->connection.socket, false);
     if (!message)
         return;
     const bl_envelope *e = message->envelope;
@@ -184,16 +187,17 @@ static void on_message(void *context)
     if (!e) {
         bl_log_sparingly("refused a message: %s", message->problem.text);
         if (message->rejection.ticket)
-            bl_message_refuse(w->socket, NULL, message->rejection, message->problem.text);
+            bl_message_refuse(w->connection.socket, NULL, message->rejection,
+                              message->problem.text);
     } else if (e->body_case == (transmits ? BL_BODY(TRANSMIT) : BL_BODY(RECEIVE))) {
         if (accept_work(w, message))
             return;
     } else if (e->body_case == BL_BODY(WELCOME)) {
         on_welcome(w, e->welcome);
     } else if (e->body_case == BL_BODY(CANCEL)) {
-        for (duty *d = w->duties; d; d = d->next)
-            if (d->assignment.message->envelope->ticket == e->ticket)
-                d->assignment.cancel = true;
+        for (queued_request *d = w->requests; d; d = d->next)
+            if (d->request.message->envelope->ticket == e->ticket)
+                d->request.cancel = true;
     } else if (e->body_case == BL_BODY(REFUSAL)) {
         bl_log_sparingly("the channel daemon refuses: %s", e->refusal->text);
     } else {
@@ -207,34 +211,58 @@ static void say_hello(worker *w)
     Beamlink__Hello hello = BEAMLINK__HELLO__INIT;
     hello.role = w->role->role;
     hello.name = w->name;
+    hello.revision = BL_REVISION;
+    hello.shares_time = true;
     hello.credit = (uint32_t)credit_of(w);
-    const bool sent = bl_message_send(w->socket, NULL, BL_ENVELOPE(0, HELLO, hello, &hello), NULL);
+    const bool sent =
+        bl_message_send(w->connection.socket, NULL, BL_ENVELOPE(0, HELLO, hello, &hello), NULL);
     /* Not connected yet: look again soon, so that a run need not wait for the next beat. */
-    uv_timer_set_repeat(&w->reactor.timer, sent || w->complained ? HELLO_MILLISECONDS : 20);
+    uv_timer_set_repeat(&w->reactor.timer, sent || *w->advice.text ? HELLO_MILLISECONDS : 20);
     uv_timer_again(&w->reactor.timer);
+}
+
+static void start_over(worker *w)
+{
+    bl_error advice;
+    forget_work(w);
+    bl_connection_restart(&w->connection, &advice);
+    if (strcmp(advice.text, w->advice.text) != 0)
+        bl_log_sparingly("no answer from %s, still trying: %s", w->route.address.text, advice.text);
+    w->advice = advice;
+    w->session = 0;
+    w->heard_at = bl_now();
+    w->patience = FIRST_PATIENCE;
+}
+
+static void clear_stages(worker *w)
+{
+    for (int i = 0; w->stages && i < BL_MOST_POOL_THREADS; i++)
+        if (w->stages[i].settings)
+            clear_stage(&w->stages[i]);
 }
 
 static void on_tick(void *context)
 {
     worker *w = context;
-    const double now = bl_now();
-    if (now - w->heard_at > w->patience) {
-        if (!w->complained)
-            bl_log("no answer from %s, still trying: %s", w->route.address.text,
-                   bl_route_advice(&w->route));
-        forget_work(w);
-        bl_socket_reconnect(w->socket, &w->route, BL_WORKER_PORT);
-        w->session = 0;
-        w->complained = true;
-        w->heard_at = now;
-        w->patience = FIRST_PATIENCE;
-    }
-    if (!w->duties && w->benches[0].settings && now - w->worked_at > IDLE_SECONDS) {
-        for (int seat = 0; seat < w->crew.size; seat++)
-            clear_bench(&w->benches[seat]);
+    const double now = bl_now(), stalled = bl_stall_since(&w->ticked_at);
+    w->heard_at = bl_connection_update(&w->connection) ? now : BL_MIN(w->heard_at + stalled, now);
+    if (now - w->heard_at > w->patience)
+        start_over(w);
+    if (!w->requests && w->worked_at > 0 && now - w->worked_at > IDLE_SECONDS) {
+        clear_stages(w);
         malloc_trim(0);
+        w->worked_at = 0;
     }
     say_hello(w);
+}
+
+static void on_stop(void *context)
+{
+    worker *w = context;
+    forget_work(w);
+    bl_thread_pool_close(w->pool);
+    bl_reactor_release(&w->reactor, w->connection.socket);
+    bl_connection_close(&w->connection);
 }
 
 static int serve(const void *role, const bl_settings *settings, const bl_kernels *kernels,
@@ -242,7 +270,8 @@ static int serve(const void *role, const bl_settings *settings, const bl_kernels
 {
     worker w = {.role = role,
                 .kernels = kernels,
-                .reactor = {.context = &w, .on_tick = on_tick, .on_stop = forget_work},
+                .reactor = {.context = &w, .on_tick = on_tick, .on_stop = on_stop},
+                .threads = threads,
                 .heard_at = bl_now(),
                 .patience = FIRST_PATIENCE};
     if (!bl_route_from_settings(&w.route, settings, error))
@@ -250,20 +279,18 @@ static int serve(const void *role, const bl_settings *settings, const bl_kernels
     char host[64] = "";
     gethostname(host, sizeof host - 1);
     snprintf(w.name, sizeof w.name, "%s pid %d, %d x %s", host, getpid(), threads, kernels->name);
-    w.benches = calloc((size_t)threads, sizeof *w.benches);
-    bool ok = (w.benches || bl_fail(error, "out of memory")) &&
+    w.stages = calloc(BL_MOST_POOL_THREADS, sizeof *w.stages);
+    bool ok = (w.stages || bl_fail(error, "out of memory")) &&
               bl_reactor_open(&w.reactor, HELLO_MILLISECONDS, error) &&
-              (w.socket =
-                   bl_socket_connect(w.reactor.zmq, ZMQ_DEALER, &w.route, BL_WORKER_PORT, error)) &&
-              bl_reactor_watch(&w.reactor, w.socket, on_message);
-    if (ok) {
-        bl_crew_init(&w.crew, &w.reactor.loop, threads);
+              bl_connection_open(&w.connection, w.reactor.zmq, &w.route, BL_WORKER_PORT, error) &&
+              bl_reactor_watch(&w.reactor, w.connection.socket, on_message) &&
+              ((w.pool = bl_thread_pool_create(&w.reactor.loop, threads)) ||
+               bl_fail(error, "cannot start a thread"));
+    if (ok)
         bl_reactor_run(&w.reactor);
-    }
     ok &= bl_reactor_close(&w.reactor) || bl_fail(error, "the event loop did not close clean");
-    for (int seat = 0; seat < w.crew.size; seat++)
-        clear_bench(&w.benches[seat]);
-    free(w.benches);
+    clear_stages(&w);
+    free(w.stages);
     return ok ? BL_DONE : BL_FAILED;
 }
 

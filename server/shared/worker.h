@@ -14,14 +14,14 @@ typedef struct {
     Beamlink__Done answer;
     zmq_msg_t samples; /* sent with the answer, unless empty */
     bl_error error;
-} bl_assignment;
+} bl_request;
 
 typedef struct {
     const char *program, *summary;
     Beamlink__Hello__Role role;
     /* Both run off the event loop. */
     void *(*create_stage)(bl_arena *arena, const bl_kernels *kernels, const bl_link *link);
-    bool (*perform)(void *stage, bl_assignment *assignment);
+    bool (*perform)(void *stage, bl_request *request);
 } bl_role;
 
 int bl_worker_main(const bl_role *role, int argc, char **argv);

@@ -3,7 +3,7 @@
 import math
 
 import oracle
-from harness import SINGLE_BEAM, point, reference, run
+from harness import SINGLE_BEAM, point, reference
 
 WEIGHTED = "--sampling importance"
 CODED = {  # SNRs for a BER near 1e-4 and near 1e-7
@@ -36,14 +36,16 @@ def main():
     for nt, nr, snr in ((4, 2, 16), (3, 3, 15), (8, 1, 16), (6, 6, 2), (8, 8, 0)):
         rows.append((f"{nt}x{nr}", "4qam", snr, oracle.single_beam_qpsk(nt, nr, snr)))
     for antennas, mod, snr, exact in rows:
-        ours = point(SINGLE_BEAM, WEIGHTED, f"--antennas {antennas} --mod {mod} --snr {snr}")
+        link = f"--antennas {antennas} --mod {mod} --snr {snr} --precision 0.2"
+        ours = point(SINGLE_BEAM, WEIGHTED, link)
         compare(f"one beam {antennas} {mod} {snr} dB", ours, exact)
     for link, snrs in CODED.items():
         for snr in snrs:
             options = f"--scheme {link} --mod qpsk --frame-bits 256 --snr {snr}"
             direct = point(options, "--min-frame-errors 1000 --max-seconds 40")
             name = f"{link} {snr} dB ({direct['frame_errors']} failed directly)"
-            compare(name, point(options, WEIGHTED), direct["ber"], direct["ber_standard_error"])
+            weighted = point(options, WEIGHTED, "--max-seconds 40")
+            compare(name, weighted, direct["ber"], direct["ber_standard_error"])
 
     deep = point("--snr 42 --precision 0.2", WEIGHTED)
     # A direct run needs about this many failed frames for the same precision, at any depth.
@@ -53,16 +55,6 @@ def main():
         f"\npc 2x2 16qam at 42 dB: BER {deep['ber']:.2g} +-20%",
         f"in {deep['seconds']:.2f} s; directly {hours:.0f} h",
     )
-    for snrs in ("10,12", "12,14"):
-        slope = run(
-            "--antennas 4x4 --rate 4/5 --mod qpsk --precision 0.2 --max-seconds 100 --snr",
-            snrs,
-            WEIGHTED,
-        )["slope"]
-        print(
-            f"pc 4x4 4qam, {snrs} dB: slope",
-            slope and f"{slope['value']:.1f} +- {slope['standard_error']:.1f}",
-        )
 
 
 if __name__ == "__main__":

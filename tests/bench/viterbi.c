@@ -59,7 +59,6 @@ int main(void)
     bl_arena arena = {0};
     bl_error error;
     uint32_t places[LENGTH];
-    bl_dismiss_blas_threads();
     const bl_kernels *kernels = bl_start_kernels(&error);
     if (!kernels)
         return 1;

@@ -7,9 +7,10 @@ static json_t *read_one(const char *name, const char *value)
 {
     bl_settings settings = {0};
     bl_config config;
-    bl_error error;
+    bl_error error = {""};
     const bool ok = bl_config_setting(&settings, name, value, &error) &&
                     bl_config_from_settings(&config, &settings, &error);
+    ck_assert_msg(ok == !*error.text, "only a failure sets the error, but: %s", error.text);
     bl_settings_free(&settings);
     return ok ? bl_config_to_json(&config) : NULL;
 }

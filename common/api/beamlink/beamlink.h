@@ -3,7 +3,8 @@
  *     cc curve.c $(pkg-config --cflags --libs beamlink)
  *
  * Functions that return int give 0 on success, and otherwise -1 with a sentence in
- * beamlink_run_error. Different runs may be used from different threads. */
+ * beamlink_run_error. Different runs may be used from different threads. The library
+ * neither depends on the program's locale nor changes its OpenBLAS settings. */
 #ifndef BEAMLINK_H
 #define BEAMLINK_H
 
