@@ -33,7 +33,7 @@ installed=$(dpkg-query -W -f '${db:Status-Status} ${Package} ${Provides}\n' |
     sed -n 's/^installed //p' | tr -s ', ' '\n')
 missing=
 for package in $wanted; do
-    echo "$installed" | grep -qxF "$package" || missing="$missing $package"
+    echo "$installed" | grep -qxF "$(echo "$package" | tr '|' '\n')" || missing="$missing $package"
 done
 [ -n "$missing" ] || exit 0
 
@@ -51,5 +51,12 @@ apt_get() {
 }
 echo "Installing:$missing" >&2
 apt_get update || echo "Some package lists are stale; trying with those at hand." >&2
+chosen=
+for package in $missing; do
+    while [ "$package" != "${package#*|}" ] && ! apt-cache show "${package%%|*}" 2>/dev/null | grep -q .; do
+        package=${package#*|}
+    done
+    chosen="$chosen ${package%%|*}"
+done
 # shellcheck disable=SC2086
-apt_get install -y --no-install-recommends $missing >/dev/null
+apt_get install -y --no-install-recommends $chosen >/dev/null

@@ -30,6 +30,8 @@ add_executable(example-curve ../client/examples/curve.c)
 target_link_libraries(example-curve PRIVATE libbeamlink)
 set_target_properties(example-curve PROPERTIES RUNTIME_OUTPUT_DIRECTORY .)
 
+add_library(slow_fsync MODULE system/slow_fsync.c)
+
 add_executable(bench-stages bench/stages.c)
 target_link_libraries(bench-stages PRIVATE core)
 if(BEAMLINK_PEERS)

@@ -1,5 +1,7 @@
-/* Measures a short curve with the installed library.
- *   cc curve.c $(pkg-config --cflags --libs beamlink) -o curve */
+/* Measures a short curve with the installed library. In the installed copy of this directory:
+ *   export PKG_CONFIG_PATH="$PWD/../../../lib/pkgconfig"
+ *   cc curve.c $(pkg-config --cflags --libs beamlink) -o "${TMPDIR:-/tmp}/curve"
+ *   "${TMPDIR:-/tmp}/curve" */
 #include <beamlink/beamlink.h>
 
 #include <stdio.h>

@@ -1,7 +1,8 @@
 """Starts a run on a channel daemon, and follows its statistics to the end.
 
-    protoc --python_out=. -I proto beamlink.proto
-    PYTHONPATH=. python3 client/examples/follow_run.py 127.0.0.1:7700 mod=qpsk snr=6:3:15
+In this directory, with the daemons of `beamlink up` running:
+
+    /usr/bin/python3 follow_run.py 127.0.0.1:7700 mod=qpsk snr=6:3:15
 """
 
 import json
@@ -9,8 +10,9 @@ import sys
 import uuid
 from typing import Any
 
-import beamlink_pb2 as wire
 import zmq
+
+from protocol import wire
 
 
 def ask(control: Any, **body: Any) -> Any:

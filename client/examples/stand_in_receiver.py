@@ -1,7 +1,8 @@
 """A receiver of one's own: it joins the link, and decodes uncoded QPSK on a single beam.
 
-    protoc --python_out=. -I proto beamlink.proto
-    PYTHONPATH=. python3 client/examples/stand_in_receiver.py 127.0.0.1:7700
+In this directory, with the daemons of `beamlink up` running:
+
+    /usr/bin/python3 stand_in_receiver.py 127.0.0.1:7700
     beamlink run --connect 127.0.0.1:7700 --scheme plain --streams 1 --mod qpsk --code none
 """
 
@@ -9,9 +10,10 @@ import sys
 import time
 from typing import Any
 
-import beamlink_pb2 as wire
 import numpy as np
 import zmq
+
+from protocol import wire
 
 ONLY = {"scheme": "plain", "streams": "1", "mod": "4qam", "code": "none", "count-ops": "false"}
 GROUP = 32

@@ -23,17 +23,16 @@ function makeChart(id, xTitle, yTitle, y = {}, plugins = []) {
 // Chart.js has no error bars of its own.
 const intervals = {
   id: "intervals",
-  beforeDatasetsDraw({ ctx, data, scales, chartArea }) {
+  beforeDatasetsDraw(chart) {
+    const { ctx, data, scales, chartArea } = chart;
     const yOf = (value) => Math.min(scales.y.getPixelForValue(Math.max(value, 1e-300)), chartArea.bottom);
     const stroke = (path) => ctx.stroke(new Path2D(path));
     ctx.save();
     ctx.lineWidth = 1.2;
-    for (const set of data.datasets) {
+    for (const set of data.datasets.filter((_, index) => chart.isDatasetVisible(index))) {
       ctx.strokeStyle = set.borderColor;
-      for (const { point } of set.data) {
-        const x = scales.x.getPixelForValue(point.snr_db);
-        const top = yOf(point.ber_high);
-        const bottom = yOf(point.ber_low);
+      for (const { x: decibels, low, high, point } of set.data) {
+        const [x, top, bottom] = [scales.x.getPixelForValue(decibels), yOf(high), yOf(low)];
         if (point.is_bound) stroke(`M${x - 4} ${top}h8m-4 0v16m-4-6 4 6 4-6`);
         else if (isLowerBound(point)) stroke(`M${x - 4} ${bottom}h8m-4 0v-16m-4 6 4-6 4 6`);
         else stroke(`M${x - 3} ${top}h6m-3 0V${bottom}m-3 0h6`);
@@ -51,12 +50,29 @@ const berChart = makeChart("ber", "SNR (dB)", "BER", {
   },
   ticks: { callback: (value) => value.toExponential(0) },
 }, [intervals]);
-berChart.options.plugins.legend.display = false;  // the list of runs is the legend
-berChart.options.plugins.tooltip.callbacks.label = ({ dataset, raw: { point } }) =>
-  `${dataset.label}: ${point.ber.toExponential(2)} at ${point.snr_db} dB, from ${point.frames} frames`;
+Object.assign(berChart.options.plugins.legend, { position: "bottom", align: "start", onClick: null });
+berChart.options.plugins.tooltip.callbacks.label = ({ dataset, raw }) => [dataset.label, ...describePoint(raw.point)];
 
-function drawCurves(runs) {
+const AXES = { snr: "SNR (dB)", ebn0: "Eb/N0 (dB)" };
+
+function describePoint(point) {
+  const whole = (count) => count.toLocaleString("en");
+  const rate = (key) => {
+    const [value, low, high] = ["", "_low", "_high"].map((end) => point[key + end].toExponential(2));
+    const text = point.is_bound ? `below ${high}` : isLowerBound(point) ? `at least ${low}` : `${value} (${low} to ${high})`;
+    return `${key.toUpperCase()} ${text}`;
+  };
+  const errors = point.importance ? `${point.importance.effective_events.toFixed(1)} effective events`
+    : `${whole(point.frame_errors)} failed, ${whole(point.bit_errors)} bit errors`;
+  return [`SNR ${point.snr_db.toFixed(2)} dB, Eb/N0 ${point.ebn0_db.toFixed(2)} dB`,
+          `${whole(point.frames)} frames, ${errors}`, rate("ber"), rate("fer")];
+}
+
+// `rate` is "ber" or "fer", and `axis` a key of AXES.
+function drawCurves(runs, rate, axis) {
+  const xOf = (point) => point[`${axis}_db`];
   berChart.data.datasets = runs.map(({ report, style }) => ({
+    id: report.id,
     label: report.label,
     showLine: true,
     borderWidth: 1.6,
@@ -66,11 +82,14 @@ function drawCurves(runs) {
     pointRadius: 4,
     clip: false,
     data: report.points.filter((point) => point.frames > 0).sort((a, b) => a.snr_db - b.snr_db)
-      .map((point) => ({ x: point.snr_db, y: point.is_bound || isLowerBound(point) ? null : point.ber, point })),
+      .map((point) => ({ x: xOf(point), y: point.is_bound || isLowerBound(point) ? null : point[rate],
+                         low: point[`${rate}_low`], high: point[`${rate}_high`], point })),
   }));
-  const lows = berChart.data.datasets.flatMap((set) => set.data.map(({ y, point }) => (y ?? (point.ber_low || point.ber_high)) / 3));
-  const snrs = runs.flatMap(({ report }) => report.points.map((point) => point.snr_db));
+  const lows = berChart.data.datasets.flatMap((set) => set.data.map(({ y, low, high }) => (y ?? (low || high)) / 3));
+  const snrs = runs.flatMap(({ report }) => report.points.map(xOf));
   const { x, y } = berChart.options.scales;
+  x.title.text = AXES[axis];
+  y.title.text = rate.toUpperCase();
   y.max = 1;
   y.min = 10 ** Math.floor(Math.log10(Math.min(1e-2, ...lows)));
   x.suggestedMin = snrs.length ? Math.min(...snrs) : 0;
@@ -78,7 +97,8 @@ function drawCurves(runs) {
   berChart.update();
 }
 
-const scatterChart = makeChart("scatter", "In phase", "Quadrature", { min: -2.5, max: 2.5 });
+const scatterChart = makeChart("scatter", "In phase", "Quadrature", { ticks: { includeBounds: false } });
+scatterChart.options.scales.x.ticks.includeBounds = false;
 
 function drawScatter(streams) {
   scatterChart.data.datasets = streams.map((parts, stream) => ({
@@ -88,9 +108,14 @@ function drawScatter(streams) {
     pointRadius: 2,
     data: Array.from({ length: parts.length / 2 }, (_, i) => ({ x: parts[2 * i], y: parts[2 * i + 1] })),
   }));
-  const { width, height } = scatterChart.chartArea;  // so that both axes have one scale
-  const reach = Math.round(2.5 * width / height * 2) / 2;
-  Object.assign(scatterChart.options.scales.x, { min: -reach, max: reach });
+  // The axes reach just past the points, but for a few strays of a weak stream, and have one scale.
+  const sizes = streams.flat().map(Math.abs).sort((a, b) => a - b);
+  const reach = Math.ceil(1.15 * (sizes[Math.floor(0.98 * sizes.length)] || 1) * 4) / 4;
+  const { width, height } = scatterChart.chartArea;
+  const { x, y } = scatterChart.options.scales;
+  const perPixel = reach / Math.min(width, height);
+  Object.assign(x, { min: -perPixel * width, max: perPixel * width });
+  Object.assign(y, { min: -perPixel * height, max: perPixel * height });
   scatterChart.update();
 }
 

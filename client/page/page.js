@@ -3,15 +3,21 @@
 
 const SHOWN_AT_FIRST = 6;
 const byId = (id) => document.getElementById(id);
-const runs = new Map();  // id -> {report, style, row, chosen}
+const runs = new Map();  // id -> {report, style, row, chosen, and once it has sent one: signal, spectra}
 let nextStyle = 0;
-let glimpse = { id: null, frames: [], at: 0 };
+let clicked = null;  // {id, snr} of the point whose counts are shown
+let isWatchChosen = false;
 let drawing = false;
+
+function duration(seconds) {
+  const [size, unit] = seconds < 120 ? [1, "s"] : seconds < 7200 ? [60, "min"] : [3600, "h"];
+  return `${Math.ceil(seconds / size)} ${unit}`;
+}
 
 function describe(report) {
   const parts = [report.state, `${Math.floor(100 * report.progress)}%`,
                  `${Number(report.mbit_per_s.toPrecision(3))} Mbit/s`];
-  if (report.state === "running" && report.seconds_left) parts.push(`about ${Math.ceil(report.seconds_left)} s left`);
+  if (report.state === "running" && report.seconds_left) parts.push(`about ${duration(report.seconds_left)} left`);
   if (report.config.sampling === "importance") parts.push("importance sampling");
   return [...parts, report.waiting, report.notice, report.id].filter(Boolean).join(" · ");
 }
@@ -29,12 +35,17 @@ function redraw() {
     row.querySelector(".warnings").textContent = (report.warnings ?? []).map((text) => `Warning: ${text}.`).join("\n");
   });
   const shown = newestFirst.filter(({ row }) => row.querySelector("input").checked);
+  const ids = shown.map(({ report }) => report.id).join(",");
+  const [rate, axis] = [byId("rate").value, byId("axis").value];
   for (const kind of ["csv", "svg"]) {
-    if (shown.length) byId(kind).href = `results.${kind}?runs=${shown.map(({ report }) => report.id).join(",")}`;
+    if (shown.length) byId(kind).href = `results.${kind}?runs=${ids}&y=${rate}&x=${axis}`;
     else byId(kind).removeAttribute("href");
   }
   byId("no-runs").hidden = runs.size > 0;
-  drawCurves(shown);
+  drawCurves(shown, rate, axis);
+  const report = runs.get(clicked?.id)?.report;
+  const point = report?.points.find(({ snr_db, frames }) => snr_db === clicked.snr && frames);
+  if (point) byId("point").textContent = `${report.label}: ${describePoint(point).join(" · ")}`;
 }
 
 function redrawSoon() {
@@ -66,27 +77,49 @@ function onStatus(status) {
   const lines = status.workers.map((w) => `${w.role}: ${w.name} · ${w.frames_done.toLocaleString("en")} frames`);
   byId("workers").replaceChildren(...(lines.length ? lines : ["None is attached."]).map((line) =>
     Object.assign(document.createElement("li"), { textContent: line })));
-  for (const [id, { row }] of runs) {
+  for (const [id, { row, option }] of runs) {
     if (status.runs.some((run) => run.id === id)) continue;
     row.remove();
+    option?.remove();
     runs.delete(id);
   }
   redrawSoon();
 }
 
-// Stays with one run for as long as that run sends glimpses.
-function onSignal(signal) {
-  const report = runs.get(signal.id)?.report;
-  if (!report || (signal.id !== glimpse.id && Date.now() - glimpse.at < 2000)) return;
-  const earlier = signal.id === glimpse.id ? glimpse.frames : [];
-  glimpse = { id: signal.id, frames: [...earlier, ...signal.singular_values].slice(-5000), at: Date.now() };
+const watchedRun = () => runs.get(byId("watched").value);
+
+function drawSignal() {
+  const { report, signal, spectra } = watchedRun();
   drawScatter(signal.streams);
-  drawSpectrum(glimpse.frames);
+  drawSpectrum(spectra);
   const biased = report.config.sampling === "importance" ? ", drawn from the biased law" : "";
-  byId("signal-note").textContent = `${report.label} at ${signal.snr_db} dB: one frame after the equaliser. ` +
+  byId("signal-note").textContent = `At ${signal.snr_db} dB: one frame after the equaliser. ` +
     "A precoded stream carries a mixture of symbols.";
-  byId("spectrum-note").textContent = `${glimpse.frames.length} sampled frames of the same run${biased}.`;
+  byId("spectrum-note").textContent = `${spectra.length} sampled frames of ${report.label}${biased}.`;
 }
+
+// Until the user chooses, the panels stay with one run for as long as that run goes on.
+function onSignal(signal) {
+  const run = runs.get(signal.id);
+  if (!run) return;
+  run.option ??= byId("watched").appendChild(new Option(run.report.label, signal.id));
+  run.spectra = [...run.spectra ?? [], ...signal.singular_values].slice(-5000);
+  Object.assign(run, { signal, signalAt: Date.now() });
+  if (!isWatchChosen && watchedRun().report.state !== "running") byId("watched").value = signal.id;
+  if (run === watchedRun()) drawSignal();
+}
+
+byId("watched").addEventListener("change", () => {
+  isWatchChosen = true;
+  drawSignal();
+});
+for (const id of ["rate", "axis"]) byId(id).addEventListener("change", redrawSoon);
+berChart.options.onClick = (_, [element]) => {
+  if (!element) return;
+  const set = berChart.data.datasets[element.datasetIndex];
+  clicked = { id: set.id, snr: set.data[element.index].point.snr_db };
+  redrawSoon();
+};
 
 const events = new EventSource("events");
 for (const [name, handle] of Object.entries({ run: onRun, status: onStatus, signal: onSignal })) {

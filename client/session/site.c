@@ -127,15 +127,28 @@ static enum MHD_Result respond_events(bl_site *site, struct MHD_Connection *conn
     return respond(connection, MHD_HTTP_OK, "text/event-stream", response);
 }
 
-static char *write_results(const bl_feed *feed, const char *ids, bool as_plot, bl_error *error)
+/* "" if the address does not have it. */
+static const char *argument(struct MHD_Connection *connection, const char *name)
 {
+    const char *value = MHD_lookup_connection_value(connection, MHD_GET_ARGUMENT_KIND, name);
+    return value ? value : "";
+}
+
+static char *write_results(const bl_feed *feed, struct MHD_Connection *connection, bool as_plot,
+                           bl_error *error)
+{
+    const char *ids = MHD_lookup_connection_value(connection, MHD_GET_ARGUMENT_KIND, "runs");
+    bl_chart_spec spec = {strcmp(argument(connection, "y"), "fer") == 0 ? BL_PLOT_FER
+                                                                        : BL_PLOT_BER};
+    if (strcmp(argument(connection, "x"), "ebn0") == 0)
+        spec = (bl_chart_spec){spec.quantity, "ebn0_db", "Eb/N0 (dB)"};
     bl_curves curves = {0};
     bl_chart chart = {0};
     char *text = NULL;
     size_t size;
     json_t *sheet =
         bl_feed_curves(feed, ids, &curves, error) ? bl_sheet_from_curves(&curves) : NULL;
-    FILE *out = sheet && (!as_plot || bl_chart_init(&chart, sheet, (bl_chart_spec){0}, error))
+    FILE *out = sheet && (!as_plot || bl_chart_init(&chart, sheet, spec, error))
                     ? open_memstream(&text, &size)
                     : NULL;
     if (out && as_plot)
@@ -181,14 +194,14 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
     if (bl_asset_text(name) && !bl_has_extension(name, "ini"))
         return respond_text(connection, MHD_HTTP_OK, name, bl_asset_text(name));
 
-    bl_error error = {"There is no such page."};
+    bl_error error = {""};
     char *text = NULL;
     if (strcmp(name, "chart.js") == 0)
         text = bl_file_read_text(BL_CHART_JS, &error);
     else if (strcmp(name, "results.csv") == 0 || strcmp(name, "results.svg") == 0)
-        text = write_results(site->feed,
-                             MHD_lookup_connection_value(connection, MHD_GET_ARGUMENT_KIND, "runs"),
-                             bl_has_extension(name, "svg"), &error);
+        text = write_results(site->feed, connection, bl_has_extension(name, "svg"), &error);
+    else
+        bl_error_set(&error, "There is no such page.");
     const enum MHD_Result queued = respond_text(connection, text ? MHD_HTTP_OK : MHD_HTTP_NOT_FOUND,
                                                 name, text ? text : error.text);
     free(text);

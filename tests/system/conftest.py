@@ -1,10 +1,14 @@
-import importlib
-import sys
+import os
 
 import pytest
 import zmq
 
-from harness import ROOT, Lab, call
+from harness import Lab, compile_protocol
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("thorough") and not os.environ.get("CI"):
+        pytest.skip("this is slow, or needs root or a container image; CI=true runs it")
 
 
 @pytest.fixture(autouse=True)
@@ -28,10 +32,7 @@ def link(lab):
 
 @pytest.fixture(scope="session")
 def wire(tmp_path_factory):
-    directory = tmp_path_factory.mktemp("wire")
-    call("protoc", [f"--python_out={directory}"], "-I", ROOT / "proto", "beamlink.proto")
-    sys.path.append(str(directory))
-    return importlib.import_module("beamlink_pb2")
+    return compile_protocol(tmp_path_factory.mktemp("wire"))
 
 
 @pytest.fixture

@@ -1,13 +1,17 @@
 """Runs the programs as a user would. Every process is on loopback, and is ended by its own id."""
 
 import csv
+import importlib
 import json
 import math
 import os
 import signal
 import subprocess
+import sys
 import time
 from pathlib import Path
+
+import pytest
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
@@ -60,6 +64,19 @@ def agree(measured, value, standard_error=0.0, slack=0.0):
 def reference(name):
     lines = (HERE / name).read_text().splitlines()
     return list(csv.DictReader(line for line in lines if not line.startswith("#")))
+
+
+def needs(condition, what):
+    """Skips the test without it, except in CI, which must run everything."""
+    if not condition:
+        assert not os.environ.get("CI"), f"CI needs {what}"
+        pytest.skip(f"this needs {what}")
+
+
+def compile_protocol(directory):
+    call("protoc", [f"--python_out={directory}"], "-I", ROOT / "proto", "beamlink.proto")
+    sys.path.append(str(directory))
+    return importlib.import_module("beamlink_pb2")
 
 
 def wait_for(condition, seconds=60):
@@ -122,7 +139,7 @@ class Lab:
 
     def __init__(self, directory):
         self.directory = directory
-        self.processes = []
+        self.processes, self.helpers = [], []
         self.address = "127.0.0.1:0"
         self.key = []
         self.channel = self.tx = self.rx = None
@@ -130,6 +147,11 @@ class Lab:
     def start(self, *parts, **options):
         self.processes.append(Process(self.directory, *parts, **options))
         return self.processes[-1]
+
+    def own(self, helper):
+        """Closes the helper along with the lab."""
+        self.helpers.append(helper)
+        return helper
 
     def start_channel(self, *parts, **options):
         program = BUILD / "bin/beamlink-channel"
@@ -177,6 +199,8 @@ class Lab:
         """A daemon that exits 0 has closed its loop clean, and under ASan has leaked nothing."""
         alive = [p for p in reversed(self.processes) if p.popen.poll() is None]
         ends = [(p.stop(), p) for p in alive]
+        for helper in self.helpers:
+            helper.close()
         for status, process in ends:
             if "/beamlink-" in process.popen.args[0]:
                 assert status == 0, process.log()

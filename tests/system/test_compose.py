@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pytest
 
-from harness import HERE, ROOT, beamlink, call, counts, frames_in, refusal, run, wait_for
+from harness import HERE, ROOT, beamlink, call, counts, frames_in, needs, refusal, run, wait_for
 
-pytestmark = pytest.mark.deployment
+pytestmark = [pytest.mark.deployment, pytest.mark.thorough]
 PROJECT = f"beamlinktest{os.getpid()}"
 LINK = "--snr 15 --frame-bits 100 --antennas 4x4 --mod 64qam"
 
@@ -27,11 +27,11 @@ def address_of(container):
 @pytest.fixture
 def compose(lab):
     tool = "docker-compose" if shutil.which("docker-compose") else "docker compose"
-    if not shutil.which("docker") or any(
-        call(check, status=None).returncode for check in ("docker info", tool + " version")
-    ):
-        assert not os.environ.get("CI"), "CI needs a Docker engine and Compose"
-        pytest.skip("there is no Docker engine with Compose")
+    checks = ("docker info", tool + " version")
+    needs(
+        shutil.which("docker") and not any(call(check, status=None).returncode for check in checks),
+        "a Docker engine with Compose",
+    )
     image = call(HERE / "base-image.sh", timeout=1500).stdout.strip()
     lab.start_channel().stop()  # to find three free ports
     port = int(lab.address.split(":")[1])
@@ -39,6 +39,7 @@ def compose(lab):
         page_port = probe.getsockname()[1]
     environment = {
         **os.environ,
+        "PWD": str(Path("files").resolve()),
         "BASE_IMAGE": image,
         "BEAMLINK_PORTS": f"{port}-{port + 2}",
         "BEAMLINK_PAGE_PORT": str(page_port),
@@ -80,7 +81,14 @@ def test_the_stack_runs_scales_and_survives_its_network(compose, lab):
     lab.key = ["--key", "client.key"]
     lab.await_workers(3)
     compose("build client")
-    inside = json.loads(compose("run --rm --no-deps -T client run --snr 12 --format json"))
+    owner = os.getuid() or 4321
+    Path("files").mkdir(0o700)
+    Path("files/s.ini").write_text("snr = 12")
+    for path in ("files", "files/s.ini"):
+        os.chown(path, owner, -1)
+    compose("run --rm --no-deps -T client run s.ini --output r.json --plot r.svg")
+    assert [path.stat().st_uid for path in Path("files").iterdir()] == [owner] * 3
+    inside = json.loads(Path("files/r.json").read_text())
     assert counts(inside) == counts(run("--snr 12", lab.route())) == counts(run("--snr 12"))
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     assert b"Chart.js" in opener.open(compose.page + "chart.js").read()

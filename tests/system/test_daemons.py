@@ -83,6 +83,7 @@ def test_ctrl_c_stops_a_networked_run_and_frees_the_receiver(link):
     )
     client.signal(signal.SIGINT)
     client.finish(130)
+    assert client.log().endswith("--resume continues: interrupted\n")
     assert json.loads(Path("r.json").read_text())["complete"] is False
     assert link.ask("status")["runs"][0]["state"] == "stopped"
     assert counts(run("--snr 12", link.route())) == counts(run("--snr 12"))
@@ -105,7 +106,7 @@ def test_runs_share_the_link_fairly(link):
 def test_up_starts_the_daemons_restarts_them_and_takes_them_along(lab):
     up = lab.start(BUILD / "bin/beamlink", "up --bind 127.0.0.1:0 --receivers 2 --threads 1")
     lab.address = up.first_line()
-    lab.await_workers(3)
+    assert len(lab.ask("status")["workers"]) == 3
 
     def children():
         return set(Path(f"/proc/{up.popen.pid}/task/{up.popen.pid}/children").read_text().split())
@@ -120,24 +121,21 @@ def test_up_starts_the_daemons_restarts_them_and_takes_them_along(lab):
     assert not any(Path(f"/proc/{child}").exists() for child in later)
 
 
-def start_example(lab, wire, name, *arguments):
-    environment = {**os.environ, "PYTHONPATH": str(Path(wire.__file__).parent)}
-    return lab.start(
-        [sys.executable], ROOT / "client/examples" / name, lab.address, *arguments, env=environment
-    )
+def start_example(lab, name, *arguments):
+    return lab.start([sys.executable], ROOT / "client/examples" / name, lab.address, *arguments)
 
 
-def test_the_python_client_follows_a_run(link, wire):
-    printed = start_example(link, wire, "follow_run.py", "mod=qpsk snr=6:3:12").finish()
+def test_the_python_client_follows_a_run(link):
+    printed = start_example(link, "follow_run.py", "mod=qpsk snr=6:3:12").finish()
     assert printed.splitlines() == [
         f"{p['snr_db']:g} dB: BER {p['ber']:.3e}" for p in run("--mod qpsk --snr 6:3:12")["points"]
     ]
 
 
-def test_the_stand_in_receiver_gets_only_work_that_it_can_do(lab, wire):
+def test_the_stand_in_receiver_gets_only_work_that_it_can_do(lab):
     lab.start_channel()
     lab.start_worker("tx")
-    start_example(lab, wire, "stand_in_receiver.py")
+    start_example(lab, "stand_in_receiver.py")
     lab.await_workers(2)
     other = lab.start_client("run --snr 12")
     options = f"{SINGLE_BEAM} --mod qpsk --antennas 2x3 --snr 0 --frames 1001 --frame-bits 301"

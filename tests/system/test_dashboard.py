@@ -4,9 +4,11 @@ from urllib.parse import urlsplit
 
 import pytest
 from selenium import webdriver
+from selenium.common.exceptions import WebDriverException
 from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.support.select import Select
 
-from harness import run, wait_for
+from harness import needs, run, wait_for
 
 NAME = "<img src=x onerror=\"document.title='run'\"> & co"
 
@@ -53,7 +55,10 @@ def browser():
     ):
         options.add_argument("--" + flag)
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    browser = webdriver.Chrome(service=Service("/usr/bin/chromedriver"), options=options)
+    try:
+        browser = webdriver.Chrome(service=Service("/usr/bin/chromedriver"), options=options)
+    except (WebDriverException, OSError, ValueError) as error:
+        needs(False, f"a Chromium that starts: {error}")
     yield browser
     browser.quit()
 
@@ -65,14 +70,14 @@ def test_the_page_shows_runs_as_they_grow(link, page, browser):
     def value(expression):
         return browser.execute_script("return " + expression)
 
-    run("--scheme fp --snr 9:3:24", "--name", [NAME], link.route())
+    first = run("--scheme fp --snr 9:3:24", "--name", [NAME], link.route())["points"][0]
     run("--mod qpsk --snr 3:3:24 --max-frames 30000", link.route())
     browser.get(page)
     link.detach("--snr 9:3:27 --min-frame-errors 1000 --max-frames 1e9")
     wait_for(lambda: value("berChart.data.datasets.length") == 3)
     newest = "berChart.data.datasets[0].data.reduce((sum, {point}) => sum + point.frames, 0)"
     before = value(newest)
-    wait_for(lambda: value(newest) > before and value("glimpse.frames.length") > 400)
+    wait_for(lambda: value(newest) > before and value("watchedRun()?.spectra?.length ?? 0") > 400)
     assert value("scatterChart.data.datasets.map((set) => set.data.length)") == [194, 194]
     text = value("document.body.innerText")
     assert NAME in text and "transmitter:" in text and "receiver:" in text and "Mbit/s" in text
@@ -84,12 +89,31 @@ def test_the_page_shows_runs_as_they_grow(link, page, browser):
         url.startswith(page)
         for url in value("performance.getEntriesByType('resource').map((e) => e.name)")
     )
+    assert value("berChart.legend.legendItems.length") == 3
+    assert value("scatterChart.scales.y.max") < 2 * value(
+        "Math.max(...scatterChart.data.datasets.flatMap((s) => s.data.flatMap((p) => [p.x, p.y]).map(Math.abs)))"
+    )
+
+    def choose(name, text):
+        Select(browser.find_element("id", name)).select_by_visible_text(text)
+
+    choose("rate", "FER"), choose("axis", "Eb/N0")
+    wait_for(lambda: value("berChart.data.datasets[2].data[0].y") == pytest.approx(first["fer"]))
+    assert value("berChart.data.datasets[2].data[0].x") == first["ebn0_db"]
+    assert "Frame error rate" in get(page, "/" + value("byId('svg').getAttribute('href')"))[1]
+    browser.execute_script("berChart.options.onClick(null, [{datasetIndex: 2, index: 0}])")
+    wait_for(lambda: f"{first['bit_errors']:,} bit errors" in value("byId('point').innerText"))
+    link.detach("--antennas 3x3 --mod qpsk --snr 20 --frames 1e12 --name other")
+    wait_for(lambda: "other" in value("byId('watched').innerText"))
+    assert value("scatterChart.data.datasets.length") == 2
+    choose("watched", "other")
+    wait_for(lambda: value("scatterChart.data.datasets.length") == 3)
     for name, width, height in (("desktop", 1280, 1050), ("phone", 375, 1750)):
         metrics = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
         browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
-        seen = value("glimpse.at")
+        seen = value("watchedRun().signalAt")
         wait_for(
-            lambda: value("glimpse.at") > seen + 400
+            lambda: value("watchedRun().signalAt") > seen + 400
             and value("document.documentElement.scrollWidth") <= width
         )
         browser.save_screenshot(f"{os.environ.get('SCREENSHOTS', '.')}/{name}.png")

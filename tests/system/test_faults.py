@@ -1,7 +1,6 @@
 """Whatever happens to the daemons, the counts are those of an undisturbed embedded run."""
 
 import json
-import random
 import signal
 import time
 from pathlib import Path
@@ -10,6 +9,7 @@ import numpy as np
 import pytest
 
 from harness import BUILD, call, counts, frames_in, run, wait_for
+from soak import soak
 
 LINK = "--snr 15 --frame-bits 2000"
 
@@ -42,15 +42,9 @@ def test_each_daemon_is_killed_in_turn(lab, options):
 
 
 @pytest.mark.long
-def test_fifty_random_kills(lab):
-    chance = random.Random(1)
-    lab.start_all("--state state").detach(LINK, "--frames 1e12")
-    for kill in range(50):
-        if kill % 3 == 0:  # so that chance alone does not make one batch look like the killer
-            lab.await_progress()
-        time.sleep(chance.uniform(0, 0.15))
-        restart(lab, chance.choice(["channel", "tx", "rx"]))
-    check_prefix(lab)
+def test_a_short_soak(lab, wire):
+    """soak.py itself makes 1,000 faults."""
+    print(soak(lab, wire, 60, seed=2))
 
 
 @pytest.mark.parametrize("state", ["--state state", ""])
@@ -82,6 +76,7 @@ def test_a_checkpoint_is_at_most_two_seconds_of_work_behind(lab):
 
 
 @pytest.mark.long
+@pytest.mark.thorough
 def test_a_receiver_is_stopped_for_thirty_seconds(link):
     link.detach(LINK, "--frames 1e12")
     wait_for(lambda: link.frames_done() > 20000)

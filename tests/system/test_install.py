@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -15,7 +16,8 @@ pytestmark = pytest.mark.deployment
 def test_the_package_has_everything_and_runs(lab):
     call("cpack --config", BUILD / "CPackConfig.cmake", "-B", Path("package").resolve())
     (package,) = Path("package").glob("*.deb")
-    assert "libzmq5" in call("dpkg-deb --field", package, "Depends").stdout
+    depends = re.findall(r"lib[\w.+-]+", call("dpkg-deb --field", package, "Depends").stdout)
+    assert "libzmq5" in depends and [n for n in depends if "blas" in n] == ["libopenblas0-pthread"]
     call("dpkg-deb --extract", package, "root")
     usr = Path("root/usr").resolve()
     lab.address = lab.start(usr / "bin/beamlink", "up --bind 127.0.0.1:0").first_line()
@@ -30,32 +32,42 @@ def test_the_package_has_everything_and_runs(lab):
         assert (usr / "share" / name).stat().st_size
 
 
-def test_a_program_links_against_the_installed_library():
+def test_the_installed_examples_run_by_their_own_commands(lab, monkeypatch):
     prefix = Path("prefix").resolve()
     call("cmake --install", BUILD, "--prefix", prefix)
-    libraries = next(prefix.rglob("libbeamlink.so")).parent
-    environment = {
-        **os.environ,
-        "PKG_CONFIG_PATH": str(libraries / "pkgconfig"),
-        "LD_LIBRARY_PATH": str(libraries),
-    }
-    flags = call("pkg-config --cflags --libs beamlink", env=environment).stdout
-    call("cc -o curve", prefix / "share/beamlink/examples/curve.c", flags)
+    libraries, examples = (
+        next(prefix.rglob("libbeamlink.so")).parent,
+        prefix / "share/beamlink/examples",
+    )
+    monkeypatch.setenv("TMPDIR", str(Path.cwd()))
+    lab.start_all()
+
+    def commands(name):
+        header = re.split(r'\*/|\n"""', (examples / name).read_text())[0]
+        lines = re.findall(r"^(?: \*| ) {3}(\S.*)", header, re.M)
+        return [line.replace("127.0.0.1:7700", lab.address) for line in lines]
+
     expected = [
         f"{p['snr_db']:g} dB: BER {p['ber']:.3e}" for p in run("--mod qpsk --snr 6:3:15")["points"]
     ]
-    assert call("./curve", env=environment).stdout.splitlines() == expected
+    for name in ("curve.c", "follow_run.py"):
+        done = call(["bash", "-ec", "\n".join(commands(name))], cwd=examples)
+        assert done.stdout.splitlines() == expected
+    lab.start(["bash", "-c", commands("stand_in_receiver.py")[0]], cwd=examples)
+    lab.await_workers(3)
     exported = call(
         "nm -D --defined-only --format=just-symbols", libraries / "libbeamlink.so"
     ).stdout.split()
     assert all(name.startswith("beamlink_") for name in exported)
 
 
+@pytest.mark.thorough
 def test_the_quick_start_works_in_a_fresh_clone():
     if (ROOT / ".git").exists():
         call("git clone --quiet", [ROOT.as_uri()], "clone")
     else:
         shutil.copytree(ROOT, "clone", ignore=shutil.ignore_patterns("build", "build-*"))
-    assert "95% interval" in call("clone/deploy/quickstart.sh", timeout=900).stdout
+    done = call("clone/deploy/quickstart.sh", timeout=900)
+    assert "95% interval" in done.stdout and "attached" not in done.stderr
     assert "<svg" in Path("clone/build/first-curve.svg").read_text()
     call("pgrep -f", [f"^{Path('clone').resolve()}/build/bin"], status=1)
