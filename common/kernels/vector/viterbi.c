@@ -89,7 +89,7 @@ static void trace_back_any(const bl_decoding *d, uint32_t wanted, uint32_t *out)
         trace_back(d->decisions, d->bits, 8, wanted, out);
     else if (memory == 2)
         trace_back(d->decisions, d->bits, 2, wanted, out);
-    else
+    else if (memory < BL_MAX_CONSTRAINT) /* as it always is, but the compiler must know */
         trace_back(d->decisions, d->bits, memory, wanted, out);
 }
 
