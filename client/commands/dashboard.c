@@ -1,7 +1,7 @@
 #include "base/log.h"
 #include "command.h"
+#include "dashboard/server.h"
 #include "net/reactor.h"
-#include "session/site.h"
 
 #include <string.h>
 
@@ -15,39 +15,39 @@ static const bl_flag_table table = BL_FLAG_TABLE("Options", flags);
 
 typedef struct {
     bl_reactor reactor;
-    bl_feed feed;
-    bl_site site;
+    bl_subscriber subscriber;
+    bl_page_server server;
 } dashboard;
 
 static void on_statistics(void *context)
 {
-    bl_feed *feed = &((dashboard *)context)->feed;
-    bl_feed_hear(feed, feed->statistics);
+    bl_subscriber *subscriber = &((dashboard *)context)->subscriber;
+    bl_subscriber_hear(subscriber, subscriber->statistics);
 }
 
 static void on_answer(void *context)
 {
-    bl_feed *feed = &((dashboard *)context)->feed;
-    bl_feed_hear(feed, feed->control.socket);
+    bl_subscriber *subscriber = &((dashboard *)context)->subscriber;
+    bl_subscriber_hear(subscriber, subscriber->control.socket);
 }
 
 static void on_tick(void *context)
 {
     dashboard *d = context;
-    bl_feed_tick(&d->feed);
-    bl_site_serve(&d->site);
+    bl_subscriber_tick(&d->subscriber);
+    bl_page_server_serve(&d->server);
 }
 
 static void on_stop(void *context)
 {
     dashboard *d = context;
-    bl_reactor_release(&d->reactor, d->feed.control.socket);
-    bl_connection_close(&d->feed.control);
+    bl_reactor_release(&d->reactor, d->subscriber.control.socket);
+    bl_connection_close(&d->subscriber.control);
 }
 
-static void announce(void *site, const char *event, const json_t *value)
+static void announce(void *server, const char *event, const json_t *value)
 {
-    bl_site_announce(site, event, value);
+    bl_page_server_announce(server, event, value);
 }
 
 static bool read_address(const bl_settings *settings, bl_address *given, bl_address *address,
@@ -71,26 +71,27 @@ static int execute(bl_arguments *arguments, bl_error *error)
     const bl_settings *settings = &arguments->settings;
     bl_address given, address;
     struct sockaddr_storage resolved;
-    dashboard d = {.reactor = {.context = &d, .on_tick = on_tick, .on_stop = on_stop},
-                   .feed = {.announce = announce, .context = &d.site},
-                   .site = {&d.feed, {given.host, bl_settings_text(settings, "allow-host")}}};
-    if (!bl_route_from_settings(&d.feed.route, settings, error) ||
+    dashboard d = {
+        .reactor = {.context = &d, .on_tick = on_tick, .on_stop = on_stop},
+        .subscriber = {.announce = announce, .context = &d.server},
+        .server = {&d.subscriber, {given.host, bl_settings_text(settings, "allow-host")}}};
+    if (!bl_route_from_settings(&d.subscriber.route, settings, error) ||
         !read_address(settings, &given, &address, &resolved, error))
         return BL_BAD_INPUT;
-    bool ok =
-        bl_reactor_open(&d.reactor, 250, error) && bl_feed_open(&d.feed, d.reactor.zmq, error);
-    ok &= bl_reactor_watch(&d.reactor, d.feed.statistics, on_statistics);
-    ok &= bl_reactor_watch(&d.reactor, d.feed.control.socket, on_answer);
-    ok = ok && bl_site_open(&d.site, &d.reactor.loop, &address, &resolved, error);
+    bool ok = bl_reactor_open(&d.reactor, 250, error) &&
+              bl_subscriber_open(&d.subscriber, d.reactor.zmq, error);
+    ok &= bl_reactor_watch(&d.reactor, d.subscriber.statistics, on_statistics);
+    ok &= bl_reactor_watch(&d.reactor, d.subscriber.control.socket, on_answer);
+    ok = ok && bl_page_server_open(&d.server, &d.reactor.loop, &address, &resolved, error);
     if (ok) {
         printf("http://%s/\n", address.text);
         fflush(stdout);
-        bl_log("showing the runs at %s, until Ctrl-C", d.feed.route.address.text);
+        bl_log("showing the runs at %s, until Ctrl-C", d.subscriber.route.address.text);
         bl_reactor_run(&d.reactor);
     }
     ok &= bl_reactor_close(&d.reactor) || bl_fail(error, "the event loop did not close clean");
-    bl_site_close(&d.site);
-    bl_feed_close(&d.feed);
+    bl_page_server_close(&d.server);
+    bl_subscriber_close(&d.subscriber);
     return ok ? BL_DONE : BL_FAILED;
 }
 
@@ -100,7 +101,7 @@ const bl_command bl_dashboard_command = {
     0,
     0,
     "Serve a live page of the daemons' runs",
-    "It shows the curves as they grow, the workers, and a glimpse of the signal. It is read-only, "
+    "It shows the curves as they grow, the workers, and a snapshot of the signal. It is read-only, "
     "and\n"
     "loads nothing from the internet. It prints the page's address.",
     "  beamlink dashboard --connect 127.0.0.1:7700\n",

@@ -3,8 +3,8 @@
 #include "input/files.h"
 #include "link/analysis.h"
 #include "options/table.h"
+#include "output/curve_set.h"
 #include "output/present.h"
-#include "output/sheet.h"
 #include "output/warnings.h"
 
 #include <math.h>

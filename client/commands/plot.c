@@ -4,7 +4,8 @@
 #include "command.h"
 #include "input/csv_curves.h"
 #include "input/files.h"
-#include "output/chart.h"
+#include "output/svg.h"
+#include "output/terminal.h"
 #include "output/warnings.h"
 
 #include <stdlib.h>
@@ -36,7 +37,7 @@ static const char *const x_titles[] = {"SNR (dB)",
 enum { FIRST_OPTION_AXIS = 2 };
 
 /* Files each point under the curve of its SNR and of all its options but one. */
-static void regroup(json_t *sheet, const bl_result *result, int axis, json_t *notes)
+static void regroup(json_t *set, const bl_result *result, int axis, json_t *notes)
 {
     bl_config unnamed = result->config;
     char label[BL_MAX_NAME + 1];
@@ -57,19 +58,19 @@ static void regroup(json_t *sheet, const bl_result *result, int axis, json_t *no
                                     bl_number(point, "snr_db"));
         json_object_set(point, x_keys[axis],
                         json_object_get(json_object_get(curve, "config"), x_keys[axis]));
-        for (size_t k = 0; k < json_array_size(sheet); k++)
-            if (json_equal(json_object_get(json_array_get(sheet, k), "label"), name))
-                home = json_array_get(sheet, k);
+        for (size_t k = 0; k < json_array_size(set); k++)
+            if (json_equal(json_object_get(json_array_get(set, k), "label"), name))
+                home = json_array_get(set, k);
         if (!home)
-            json_array_append_new(sheet, home = json_pack("{sO s[]}", "label", name, "points"));
+            json_array_append_new(set, home = json_pack("{sO s[]}", "label", name, "points"));
         json_array_append(json_object_get(home, "points"), point);
-        bl_sheet_add_warnings(home, json_object_get(curve, "warnings"));
+        bl_curve_add_warnings(home, json_object_get(curve, "warnings"));
         json_decref(name);
     }
     json_decref(curve);
 }
 
-static bool read_file(json_t *sheet, const char *path, int axis, bl_error *error)
+static bool read_file(json_t *set, const char *path, int axis, bl_error *error)
 {
     char *text = bl_file_read_text(path, error);
     if (!text)
@@ -79,12 +80,12 @@ static bool read_file(json_t *sheet, const char *path, int axis, bl_error *error
     const char *name = bl_text_is_printable(basename(path)) ? basename(path) : "unnamed";
     const bool ok = text[strspn(text, " \t\n")] == '{'
                         ? bl_curves_parse(&curves, text, error)
-                        : bl_sheet_read_csv(sheet, text, name, notes, error);
+                        : bl_curve_set_read_csv(set, text, name, notes, error);
     for (int i = 0; ok && i < curves.count; i++)
         if (axis >= FIRST_OPTION_AXIS)
-            regroup(sheet, &curves.items[i], axis, notes);
+            regroup(set, &curves.items[i], axis, notes);
         else
-            json_array_append_new(sheet, bl_sheet_curve(&curves.items[i]));
+            json_array_append_new(set, bl_labelled_curve(&curves.items[i]));
     for (size_t i = 0; ok && i < json_array_size(notes); i++)
         bl_log("%s: %s", path, bl_string_at(notes, i));
     json_decref(notes);
@@ -110,28 +111,28 @@ static int execute(bl_arguments *arguments, bl_error *error)
                *title = bl_settings_text(settings, "title");
     int y = 0, x = 0;
     bool hides_warnings = false;
-    json_t *sheet = json_array();
+    json_t *set = json_array();
     bool ok = bl_settings_choice(settings, "y", y_names, &y, error) &&
               bl_settings_choice(settings, "x", x_names, &x, error) &&
               bl_settings_switch(settings, "hide-warnings", &hides_warnings, error) &&
               (!title || bl_text_is_printable(title) ||
                bl_fail(error, "--title: expected one line of UTF-8")) &&
-              bl_chart_check_name(output, error);
+              bl_svg_check_name(output, error);
     for (int i = 0; ok && i < arguments->operand_count; i++)
         ok = (!bl_same_file(output, arguments->operands[i]) ||
               bl_fail(error, "--output '%s' is one of the results; name another file", output)) &&
-             read_file(sheet, arguments->operands[i], x, error);
+             read_file(set, arguments->operands[i], x, error);
     const bl_chart_spec spec = {(bl_quantity)y, x_keys[x], x_titles[x], title, hides_warnings};
     bl_chart chart = {0};
-    int status = ok && bl_chart_init(&chart, sheet, spec, error) ? BL_DONE : BL_BAD_INPUT;
+    int status = ok && bl_chart_init(&chart, set, spec, error) ? BL_DONE : BL_BAD_INPUT;
     if (status == BL_DONE)
         tell_of_doubts(&chart);
     if (status == BL_DONE && !output)
-        bl_chart_write_text(&chart, stdout);
-    else if (status == BL_DONE && !bl_chart_save(sheet, spec, output, error))
+        bl_terminal_write(&chart, stdout);
+    else if (status == BL_DONE && !bl_svg_save(set, spec, output, error))
         status = BL_FAILED;
     bl_chart_free(&chart);
-    json_decref(sheet);
+    json_decref(set);
     return status;
 }
 

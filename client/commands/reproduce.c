@@ -2,8 +2,8 @@
 #include "base/file.h"
 #include "base/log.h"
 #include "command.h"
-#include "output/chart.h"
 #include "output/present.h"
+#include "output/svg.h"
 #include "session/measure.h"
 
 #include <limits.h>
@@ -60,7 +60,7 @@ static bool plan(bl_study *study, const char *name, double depth, const char *re
     return ok;
 }
 
-static int make_figure(bl_venue *venue, int figure, double depth, const char *directory,
+static int make_figure(bl_backend *backend, int figure, double depth, const char *directory,
                        bl_error *error)
 {
     char json[PATH_MAX], csv[PATH_MAX], svg[PATH_MAX];
@@ -71,13 +71,13 @@ static int make_figure(bl_venue *venue, int figure, double depth, const char *di
     int status = BL_BAD_INPUT;
     if (plan(&study, names[figure], depth, json, error)) {
         bl_log("measuring %s", names[figure]);
-        status = bl_measure(venue, &study, json, error);
-        json_t *sheet = bl_sheet_from_curves(&study.curves);
+        status = bl_measure(backend, &study, json, error);
+        json_t *set = bl_curve_set_from_curves(&study.curves);
         if (!bl_curves_save(&study.curves, json, error) ||
             (status == BL_DONE && !(bl_curves_save(&study.curves, csv, error) &&
-                                    bl_chart_save(sheet, charts[figure], svg, error))))
+                                    bl_svg_save(set, charts[figure], svg, error))))
             status = BL_FAILED;
-        json_decref(sheet);
+        json_decref(set);
     }
     if (status == BL_DONE)
         puts(svg);
@@ -94,9 +94,9 @@ static int execute(bl_arguments *arguments, bl_error *error)
     const char *directory = bl_settings_text(settings, "output");
     bool quick = false, deep = false;
     int only = -1;
-    bl_venue venue;
+    bl_backend backend;
     const bool ok =
-        bl_venue_open(&venue, settings, error) &&
+        bl_backend_open(&backend, settings, error) &&
         bl_settings_switch(settings, "quick", &quick, error) &&
         bl_settings_switch(settings, "deep", &deep, error) &&
         bl_settings_choice(settings, "figure", names, &only, error) &&
@@ -106,8 +106,8 @@ static int execute(bl_arguments *arguments, bl_error *error)
     int status = ok ? BL_DONE : BL_BAD_INPUT;
     for (int figure = 0; names[figure] && status == BL_DONE; figure++)
         if (only < 0 || figure == only)
-            status = make_figure(&venue, figure, quick ? 0.05 : deep ? 10 : 1, directory, error);
-    bl_venue_close(&venue);
+            status = make_figure(&backend, figure, quick ? 0.05 : deep ? 10 : 1, directory, error);
+    bl_backend_close(&backend);
     return status;
 }
 
@@ -122,5 +122,5 @@ const bl_command bl_reproduce_command = {
     "quick run is never wasted.",
     "  beamlink reproduce --quick --output figures\n"
     "  beamlink reproduce --deep --figure ber-2x2 --output figures\n",
-    {&table, &bl_venue_flags, &bl_route_flags},
+    {&table, &bl_backend_flags, &bl_route_flags},
     execute};

@@ -3,7 +3,7 @@
 #include "input/files.h"
 #include "output/present.h"
 #include "output/warnings.h"
-#include "session/carrier.h"
+#include "session/batch_sender.h"
 #include "session/follow.h"
 
 #include <limits.h>
@@ -24,7 +24,7 @@ typedef struct {
     bl_settings whole; /* the scenario's shared keys under the flags */
     bl_presentation presentation;
     bool resumes, detaches, is_dry;
-    bl_venue venue;
+    bl_backend backend;
     bl_study study;
     bl_capture *capture;
 } run;
@@ -39,7 +39,7 @@ static bool check_combination(const run *r, bl_error *error)
             return bl_fail(error, "%s is an input of this run; write to another file", inputs[i]);
     if (r->resumes && (!p->output || bl_has_extension(p->output, "csv")))
         return bl_fail(error, "--resume needs --output with the JSON result file to continue");
-    if (r->detaches && !r->venue.is_remote)
+    if (r->detaches && !r->backend.is_remote)
         return bl_fail(error, "--detach needs daemons to leave the run with; give --connect");
     return !r->detaches || (!p->plot && (!p->output || r->resumes)) ||
            bl_fail(
@@ -72,7 +72,7 @@ static bool prepare(run *r, bl_arguments *arguments, bl_error *error)
            bl_settings_switch(&r->whole, "detach", &r->detaches, error) &&
            bl_settings_switch(&r->whole, "dry-run", &r->is_dry, error) &&
            bl_presentation_from_settings(&r->presentation, &r->whole, error) &&
-           bl_venue_open(&r->venue, &r->whole, error) && check_combination(r, error) &&
+           bl_backend_open(&r->backend, &r->whole, error) && check_combination(r, error) &&
            plan(r, &arguments->settings, error) &&
            (r->study.measured == 1 || !bl_settings_find(&r->whole, "capture") ||
             bl_fail(error, "--capture records one curve, and the scenario has %d",
@@ -84,22 +84,22 @@ static bool prepare(run *r, bl_arguments *arguments, bl_error *error)
 static bool record(run *r, bl_error *error)
 {
     const bl_result *curve = r->study.curves.items;
-    bl_carrier *carrier =
-        bl_carrier_create(&r->venue, &curve->config, r->study.recordings[0], r->capture, error);
-    uint8_t *decoded = carrier ? calloc((size_t)bl_carrier_frames(carrier),
-                                        bl_link_sizes(&curve->config.link).bytes)
-                               : NULL;
-    bool ok = carrier && (decoded || bl_fail(error, "out of memory")) &&
+    bl_batch_sender *sender = bl_batch_sender_create(&r->backend, &curve->config,
+                                                     r->study.recordings[0], r->capture, error);
+    uint8_t *decoded = sender ? calloc((size_t)bl_batch_sender_frames(sender),
+                                       bl_link_sizes(&curve->config.link).bytes)
+                              : NULL;
+    bool ok = sender && (decoded || bl_fail(error, "out of memory")) &&
               (curve->count || bl_fail(error, "this shard has no point to capture"));
     for (bl_batch batch = {0}; ok && bl_capture_wants(r->capture);) {
         batch = (bl_batch){curve->points[0].snr_db,
                            batch.frames ? batch.first_frame + (uint64_t)batch.frames
                                         : curve->points[0].first_frame,
-                           BL_MIN(bl_capture_wants(r->capture), bl_carrier_frames(carrier))};
-        ok = bl_carrier_carry(carrier, batch, NULL, decoded, error);
+                           BL_MIN(bl_capture_wants(r->capture), bl_batch_sender_frames(sender))};
+        ok = bl_batch_sender_send(sender, batch, NULL, decoded, error);
     }
     free(decoded);
-    bl_carrier_destroy(carrier);
+    bl_batch_sender_destroy(sender);
     return ok && bl_capture_commit(r->capture, error);
 }
 
@@ -114,10 +114,10 @@ static int detach(run *r, bl_error *error)
 {
     warn(r);
     for (int i = 0; i < r->study.measured; i++) {
-        bl_following following = {&r->venue.remote, .result = &r->study.curves.items[i],
+        bl_following following = {&r->backend.remote, .result = &r->study.curves.items[i],
                                   .recording = r->study.recordings[i]};
         if (!bl_follow_start(&following, error))
-            return bl_remote_status(&r->venue.remote);
+            return bl_remote_status(&r->backend.remote);
         puts(following.id);
     }
     return BL_DONE;
@@ -150,7 +150,7 @@ static int measure(run *r, bl_error *error)
     const char *output = r->presentation.output;
     if (output && !r->resumes)
         keep_costly_result(output);
-    const int status = bl_measure(&r->venue, &r->study, output, error);
+    const int status = bl_measure(&r->backend, &r->study, output, error);
     if (status != BL_DONE && status != BL_INTERRUPTED && seconds_in(&r->study.curves) == 0)
         return status;
     bl_error trouble;
@@ -174,13 +174,13 @@ static int execute(bl_arguments *arguments, bl_error *error)
         for (int i = 0; i < r.study.measured && !r.study.receiver_is_chosen; i++)
             bl_mention_receivers(&r.study.curves.items[i].config.link);
         status = r.is_dry                          ? warn(&r)
-                 : r.capture && !record(&r, error) ? bl_remote_status(&r.venue.remote)
+                 : r.capture && !record(&r, error) ? bl_remote_status(&r.backend.remote)
                  : r.detaches                      ? detach(&r, error)
                                                    : measure(&r, error);
     }
     bl_capture_destroy(r.capture);
     bl_study_free(&r.study);
-    bl_venue_close(&r.venue);
+    bl_backend_close(&r.backend);
     bl_settings_free(&r.whole);
     bl_scenario_free(&r.scenario);
     return status;
@@ -200,5 +200,5 @@ const bl_command bl_run_command = {
     "  beamlink run --snr 30:5:40 --sampling importance --precision 0.2\n"
     "  beamlink run --snr 24 --precision 0.05 --output deep.json --resume\n",
     {&bl_link_flags, &bl_plan_flags, &bl_presentation_flags, &own_table, &bl_capture_flags,
-     &bl_venue_flags, &bl_route_flags},
+     &bl_backend_flags, &bl_route_flags},
     execute};

@@ -5,7 +5,7 @@
 #include "link/source.h"
 #include "output/present.h"
 #include "output/warnings.h"
-#include "session/carrier.h"
+#include "session/batch_sender.h"
 #include "session/interrupt.h"
 
 #include <errno.h>
@@ -23,9 +23,9 @@ static const bl_flag_table own_table = BL_FLAG_TABLE("Output", own_flags);
 typedef struct {
     bl_config config;
     float complex *recording;
-    bl_venue venue;
+    bl_backend backend;
     bl_capture *capture;
-    bl_carrier *carrier;
+    bl_batch_sender *sender;
     bl_format format;
     int retries; /* -1 for no CRC */
     size_t frame_size, data_size;
@@ -75,16 +75,16 @@ static bool attempt(sending *s, size_t *count, bl_error *error)
         if (s->retries >= 0)
             append_crc(s->sent + i * s->frame_size, s->data_size);
     }
-    if (!bl_source_scramble(link, s->venue.kernels, batch, s->sent))
+    if (!bl_source_scramble(link, s->backend.kernels, batch, s->sent))
         return bl_fail(error, "out of memory");
-    if (!bl_carrier_carry(s->carrier, batch, s->sent, s->decoded, error))
+    if (!bl_batch_sender_send(s->sender, batch, s->sent, s->decoded, error))
         return false;
     for (size_t i = 0; i < *count; i++)
         bl_tally_add(&s->link,
                      differing_bits(s->sent + i * s->frame_size, s->decoded + i * s->frame_size,
                                     s->frame_size),
                      1);
-    if (!bl_source_scramble(link, s->venue.kernels, batch, s->decoded))
+    if (!bl_source_scramble(link, s->backend.kernels, batch, s->decoded))
         return bl_fail(error, "out of memory");
     *count = 0;
     for (size_t i = 0; i < (size_t)batch.frames; i++) {
@@ -117,7 +117,7 @@ static bool send_window(sending *s, size_t size, bl_error *error)
 
 static bool send_all(sending *s, const char *path, bl_error *error)
 {
-    const size_t frames = (size_t)bl_carrier_frames(s->carrier), window = frames * s->data_size;
+    const size_t frames = (size_t)bl_batch_sender_frames(s->sender), window = frames * s->data_size;
     s->original = BL_TAKE(&s->arena, window, uint8_t);
     s->copy = BL_TAKE(&s->arena, window, uint8_t);
     s->sent = BL_TAKE(&s->arena, frames * s->frame_size, uint8_t);
@@ -209,7 +209,7 @@ static bool prepare(sending *s, const bl_settings *settings, const char *path, b
     s->input = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
     if (!s->input || (ungetc(getc(s->input), s->input) == EOF && ferror(s->input)))
         return bl_fail(error, "cannot read %s: %s", path, strerror(errno));
-    return bl_venue_open(&s->venue, settings, error) &&
+    return bl_backend_open(&s->backend, settings, error) &&
            bl_capture_open(&s->capture, settings, &s->config, error) &&
            bl_output_open(&s->output, output, 0666, error);
 }
@@ -225,9 +225,9 @@ static int execute(bl_arguments *arguments, bl_error *error)
                         ? stderr
                         : stdout;
         bl_warn_about(&s.config);
-        s.carrier = bl_carrier_create(&s.venue, &s.config, s.recording, s.capture, error);
+        s.sender = bl_batch_sender_create(&s.backend, &s.config, s.recording, s.capture, error);
         status =
-            s.carrier && send_all(&s, path, error) ? BL_DONE : bl_remote_status(&s.venue.remote);
+            s.sender && send_all(&s, path, error) ? BL_DONE : bl_remote_status(&s.backend.remote);
         if (status == BL_DONE)
             report(&s, bl_now() - start, out);
         if (status == BL_DONE && s.lost_frames) {
@@ -241,9 +241,9 @@ static int execute(bl_arguments *arguments, bl_error *error)
         fclose(s.input);
     bl_output_abandon(&s.output);
     bl_arena_release(&s.arena);
-    bl_carrier_destroy(s.carrier);
+    bl_batch_sender_destroy(s.sender);
     bl_capture_destroy(s.capture);
-    bl_venue_close(&s.venue);
+    bl_backend_close(&s.backend);
     free(s.recording);
     return status;
 }
@@ -259,6 +259,6 @@ const bl_command bl_send_command = {
     "- for standard input. With --output -, the report goes to standard error.",
     "  beamlink send photo.bmp --snr 18 --output noisy.bmp\n"
     "  beamlink send - --snr 18 --retries 20 --output - < photo.bmp > copy.bmp\n",
-    {&bl_link_flags, &bl_plan_flags, &own_table, &bl_capture_flags, &bl_venue_flags,
+    {&bl_link_flags, &bl_plan_flags, &own_table, &bl_capture_flags, &bl_backend_flags,
      &bl_route_flags},
     execute};

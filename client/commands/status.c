@@ -1,6 +1,6 @@
 #include "command.h"
+#include "output/curve_set.h"
 #include "output/present.h"
-#include "output/sheet.h"
 #include "session/remote.h"
 
 static void print_status(const json_t *status, const char *address)

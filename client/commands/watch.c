@@ -1,8 +1,8 @@
 #include "base/log.h"
 #include "command.h"
+#include "output/curve_set.h"
 #include "output/present.h"
 #include "output/progress.h"
-#include "output/sheet.h"
 #include "output/warnings.h"
 #include "session/follow.h"
 #include "session/interrupt.h"
@@ -25,10 +25,10 @@ static void show(const json_t *report, void *context)
         printf("%s  %s\n", bl_string(report, "id"),
                json_object_get(report, "waiting") ? bl_string(report, "waiting") : progress);
     } else {
-        json_t *sheet = json_pack("[O]", report);
+        json_t *set = json_pack("[O]", report);
         printf("%s  %s\n", bl_string(report, "id"), bl_string(report, "state"));
-        bl_sheet_write_table(sheet, stdout);
-        json_decref(sheet);
+        bl_curve_set_write_table(set, stdout);
+        json_decref(set);
         fflush(stdout);
         bl_warn_about_curve(report);
     }

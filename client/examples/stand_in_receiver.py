@@ -16,7 +16,7 @@ import zmq
 from protocol import wire
 
 ONLY = {"scheme": "plain", "streams": "1", "mod": "4qam", "code": "none", "count-ops": "false"}
-GROUP = 32
+BLOCK = 32
 
 
 def decode(work: Any, samples: bytes) -> bytes:
@@ -24,11 +24,11 @@ def decode(work: Any, samples: bytes) -> bytes:
     beams = np.frombuffer(work.matrices, "<c8").reshape(work.frames, -1)  # H V: [frame][antenna]
     by_frame = np.frombuffer(samples, "<c8").reshape(work.frames, -1)
     decoded = []
-    for first in range(0, work.frames, GROUP):
-        group = slice(first, first + GROUP)
-        frames, antennas = beams[group].shape
-        received = by_frame[group].reshape(-1, antennas, frames)  # [slot][antenna][frame]
-        symbols = np.einsum("fa,saf->fs", beams[group].conj(), received)
+    for first in range(0, work.frames, BLOCK):
+        block = slice(first, first + BLOCK)
+        frames, antennas = beams[block].shape
+        received = by_frame[block].reshape(-1, antennas, frames)  # [slot][antenna][frame]
+        symbols = np.einsum("fa,saf->fs", beams[block].conj(), received)
         ones = np.stack([symbols.real > 0, symbols.imag > 0], axis=-1).reshape(frames, -1)
         decoded.append(np.packbits(ones[:, :bits], axis=1).tobytes())
     return b"".join(decoded)

@@ -122,7 +122,7 @@ static void file_row(reader *r, json_t **places)
         json_t *curve = json_array_get(r->curves, i - 1);
         if (is_same_curve(curve, places)) {
             json_array_append(json_object_get(curve, "points"), point);
-            bl_sheet_add_warnings(curve, json_object_get(row, "warnings"));
+            bl_curve_add_warnings(curve, json_object_get(row, "warnings"));
             return;
         }
     }
@@ -219,8 +219,8 @@ static json_t *distinct_label(const json_t *curves, const json_t *curve)
     return json_string(label);
 }
 
-bool bl_sheet_read_csv(json_t *sheet, const char *text, const char *fallback_label, json_t *notes,
-                       bl_error *error)
+bool bl_curve_set_read_csv(json_t *set, const char *text, const char *fallback_label, json_t *notes,
+                           bl_error *error)
 {
     char *copy = strdup(text);
     reader r = {.rows.rest = copy,
@@ -237,10 +237,10 @@ bool bl_sheet_read_csv(json_t *sheet, const char *text, const char *fallback_lab
     for (size_t i = 0; ok && i < json_array_size(r.curves); i++) {
         json_t *curve = json_copy(json_array_get(r.curves, i));
         json_object_set_new(curve, "label", distinct_label(r.curves, curve));
-        bl_curve_split(sheet, curve, notes);
+        bl_curve_split(set, curve, notes);
         json_decref(curve);
     }
     json_decref(r.curves);
     free(copy);
-    return ok && (json_array_size(sheet) < MOST_CURVES || bl_fail(error, "too many curves"));
+    return ok && (json_array_size(set) < MOST_CURVES || bl_fail(error, "too many curves"));
 }

@@ -111,7 +111,7 @@ static json_t *part_of(json_t *curve, json_t *label, json_t *points)
 
 /* With no column to go by, a curve ends where an SNR comes again. Rows that are sorted by SNR
  * alternate between the curves. */
-static void split_at_repeats(json_t *sheet, json_t *curve, json_t *notes)
+static void split_at_repeats(json_t *set, json_t *curve, json_t *notes)
 {
     const json_t *points = json_object_get(curve, "points");
     const char *label = bl_string(curve, "label"), *key;
@@ -129,15 +129,14 @@ static void split_at_repeats(json_t *sheet, json_t *curve, json_t *notes)
         add_to_group(groups, number, point);
     }
     if (json_object_size(groups) == 1) {
-        json_array_append(sheet, curve);
+        json_array_append(set, curve);
     } else {
         json_array_append_new(notes, json_sprintf("'%s' has an SNR more than once, so it is drawn "
                                                   "as %zu curves; a column of names would tell "
                                                   "them apart",
                                                   label, json_object_size(groups)));
         json_object_foreach (groups, key, group)
-            json_array_append_new(sheet,
-                                  part_of(curve, json_sprintf("%s (%s)", label, key), group));
+            json_array_append_new(set, part_of(curve, json_sprintf("%s (%s)", label, key), group));
     }
     json_decref(groups);
     json_decref(seen);
@@ -165,7 +164,7 @@ static json_t *split_by_column(const json_t *curves, json_t *notes)
     return parts;
 }
 
-void bl_curve_split(json_t *sheet, json_t *curve, json_t *notes)
+void bl_curve_split(json_t *set, json_t *curve, json_t *notes)
 {
     json_t *parts = json_pack("[O]", curve);
     for (size_t used = 0, before = 0; used < MOST_COLUMNS_USED && json_array_size(parts) > before;
@@ -176,6 +175,6 @@ void bl_curve_split(json_t *sheet, json_t *curve, json_t *notes)
         parts = finer;
     }
     for (size_t i = 0; i < json_array_size(parts); i++)
-        split_at_repeats(sheet, json_array_get(parts, i), notes);
+        split_at_repeats(set, json_array_get(parts, i), notes);
     json_decref(parts);
 }

@@ -1,5 +1,5 @@
 /* inih tells keys from comments and bad lines. It cuts long lines and section names short, joins
- * indented lines, and passes over empty sections. So we feed it a line at a time, open sections as
+ * indented lines, and passes over empty sections. So we give it a line at a time, open sections as
  * they go by, and take each value from our own whole copy of its line. */
 #include "input/scenario.h"
 

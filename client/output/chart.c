@@ -1,8 +1,6 @@
 #include "output/chart.h"
 
-#include "base/file.h"
 #include "base/text.h"
-#include "input/files.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -108,9 +106,9 @@ static const char *y_title(const bl_chart *chart)
                                      : "Multiplications per metric, or uncoded vector";
 }
 
-bool bl_chart_init(bl_chart *chart, const json_t *sheet, bl_chart_spec spec, bl_error *error)
+bool bl_chart_init(bl_chart *chart, const json_t *set, bl_chart_spec spec, bl_error *error)
 {
-    *chart = (bl_chart){.spec = spec, .count = json_array_size(sheet)};
+    *chart = (bl_chart){.spec = spec, .count = json_array_size(set)};
     if (!spec.x_key) {
         chart->spec.x_key = "snr_db";
         chart->spec.x_title = "SNR (dB)";
@@ -118,7 +116,7 @@ bool bl_chart_init(bl_chart *chart, const json_t *sheet, bl_chart_spec spec, bl_
     chart->series = BL_TAKE(&chart->arena, chart->count + 1, bl_series);
     size_t marks = 0;
     for (size_t i = 0; chart->series && i < chart->count; i++) {
-        chart->series[i].curve = json_array_get(sheet, i);
+        chart->series[i].curve = json_array_get(set, i);
         read_series(chart, &chart->series[i]);
         marks += chart->series[i].count;
     }
@@ -146,28 +144,4 @@ double bl_chart_across(const bl_chart *chart, double x)
 double bl_chart_down(const bl_chart *chart, double y)
 {
     return fmax(fmin((chart->top - log10(y)) / (chart->top - chart->bottom), 1), 0);
-}
-
-bool bl_chart_check_name(const char *path, bl_error *error)
-{
-    static const char *const others[] = {"png", "pdf", "eps", "jpg", "json", "csv"};
-    for (size_t i = 0; path && i < BL_COUNT(others); i++)
-        if (bl_has_extension(path, others[i]))
-            return bl_fail(
-                error, "'%s': plots are SVG files; rsvg-convert makes PNG or PDF from one", path);
-    return true;
-}
-
-bool bl_chart_save(const json_t *sheet, bl_chart_spec spec, const char *path, bl_error *error)
-{
-    bl_chart chart;
-    bl_output output;
-    bool ok =
-        bl_chart_init(&chart, sheet, spec, error) && bl_output_open(&output, path, 0666, error);
-    if (ok) {
-        bl_chart_write_svg(&chart, output.stream);
-        ok = bl_output_commit(&output, error);
-    }
-    bl_chart_free(&chart);
-    return ok;
 }

@@ -1,8 +1,8 @@
-/* A semi-log chart of a sheet: what is drawn where, before it is drawn as SVG or as text. */
+/* A semi-log chart of a curve set: what is drawn where, before it is drawn as SVG or as text. */
 #pragma once
 
 #include "base/arena.h"
-#include "output/sheet.h"
+#include "output/curve_set.h"
 
 typedef enum { BL_PLOT_BER, BL_PLOT_FER, BL_PLOT_MULTIPLICATIONS } bl_quantity;
 
@@ -36,19 +36,10 @@ typedef struct {
     bl_arena arena;
 } bl_chart;
 
-/* The sheet must outlive the chart. Fails if there is nothing to draw. Free it either way. */
-bool bl_chart_init(bl_chart *chart, const json_t *sheet, bl_chart_spec spec, bl_error *error);
+/* The curve set must outlive the chart. Fails if there is nothing to draw. Free it either way. */
+bool bl_chart_init(bl_chart *chart, const json_t *set, bl_chart_spec spec, bl_error *error);
 void bl_chart_free(bl_chart *chart);
 
 /* From 0 at the left to 1 at the right, and from 0 at the top to 1 at the bottom. */
 double bl_chart_across(const bl_chart *chart, double x);
 double bl_chart_down(const bl_chart *chart, double y);
-
-void bl_chart_write_svg(const bl_chart *chart, FILE *out);
-void bl_chart_write_text(const bl_chart *chart, FILE *out);
-
-/* Refuses a name that promises another format. The path may be NULL. */
-bool bl_chart_check_name(const char *path, bl_error *error);
-
-/* All of it in one step. */
-bool bl_chart_save(const json_t *sheet, bl_chart_spec spec, const char *path, bl_error *error);

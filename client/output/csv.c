@@ -89,12 +89,12 @@ static void write_row(FILE *out, const json_t *curve, const json_t *point)
     }
 }
 
-void bl_sheet_write_csv(const json_t *sheet, FILE *out)
+void bl_curve_set_write_csv(const json_t *set, FILE *out)
 {
     for (const bl_csv_column *column = bl_csv_columns; column->heading; column++)
         fprintf(out, "%s%c", column->heading, column[1].heading ? ',' : '\n');
-    for (size_t i = 0; i < json_array_size(sheet); i++) {
-        const json_t *curve = json_array_get(sheet, i), *points = json_object_get(curve, "points");
+    for (size_t i = 0; i < json_array_size(set); i++) {
+        const json_t *curve = json_array_get(set, i), *points = json_object_get(curve, "points");
         for (size_t k = 0; k < json_array_size(points); k++)
             write_row(out, curve, json_array_get(points, k));
     }

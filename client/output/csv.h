@@ -1,7 +1,7 @@
-/* A sheet as CSV, with a row for each point. input/csv_curves.h reads it back. */
+/* A curve set as CSV, with a row for each point. input/csv_curves.h reads it back. */
 #pragma once
 
-#include "output/sheet.h"
+#include "output/curve_set.h"
 
 /* Which object of a curve holds a column's value. */
 typedef enum {
@@ -33,4 +33,4 @@ static inline const char *bl_csv_key(const bl_csv_column *column)
 /* A spreadsheet would run such text, so it is written with an apostrophe in front. */
 bool bl_csv_looks_like_formula(const char *text);
 
-void bl_sheet_write_csv(const json_t *sheet, FILE *out);
+void bl_curve_set_write_csv(const json_t *set, FILE *out);

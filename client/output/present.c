@@ -3,8 +3,9 @@
 #include "base/file.h"
 #include "input/files.h"
 #include "options/arguments.h"
-#include "output/chart.h"
 #include "output/csv.h"
+#include "output/svg.h"
+#include "output/terminal.h"
 #include "output/warnings.h"
 
 #include <string.h>
@@ -62,7 +63,7 @@ bool bl_presentation_from_settings(bl_presentation *presentation, const bl_setti
     if (p->output && p->plot &&
         (strcmp(p->output, p->plot) == 0 || bl_same_file(p->output, p->plot)))
         return bl_fail(error, "--output and --plot name the same file, %s", p->plot);
-    return bl_chart_check_name(p->plot, error) &&
+    return bl_svg_check_name(p->plot, error) &&
            bl_format_from_settings(settings, &p->format, error) &&
            check_writable(bl_settings_find(settings, "output"), error) &&
            check_writable(bl_settings_find(settings, "plot"), error);
@@ -75,9 +76,9 @@ bool bl_curves_save(const bl_curves *curves, const char *path, bl_error *error)
         return bl_json_save(bl_curves_to_json(curves), path, error);
     if (!bl_output_open(&output, path, 0666, error))
         return false;
-    json_t *sheet = bl_sheet_from_curves(curves);
-    bl_sheet_write_csv(sheet, output.stream);
-    json_decref(sheet);
+    json_t *set = bl_curve_set_from_curves(curves);
+    bl_curve_set_write_csv(set, output.stream);
+    json_decref(set);
     return bl_output_commit(&output, error);
 }
 
@@ -106,34 +107,34 @@ void bl_print_record(json_t *record, bl_format format, FILE *out)
     json_decref(record);
 }
 
-static void draw_on_terminal(const json_t *sheet)
+static void draw_on_terminal(const json_t *set)
 {
     bl_chart chart;
     bl_error ignored;
-    if (bl_chart_init(&chart, sheet, (bl_chart_spec){0}, &ignored) &&
+    if (bl_chart_init(&chart, set, (bl_chart_spec){0}, &ignored) &&
         (chart.count > 1 || chart.series[0].count > 1))
-        bl_chart_write_text(&chart, stdout);
+        bl_terminal_write(&chart, stdout);
     bl_chart_free(&chart);
 }
 
 bool bl_present(const bl_presentation *presentation, const bl_curves *curves, bl_error *error)
 {
     const bl_presentation *p = presentation;
-    json_t *sheet = bl_sheet_from_curves(curves);
+    json_t *set = bl_curve_set_from_curves(curves);
     /* Files first: a reader that has closed the pipe ends this process. */
-    bool ok = !p->plot || bl_chart_save(sheet, (bl_chart_spec){0}, p->plot, error);
+    bool ok = !p->plot || bl_svg_save(set, (bl_chart_spec){0}, p->plot, error);
     ok &= !p->output || bl_curves_save(curves, p->output, error);
     const bool taken =
         (p->output && strcmp(p->output, "-") == 0) || (p->plot && strcmp(p->plot, "-") == 0);
     if (!taken && p->format == BL_JSON)
         bl_print_json(bl_curves_to_json(curves));
     else if (!taken)
-        (p->format == BL_CSV ? bl_sheet_write_csv : bl_sheet_write_table)(sheet, stdout);
+        (p->format == BL_CSV ? bl_curve_set_write_csv : bl_curve_set_write_table)(set, stdout);
     if (!taken && p->format == BL_TABLE && isatty(STDOUT_FILENO))
-        draw_on_terminal(sheet);
+        draw_on_terminal(set);
     fflush(stdout);
-    for (size_t i = 0; i < json_array_size(sheet); i++)
-        bl_warn_about_curve(json_array_get(sheet, i));
-    json_decref(sheet);
+    for (size_t i = 0; i < json_array_size(set); i++)
+        bl_warn_about_curve(json_array_get(set, i));
+    json_decref(set);
     return ok;
 }

@@ -27,8 +27,9 @@ void bl_describe_progress(const bl_result *result, char *text, size_t size)
     const bl_figures f = bl_point_figures(&result->config, point);
     snprintf(text, size, "%g dB (%d/%d): ", point->snr_db, progress.current + 1, result->count);
     if (!point->tally.frames) {
-        const bool piloting = result->config.link.sampling == BL_IMPORTANCE && !point->has_law;
-        bl_text_append(text, size, "%s, %.0f s so far", piloting ? "pilot" : "0 frames",
+        const bool calibrating =
+            result->config.link.sampling == BL_IMPORTANCE && !point->has_proposal;
+        bl_text_append(text, size, "%s, %.0f s so far", calibrating ? "calibrating" : "0 frames",
                        point->seconds);
         return;
     }

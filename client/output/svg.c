@@ -1,8 +1,8 @@
-/* A chart as SVG. Markers and dashes tell the curves apart in grey, and the legend lies below the
- * axes, where it can cover nothing. */
-#include "output/chart.h"
+#include "output/svg.h"
 
+#include "base/file.h"
 #include "base/text.h"
+#include "input/files.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -156,7 +156,7 @@ static int write_legend(const canvas *c, int y)
     const bool has_slopes = chart->spec.quantity == BL_PLOT_BER;
     for (size_t i = 0; i < chart->count; i++) {
         char text[1024], slope[100];
-        bl_sheet_describe_slope(chart->series[i].curve, "\u00B1", slope, sizeof slope);
+        bl_curve_describe_slope(chart->series[i].curve, "\u00B1", slope, sizeof slope);
         const char *label = bl_string(chart->series[i].curve, "label");
         snprintf(text, sizeof text, "%.*s", (int)fitting(label, 220), label);
         if (has_slopes && *slope)
@@ -210,7 +210,7 @@ static int write_body(const bl_chart *chart, FILE *out)
     return write_warnings(&c, write_legend(&c, c.top + INNER_HEIGHT + 68)) - 6;
 }
 
-void bl_chart_write_svg(const bl_chart *chart, FILE *out)
+void bl_svg_write(const bl_chart *chart, FILE *out)
 {
     char *body = NULL;
     size_t size;
@@ -227,4 +227,27 @@ void bl_chart_write_svg(const bl_chart *chart, FILE *out)
             "<rect width='100%%' height='100%%' fill='white'/>\n%s</svg>\n",
             WIDTH, height, WIDTH, height, body);
     free(body);
+}
+
+bool bl_svg_check_name(const char *path, bl_error *error)
+{
+    static const char *const others[] = {"png", "pdf", "eps", "jpg", "json", "csv"};
+    for (size_t i = 0; path && i < BL_COUNT(others); i++)
+        if (bl_has_extension(path, others[i]))
+            return bl_fail(
+                error, "'%s': plots are SVG files; rsvg-convert makes PNG or PDF from one", path);
+    return true;
+}
+
+bool bl_svg_save(const json_t *set, bl_chart_spec spec, const char *path, bl_error *error)
+{
+    bl_chart chart;
+    bl_output output;
+    bool ok = bl_chart_init(&chart, set, spec, error) && bl_output_open(&output, path, 0666, error);
+    if (ok) {
+        bl_svg_write(&chart, output.stream);
+        ok = bl_output_commit(&output, error);
+    }
+    bl_chart_free(&chart);
+    return ok;
 }

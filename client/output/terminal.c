@@ -1,5 +1,4 @@
-/* A chart in plain characters. */
-#include "output/chart.h"
+#include "output/terminal.h"
 
 #include <math.h>
 #include <string.h>
@@ -54,7 +53,7 @@ static void write_x_axis(const bl_chart *chart, FILE *out)
     fprintf(out, "\n%*s%s\n", MARGIN + COLUMNS / 2 - 3, "", chart->spec.x_title);
 }
 
-void bl_chart_write_text(const bl_chart *chart, FILE *out)
+void bl_terminal_write(const bl_chart *chart, FILE *out)
 {
     /* A whole number of rows for each decade, where they fit. */
     const int decades = chart->top - chart->bottom;

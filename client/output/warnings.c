@@ -2,7 +2,7 @@
 
 #include "base/log.h"
 #include "link/analysis.h"
-#include "output/sheet.h"
+#include "output/curve_set.h"
 #include "run/warnings.h"
 
 BL_PRINTF(1) static void log_once(const char *format, ...)

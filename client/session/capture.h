@@ -17,7 +17,7 @@ bool bl_capture_open(bl_capture **capture, const bl_settings *settings, const bl
 /* How many more frames. */
 int bl_capture_wants(const bl_capture *capture);
 
-/* One group of frames: its h, sent and received. */
+/* One block of frames: its h, sent and received. */
 void bl_capture_add(bl_capture *capture, bl_batch batch, const bl_signals *signals);
 
 /* No file appears before this. */

@@ -1,8 +1,8 @@
 #include "session/fetch.h"
 
 #include "base/log.h"
+#include "output/curve_set.h"
 #include "output/present.h"
-#include "output/sheet.h"
 #include "session/remote.h"
 
 static int present_report(const Beamlink__Report *report, const bl_presentation *presentation,

@@ -2,7 +2,7 @@
 
 #include "base/log.h"
 #include "options/arguments.h"
-#include "output/sheet.h"
+#include "output/curve_set.h"
 #include "session/interrupt.h"
 
 #include <stdlib.h>

@@ -14,20 +14,20 @@
 static const bl_flag flags[] = {
     {"threads", "N", "threads of an embedded run (default: all cores)"},
 };
-const bl_flag_table bl_venue_flags = BL_FLAG_TABLE(NULL, flags);
+const bl_flag_table bl_backend_flags = BL_FLAG_TABLE(NULL, flags);
 
-bool bl_venue_open(bl_venue *venue, const bl_settings *settings, bl_error *error)
+bool bl_backend_open(bl_backend *backend, const bl_settings *settings, bl_error *error)
 {
-    *venue = (bl_venue){bl_start_kernels(error), bl_core_count(), bl_route_is_given(settings)};
+    *backend = (bl_backend){bl_start_kernels(error), bl_core_count(), bl_route_is_given(settings)};
     bl_catch_interrupts();
-    return venue->kernels &&
-           bl_settings_int(settings, "threads", 1, BL_MAX_THREADS, &venue->threads, error) &&
-           (!venue->is_remote || bl_remote_open(&venue->remote, settings, error));
+    return backend->kernels &&
+           bl_settings_int(settings, "threads", 1, BL_MAX_THREADS, &backend->threads, error) &&
+           (!backend->is_remote || bl_remote_open(&backend->remote, settings, error));
 }
 
-void bl_venue_close(bl_venue *venue)
+void bl_backend_close(bl_backend *backend)
 {
-    bl_remote_close(&venue->remote);
+    bl_remote_close(&backend->remote);
 }
 
 typedef struct {
@@ -63,9 +63,9 @@ static bool observe_embedded(const bl_result *so_far, void *context)
     return !bl_interrupted;
 }
 
-static int measure_here(const bl_venue *venue, watcher *w, bl_error *error)
+static int measure_embedded(const bl_backend *backend, watcher *w, bl_error *error)
 {
-    const bl_embedded options = {venue->kernels, venue->threads, w->study->recordings[w->index],
+    const bl_embedded options = {backend->kernels, backend->threads, w->study->recordings[w->index],
                                  observe_embedded, w};
     bl_result *shown = &w->study->curves.items[w->index], live = {0};
     if (!bl_result_copy(&live, shown, error))
@@ -88,18 +88,18 @@ static void observe_remote(const json_t *report, void *context)
     w->seconds = seconds;
 }
 
-static int measure_there(bl_venue *venue, watcher *w, bl_error *error)
+static int measure_remote(bl_backend *backend, watcher *w, bl_error *error)
 {
-    bl_following following = {.remote = &venue->remote,
+    bl_following following = {.remote = &backend->remote,
                               .result = &w->study->curves.items[w->index],
                               .recording = w->study->recordings[w->index],
                               .observe = observe_remote,
                               .context = w};
     return bl_follow_start(&following, error) ? bl_follow(&following, error)
-                                              : bl_remote_status(&venue->remote);
+                                              : bl_remote_status(&backend->remote);
 }
 
-int bl_measure(bl_venue *venue, bl_study *study, const char *checkpoint, bl_error *error)
+int bl_measure(bl_backend *backend, bl_study *study, const char *checkpoint, bl_error *error)
 {
     struct stat file;
     const bool is_stream = checkpoint && (strcmp(checkpoint, "-") == 0 ||
@@ -110,9 +110,9 @@ int bl_measure(bl_venue *venue, bl_study *study, const char *checkpoint, bl_erro
         bl_warn_about(&study->curves.items[i].config);
     bl_meter_start(&w.meter);
     for (; w.index < study->measured && status == BL_DONE; w.index++) {
-        status = bl_interrupted     ? BL_INTERRUPTED
-                 : venue->is_remote ? measure_there(venue, &w, error)
-                                    : measure_here(venue, &w, error);
+        status = bl_interrupted       ? BL_INTERRUPTED
+                 : backend->is_remote ? measure_remote(backend, &w, error)
+                                      : measure_embedded(backend, &w, error);
     }
     if (status == BL_INTERRUPTED && !*error->text)
         bl_error_set(error, "interrupted");

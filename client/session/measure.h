@@ -9,15 +9,15 @@ typedef struct {
     int threads;
     bool is_remote;
     bl_remote remote;
-} bl_venue;
+} bl_backend;
 
 /* --threads */
-extern const bl_flag_table bl_venue_flags;
+extern const bl_flag_table bl_backend_flags;
 
 /* Reads that and the route's flags, and starts to catch Ctrl-C. Close it either way. */
-bool bl_venue_open(bl_venue *venue, const bl_settings *settings, bl_error *error);
-void bl_venue_close(bl_venue *venue);
+bool bl_backend_open(bl_backend *backend, const bl_settings *settings, bl_error *error);
+void bl_backend_close(bl_backend *backend);
 
 /* Returns the exit status. The study then holds all that was counted. Meanwhile it is saved to
  * `checkpoint` every second, unless that is NULL. */
-int bl_measure(bl_venue *venue, bl_study *study, const char *checkpoint, bl_error *error);
+int bl_measure(bl_backend *backend, bl_study *study, const char *checkpoint, bl_error *error);

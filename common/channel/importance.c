@@ -10,12 +10,14 @@ enum { MOST_ENTRIES = BL_MAX_ANTENNAS * BL_MAX_ANTENNAS };
 /* Ratios are held below e to this power. */
 static const double LARGEST_EXPONENT = 400;
 
-static int add_ladders(const bl_law *law, bl_sides sides, double spacing, bl_component *components)
+static int add_ladders(const bl_proposal *proposal, bl_sides sides, double spacing,
+                       bl_component *components)
 {
     /* No constellation fails above the first scale, and all do at the second. */
-    const double top = fmin(1, 3e4 * law->noise), bottom = fmin(0.3, 0.1 * law->noise / sides.m);
+    const double top = fmin(1, 3e4 * proposal->noise),
+                 bottom = fmin(0.3, 0.1 * proposal->noise / sides.m);
     int count = 0;
-    for (int strong = 0; strong < law->subchannels; strong++) {
+    for (int strong = 0; strong < proposal->subchannels; strong++) {
         /* A block's energy is the more sharply peaked, the more entries it has. */
         const double weak_step =
             spacing * fmin(1, 2 / sqrt((sides.n - strong) * (sides.m - strong)));
@@ -32,7 +34,7 @@ static int add_ladders(const bl_law *law, bl_sides sides, double spacing, bl_com
                         (bl_component){0, strong, strong_scale, first * exp(-k * weak_step)};
         }
     }
-    if (law->subchannels == sides.n)
+    if (proposal->subchannels == sides.n)
         return count;
     const double step = spacing * 1.5 / sqrt(sides.n * sides.m);
     for (int spread = 0; spread <= 2 * sides.m; spread += 1 + spread / 2)
@@ -42,29 +44,29 @@ static int add_ladders(const bl_law *law, bl_sides sides, double spacing, bl_com
     return count;
 }
 
-int bl_dictionary(const bl_law *law, bl_sides sides,
+int bl_dictionary(const bl_proposal *proposal, bl_sides sides,
                   bl_component components[BL_DICTIONARY_COMPONENTS])
 {
     for (int attempt = 0;; attempt++) {
-        const int count = add_ladders(law, sides, pow(1.15, attempt), components);
+        const int count = add_ladders(proposal, sides, pow(1.15, attempt), components);
         if (count <= BL_DICTIONARY_COMPONENTS)
             return count;
     }
 }
 
-static bl_component choose(const bl_law *law, bl_sides sides, bl_draw draw)
+static bl_component choose(const bl_proposal *proposal, bl_sides sides, bl_draw draw)
 {
     draw.purpose = BL_DRAW_COMPONENT;
     double u = bl_philox_uniform(draw, 0);
-    if (u < law->explore) {
+    if (u < proposal->explore) {
         bl_component all[BL_DICTIONARY_COMPONENTS];
-        return all[(int)(u / law->explore * bl_dictionary(law, sides, all))];
+        return all[(int)(u / proposal->explore * bl_dictionary(proposal, sides, all))];
     }
-    u -= law->explore;
-    for (int k = 0; k < law->count; k++) {
-        u -= law->components[k].share;
+    u -= proposal->explore;
+    for (int k = 0; k < proposal->count; k++) {
+        u -= proposal->components[k].share;
         if (u < 0)
-            return law->components[k];
+            return proposal->components[k];
     }
     return (bl_component){.weak_scale = 1};
 }
@@ -84,9 +86,9 @@ static void wishart(int rows, int columns, double scale, bl_draw draw, int first
         spectrum[i] *= scale * spectrum[i];
 }
 
-/* Given the largest value, the true law of the others' ratios to it tends to this with a spread of
- * 0, as the fade deepens. */
-static bl_jacobi ratio_law(const bl_component *capped, bl_sides sides)
+/* Given the largest value, the true distribution of the others' ratios to it tends to this with a
+ * spread of 0, as the fade deepens. */
+static bl_jacobi ratio_ensemble(const bl_component *capped, bl_sides sides)
 {
     return (bl_jacobi){sides.n - 1, sides.m - sides.n, 2 + capped->spread};
 }
@@ -96,14 +98,15 @@ static void draw_capped(const bl_component *c, bl_sides sides, bl_draw draw, dou
     uint32_t index = 0;
     draw.purpose = BL_DRAW_SPECTRUM;
     spectrum[0] = c->weak_scale * bl_draw_gamma(sides.n * sides.m, draw, &index);
-    bl_jacobi_draw(ratio_law(c, sides), draw, &index, spectrum + 1);
+    bl_jacobi_draw(ratio_ensemble(c, sides), draw, &index, spectrum + 1);
     for (int i = 1; i < sides.n; i++)
         spectrum[i] *= spectrum[0];
 }
 
-void bl_law_spectrum(const bl_law *law, bl_sides sides, bl_draw draw, double *spectrum)
+void bl_proposal_spectrum(const bl_proposal *proposal, bl_sides sides, bl_draw draw,
+                          double *spectrum)
 {
-    const bl_component c = choose(law, sides, draw);
+    const bl_component c = choose(proposal, sides, draw);
     if (c.is_capped) {
         draw_capped(&c, sides, draw, spectrum);
         return;
@@ -137,7 +140,7 @@ double bl_component_constant(const bl_component *component, bl_sides sides)
     const int n = sides.n, m = sides.m, j = component->strong;
     if (component->is_capped)
         return log_normaliser(n, m, 1) - bl_log_gamma(n * m) - n * m * log(component->weak_scale) -
-               bl_jacobi_log_normaliser(ratio_law(component, sides));
+               bl_jacobi_log_normaliser(ratio_ensemble(component, sides));
     return log_normaliser(n, m, 1) - log_normaliser(j, n + m - j, component->strong_scale) -
            log_normaliser(n - j, m - j, component->weak_scale);
 }
@@ -232,24 +235,25 @@ static void replace_spectrum(float complex *h, int rows, int columns, const doub
         }
 }
 
-void bl_law_apply(const bl_law *law, int rows, int columns, bl_draw draw, int frames,
-                  float complex *h, double *weights)
+void bl_proposal_apply(const bl_proposal *proposal, int rows, int columns, bl_draw draw, int frames,
+                       float complex *h, double *weights)
 {
     const bl_sides sides = bl_sides_of(rows, columns);
-    double constants[BL_LAW_COMPONENTS], ratios[BL_LAW_COMPONENTS], true_share = 1;
-    for (int k = 0; k < law->count; k++) {
-        constants[k] = bl_component_constant(&law->components[k], sides);
-        true_share -= law->components[k].share;
+    double constants[BL_PROPOSAL_COMPONENTS], ratios[BL_PROPOSAL_COMPONENTS], true_share = 1;
+    for (int k = 0; k < proposal->count; k++) {
+        constants[k] = bl_component_constant(&proposal->components[k], sides);
+        true_share -= proposal->components[k].share;
     }
     for (int f = 0; f < frames; f++, draw.frame++, h += (ptrdiff_t)rows * columns) {
         double spectrum[BL_MAX_ANTENNAS] = {0}, ratio = true_share;
-        bl_law_spectrum(law, sides, draw, spectrum);
+        bl_proposal_spectrum(proposal, sides, draw, spectrum);
         replace_spectrum(h, rows, columns, spectrum);
-        if (law->explore > 0)
+        if (proposal->explore > 0)
             continue;
-        bl_component_ratios(law->components, constants, law->count, sides.n, spectrum, ratios);
-        for (int k = 0; k < law->count; k++)
-            ratio += law->components[k].share * ratios[k];
+        bl_component_ratios(proposal->components, constants, proposal->count, sides.n, spectrum,
+                            ratios);
+        for (int k = 0; k < proposal->count; k++)
+            ratio += proposal->components[k].share * ratios[k];
         weights[f] = bl_usable_weight(1 / ratio);
     }
 }

@@ -1,8 +1,8 @@
-/* Biased laws of a Rayleigh channel, which draw deep fades on purpose.
+/* Proposals of a Rayleigh channel, which draw deep fades on purpose.
  *
- * A law changes only H's squared singular values, its spectrum. A component draws `strong` of them
- * at one scale and the rest at a smaller one. Each part is a Wishart spectrum, with the degrees of
- * freedom that the true law gives it when the parts are far apart.
+ * A proposal changes only H's squared singular values, its spectrum. A component draws `strong` of
+ * them at one scale and the rest at a smaller one. Each part is a Wishart spectrum, with the
+ * degrees of freedom that the true distribution gives it when the parts are far apart.
  *
  * A link that uses only its best subchannels fails when the largest value is small, and then the
  * others crowd below it. A capped component draws the largest value from Gamma(Nt Nr) at its
@@ -11,32 +11,34 @@
 
 #include "kernels/kernels.h"
 
-enum { BL_LAW_COMPONENTS = 48, BL_DICTIONARY_COMPONENTS = 400, BL_MOST_SPREAD = 1000 };
+enum { BL_PROPOSAL_COMPONENTS = 48, BL_DICTIONARY_COMPONENTS = 400, BL_MOST_SPREAD = 1000 };
 
-/* Every fitted law gives the true one this share, so no weight exceeds its inverse. */
+/* Every fitted proposal gives the true distribution this share, so no weight exceeds its inverse.
+ */
 #define BL_TRUE_SHARE 0.1
 
 typedef struct {
     double share;
     int strong;
-    double strong_scale, weak_scale; /* variances; the true law is {strong 0, weak scale 1} */
-    bool is_capped;                  /* then `strong` is 0, and `weak_scale` is the scale */
-    int spread; /* if capped: how hard the others are pushed from the largest */
+    double strong_scale,
+        weak_scale; /* variances; the true distribution is {strong 0, weak scale 1} */
+    bool is_capped; /* then `strong` is 0, and `weak_scale` is the scale */
+    int spread;     /* if capped: how hard the others are pushed from the largest */
 } bl_component;
 
 /* The share of an uncoded link's frames whose noise is biased too; see link/noise_bias.h. */
 #define BL_NOISE_SHARE 0.7
 
-/* A mixture. The true law has whatever share is left. */
+/* A mixture. The true distribution has whatever share is left. */
 typedef struct {
     int count;
-    bl_component components[BL_LAW_COMPONENTS];
+    bl_component components[BL_PROPOSAL_COMPONENTS];
     double noise_share;
-    /* In a pilot only. */
+    /* In a calibration only. */
     double explore;  /* the share that is spread evenly over the dictionary */
     double noise;    /* N0, which sets the dictionary's scales */
     int subchannels; /* that matter, so that the dictionary need not leave this many strong */
-} bl_law;
+} bl_proposal;
 
 /* A weight whose square would soon underflow counts as 0. */
 static inline double bl_usable_weight(double weight)
@@ -55,20 +57,21 @@ static inline bl_sides bl_sides_of(int rows, int columns)
 }
 
 /* The components that a fit chooses from. Returns how many. */
-int bl_dictionary(const bl_law *law, bl_sides sides,
+int bl_dictionary(const bl_proposal *proposal, bl_sides sides,
                   bl_component components[BL_DICTIONARY_COMPONENTS]);
 
 /* The spectrum of frame draw.frame. */
-void bl_law_spectrum(const bl_law *law, bl_sides sides, bl_draw draw, double *spectrum);
+void bl_proposal_spectrum(const bl_proposal *proposal, bl_sides sides, bl_draw draw,
+                          double *spectrum);
 
 /* The logarithm of the constant in a component's ratio. */
 double bl_component_constant(const bl_component *component, bl_sides sides);
 
-/* Each component's density at the spectrum, over the true law's. */
+/* Each component's density at the spectrum, over the true distribution's. */
 void bl_component_ratios(const bl_component *components, const double *constants, int count,
                          int length, const double *spectrum, double *ratios);
 
-/* Gives true Rayleigh matrices (by rows) the law's spectra, and the weights that undo the bias.
- * A law that explores leaves the weights alone: its pilot works them out. */
-void bl_law_apply(const bl_law *law, int rows, int columns, bl_draw draw, int frames,
-                  float complex *h, double *weights);
+/* Gives true Rayleigh matrices (by rows) the proposal's spectra, and the weights that undo the
+ * bias. A proposal that explores leaves the weights alone: its calibration works them out. */
+void bl_proposal_apply(const bl_proposal *proposal, int rows, int columns, bl_draw draw, int frames,
+                       float complex *h, double *weights);

@@ -91,8 +91,9 @@ void bl_fading_draw(const bl_channel_model *model, const bl_kernels *kernels,
     }
     if (fades)
         add_gaussians(kernels, draw, BL_DRAW_FADING, 1, frames, entries, h);
-    if (source.law)
-        bl_law_apply(source.law, model->rx_antennas, model->tx_antennas, draw, frames, h, weights);
+    if (source.proposal)
+        bl_proposal_apply(source.proposal, model->rx_antennas, model->tx_antennas, draw, frames, h,
+                          weights);
 
     const double rho = bl_feedback_correlation(model);
     for (size_t i = 0; i < total; i++)

@@ -19,7 +19,7 @@ typedef struct {
 
 /* Where the matrices come from, besides the seed. The pointers may be NULL. */
 typedef struct {
-    const bl_law *law;
+    const bl_proposal *proposal;
     const float complex *recording;
     uint64_t recording_start; /* a frame that replays the first matrix there */
 } bl_fading_source;
@@ -31,7 +31,7 @@ double bl_whole_passes(const bl_channel_model *model, double frames);
 double bl_feedback_correlation(const bl_channel_model *model);
 
 /* For up to BL_LANES frames from draw.frame on: H and its feedback, both Nr x Nt by rows, and the
- * frame's weight, which is 1 without a law. */
+ * frame's weight, which is 1 without a proposal. */
 void bl_fading_draw(const bl_channel_model *model, const bl_kernels *kernels,
                     bl_fading_source source, bl_draw draw, int frames, float complex *h,
                     float complex *feedback, double *weights);

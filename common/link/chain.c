@@ -39,19 +39,19 @@ bl_chain *bl_chain_create(bl_arena *arena, const bl_kernels *kernels, const bl_l
 }
 
 bool bl_chain_run(bl_chain *chain, bl_fading_source source, bl_batch batch, const uint8_t *payload,
-                  const atomic_bool *cancel, bl_verdicts verdicts, double *weights)
+                  const atomic_bool *cancel, bl_frame_results results, double *weights)
 {
     const bl_signals *s = &chain->signals;
     const size_t bytes = bl_link_sizes(&chain->link).bytes;
     for (size_t done = 0; done < (size_t)batch.frames; done += (size_t)chain->block) {
         const bl_batch block = bl_batch_part(batch, done, chain->block);
-        const bl_verdicts part = {verdicts.errors + done,
-                                  verdicts.multiplications ? verdicts.multiplications + done : NULL,
-                                  verdicts.decoded ? verdicts.decoded + done * bytes : NULL};
+        const bl_frame_results part = {
+            results.errors + done, results.multiplications ? results.multiplications + done : NULL,
+            results.decoded ? results.decoded + done * bytes : NULL};
         bl_medium_draw(&chain->link, chain->kernels, source, block, s);
         bl_transmitter_send(chain->tx, block, s->feedback, payload ? payload + done * bytes : NULL,
                             s->precoders, s->sent);
-        bl_medium_carry(&chain->link, chain->kernels, source.law, block, s);
+        bl_medium_carry(&chain->link, chain->kernels, source.proposal, block, s);
         if (!bl_receiver_decode(chain->rx, block, s->effective, s->received, cancel, part))
             return false;
         if (weights)

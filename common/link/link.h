@@ -2,7 +2,7 @@
  *
  * The stages exchange plain arrays, which are also what crosses the wire:
  *   matrices  [frame][row][column];
- *   samples   groups of 32 frames (the last may have fewer), each [slot][antenna][frame];
+ *   samples   blocks of 32 frames (the last may have fewer), each [slot][antenna][frame];
  *   bytes     [frame][byte], first bit highest, each frame filled up with zeros. */
 #pragma once
 
@@ -47,7 +47,7 @@ typedef struct {
 
 bl_frame_sizes bl_link_sizes(const bl_link *link);
 
-/* The most frames whose samples fit in this many bytes, but at least one, and whole groups. */
+/* The most frames whose samples fit in this many bytes, but at least one, and whole blocks. */
 int bl_link_batch_frames(const bl_link *link, size_t bytes);
 
 /* Information bits a slot, at the nominal code rate. */
@@ -72,7 +72,7 @@ unsigned bl_link_revision(const bl_link *link);
 /* N0 */
 double bl_link_noise(const bl_link *link, double snr_db);
 
-/* The next group of frames in a batch, after `done` of them. */
+/* The next block of frames in a batch, after `done` of them. */
 static inline bl_batch bl_batch_part(bl_batch batch, size_t done, int most)
 {
     const int left = batch.frames - (int)done;

@@ -62,11 +62,11 @@ static void fade(const bl_link *link, const bl_kernels *kernels, bl_noise_bias *
     }
 }
 
-void bl_medium_carry(const bl_link *link, const bl_kernels *kernels, const bl_law *law,
+void bl_medium_carry(const bl_link *link, const bl_kernels *kernels, const bl_proposal *proposal,
                      bl_batch batch, const bl_signals *signals)
 {
     const bl_frame_sizes sizes = bl_link_sizes(link);
-    bl_noise_bias state, *bias = law && law->noise_share > 0 ? &state : NULL;
+    bl_noise_bias state, *bias = proposal && proposal->noise_share > 0 ? &state : NULL;
     for (size_t done = 0; done < (size_t)batch.frames; done += BL_LANES) {
         const bl_batch block = bl_batch_part(batch, done, BL_LANES);
         const float complex *h = signals->h + done * sizes.channel;
@@ -75,7 +75,7 @@ void bl_medium_carry(const bl_link *link, const bl_kernels *kernels, const bl_la
                            block.frames, link->grouping.streams, h,
                            signals->precoders + done * sizes.precoder, effective);
         if (bias)
-            bl_noise_bias_start(bias, link, kernels, law->noise_share, block, effective);
+            bl_noise_bias_start(bias, link, kernels, proposal->noise_share, block, effective);
         fade(link, kernels, bias, block, h, signals->sent + done * sizes.sent,
              signals->received + done * sizes.received);
         if (bias)

@@ -15,7 +15,7 @@ typedef struct {
 void bl_medium_draw(const bl_link *link, const bl_kernels *kernels, bl_fading_source source,
                     bl_batch batch, const bl_signals *signals);
 
-/* From h, precoders and sent, fills effective and received. A law that biases the noise also
- * changes the weights, so it is applied only once. The law may be NULL. */
-void bl_medium_carry(const bl_link *link, const bl_kernels *kernels, const bl_law *law,
+/* From h, precoders and sent, fills effective and received. A proposal that biases the noise also
+ * changes the weights, so it is applied only once. The proposal may be NULL. */
+void bl_medium_carry(const bl_link *link, const bl_kernels *kernels, const bl_proposal *proposal,
                      bl_batch batch, const bl_signals *signals);

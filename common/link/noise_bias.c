@@ -1,4 +1,4 @@
-/* Stored results are deepened under this same law, so its constants must stay. */
+/* Stored results are deepened under this same distribution, so its constants must stay. */
 #include "link/noise_bias.h"
 
 #include <math.h>
@@ -108,30 +108,31 @@ static void choose_subspace(bl_noise_bias *bias, int lane, bl_draw draw)
 }
 
 void bl_noise_bias_start(bl_noise_bias *bias, const bl_link *link, const bl_kernels *kernels,
-                         double share, bl_batch group, const float complex *effective)
+                         double share, bl_batch block, const float complex *effective)
 {
     bl_constellation constellation;
     bl_constellation_init(&constellation, link->modulation);
     bl_layout_init(&bias->layout, &link->grouping, link->modulation);
     bias->kernels = kernels;
     bias->share = share;
-    bias->draw = bl_batch_draw(link, group, BL_DRAW_CELL_NOISE);
-    bias->frames = group.frames;
+    bias->draw = bl_batch_draw(link, block, BL_DRAW_CELL_NOISE);
+    bias->frames = block.frames;
     bias->antennas = link->channel.rx_antennas;
     bias->codewords = bl_link_sizes(link).codewords;
-    bias->deviation = (float)sqrt(bl_link_noise(link, group.snr_db));
+    bias->deviation = (float)sqrt(bl_link_noise(link, block.snr_db));
     bias->cells = bias->layout.slots * bias->layout.streams;
     list_vectors(bias, !bl_link_has_perfect_csi(link));
     find_basis(bias, effective);
-    bl_draw choice = bl_batch_draw(link, group, BL_DRAW_NOISY_SUBSPACE);
-    for (int lane = 0; lane < group.frames; lane++, choice.frame++) {
+    bl_draw choice = bl_batch_draw(link, block, BL_DRAW_NOISY_SUBSPACE);
+    for (int lane = 0; lane < block.frames; lane++, choice.frame++) {
         find_least_energies(bias, lane, constellation.alphabet.step / 2 / bias->deviation);
         choose_subspace(bias, lane, choice);
         bias->ratios[lane] = 0;
     }
 }
 
-/* The density of least + Exp(mean_excess) over that of Gamma(size), the true law of the energy. */
+/* The density of least + Exp(mean_excess) over that of Gamma(size), the true distribution of the
+ * energy. */
 static double energy_ratio(double energy, int size, double least, double mean_excess)
 {
     if (energy < least)
@@ -231,7 +232,7 @@ static void bias_cells(bl_noise_bias *bias, size_t codeword, bl_lanes *cells)
 }
 
 /* With Q the basis and z the cells' noise, n becomes n + Q (z - Q^H n). Since z is drawn anew,
- * a basis that lacks a column, as for a singular channel, still leaves the true law. */
+ * a basis that lacks a column, as for a singular channel, still leaves the true distribution. */
 void bl_noise_bias_apply(bl_noise_bias *bias, size_t codeword, bl_lanes *noise)
 {
     const int antennas = bias->antennas, streams = bias->layout.streams, frames = bias->frames;

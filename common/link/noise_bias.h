@@ -15,7 +15,7 @@
 
 enum { BL_MOST_CELLS = BL_MAX_SLOTS * BL_MAX_ANTENNAS }; /* in a codeword */
 
-/* The state of one group of frames. Energies are over N0. */
+/* The state of one block of frames. Energies are over N0. */
 typedef struct {
     const bl_kernels *kernels;
     double share;
@@ -44,7 +44,7 @@ typedef struct {
 
 /* `effective` is the H V that the receiver will use, for up to BL_LANES frames. */
 void bl_noise_bias_start(bl_noise_bias *bias, const bl_link *link, const bl_kernels *kernels,
-                         double share, bl_batch group, const float complex *effective);
+                         double share, bl_batch block, const float complex *effective);
 
 /* Changes the true noise of one codeword, [slot][antenna]. Call it once for each codeword. */
 void bl_noise_bias_apply(bl_noise_bias *bias, size_t codeword, bl_lanes *noise);

@@ -123,7 +123,7 @@ static void count_errors(bl_receiver *rx, bl_batch block, uint32_t *errors)
 
 bool bl_receiver_decode(bl_receiver *rx, bl_batch batch, const float complex *effective,
                         const float complex *samples, const atomic_bool *cancel,
-                        bl_verdicts verdicts)
+                        bl_frame_results results)
 {
     const double noise = bl_link_noise(&rx->link, batch.snr_db);
     for (size_t done = 0; done < (size_t)batch.frames; done += BL_LANES) {
@@ -133,14 +133,14 @@ bool bl_receiver_decode(bl_receiver *rx, bl_batch batch, const float complex *ef
         if (!detect(rx, samples + done * rx->sizes.received, block.frames, &effort))
             return false;
         decide(rx, noise, block.frames);
-        count_errors(rx, block, verdicts.errors + done);
+        count_errors(rx, block, results.errors + done);
 
-        if (verdicts.multiplications)
-            memcpy(verdicts.multiplications + done, effort.multiplications,
+        if (results.multiplications)
+            memcpy(results.multiplications + done, effort.multiplications,
                    (size_t)block.frames * sizeof(uint64_t));
-        if (verdicts.decoded)
+        if (results.decoded)
             bl_bits_to_bytes(rx->decoded, rx->link.frame_bits, block.frames,
-                             verdicts.decoded + done * rx->sizes.bytes);
+                             results.decoded + done * rx->sizes.bytes);
     }
     return true;
 }

@@ -8,7 +8,7 @@ typedef struct {
     uint32_t *errors;
     uint64_t *multiplications;
     uint8_t *decoded;
-} bl_verdicts;
+} bl_frame_results;
 
 typedef struct bl_receiver bl_receiver;
 
@@ -18,4 +18,4 @@ bl_receiver *bl_receiver_create(bl_arena *arena, const bl_kernels *kernels, cons
 /* Decodes from the effective channel H V and the samples. False if cancelled. */
 bool bl_receiver_decode(bl_receiver *rx, bl_batch batch, const float complex *effective,
                         const float complex *samples, const atomic_bool *cancel,
-                        bl_verdicts verdicts);
+                        bl_frame_results results);

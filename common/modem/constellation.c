@@ -8,7 +8,7 @@ const char *const bl_modulation_names[] = {"4qam", "16qam", "64qam", "256qam", "
 /* A point as its row, and its place in the row in half steps. */
 typedef struct {
     int row, half_steps;
-} site;
+} grid_point;
 
 #include "modem/hex_labels.inc"
 
@@ -26,13 +26,13 @@ static int gray_level(int label)
     return level;
 }
 
-static site site_of(bl_modulation modulation, int label)
+static grid_point grid_point_of(bl_modulation modulation, int label)
 {
-    static const site *const hex[] = {hex4, hex8, hex16, hex64};
+    static const grid_point *const hex[] = {hex4, hex8, hex16, hex64};
     if (!bl_modulation_is_qam(modulation))
         return hex[modulation - BL_4HEX][label];
     const int half = bl_modulation_bits(modulation) / 2;
-    return (site){gray_level(label & ((1 << half) - 1)), 2 * gray_level(label >> half)};
+    return (grid_point){gray_level(label & ((1 << half) - 1)), 2 * gray_level(label >> half)};
 }
 
 void bl_constellation_init(bl_constellation *constellation, bl_modulation modulation)
@@ -46,7 +46,7 @@ void bl_constellation_init(bl_constellation *constellation, bl_modulation modula
 
     double mean_x = 0, mean_y = 0, energy = 0;
     for (int label = 0; label < count; label++) {
-        const site at = site_of(modulation, label);
+        const grid_point at = grid_point_of(modulation, label);
         const double x = at.half_steps / 2.0, y = at.row;
         mean_x += x / count;
         mean_y += y / count;
@@ -64,7 +64,7 @@ void bl_constellation_init(bl_constellation *constellation, bl_modulation modula
 
     c->alphabet.step = (float)c->step;
     for (int label = 0; label < count; label++) {
-        const site at = site_of(modulation, label);
+        const grid_point at = grid_point_of(modulation, label);
         const double x = at.half_steps / 2.0 - mean_x, y = at.row - mean_y;
         c->rows[at.row].labels[lround(x - c->rows[at.row].first)] = (uint8_t)label;
         c->alphabet.points[label] = (float complex)(x * c->step + I * y * c->row_step);

@@ -1,23 +1,23 @@
 /* Made by tests/tools/hex_labels.py. Stored results depend on these labels. */
 
 /* Neighbours differ in 1.200 bits on average. */
-static const site hex4[] = {
+static const grid_point hex4[] = {
     {0, 1}, {0, 3}, {1, 0}, {1, 2},
 };
 
 /* Neighbours differ in 1.286 bits on average. */
-static const site hex8[] = {
+static const grid_point hex8[] = {
     {0, 2}, {1, 3}, {2, 0}, {1, 1}, {3, 3}, {2, 4}, {3, 1}, {2, 2},
 };
 
 /* Neighbours differ in 1.333 bits on average. */
-static const site hex16[] = {
+static const grid_point hex16[] = {
     {0, 2}, {1, 3}, {2, 6}, {2, 4}, {1, 1}, {2, 2}, {3, 5}, {3, 3},
     {0, 6}, {0, 4}, {1, 7}, {1, 5}, {2, 0}, {3, 1}, {3, 7}, {4, 4},
 };
 
 /* Neighbours differ in 1.417 bits on average. */
-static const site hex64[] = {
+static const grid_point hex64[] = {
     {5, 8}, {5, 10}, {4, 7}, {4, 5}, {6, 9}, {6, 11}, {5, 4}, {4, 3},
     {6, 7}, {4, 13}, {5, 6}, {3, 14}, {7, 8}, {7, 10}, {6, 5}, {6, 3},
     {4, 9}, {4, 11}, {3, 8}, {3, 10}, {9, 8}, {7, 12}, {5, 0}, {5, 2},

@@ -192,8 +192,8 @@ bool bl_check_recording(const bl_link *link, const void *bytes, size_t size, bl_
             bl_fail(error, "the channel matrices do not have the CRC-32 in channel-digest"));
 }
 
-bool bl_check_verdicts(const Beamlink__Done *done, const bl_link *link, int frames,
-                       bool wants_decoded, bl_error *error)
+bool bl_check_frame_results(const Beamlink__Done *done, const bl_link *link, int frames,
+                            bool wants_decoded, bl_error *error)
 {
     const size_t count = (size_t)frames;
     if ((wants_decoded || done->n_errors != count) &&

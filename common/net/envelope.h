@@ -71,5 +71,5 @@ bool bl_check_complex(const char *what, const void *bytes, size_t size, size_t c
 bool bl_check_recording(const bl_link *link, const void *bytes, size_t size, bl_error *error);
 
 /* Whether a receiver's answer has the right sizes and possible counts. */
-bool bl_check_verdicts(const Beamlink__Done *done, const bl_link *link, int frames,
-                       bool wants_decoded, bl_error *error);
+bool bl_check_frame_results(const Beamlink__Done *done, const bl_link *link, int frames,
+                            bool wants_decoded, bl_error *error);

@@ -94,10 +94,11 @@ bool bl_config_from_settings(bl_config *config, const bl_settings *settings, bl_
 {
     bl_settings settled = {0};
     memset(config, 0, sizeof *config);
-    const bool ok =
-        bl_settings_overlay(&settled, settings, error) &&
-        read_options(true, &settled, config, error) && bl_settle_rivals(&settled, config, error) &&
-        read_options(false, &settled, config, error) && bl_resolve(config, &settled, error);
+    const bool ok = bl_settings_overlay(&settled, settings, error) &&
+                    read_options(true, &settled, config, error) &&
+                    bl_settle_conflicts(&settled, config, error) &&
+                    read_options(false, &settled, config, error) &&
+                    bl_resolve(config, &settled, error);
     bl_settings_free(&settled);
     return ok;
 }

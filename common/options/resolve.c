@@ -46,7 +46,7 @@ static bool settle_pairs(bl_settings *settings, bl_error *error)
     return true;
 }
 
-bool bl_settle_rivals(bl_settings *settings, const bl_config *config, bl_error *error)
+bool bl_settle_conflicts(bl_settings *settings, const bl_config *config, bl_error *error)
 {
     const bl_link *link = &config->link;
     const bl_scheme scheme = link->grouping.scheme;
@@ -258,7 +258,7 @@ static bool resolve_plan(bl_config *config, const bl_settings *settings, bl_erro
         plan->max_frames = (uint64_t)bl_whole_passes(
             &config->link.channel,
             (has_goal ? 1e10 : 1e9) / (double)BL_MAX(config->link.frame_bits, 100));
-    /* Under a biased law, a count of failed frames says nothing of the accuracy. */
+    /* Under a proposal, a count of failed frames says nothing of the accuracy. */
     if (!has_goal && config->link.sampling == BL_IMPORTANCE)
         plan->precision = 0.1;
     else if (!has_goal)

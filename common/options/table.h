@@ -37,7 +37,7 @@ BL_SPECIAL_OPTION(shard);
 
 /* Drops the settings that a later layer has made pointless, such as a shared rate under a section
  * with no code. In one layer such a pair is an error. */
-bool bl_settle_rivals(bl_settings *settings, const bl_config *config, bl_error *error);
+bool bl_settle_conflicts(bl_settings *settings, const bl_config *config, bl_error *error);
 
 /* Fills in what depends on several options, and checks them against each other. */
 bool bl_resolve(bl_config *config, const bl_settings *settings, bl_error *error);

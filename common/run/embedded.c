@@ -9,17 +9,17 @@
 #include <unistd.h>
 #include <uv.h>
 
-typedef struct team team;
+typedef struct runner runner;
 
 typedef struct {
-    team *team;
+    runner *runner;
     uv_thread_t thread;
     const bl_job *job;
     atomic_bool cancel;
-} member;
+} runner_thread;
 
 /* The lock guards everything here but the options. */
-struct team {
+struct runner {
     const bl_embedded *options;
     const bl_link *link;
     uv_mutex_t lock;
@@ -28,120 +28,121 @@ struct team {
     double charged_until;
     bool stopped, out_of_memory;
     int size;
-    member members[BL_MAX_THREADS];
+    runner_thread threads[BL_MAX_THREADS];
 };
 
-static bool is_over(const team *t)
+static bool is_over(const runner *r)
 {
-    return t->stopped || t->out_of_memory || bl_schedule_is_done(t->schedule);
+    return r->stopped || r->out_of_memory || bl_schedule_is_done(r->schedule);
 }
 
 /* Hands in a job, if any, brings the clock up to date, and tells the others what that changed. */
-static void update(team *t, bl_job *job)
+static void update(runner *r, bl_job *job)
 {
     const double now = bl_now();
-    bl_schedule_elapse(t->schedule, now - t->charged_until);
-    t->charged_until = now;
+    bl_schedule_elapse(r->schedule, now - r->charged_until);
+    r->charged_until = now;
     if (job)
-        bl_schedule_return(t->schedule, job);
-    for (member *m = t->members; m < t->members + t->size; m++)
-        if (m->job && (is_over(t) || !bl_schedule_wants(t->schedule, m->job)))
+        bl_schedule_return(r->schedule, job);
+    for (runner_thread *m = r->threads; m < r->threads + r->size; m++)
+        if (m->job && (is_over(r) || !bl_schedule_wants(r->schedule, m->job)))
             m->cancel = true;
-    uv_cond_broadcast(&t->work_changed);
-    if (is_over(t))
-        uv_cond_signal(&t->finished);
+    uv_cond_broadcast(&r->work_changed);
+    if (is_over(r))
+        uv_cond_signal(&r->finished);
 }
 
-static bool do_job(member *self, bl_chain *chain, bl_job *job)
+static bool do_job(runner_thread *self, bl_chain *chain, bl_job *job)
 {
-    if (job->pilot)
-        return bl_pilot_fit(job->pilot);
+    if (job->calibration)
+        return bl_calibration_fit(job->calibration);
     const double start = bl_now();
-    const bl_fading_source source = {.law = job->law, .recording = self->team->options->recording};
+    const bl_fading_source source = {.proposal = job->proposal,
+                                     .recording = self->runner->options->recording};
     const bool done =
         bl_chain_run(chain, source, job->batch, NULL, &self->cancel,
-                     (bl_verdicts){job->errors, job->multiplications, NULL}, job->weights);
+                     (bl_frame_results){job->errors, job->multiplications, NULL}, job->weights);
     job->seconds = bl_now() - start;
     return done;
 }
 
 static void work(void *argument)
 {
-    member *self = argument;
-    team *t = self->team;
+    runner_thread *self = argument;
+    runner *r = self->runner;
     bl_arena arena = {0};
     bl_chain *chain = NULL;
-    uv_mutex_lock(&t->lock);
-    while (!is_over(t)) {
-        bl_job *job = bl_schedule_take(t->schedule);
+    uv_mutex_lock(&r->lock);
+    while (!is_over(r)) {
+        bl_job *job = bl_schedule_take(r->schedule);
         if (!job) {
-            uv_cond_wait(&t->work_changed, &t->lock);
+            uv_cond_wait(&r->work_changed, &r->lock);
             continue;
         }
         self->job = job;
         self->cancel = false;
-        uv_mutex_unlock(&t->lock);
+        uv_mutex_unlock(&r->lock);
         if (!chain)
-            chain = bl_chain_create(&arena, t->options->kernels, t->link);
+            chain = bl_chain_create(&arena, r->options->kernels, r->link);
         const bool done = chain && do_job(self, chain, job);
-        uv_mutex_lock(&t->lock);
+        uv_mutex_lock(&r->lock);
         self->job = NULL;
-        t->out_of_memory |= !done && !self->cancel;
+        r->out_of_memory |= !done && !self->cancel;
         if (!done)
             bl_job_destroy(job);
-        update(t, done ? job : NULL);
+        update(r, done ? job : NULL);
     }
-    uv_mutex_unlock(&t->lock);
+    uv_mutex_unlock(&r->lock);
     bl_arena_release(&arena);
 }
 
 /* The observer gets a copy, so that a slow terminal or disk does not hold up the threads. */
-static void supervise(team *t, const bl_result *result)
+static void supervise(runner *r, const bl_result *result)
 {
     const uint64_t tenth_of_a_second = 100000000;
     bl_result copy = {0};
     bl_error ignored;
-    while (!is_over(t)) {
-        uv_cond_timedwait(&t->finished, &t->lock, tenth_of_a_second);
-        update(t, NULL);
-        if (is_over(t) || !t->options->observe || !bl_result_copy(&copy, result, &ignored))
+    while (!is_over(r)) {
+        uv_cond_timedwait(&r->finished, &r->lock, tenth_of_a_second);
+        update(r, NULL);
+        if (is_over(r) || !r->options->observe || !bl_result_copy(&copy, result, &ignored))
             continue;
-        uv_mutex_unlock(&t->lock);
-        const bool go_on = t->options->observe(&copy, t->options->context);
-        uv_mutex_lock(&t->lock);
-        t->stopped = !go_on;
+        uv_mutex_unlock(&r->lock);
+        const bool go_on = r->options->observe(&copy, r->options->context);
+        uv_mutex_lock(&r->lock);
+        r->stopped = !go_on;
     }
-    update(t, NULL);
+    update(r, NULL);
     bl_result_free(&copy);
 }
 
 bool bl_embedded_run(const bl_embedded *options, bl_result *result, bl_error *error)
 {
-    team t = {.options = options,
-              .link = &result->config.link,
-              .schedule = bl_schedule_create(result, BL_MAX_BATCH_BYTES),
-              .charged_until = bl_now()};
-    if (!t.schedule)
+    runner r = {.options = options,
+                .link = &result->config.link,
+                .schedule = bl_schedule_create(result, BL_MAX_BATCH_BYTES),
+                .charged_until = bl_now()};
+    if (!r.schedule)
         return bl_fail(error, "out of memory");
-    uv_mutex_init(&t.lock);
-    uv_cond_init(&t.work_changed);
-    uv_cond_init(&t.finished);
-    uv_mutex_lock(&t.lock);
-    for (; t.size < BL_MIN(options->threads, BL_MAX_THREADS); t.size++) {
-        t.members[t.size].team = &t;
-        if (uv_thread_create(&t.members[t.size].thread, work, &t.members[t.size]) != 0)
+    uv_mutex_init(&r.lock);
+    uv_cond_init(&r.work_changed);
+    uv_cond_init(&r.finished);
+    uv_mutex_lock(&r.lock);
+    for (; r.size < BL_MIN(options->threads, BL_MAX_THREADS); r.size++) {
+        r.threads[r.size].runner = &r;
+        if (uv_thread_create(&r.threads[r.size].thread, work, &r.threads[r.size]) != 0)
             break;
     }
-    t.out_of_memory = t.size == 0;
-    supervise(&t, result);
-    uv_mutex_unlock(&t.lock);
-    for (int i = 0; i < t.size; i++)
-        uv_thread_join(&t.members[i].thread);
-    uv_cond_destroy(&t.finished);
-    uv_cond_destroy(&t.work_changed);
-    uv_mutex_destroy(&t.lock);
-    bl_schedule_destroy(t.schedule);
-    return !t.out_of_memory ||
+    r.out_of_memory = r.size == 0;
+    supervise(&r, result);
+    uv_mutex_unlock(&r.lock);
+    for (int i = 0; i < r.size; i++)
+        uv_thread_join(&r.threads[i].thread);
+    uv_cond_destroy(&r.finished);
+    uv_cond_destroy(&r.work_changed);
+    uv_mutex_destroy(&r.lock);
+    bl_schedule_destroy(r.schedule);
+    return !r.out_of_memory ||
            bl_fail(error, "out of memory; fewer --threads or --frame-bits would need less");
 }
 

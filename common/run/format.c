@@ -20,9 +20,10 @@ static json_t *number(double value)
 /* Capped components have a list of their own, so that the first release can read the rest. */
 static json_t *components_to_json(const bl_point *point, bool capped)
 {
-    const bl_law *law = &point->law;
-    json_t *list = point->has_law ? json_array() : NULL;
-    for (const bl_component *c = law->components; c < law->components + law->count; c++)
+    const bl_proposal *proposal = &point->proposal;
+    json_t *list = point->has_proposal ? json_array() : NULL;
+    for (const bl_component *c = proposal->components; c < proposal->components + proposal->count;
+         c++)
         if (c->is_capped == capped)
             json_array_append_new(list, capped
                                             ? json_pack("[fif]", c->share, c->spread, c->weak_scale)
@@ -44,7 +45,8 @@ static json_t *importance_to_json(const bl_point *point, const bl_figures *figur
         t->errors.sum, "squared_errors", t->errors.squares, "failures", t->failures.sum,
         "squared_failures", t->failures.squares, "largest", t->largest, "law",
         components_to_json(point, false), "capped_law", components_to_json(point, true),
-        "noise_share", point->law.noise_share > 0 ? json_real(point->law.noise_share) : NULL);
+        "noise_share",
+        point->proposal.noise_share > 0 ? json_real(point->proposal.noise_share) : NULL);
 }
 
 static json_t *point_to_json(const bl_config *config, const bl_point *point)
@@ -154,24 +156,24 @@ static bool read_component(const json_t *item, bool capped, bl_sides sides, bl_c
            fmax(c->strong_scale, c->weak_scale) <= 1;
 }
 
-static bool read_law(const json_t *object, const bl_channel_model *channel, bl_law *law,
-                     bl_error *error)
+static bool read_proposal(const json_t *object, const bl_channel_model *channel,
+                          bl_proposal *proposal, bl_error *error)
 {
     const bl_sides sides = bl_sides_of(channel->rx_antennas, channel->tx_antennas);
     const json_t *lists[] = {json_object_get(object, "law"), json_object_get(object, "capped_law")};
     bool ok = json_is_array(lists[0]) &&
-              json_array_size(lists[0]) + json_array_size(lists[1]) <= BL_LAW_COMPONENTS;
+              json_array_size(lists[0]) + json_array_size(lists[1]) <= BL_PROPOSAL_COMPONENTS;
     double left = 1 - BL_TRUE_SHARE + 1e-9;
     for (int capped = 0; capped < 2; capped++)
         for (size_t k = 0; ok && k < json_array_size(lists[capped]); k++) {
-            bl_component *c = &law->components[law->count++];
+            bl_component *c = &proposal->components[proposal->count++];
             ok = read_component(json_array_get(lists[capped], k), capped, sides, c) &&
                  c->share <= left;
             left -= c->share;
         }
     return (ok || bl_fail(error, "'law' is not a valid mixture")) &&
            (!json_object_get(object, "noise_share") ||
-            read_real(object, "noise_share", 0, 0.9, &law->noise_share, error));
+            read_real(object, "noise_share", 0, 0.9, &proposal->noise_share, error));
 }
 
 static bool read_sums(const json_t *object, const bl_link *link, bl_point *point, bl_error *error)
@@ -182,11 +184,12 @@ static bool read_sums(const json_t *object, const bl_link *link, bl_point *point
     t->failures = (bl_moments){(double)t->frame_errors, (double)t->frame_errors};
     if (link->sampling == BL_IMPORTANCE) {
         object = json_object_get(object, "importance");
-        point->has_law = json_object_get(object, "law") != NULL;
+        point->has_proposal = json_object_get(object, "law") != NULL;
         if (!read_real(object, "errors", 0, most, &t->errors.sum, error) ||
             !read_real(object, "failures", 0, most, &t->failures.sum, error) ||
             !read_real(object, "squared_failures", 0, most, &t->failures.squares, error) ||
-            (point->has_law && !read_law(object, &link->channel, &point->law, error)))
+            (point->has_proposal &&
+             !read_proposal(object, &link->channel, &point->proposal, error)))
             return false;
     }
     const double least = link->sampling == BL_DIRECT ? t->errors.sum : 0;

@@ -198,9 +198,9 @@ static bool add_shard(bl_result *merged, const bl_result *shard, const char *nam
                            part->snr_db);
         bl_tally_merge(&whole->tally, &part->tally);
         whole->seconds += part->seconds;
-        if (part->has_law) {
-            whole->has_law = true;
-            whole->law = part->law;
+        if (part->has_proposal) {
+            whole->has_proposal = true;
+            whole->proposal = part->proposal;
         }
     }
     return true;
@@ -230,7 +230,7 @@ uint64_t bl_plan_frame_limit(const bl_plan *plan)
 double bl_point_heaviest_weight(const bl_config *config, const bl_point *point)
 {
     const bool weighted = config->link.sampling == BL_IMPORTANCE;
-    return weighted ? 1 / BL_TRUE_SHARE / (1 - point->law.noise_share) : 1;
+    return weighted ? 1 / BL_TRUE_SHARE / (1 - point->proposal.noise_share) : 1;
 }
 
 double bl_point_precision(const bl_config *config, const bl_point *point)
@@ -242,7 +242,7 @@ double bl_point_precision(const bl_config *config, const bl_point *point)
 bool bl_point_is_dominated(const bl_config *config, const bl_point *point)
 {
     return config->link.sampling == BL_IMPORTANCE &&
-           bl_tally_is_dominated(&point->tally, point->law.noise_share > 0);
+           bl_tally_is_dominated(&point->tally, point->proposal.noise_share > 0);
 }
 
 static bl_stop goal_met(const bl_config *config, const bl_point *point)

@@ -9,8 +9,8 @@ typedef struct {
     uint64_t first_frame; /* the tally covers the frames from here on, with no gap */
     bl_tally tally;
     double seconds;
-    bool has_law; /* with importance sampling, once the pilot is done */
-    bl_law law;
+    bool has_proposal; /* with importance sampling, once the calibration is done */
+    bl_proposal proposal;
 } bl_point;
 
 /* Starts as {0}. */

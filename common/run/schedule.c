@@ -10,12 +10,12 @@ static const double JOB_SECONDS = 0.01;
 /* Jobs that are out, or back but behind one that is not. This bounds memory when a job stalls. */
 enum { MOST_OPEN_JOBS = 1024 };
 
-/* A phase is a point's frames, one round of its pilot, or the fit after such a round. */
+/* A phase is a point's frames, one round of its calibration, or the fit after such a round. */
 struct bl_schedule {
     bl_result *result;
-    bl_point *point; /* NULL when all are done */
-    bl_pilot *pilot; /* NULL with direct sampling */
-    enum { MEASURING, PILOTING, FITTING } activity;
+    bl_point *point;             /* NULL when all are done */
+    bl_calibration *calibration; /* NULL with direct sampling */
+    enum { MEASURING, CALIBRATING, FITTING } activity;
     uint64_t phase;
     uint64_t committed, issued, end; /* frame numbers */
     int open_jobs;
@@ -57,13 +57,14 @@ static void begin_phase(bl_schedule *s, int activity, uint64_t first, uint64_t c
     s->phase++;
     s->open_jobs = 0;
     s->committed = s->issued = first;
-    s->end = first + BL_MIN(count, BL_PILOT_FIRST_FRAME);
+    s->end = first + BL_MIN(count, BL_CALIBRATION_FIRST_FRAME);
 }
 
 static void begin_round(bl_schedule *s)
 {
-    const uint64_t frames = (uint64_t)s->pilot->frames;
-    begin_phase(s, PILOTING, BL_PILOT_FIRST_FRAME + (uint64_t)s->pilot->rounds * frames, frames);
+    const uint64_t frames = (uint64_t)s->calibration->frames;
+    begin_phase(s, CALIBRATING,
+                BL_CALIBRATION_FIRST_FRAME + (uint64_t)s->calibration->rounds * frames, frames);
 }
 
 static void begin_measuring(bl_schedule *s)
@@ -73,27 +74,28 @@ static void begin_measuring(bl_schedule *s)
                 bl_plan_frame_limit(&s->result->config.plan) - done);
 }
 
-/* A function of the link alone, since the pilot decides the counts. */
-static int pilot_frames(const bl_link *link)
+/* A function of the link alone, since the calibration decides the counts. */
+static int calibration_frames(const bl_link *link)
 {
     const bool small = BL_MIN(link->channel.tx_antennas, link->channel.rx_antennas) <= 2;
-    const size_t wanted =
-        bl_link_search(link).method == BL_SPHERE ? 512 : BL_PILOT_MOST_FRAMES / (small ? 2 : 1);
+    const size_t wanted = bl_link_search(link).method == BL_SPHERE
+                              ? 512
+                              : BL_CALIBRATION_MOST_FRAMES / (small ? 2 : 1);
     return (int)BL_MAX(BL_MIN(wanted, wanted * 4096 / link->frame_bits), 128);
 }
 
-static void begin_pilot(bl_schedule *s)
+static void begin_calibration(bl_schedule *s)
 {
     const bl_link *link = &s->result->config.link;
     const bl_sides sides = bl_sides_of(link->channel.rx_antennas, link->channel.tx_antennas);
-    bl_law first = {.noise = bl_link_noise(link, s->point->snr_db), .subchannels = sides.n};
+    bl_proposal first = {.noise = bl_link_noise(link, s->point->snr_db), .subchannels = sides.n};
     if (bl_code_is_none(&link->code)) {
         first.noise_share = BL_NOISE_SHARE;
         if (bl_link_has_perfect_csi(link))
             first.subchannels = BL_MIN(link->grouping.streams, sides.n);
     }
-    bl_pilot_init(s->pilot, sides, bl_philox_key(link->seed, s->point->snr_db), pilot_frames(link),
-                  first);
+    bl_calibration_init(s->calibration, sides, bl_philox_key(link->seed, s->point->snr_db),
+                        calibration_frames(link), first);
     begin_round(s);
 }
 
@@ -104,10 +106,10 @@ static void begin_point(bl_schedule *s)
     s->job_frames = s->least_frames;
     if (!s->point) {
         begin_phase(s, MEASURING, 0, 0);
-    } else if (!s->pilot || s->point->has_law) {
+    } else if (!s->calibration || s->point->has_proposal) {
         begin_measuring(s);
     } else {
-        begin_pilot(s);
+        begin_calibration(s);
     }
 }
 
@@ -128,7 +130,8 @@ bl_schedule *bl_schedule_create(bl_result *result, size_t job_bytes)
 {
     const bl_link *link = &result->config.link;
     bl_schedule *s = calloc(1, sizeof *s);
-    if (!s || (link->sampling == BL_IMPORTANCE && !(s->pilot = calloc(1, sizeof *s->pilot)))) {
+    if (!s || (link->sampling == BL_IMPORTANCE &&
+               !(s->calibration = calloc(1, sizeof *s->calibration)))) {
         free(s);
         return NULL;
     }
@@ -144,7 +147,7 @@ void bl_schedule_destroy(bl_schedule *schedule)
     if (!schedule)
         return;
     begin_phase(schedule, MEASURING, 0, 0);
-    free(schedule->pilot);
+    free(schedule->calibration);
     free(schedule);
 }
 
@@ -165,11 +168,13 @@ bl_job *bl_schedule_take(bl_schedule *schedule)
     if (!job)
         return NULL;
     if (s->activity == FITTING)
-        job->pilot = copy_for(job, s->pilot, sizeof *s->pilot);
-    else if (s->pilot)
-        job->law = copy_for(
-            job, s->activity == PILOTING ? &s->pilot->laws[s->pilot->rounds] : &s->point->law,
-            sizeof(bl_law));
+        job->calibration = copy_for(job, s->calibration, sizeof *s->calibration);
+    else if (s->calibration)
+        job->proposal =
+            copy_for(job,
+                     s->activity == CALIBRATING ? &s->calibration->proposals[s->calibration->rounds]
+                                                : &s->point->proposal,
+                     sizeof(bl_proposal));
     if (job->arena.failed) {
         bl_job_destroy(job);
         return NULL;
@@ -195,13 +200,13 @@ static void adapt(bl_schedule *s, const bl_job *job)
 
 static void commit_fit(bl_schedule *s, const bl_job *job)
 {
-    *s->pilot = *job->pilot;
-    if (s->pilot->rounds < BL_PILOT_ROUNDS) {
+    *s->calibration = *job->calibration;
+    if (s->calibration->rounds < BL_CALIBRATION_ROUNDS) {
         begin_round(s);
         return;
     }
-    s->point->law = s->pilot->laws[BL_PILOT_ROUNDS];
-    s->point->has_law = true;
+    s->point->proposal = s->calibration->proposals[BL_CALIBRATION_ROUNDS];
+    s->point->has_proposal = true;
     begin_measuring(s);
 }
 
@@ -209,10 +214,11 @@ static void commit(bl_schedule *s, const bl_job *job)
 {
     s->open_jobs--;
     s->committed += (uint64_t)job->batch.frames;
-    if (job->pilot && s->pilot) {
+    if (job->calibration && s->calibration) {
         commit_fit(s, job);
-    } else if (s->pilot && s->activity == PILOTING) {
-        double *errors = &s->pilot->errors[job->batch.first_frame - BL_PILOT_FIRST_FRAME];
+    } else if (s->calibration && s->activity == CALIBRATING) {
+        double *errors =
+            &s->calibration->errors[job->batch.first_frame - BL_CALIBRATION_FIRST_FRAME];
         for (int i = 0; i < job->batch.frames; i++)
             errors[i] = job->errors[i] * job->weights[i];
         if (s->committed == s->end)
@@ -234,7 +240,7 @@ void bl_schedule_return(bl_schedule *schedule, bl_job *job)
         bl_job_destroy(job);
         return;
     }
-    if (!job->pilot)
+    if (!job->calibration)
         adapt(s, job);
     bl_job **place = &s->waiting;
     while (*place && (*place)->batch.first_frame < job->batch.first_frame)

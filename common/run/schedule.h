@@ -3,14 +3,14 @@
  * It has no clock and no threads: the embedded mode and the channel daemon both drive it. */
 #pragma once
 
-#include "channel/pilot.h"
+#include "channel/calibration.h"
 #include "run/result.h"
 
 typedef struct bl_job {
-    /* Either a pilot to fit with bl_pilot_fit, or else a batch to send. */
-    bl_pilot *pilot;
+    /* Either a calibration to fit with bl_calibration_fit, or else a batch to send. */
+    bl_calibration *calibration;
     bl_batch batch;
-    const bl_law *law; /* NULL for the true law */
+    const bl_proposal *proposal; /* NULL for the true distribution */
 
     /* For the doer to fill: one of each for each frame, and how long the work took. */
     uint32_t *errors;
@@ -31,7 +31,7 @@ void bl_job_destroy(bl_job *job);
 typedef struct bl_schedule bl_schedule;
 
 /* Continues from the result's counts and adds to them. The samples of a job fit in `job_bytes`,
- * unless one group of frames is larger. NULL if out of memory. */
+ * unless one block of frames is larger. NULL if out of memory. */
 bl_schedule *bl_schedule_create(bl_result *result, size_t job_bytes);
 void bl_schedule_destroy(bl_schedule *schedule);
 
@@ -41,7 +41,7 @@ void bl_schedule_limit(bl_schedule *schedule, size_t job_bytes);
 /* NULL if there is nothing to do until another job comes back. */
 bl_job *bl_schedule_take(bl_schedule *schedule);
 
-/* False once the job's point, or pilot round, is over. */
+/* False once the job's point, or calibration round, is over. */
 bool bl_schedule_wants(const bl_schedule *schedule, const bl_job *job);
 
 /* Takes the job over. One that is still wanted must be done. */

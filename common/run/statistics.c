@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-static const double Z = 1.959964; /* the normal law's 97.5% quantile */
+static const double Z = 1.959964; /* the normal distribution's 97.5% quantile */
 enum { FEW_EVENTS = 20 };
 
 static void add_moments(bl_moments *moments, bl_moments more)
@@ -35,7 +35,7 @@ void bl_tally_merge(bl_tally *tally, const bl_tally *other)
     tally->multiplications += other->multiplications;
 }
 
-/* A quantile of the gamma law with this mean and variance, after Wilson and Hilferty. */
+/* A quantile of the gamma distribution with this mean and variance, after Wilson and Hilferty. */
 static double gamma_quantile(double mean, double variance, double z)
 {
     const double spread = variance / mean / mean / 9;
@@ -77,7 +77,7 @@ static double unevenness(bl_moments m, uint64_t failed)
     return m.sum > 0 ? (double)failed * typical_size(m) / m.sum : 1;
 }
 
-/* Under a biased law, a run that has not met its heavy weights yet looks the more precise for it,
+/* Under a proposal, a run that has not met its heavy weights yet looks the more precise for it,
  * and so is the first to stop. A power-law tail of index 2/3, as fades give, holds about three
  * times the largest event beyond that event. */
 static double unseen_tail(const bl_tally *tally, double heaviest)

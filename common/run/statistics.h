@@ -10,7 +10,7 @@ typedef struct {
     double sum, squares;
 } bl_moments;
 
-/* Starts as {0}. A frame's weight is 1 unless it was drawn from a biased law. */
+/* Starts as {0}. A frame's weight is 1 unless it was drawn from a proposal. */
 typedef struct {
     uint64_t frames, bit_errors, frame_errors; /* as counted, without weights */
     bl_moments errors;                         /* of weight * bit errors */
@@ -27,7 +27,7 @@ typedef struct {
 void bl_tally_add(bl_tally *tally, uint32_t errors, double weight);
 void bl_tally_merge(bl_tally *tally, const bl_tally *other);
 
-/* `heaviest` is the most that a frame can weigh: 1 unless the frames were drawn from a biased law.
+/* `heaviest` is the most that a frame can weigh: 1 unless the frames were drawn from a proposal.
  * With no error seen, the value is 0 and `high` is a 95% upper bound. With no frame, it is NaN. */
 bl_estimate bl_tally_ber(const bl_tally *tally, size_t frame_bits, double heaviest);
 bl_estimate bl_tally_fer(const bl_tally *tally, double heaviest);

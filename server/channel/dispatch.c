@@ -98,7 +98,7 @@ static void after_computing(bl_pool_item *item)
         bl_dispatch_count_failure(d, t, t->error.text);
     } else if (!t->succeeded) {
         fail(d, t, t->error.text);
-    } else if (t->job->pilot) {
+    } else if (t->job->calibration) {
         complete(d, t);
     }
 }

@@ -56,15 +56,16 @@ void bl_batch_buffers_finish(bl_batch_buffers *buffers)
     bl_shared_link_release(buffers->shared);
 }
 
-void bl_emulator_draw(bl_batch_buffers *buffers, const bl_kernels *kernels, const bl_law *law)
+void bl_emulator_draw(bl_batch_buffers *buffers, const bl_kernels *kernels,
+                      const bl_proposal *proposal)
 {
     const bl_shared_link *shared = buffers->shared;
-    const bl_fading_source source = {law, shared->recording, shared->recording_start};
+    const bl_fading_source source = {proposal, shared->recording, shared->recording_start};
     bl_medium_draw(&shared->link, kernels, source, buffers->batch, &buffers->signals);
 }
 
-bool bl_emulator_fade(bl_batch_buffers *buffers, const bl_kernels *kernels, const bl_law *law,
-                      bl_error *error)
+bool bl_emulator_fade(bl_batch_buffers *buffers, const bl_kernels *kernels,
+                      const bl_proposal *proposal, bl_error *error)
 {
     const bl_link *link = &buffers->shared->link;
     const bl_frame_sizes sizes = bl_link_sizes(link);
@@ -82,7 +83,7 @@ bool bl_emulator_fade(bl_batch_buffers *buffers, const bl_kernels *kernels, cons
     signals->received = bl_samples_allocate(&buffers->received, frames * sizes.received);
     if (!signals->received)
         return bl_fail(error, "out of memory");
-    bl_medium_carry(link, kernels, law, buffers->batch, signals);
+    bl_medium_carry(link, kernels, proposal, buffers->batch, signals);
     return true;
 }
 

@@ -42,14 +42,14 @@ void bl_transfer_compute(bl_pool_item *item)
     bl_transfer *transfer = (bl_transfer *)item;
     const double start = bl_now();
     transfer->succeeded = true;
-    if (transfer->job->pilot)
-        transfer->succeeded =
-            bl_pilot_fit(transfer->job->pilot) || bl_fail(&transfer->error, "out of memory");
+    if (transfer->job->calibration)
+        transfer->succeeded = bl_calibration_fit(transfer->job->calibration) ||
+                              bl_fail(&transfer->error, "out of memory");
     else if (transfer->step == BL_DRAWING)
-        bl_emulator_draw(&transfer->buffers, transfer->kernels, transfer->job->law);
+        bl_emulator_draw(&transfer->buffers, transfer->kernels, transfer->job->proposal);
     else
         transfer->succeeded = bl_emulator_fade(&transfer->buffers, transfer->kernels,
-                                               transfer->job->law, &transfer->error);
+                                               transfer->job->proposal, &transfer->error);
     transfer->job->seconds += bl_now() - start;
     if (transfer->step == BL_FADING && transfer->succeeded && transfer->wants_snapshot)
         transfer->snapshot = bl_emulator_snapshot(&transfer->buffers, transfer->kernels);
@@ -102,7 +102,7 @@ bool bl_transfer_take_results(bl_transfer *transfer, Beamlink__Done *done, bl_er
 {
     const bl_link *link = &transfer->buffers.shared->link;
     const size_t frames = (size_t)transfer->buffers.batch.frames;
-    if (!bl_check_verdicts(done, link, (int)frames, transfer->carry, error))
+    if (!bl_check_frame_results(done, link, (int)frames, transfer->carry, error))
         return false;
     if (link->detection.counting)
         memcpy(transfer->job->multiplications, done->multiplications, frames * sizeof(uint64_t));

@@ -57,7 +57,7 @@ void bl_transfer_destroy(bl_transfer *transfer);
 
 size_t bl_transfer_bytes(const bl_transfer *transfer);
 
-/* The work of the steps DRAWING and FADING. A job that fits a pilot has only the first. */
+/* The work of the steps DRAWING and FADING. A job that fits a calibration has only the first. */
 void bl_transfer_compute(bl_pool_item *item);
 
 /* Sends the present step to a worker. */

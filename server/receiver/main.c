@@ -33,7 +33,7 @@ static bool receive(void *stage, bl_request *a)
         return bl_fail(&a->error, "out of memory");
     return bl_receiver_decode(
         stage, a->batch, (const float complex *)effective.data, zmq_msg_data(samples), &a->cancel,
-        (bl_verdicts){answer->errors, answer->multiplications, answer->decoded.data});
+        (bl_frame_results){answer->errors, answer->multiplications, answer->decoded.data});
 }
 
 int main(int argc, char **argv)

@@ -56,7 +56,7 @@ static double run_stages(const bl_link *link, double snr_db, bl_arena *arena)
         lap(TRANSMITTER);
         bl_medium_carry(link, kernels, NULL, batch, &s);
         lap(CHANNEL);
-        bl_receiver_decode(rx, batch, s.effective, s.received, &cancel, (bl_verdicts){errors});
+        bl_receiver_decode(rx, batch, s.effective, s.received, &cancel, (bl_frame_results){errors});
         lap(bl_code_is_none(&link->code) ? DETECTOR : VITERBI);
     }
     return (double)batch.first_frame * (double)link->frame_bits;

@@ -29,7 +29,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (e->body_case == BL_BODY(TRANSMIT) || e->body_case == BL_BODY(RECEIVE))
         check_work(e->transmit);
     if (e->body_case == BL_BODY(DONE) && bl_config_from_wire(&config, NULL, 0, &error))
-        bl_check_verdicts(e->done, &config.link, 2, e->ticket % 2, &error);
+        bl_check_frame_results(e->done, &config.link, 2, e->ticket % 2, &error);
     bl_envelope_free(e);
     return 0;
 }

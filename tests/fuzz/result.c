@@ -2,24 +2,25 @@
 #include "base/text.h"
 #include "fuzz.h"
 #include "input/csv_curves.h"
-#include "output/chart.h"
 #include "output/csv.h"
+#include "output/svg.h"
+#include "output/terminal.h"
 #include "run/summary.h"
 
 #include <stdlib.h>
 
-static void present(const json_t *sheet)
+static void present(const json_t *set)
 {
     char *text;
     size_t size;
     bl_chart chart;
     bl_error error;
     FILE *out = open_memstream(&text, &size);
-    bl_sheet_write_table(sheet, out);
-    bl_sheet_write_csv(sheet, out);
-    if (bl_chart_init(&chart, sheet, (bl_chart_spec){0}, &error)) {
-        bl_chart_write_svg(&chart, out);
-        bl_chart_write_text(&chart, out);
+    bl_curve_set_write_table(set, out);
+    bl_curve_set_write_csv(set, out);
+    if (bl_chart_init(&chart, set, (bl_chart_spec){0}, &error)) {
+        bl_svg_write(&chart, out);
+        bl_terminal_write(&chart, out);
     }
     bl_chart_free(&chart);
     fclose(out);
@@ -32,14 +33,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     bl_error error;
     char *text = bl_text_decode((const char *)data, size, &error);
     const bool is_json = text && bl_curves_parse(&curves, text, &error);
-    json_t *sheet = is_json ? bl_sheet_from_curves(&curves) : json_array();
+    json_t *set = is_json ? bl_curve_set_from_curves(&curves) : json_array();
     json_t *notes = json_array();
     if (is_json)
         bl_result_progress(curves.items);
-    if (is_json || (text && bl_sheet_read_csv(sheet, text, "fuzz", notes, &error)))
-        present(sheet);
+    if (is_json || (text && bl_curve_set_read_csv(set, text, "fuzz", notes, &error)))
+        present(set);
     json_decref(notes);
-    json_decref(sheet);
+    json_decref(set);
     bl_curves_free(&curves);
     free(text);
     return 0;

@@ -200,7 +200,7 @@ def test_stored_results_open_whole_and_their_frames_are_still_ours(path):
     Path("r.json").write_text(path.read_text())
     assert counts(run("--output r.json --resume")) == counts(stored)
     emptied = json.loads(path.read_text())
-    for point in emptied["points"]:  # all but the fitted law
+    for point in emptied["points"]:  # all but the fitted proposal
         point.update(frames=0, frame_errors=0, bit_errors=0)
         point.get("importance", point).update(errors=0, failures=0)
     Path("r.json").write_text(json.dumps(emptied))

@@ -8,25 +8,27 @@ import itertools
 import math
 import random
 
-Site = tuple[int, int]  # row, and place in the row in half steps
+GridPoint = tuple[int, int]  # row, and place in the row in half steps
 SIZES = (4, 8, 16, 64)
 
 
-def position(site: Site) -> complex:
-    return complex(site[1] / 2, site[0] * math.sqrt(3) / 2)
+def position(grid_point: GridPoint) -> complex:
+    return complex(grid_point[1] / 2, grid_point[0] * math.sqrt(3) / 2)
 
 
-def energy(sites: list[Site]) -> float:
-    mean = sum(map(position, sites)) / len(sites)
-    return sum(abs(position(site) - mean) ** 2 for site in sites) / len(sites)
+def energy(grid_points: list[GridPoint]) -> float:
+    mean = sum(map(position, grid_points)) / len(grid_points)
+    return sum(abs(position(grid_point) - mean) ** 2 for grid_point in grid_points) / len(
+        grid_points
+    )
 
 
-def least_energy_sites(count: int) -> list[Site]:
+def least_energy_grid_points(count: int) -> list[GridPoint]:
     lattice = [(row, 2 * k + row % 2) for row in range(-7, 8) for k in range(-7, 8)]
     centres = [complex(x / 24, y / 24) for x in range(13) for y in range(13)]
     choices = (sorted(lattice, key=lambda s: abs(position(s) - c))[:count] for c in centres)
-    best = min(choices, key=lambda sites: round(energy(sites), 9))
-    low_row, low_place = (min(site[axis] for site in best) for axis in (0, 1))
+    best = min(choices, key=lambda grid_points: round(energy(grid_points), 9))
+    low_row, low_place = (min(grid_point[axis] for grid_point in best) for axis in (0, 1))
     return sorted((row - low_row, place - low_place) for row, place in best)
 
 
@@ -58,17 +60,17 @@ def anneal(near: list[list[int]], seed: int) -> tuple[int, list[int]]:
 def main() -> None:
     print("/* Made by tests/tools/hex_labels.py. Stored results depend on these labels. */")
     for count in SIZES:
-        sites = least_energy_sites(count)
-        near: list[list[int]] = [[] for _ in sites]
+        grid_points = least_energy_grid_points(count)
+        near: list[list[int]] = [[] for _ in grid_points]
         for i, j in itertools.permutations(range(count), 2):
-            if abs(position(sites[i]) - position(sites[j])) < 1.01:
+            if abs(position(grid_points[i]) - position(grid_points[j])) < 1.01:
                 near[i].append(j)
         total, labels = min(anneal(near, seed) for seed in range(12))
         print(
             f"\n/* Neighbours differ in {2 * total / sum(map(len, near)):.3f} bits on average. */"
         )
-        print(f"static const site hex{count}[] = {{")
-        cells = ["{%d, %d}," % sites[labels.index(label)] for label in range(count)]
+        print(f"static const grid_point hex{count}[] = {{")
+        cells = ["{%d, %d}," % grid_points[labels.index(label)] for label in range(count)]
         for start in range(0, count, 8):
             print("   ", *cells[start:][:8])
         print("};")

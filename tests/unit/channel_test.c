@@ -10,10 +10,10 @@ static float complex h[FRAMES * ENTRIES], feedback[FRAMES * ENTRIES];
 static double weights[FRAMES];
 
 /* 3 transmit and 2 receive antennas. */
-static bl_link draw(const char *options, const bl_law *law)
+static bl_link draw(const char *options, const bl_proposal *proposal)
 {
     const bl_link link = config_of("antennas=3x2 %s", options).link;
-    bl_medium_draw(&link, best_kernels(), (bl_fading_source){law}, (bl_batch){10, 5, FRAMES},
+    bl_medium_draw(&link, best_kernels(), (bl_fading_source){proposal}, (bl_batch){10, 5, FRAMES},
                    &(bl_signals){h, feedback, weights});
     return link;
 }
@@ -137,9 +137,9 @@ END_TEST
 /* The weights are at most 10, which bounds their deviation by 3. */
 START_TEST(weights_undo_a_biased_law)
 {
-    const bl_law laws[] = {{3, {{0.3, 0, 1, 0.5}, {0.3, 1, 1, 0.2}, {0.3, 1, 0.5, 0.1}}},
-                           {2, {{0.5, 0, 1, 0.3, true, 0}, {0.4, 0, 1, 0.5, true, 4}}}};
-    draw("", &laws[_i]);
+    const bl_proposal proposals[] = {{3, {{0.3, 0, 1, 0.5}, {0.3, 1, 1, 0.2}, {0.3, 1, 0.5, 0.1}}},
+                                     {2, {{0.5, 0, 1, 0.3, true, 0}, {0.4, 0, 1, 0.5, true, 4}}}};
+    draw("", &proposals[_i]);
     double total = 0, raw_power = 0;
     for (ptrdiff_t frame = 0; frame < FRAMES; frame++) {
         ck_assert(weights[frame] > 0 && weights[frame] <= 10.000001);

@@ -14,15 +14,16 @@ typedef struct {
     /* Called for each "status", "run" and "signal". */
     void (*announce)(void *context, const char *event, const json_t *value);
     void *context;
-} bl_feed;
+} bl_subscriber;
 
 /* Fill in the route and the callback first. The caller watches and closes the sockets. */
-bool bl_feed_open(bl_feed *feed, void *zmq, bl_error *error);
-void bl_feed_close(bl_feed *feed);
+bool bl_subscriber_open(bl_subscriber *subscriber, void *zmq, bl_error *error);
+void bl_subscriber_close(bl_subscriber *subscriber);
 
 /* Takes one message off one of the sockets. */
-void bl_feed_hear(bl_feed *feed, void *socket);
-void bl_feed_tick(bl_feed *feed);
+void bl_subscriber_hear(bl_subscriber *subscriber, void *socket);
+void bl_subscriber_tick(bl_subscriber *subscriber);
 
 /* Appends the results of the runs in a list of ids with commas between, or of all for NULL. */
-bool bl_feed_curves(const bl_feed *feed, const char *ids, bl_curves *curves, bl_error *error);
+bool bl_subscriber_curves(const bl_subscriber *subscriber, const char *ids, bl_curves *curves,
+                          bl_error *error);

@@ -1,10 +1,10 @@
-#include "session/site.h"
+#include "dashboard/server.h"
 
 #include "assets.h"
 #include "base/file.h"
 #include "input/files.h"
-#include "output/chart.h"
 #include "output/csv.h"
+#include "output/svg.h"
 
 #include <errno.h>
 #include <microhttpd.h>
@@ -15,65 +15,65 @@
 enum { MOST_CONNECTIONS = 128, MOST_BACKLOG = 16 << 20 };
 
 /* An open stream of server-sent events. */
-struct bl_viewer {
-    bl_site *site;
+struct bl_event_stream {
+    bl_page_server *server;
     struct MHD_Connection *connection;
     char *backlog;
     size_t size;
     bool is_suspended, fell_behind;
-    bl_viewer *next;
+    bl_event_stream *next;
 };
 
-static void wake(bl_viewer *viewer)
+static void wake(bl_event_stream *stream)
 {
-    if (viewer->is_suspended)
-        MHD_resume_connection(viewer->connection);
-    viewer->is_suspended = false;
+    if (stream->is_suspended)
+        MHD_resume_connection(stream->connection);
+    stream->is_suspended = false;
 }
 
 /* A page that falls behind is dropped. It then reconnects, and starts from the present. */
-static void queue_event(bl_viewer *viewer, const char *event, const json_t *value)
+static void queue_event(bl_event_stream *stream, const char *event, const json_t *value)
 {
     char *data = json_dumps(value, JSON_COMPACT | JSON_REAL_PRECISION(13));
     const size_t room = data ? strlen(event) + strlen(data) + sizeof "event: \ndata: \n\n" : 0;
     char *longer =
-        data && viewer->size < MOST_BACKLOG ? realloc(viewer->backlog, viewer->size + room) : NULL;
+        data && stream->size < MOST_BACKLOG ? realloc(stream->backlog, stream->size + room) : NULL;
     if (longer) {
-        viewer->backlog = longer;
-        viewer->size +=
-            (size_t)snprintf(longer + viewer->size, room, "event: %s\ndata: %s\n\n", event, data);
+        stream->backlog = longer;
+        stream->size +=
+            (size_t)snprintf(longer + stream->size, room, "event: %s\ndata: %s\n\n", event, data);
     }
-    viewer->fell_behind |= !longer;
+    stream->fell_behind |= !longer;
     free(data);
-    wake(viewer);
+    wake(stream);
 }
 
 static ssize_t read_events(void *context, uint64_t position, char *buffer, size_t room)
 {
     (void)position;
-    bl_viewer *viewer = context;
-    if (viewer->fell_behind || viewer->site->closing)
+    bl_event_stream *stream = context;
+    if (stream->fell_behind || stream->server->closing)
         return MHD_CONTENT_READER_END_OF_STREAM;
-    const size_t size = BL_MIN(room, viewer->size);
+    const size_t size = BL_MIN(room, stream->size);
     if (!size) {
-        viewer->is_suspended = true;
-        MHD_suspend_connection(viewer->connection);
+        stream->is_suspended = true;
+        MHD_suspend_connection(stream->connection);
         return 0;
     }
-    memcpy(buffer, viewer->backlog, size);
-    viewer->size -= size;
-    memmove(viewer->backlog, viewer->backlog + size, viewer->size);
+    memcpy(buffer, stream->backlog, size);
+    stream->size -= size;
+    memmove(stream->backlog, stream->backlog + size, stream->size);
     return (ssize_t)size;
 }
 
-static void forget_viewer(void *context)
+static void forget_stream(void *context)
 {
-    bl_viewer *viewer = context, **place = &viewer->site->viewers;
-    while (*place != viewer)
+    bl_event_stream *stream = context, **place = &stream->server->streams;
+    while (*place != stream)
         place = &(*place)->next;
-    *place = viewer->next;
-    free(viewer->backlog);
-    free(viewer);
+    *place = stream->next;
+    free(stream->backlog);
+    free(stream);
 }
 
 static enum MHD_Result respond(struct MHD_Connection *connection, unsigned status, const char *type,
@@ -108,22 +108,22 @@ static enum MHD_Result respond_text(struct MHD_Connection *connection, unsigned 
         MHD_create_response_from_buffer(strlen(text), (void *)text, MHD_RESPMEM_MUST_COPY));
 }
 
-static enum MHD_Result respond_events(bl_site *site, struct MHD_Connection *connection)
+static enum MHD_Result respond_events(bl_page_server *server, struct MHD_Connection *connection)
 {
-    bl_viewer *viewer = calloc(1, sizeof *viewer);
-    if (!viewer)
+    bl_event_stream *stream = calloc(1, sizeof *stream);
+    if (!stream)
         return MHD_NO;
-    *viewer = (bl_viewer){site, connection, .next = site->viewers};
-    site->viewers = viewer;
-    queue_event(viewer, "status", site->feed->status);
+    *stream = (bl_event_stream){server, connection, .next = server->streams};
+    server->streams = stream;
+    queue_event(stream, "status", server->subscriber->status);
     const char *id;
     const json_t *report;
-    json_object_foreach (site->feed->reports, id, report)
-        queue_event(viewer, "run", report);
+    json_object_foreach (server->subscriber->reports, id, report)
+        queue_event(stream, "run", report);
     struct MHD_Response *response = MHD_create_response_from_callback(
-        MHD_SIZE_UNKNOWN, 1 << 15, read_events, viewer, forget_viewer);
+        MHD_SIZE_UNKNOWN, 1 << 15, read_events, stream, forget_stream);
     if (!response)
-        forget_viewer(viewer);
+        forget_stream(stream);
     return respond(connection, MHD_HTTP_OK, "text/event-stream", response);
 }
 
@@ -134,8 +134,8 @@ static const char *argument(struct MHD_Connection *connection, const char *name)
     return value ? value : "";
 }
 
-static char *write_results(const bl_feed *feed, struct MHD_Connection *connection, bool as_plot,
-                           bl_error *error)
+static char *write_results(const bl_subscriber *subscriber, struct MHD_Connection *connection,
+                           bool as_plot, bl_error *error)
 {
     const char *ids = MHD_lookup_connection_value(connection, MHD_GET_ARGUMENT_KIND, "runs");
     bl_chart_spec spec = {strcmp(argument(connection, "y"), "fer") == 0 ? BL_PLOT_FER
@@ -146,27 +146,29 @@ static char *write_results(const bl_feed *feed, struct MHD_Connection *connectio
     bl_chart chart = {0};
     char *text = NULL;
     size_t size;
-    json_t *sheet =
-        bl_feed_curves(feed, ids, &curves, error) ? bl_sheet_from_curves(&curves) : NULL;
-    FILE *out = sheet && (!as_plot || bl_chart_init(&chart, sheet, spec, error))
+    json_t *set = bl_subscriber_curves(subscriber, ids, &curves, error)
+                      ? bl_curve_set_from_curves(&curves)
+                      : NULL;
+    FILE *out = set && (!as_plot || bl_chart_init(&chart, set, spec, error))
                     ? open_memstream(&text, &size)
                     : NULL;
     if (out && as_plot)
-        bl_chart_write_svg(&chart, out);
+        bl_svg_write(&chart, out);
     else if (out)
-        bl_sheet_write_csv(sheet, out);
+        bl_curve_set_write_csv(set, out);
     if (out)
         fclose(out);
     bl_chart_free(&chart);
-    json_decref(sheet);
+    json_decref(set);
     bl_curves_free(&curves);
     return text;
 }
 
 /* A page elsewhere can point its own name at our address, but its requests then carry that name. */
-static bool is_our_host(const bl_site *site, const char *header)
+static bool is_our_host(const bl_page_server *server, const char *header)
 {
-    const char *const names[] = {"localhost", "127.0.0.1", "::1", site->hosts[0], site->hosts[1]};
+    const char *const names[] = {"localhost", "127.0.0.1", "::1", server->hosts[0],
+                                 server->hosts[1]};
     const char *host = header + (*header == '[');
     const size_t length = strcspn(host, *header == '[' ? "]" : ":");
     for (size_t i = 0; i < BL_COUNT(names); i++)
@@ -180,17 +182,17 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
                                   size_t *upload_size, void **state)
 {
     (void)version, (void)upload, (void)upload_size, (void)state;
-    bl_site *site = context;
+    bl_page_server *server = context;
     const char *host = MHD_lookup_connection_value(connection, MHD_HEADER_KIND, "Host");
     const char *name = strcmp(url, "/") == 0 ? "index.html" : url + (*url == '/');
-    if (!host || !is_our_host(site, host))
+    if (!host || !is_our_host(server, host))
         return respond_text(connection, MHD_HTTP_FORBIDDEN, name,
                             "This host name is not allowed; see --allow-host.\n");
     if (strcmp(method, "GET") != 0 && strcmp(method, "HEAD") != 0)
         return respond_text(connection, MHD_HTTP_METHOD_NOT_ALLOWED, name,
                             "This page is read-only.\n");
     if (strcmp(name, "events") == 0)
-        return respond_events(site, connection);
+        return respond_events(server, connection);
     if (bl_asset_text(name) && !bl_has_extension(name, "ini"))
         return respond_text(connection, MHD_HTTP_OK, name, bl_asset_text(name));
 
@@ -199,7 +201,7 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
     if (strcmp(name, "chart.js") == 0)
         text = bl_file_read_text(BL_CHART_JS, &error);
     else if (strcmp(name, "results.csv") == 0 || strcmp(name, "results.svg") == 0)
-        text = write_results(site->feed, connection, bl_has_extension(name, "svg"), &error);
+        text = write_results(server->subscriber, connection, bl_has_extension(name, "svg"), &error);
     else
         bl_error_set(&error, "There is no such page.");
     const enum MHD_Result queued = respond_text(connection, text ? MHD_HTTP_OK : MHD_HTTP_NOT_FOUND,
@@ -211,52 +213,53 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
 static void on_ready(uv_poll_t *poll, int status, int events)
 {
     (void)status, (void)events;
-    bl_site_serve(poll->data);
+    bl_page_server_serve(poll->data);
 }
 
-bool bl_site_open(bl_site *site, uv_loop_t *loop, bl_address *address,
-                  const struct sockaddr_storage *resolved, bl_error *error)
+bool bl_page_server_open(bl_page_server *server, uv_loop_t *loop, bl_address *address,
+                         const struct sockaddr_storage *resolved, bl_error *error)
 {
     const unsigned flags = MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME |
                            (resolved->ss_family == AF_INET6 ? MHD_USE_IPv6 : 0);
-    site->server = MHD_start_daemon(flags, (uint16_t)address->port, NULL, NULL, on_request, site,
-                                    MHD_OPTION_SOCK_ADDR, resolved, MHD_OPTION_CONNECTION_LIMIT,
-                                    (unsigned)MOST_CONNECTIONS, MHD_OPTION_CONNECTION_TIMEOUT, 30u,
-                                    MHD_OPTION_END);
-    if (!site->server)
+    server->daemon = MHD_start_daemon(flags, (uint16_t)address->port, NULL, NULL, on_request,
+                                      server, MHD_OPTION_SOCK_ADDR, resolved,
+                                      MHD_OPTION_CONNECTION_LIMIT, (unsigned)MOST_CONNECTIONS,
+                                      MHD_OPTION_CONNECTION_TIMEOUT, 30u, MHD_OPTION_END);
+    if (!server->daemon)
         return bl_fail(error, "cannot listen on %s: %s", address->text, strerror(errno));
     bl_address_set_port(address,
-                        MHD_get_daemon_info(site->server, MHD_DAEMON_INFO_BIND_PORT)->port);
-    uv_poll_init(loop, &site->poll,
-                 MHD_get_daemon_info(site->server, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd);
-    site->poll.data = site;
-    uv_poll_start(&site->poll, UV_READABLE, on_ready);
+                        MHD_get_daemon_info(server->daemon, MHD_DAEMON_INFO_BIND_PORT)->port);
+    uv_poll_init(loop, &server->poll,
+                 MHD_get_daemon_info(server->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd);
+    server->poll.data = server;
+    uv_poll_start(&server->poll, UV_READABLE, on_ready);
     return true;
 }
 
-void bl_site_serve(bl_site *site)
+void bl_page_server_serve(bl_page_server *server)
 {
     /* Its epoll set is edge-triggered. A time-out of zero says that more is ready now. */
     MHD_UNSIGNED_LONG_LONG timeout = 0;
     for (int pass = 0; pass < 1000 && !timeout; pass++)
-        if (MHD_run(site->server) != MHD_YES || MHD_get_timeout(site->server, &timeout) != MHD_YES)
+        if (MHD_run(server->daemon) != MHD_YES ||
+            MHD_get_timeout(server->daemon, &timeout) != MHD_YES)
             return;
 }
 
-void bl_site_announce(bl_site *site, const char *event, const json_t *value)
+void bl_page_server_announce(bl_page_server *server, const char *event, const json_t *value)
 {
-    for (bl_viewer *viewer = site->viewers; viewer; viewer = viewer->next)
-        queue_event(viewer, event, value);
-    bl_site_serve(site);
+    for (bl_event_stream *stream = server->streams; stream; stream = stream->next)
+        queue_event(stream, event, value);
+    bl_page_server_serve(server);
 }
 
-void bl_site_close(bl_site *site)
+void bl_page_server_close(bl_page_server *server)
 {
-    if (!site->server)
+    if (!server->daemon)
         return;
-    site->closing = true;
-    for (bl_viewer *viewer = site->viewers; viewer; viewer = viewer->next)
-        wake(viewer);
-    bl_site_serve(site);
-    MHD_stop_daemon(site->server);
+    server->closing = true;
+    for (bl_event_stream *stream = server->streams; stream; stream = stream->next)
+        wake(stream);
+    bl_page_server_serve(server);
+    MHD_stop_daemon(server->daemon);
 }

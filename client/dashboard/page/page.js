@@ -92,7 +92,7 @@ function drawSignal() {
   const { report, signal, spectra } = watchedRun();
   drawScatter(signal.streams);
   drawSpectrum(spectra);
-  const biased = report.config.sampling === "importance" ? ", drawn from the biased law" : "";
+  const biased = report.config.sampling === "importance" ? ", drawn from the biased distribution" : "";
   byId("signal-note").textContent = `At ${signal.snr_db} dB: one frame after the equaliser. ` +
     "A precoded stream carries a mixture of symbols.";
   byId("spectrum-note").textContent = `${spectra.length} sampled frames of ${report.label}${biased}.`;

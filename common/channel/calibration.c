@@ -1,7 +1,7 @@
 /* With shares a_k on components of ratio r_k, the estimate's second moment is
- * E[errors^2 / sum a_k r_k] under the true law. That is convex in the shares. The failed frames of
- * all rounds estimate it, as draws from the mean of the rounds' laws. */
-#include "channel/pilot.h"
+ * E[errors^2 / sum a_k r_k] under the true distribution. That is convex in the shares. The failed
+ * frames of all rounds estimate it, as draws from the mean of the rounds' proposals. */
+#include "channel/calibration.h"
 
 #include "base/arena.h"
 #include "base/error.h"
@@ -10,53 +10,57 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_FADES = 3000, STEPS = 25, KEPT = BL_LAW_COMPONENTS / 2 };
+enum { MOST_FADES = 3000, STEPS = 25, KEPT = BL_PROPOSAL_COMPONENTS / 2 };
 static const double EXPLORED_SHARE = 0.3, WIDENED_SHARE = 0.25;
 
 typedef struct {
     double spectrum[BL_MAX_ANTENNAS];
-    double ratio; /* of the mean law */
+    double ratio; /* of the mean proposal */
     double mass;  /* errors / ratio: its part in the estimate */
 } fade;
 
 /* Components and what their ratios need. */
 typedef struct {
     int count;
-    bl_component components[BL_DICTIONARY_COMPONENTS + BL_PILOT_ROUNDS * BL_LAW_COMPONENTS];
-    double constants[BL_DICTIONARY_COMPONENTS + BL_PILOT_ROUNDS * BL_LAW_COMPONENTS];
+    bl_component
+        components[BL_DICTIONARY_COMPONENTS + BL_CALIBRATION_ROUNDS * BL_PROPOSAL_COMPONENTS];
+    double constants[BL_DICTIONARY_COMPONENTS + BL_CALIBRATION_ROUNDS * BL_PROPOSAL_COMPONENTS];
 } mixture;
 
 typedef struct {
     int fades, components;
-    double *ratios;                   /* [component][fade], over the mean law's */
-    double *squares, *floors, *pulls; /* by fade: mass^2, the true law's part, work space */
+    double *ratios; /* [component][fade], over the mean proposal's */
+    double *squares, *floors,
+        *pulls; /* by fade: mass^2, the true distribution's part, work space */
     double shares[BL_DICTIONARY_COMPONENTS];
 } problem;
 
-void bl_pilot_init(bl_pilot *pilot, bl_sides sides, uint64_t key, int frames, bl_law first)
+void bl_calibration_init(bl_calibration *calibration, bl_sides sides, uint64_t key, int frames,
+                         bl_proposal first)
 {
-    pilot->sides = sides;
-    pilot->key = key;
-    pilot->frames = frames;
-    pilot->rounds = 0;
-    pilot->laws[0] = first;
-    pilot->laws[0].explore = 1 - BL_TRUE_SHARE;
+    calibration->sides = sides;
+    calibration->key = key;
+    calibration->frames = frames;
+    calibration->rounds = 0;
+    calibration->proposals[0] = first;
+    calibration->proposals[0].explore = 1 - BL_TRUE_SHARE;
 }
 
 /* The dictionary comes first. Returns its size. */
-static int mean_law(const bl_pilot *pilot, mixture *mean)
+static int mean_proposal(const bl_calibration *calibration, mixture *mean)
 {
-    const int words = bl_dictionary(pilot->laws, pilot->sides, mean->components);
+    const int words = bl_dictionary(calibration->proposals, calibration->sides, mean->components);
     mean->count = words;
-    for (const bl_law *law = pilot->laws; law < pilot->laws + pilot->rounds; law++) {
+    for (const bl_proposal *proposal = calibration->proposals;
+         proposal < calibration->proposals + calibration->rounds; proposal++) {
         for (int k = 0; k < words; k++)
-            mean->components[k].share += law->explore / words;
-        for (int k = 0; k < law->count; k++)
-            mean->components[mean->count++] = law->components[k];
+            mean->components[k].share += proposal->explore / words;
+        for (int k = 0; k < proposal->count; k++)
+            mean->components[mean->count++] = proposal->components[k];
     }
     for (int k = 0; k < mean->count; k++) {
-        mean->components[k].share /= pilot->rounds;
-        mean->constants[k] = bl_component_constant(&mean->components[k], pilot->sides);
+        mean->components[k].share /= calibration->rounds;
+        mean->constants[k] = bl_component_constant(&mean->components[k], calibration->sides);
     }
     return words;
 }
@@ -67,22 +71,24 @@ static int by_falling_mass(const void *a, const void *b)
     return (first < second) - (first > second);
 }
 
-static int list_fades(const bl_pilot *pilot, const mixture *mean, fade *fades)
+static int list_fades(const bl_calibration *calibration, const mixture *mean, fade *fades)
 {
     int count = 0;
-    for (int frame = 0; frame < pilot->rounds * pilot->frames; frame++) {
-        if (pilot->errors[frame] == 0)
+    for (int frame = 0; frame < calibration->rounds * calibration->frames; frame++) {
+        if (calibration->errors[frame] == 0)
             continue;
         fade *f = &fades[count++];
-        const bl_draw draw = {.key = pilot->key, .frame = BL_PILOT_FIRST_FRAME + (uint64_t)frame};
+        const bl_draw draw = {.key = calibration->key,
+                              .frame = BL_CALIBRATION_FIRST_FRAME + (uint64_t)frame};
         double ratios[BL_COUNT(mean->constants)];
-        bl_law_spectrum(&pilot->laws[frame / pilot->frames], pilot->sides, draw, f->spectrum);
-        bl_component_ratios(mean->components, mean->constants, mean->count, pilot->sides.n,
+        bl_proposal_spectrum(&calibration->proposals[frame / calibration->frames],
+                             calibration->sides, draw, f->spectrum);
+        bl_component_ratios(mean->components, mean->constants, mean->count, calibration->sides.n,
                             f->spectrum, ratios);
         f->ratio = BL_TRUE_SHARE;
         for (int k = 0; k < mean->count; k++)
             f->ratio += mean->components[k].share * ratios[k];
-        f->mass = pilot->errors[frame] / f->ratio;
+        f->mass = calibration->errors[frame] / f->ratio;
     }
     qsort(fades, (size_t)count, sizeof *fades, by_falling_mass);
     return BL_MIN(count, MOST_FADES);
@@ -134,25 +140,25 @@ static void keep_largest(problem *p, int kept)
             p->shares[k] = 0;
 }
 
-/* A pilot seldom sees the mildest fades that still cause errors, and those get the largest weights.
- * So each component comes with a milder twin. */
-static void add_with_twin(bl_law *law, bl_component c, double share, bl_sides sides)
+/* A calibration seldom sees the mildest fades that still cause errors, and those get the largest
+ * weights. So each component comes with a milder twin. */
+static void add_with_twin(bl_proposal *proposal, bl_component c, double share, bl_sides sides)
 {
     const double milder = exp(1.5 / sqrt((sides.n - c.strong) * (sides.m - c.strong)));
     c.share = share * (1 - WIDENED_SHARE);
-    law->components[law->count++] = c;
-    law->components[law->count++] = (bl_component){
+    proposal->components[proposal->count++] = c;
+    proposal->components[proposal->count++] = (bl_component){
         share * WIDENED_SHARE,          c.strong,    fmin(1, c.strong_scale * sqrt(milder)),
         fmin(1, c.weak_scale * milder), c.is_capped, c.spread / 2};
 }
 
-bool bl_pilot_fit(bl_pilot *pilot)
+bool bl_calibration_fit(bl_calibration *calibration)
 {
     bl_arena arena = {0};
     mixture mean;
-    pilot->rounds++;
-    problem p = {.components = mean_law(pilot, &mean)};
-    fade *fades = BL_TAKE(&arena, BL_COUNT(pilot->errors), fade);
+    calibration->rounds++;
+    problem p = {.components = mean_proposal(calibration, &mean)};
+    fade *fades = BL_TAKE(&arena, BL_COUNT(calibration->errors), fade);
     p.ratios = BL_TAKE(&arena, (size_t)MOST_FADES * BL_DICTIONARY_COMPONENTS, double);
     p.squares = BL_TAKE(&arena, MOST_FADES, double);
     p.floors = BL_TAKE(&arena, MOST_FADES, double);
@@ -161,10 +167,10 @@ bool bl_pilot_fit(bl_pilot *pilot)
         bl_arena_release(&arena);
         return false;
     }
-    p.fades = list_fades(pilot, &mean, fades);
+    p.fades = list_fades(calibration, &mean, fades);
     for (int i = 0; i < p.fades; i++) {
         double ratios[BL_DICTIONARY_COMPONENTS];
-        bl_component_ratios(mean.components, mean.constants, p.components, pilot->sides.n,
+        bl_component_ratios(mean.components, mean.constants, p.components, calibration->sides.n,
                             fades[i].spectrum, ratios);
         for (ptrdiff_t k = 0; k < p.components; k++)
             p.ratios[k * p.fades + i] = ratios[k] * (1 / fades[i].ratio);
@@ -179,13 +185,14 @@ bool bl_pilot_fit(bl_pilot *pilot)
     }
     bl_arena_release(&arena);
 
-    bl_law *law = &pilot->laws[pilot->rounds];
-    *law = pilot->laws[0];
-    if (pilot->rounds == BL_PILOT_ROUNDS || p.fades)
-        law->explore = pilot->rounds < BL_PILOT_ROUNDS ? EXPLORED_SHARE : 0;
+    bl_proposal *proposal = &calibration->proposals[calibration->rounds];
+    *proposal = calibration->proposals[0];
+    if (calibration->rounds == BL_CALIBRATION_ROUNDS || p.fades)
+        proposal->explore = calibration->rounds < BL_CALIBRATION_ROUNDS ? EXPLORED_SHARE : 0;
     for (int k = 0; k < p.components; k++)
         if (p.shares[k] > 0)
-            add_with_twin(law, mean.components[k], p.shares[k] * (1 - BL_TRUE_SHARE - law->explore),
-                          pilot->sides);
+            add_with_twin(proposal, mean.components[k],
+                          p.shares[k] * (1 - BL_TRUE_SHARE - proposal->explore),
+                          calibration->sides);
     return true;
 }

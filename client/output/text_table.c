@@ -1,5 +1,5 @@
 /* The table that people read. */
-#include "output/sheet.h"
+#include "output/curve_set.h"
 
 #include <math.h>
 #include <string.h>
@@ -74,17 +74,17 @@ static void write_curve(FILE *out, const json_t *curve)
     for (size_t i = 0; i < json_array_size(points); i++)
         write_row(out, json_array_get(points, i), counted);
     char text[100];
-    bl_sheet_describe_slope(curve, "+-", text, sizeof text);
+    bl_curve_describe_slope(curve, "+-", text, sizeof text);
     if (*text)
         fprintf(out, "From %g to %g dB: %s\n", bl_number(slope, "from_db"),
                 bl_number(slope, "to_db"), text);
 }
 
-void bl_sheet_write_table(const json_t *sheet, FILE *out)
+void bl_curve_set_write_table(const json_t *set, FILE *out)
 {
-    for (size_t i = 0; i < json_array_size(sheet); i++) {
+    for (size_t i = 0; i < json_array_size(set); i++) {
         if (i)
             fputc('\n', out);
-        write_curve(out, json_array_get(sheet, i));
+        write_curve(out, json_array_get(set, i));
     }
 }

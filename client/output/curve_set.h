@@ -1,13 +1,13 @@
-/* A sheet is what tables, CSV and plots are made from: a JSON array of curves, each shaped like a
- * result file with a "label" added. One that was read from CSV has fewer fields. */
+/* A curve set is what tables, CSV and plots are made from: a JSON array of curves, each shaped like
+ * a result file with a "label" added. One that was read from CSV has fewer fields. */
 #pragma once
 
 #include "run/format.h"
 
 #include <stdio.h>
 
-json_t *bl_sheet_curve(const bl_result *result);
-json_t *bl_sheet_from_curves(const bl_curves *curves);
+json_t *bl_labelled_curve(const bl_result *result);
+json_t *bl_curve_set_from_curves(const bl_curves *curves);
 
 /* NaN if the member is missing or null. */
 double bl_number(const json_t *object, const char *key);
@@ -22,9 +22,9 @@ const char *bl_string_at(const json_t *array, size_t index);
 bool bl_is_lower_bound(const json_t *point);
 
 /* Adds those of the warnings, which may be NULL, that the curve does not have yet. */
-void bl_sheet_add_warnings(json_t *curve, const json_t *warnings);
+void bl_curve_add_warnings(json_t *curve, const json_t *warnings);
 
 /* Such as "slope 3.91 +- 0.08 (predicted 4)", or "". */
-void bl_sheet_describe_slope(const json_t *curve, const char *plus_minus, char *text, size_t size);
+void bl_curve_describe_slope(const json_t *curve, const char *plus_minus, char *text, size_t size);
 
-void bl_sheet_write_table(const json_t *sheet, FILE *out);
+void bl_curve_set_write_table(const json_t *set, FILE *out);

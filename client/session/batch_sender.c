@@ -1,4 +1,4 @@
-#include "session/carrier.h"
+#include "session/batch_sender.h"
 
 #include "base/log.h"
 #include "link/chain.h"
@@ -18,103 +18,104 @@ typedef struct {
     bl_fading_source source;
     bl_batch batch;
     const uint8_t *payload;
-    bl_verdicts verdicts;
+    bl_frame_results results;
     uv_thread_t thread;
     bool has_thread;
-} share;
+} thread_part;
 
-struct bl_carrier {
+struct bl_batch_sender {
     bl_arena arena;
-    bl_venue *venue;
+    bl_backend *backend;
     const bl_link *link;
     bl_frame_sizes sizes;
     const float complex *recording;
     bl_capture *capture;
     int frames;
-    int share_count; /* here */
-    share shares[BL_MAX_BATCH_FRAMES / BL_LANES];
+    int part_count; /* here */
+    thread_part parts[BL_MAX_BATCH_FRAMES / BL_LANES];
     bl_wire_settings wire; /* on the daemons */
     float complex *replayed;
     bool was_heard;
 };
 
-bl_carrier *bl_carrier_create(bl_venue *venue, const bl_config *config,
-                              const float complex *recording, bl_capture *capture, bl_error *error)
+bl_batch_sender *bl_batch_sender_create(bl_backend *backend, const bl_config *config,
+                                        const float complex *recording, bl_capture *capture,
+                                        bl_error *error)
 {
-    bl_carrier *c = calloc(1, sizeof *c);
+    bl_batch_sender *c = calloc(1, sizeof *c);
     if (!c) {
         bl_error_set(error, "out of memory");
         return NULL;
     }
-    c->venue = venue;
+    c->backend = backend;
     c->link = &config->link;
     c->sizes = bl_link_sizes(c->link);
     c->recording = recording;
     c->capture = capture;
-    const int group = BL_MIN(BL_LANES, bl_link_batch_frames(c->link, BL_MAX_BATCH_BYTES));
-    c->frames = BL_MAX(bl_link_batch_frames(c->link, BATCH_BYTES), group);
+    const int block = BL_MIN(BL_LANES, bl_link_batch_frames(c->link, BL_MAX_BATCH_BYTES));
+    c->frames = BL_MAX(bl_link_batch_frames(c->link, BATCH_BYTES), block);
     c->replayed = BL_TAKE(&c->arena, (size_t)c->frames * c->sizes.channel, float complex);
-    c->share_count = venue->is_remote ? 0 : BL_MIN(venue->threads, c->frames / group);
-    for (share *s = c->shares; s < c->shares + c->share_count; s++) {
-        s->chain = bl_chain_create(&c->arena, venue->kernels, c->link);
+    c->part_count = backend->is_remote ? 0 : BL_MIN(backend->threads, c->frames / block);
+    for (thread_part *s = c->parts; s < c->parts + c->part_count; s++) {
+        s->chain = bl_chain_create(&c->arena, backend->kernels, c->link);
         s->source.recording = recording;
-        s->verdicts.errors = BL_TAKE(&c->arena, (size_t)c->frames, uint32_t);
+        s->results.errors = BL_TAKE(&c->arena, (size_t)c->frames, uint32_t);
     }
     if ((!c->arena.failed || bl_fail(error, "out of memory")) &&
         bl_wire_settings_init(&c->wire, config, true, error))
         return c;
-    bl_carrier_destroy(c);
+    bl_batch_sender_destroy(c);
     return NULL;
 }
 
-void bl_carrier_destroy(bl_carrier *carrier)
+void bl_batch_sender_destroy(bl_batch_sender *sender)
 {
-    if (!carrier)
+    if (!sender)
         return;
-    bl_settings_free(&carrier->wire.settings);
-    bl_arena_release(&carrier->arena);
-    free(carrier);
+    bl_settings_free(&sender->wire.settings);
+    bl_arena_release(&sender->arena);
+    free(sender);
 }
 
-int bl_carrier_frames(const bl_carrier *carrier)
+int bl_batch_sender_frames(const bl_batch_sender *sender)
 {
-    return carrier->frames;
+    return sender->frames;
 }
 
-static void carry_share(void *argument)
+static void send_part(void *argument)
 {
-    share *s = argument;
-    bl_chain_run(s->chain, s->source, s->batch, s->payload, &bl_interrupted, s->verdicts, NULL);
+    thread_part *s = argument;
+    bl_chain_run(s->chain, s->source, s->batch, s->payload, &bl_interrupted, s->results, NULL);
 }
 
-static bool carry_here(bl_carrier *c, bl_batch batch, const uint8_t *payload, uint8_t *decoded,
-                       bool captures, bl_error *error)
+static bool send_embedded(bl_batch_sender *c, bl_batch batch, const uint8_t *payload,
+                          uint8_t *decoded, bool captures, bl_error *error)
 {
-    const int groups = (batch.frames + BL_LANES - 1) / BL_LANES;
-    const int each = (groups + c->share_count - 1) / c->share_count * BL_LANES;
-    share *end = c->shares;
+    const int blocks = (batch.frames + BL_LANES - 1) / BL_LANES;
+    const int each = (blocks + c->part_count - 1) / c->part_count * BL_LANES;
+    thread_part *end = c->parts;
     for (size_t done = 0; done < (size_t)batch.frames; done += (size_t)each, end++) {
         end->batch = bl_batch_part(batch, done, each);
         end->payload = payload ? payload + done * c->sizes.bytes : NULL;
-        end->verdicts.decoded = decoded + done * c->sizes.bytes;
-        end->has_thread = done && uv_thread_create(&end->thread, carry_share, end) == 0;
+        end->results.decoded = decoded + done * c->sizes.bytes;
+        end->has_thread = done && uv_thread_create(&end->thread, send_part, end) == 0;
     }
-    for (share *s = c->shares; s < end; s++)
+    for (thread_part *s = c->parts; s < end; s++)
         if (s->has_thread)
             uv_thread_join(&s->thread);
         else
-            carry_share(s);
+            send_part(s);
     if (bl_interrupted)
         return bl_fail(error, "interrupted");
     if (captures)
-        bl_capture_add(c->capture, batch, bl_chain_signals(c->shares[0].chain));
+        bl_capture_add(c->capture, batch, bl_chain_signals(c->parts[0].chain));
     return true;
 }
 
 /* Waits for missing workers, and for a daemon that has answered before. */
-static bl_message *insist(bl_carrier *c, bl_envelope *request, bl_error *error)
+static bl_message *ask_patiently(bl_batch_sender *c, bl_envelope *request, bl_error *error)
 {
-    bl_remote *remote = &c->venue->remote;
+    bl_remote *remote = &c->backend->remote;
     for (bool told = false;; told = true) {
         bl_error why;
         bl_message *answer = bl_remote_ask(remote, request, BL_BODY(CARRIED), &why);
@@ -132,8 +133,8 @@ static bl_message *insist(bl_carrier *c, bl_envelope *request, bl_error *error)
     }
 }
 
-static bool unload(bl_carrier *c, bl_message *answer, bl_batch batch, uint8_t *decoded,
-                   bool captures, bl_error *error)
+static bool read_answer(bl_batch_sender *c, bl_message *answer, bl_batch batch, uint8_t *decoded,
+                        bool captures, bl_error *error)
 {
     const Beamlink__Carried *carried = answer->envelope->carried;
     const size_t frames = (size_t)batch.frames;
@@ -156,8 +157,8 @@ static bool unload(bl_carrier *c, bl_message *answer, bl_batch batch, uint8_t *d
     return true;
 }
 
-static bool carry_there(bl_carrier *c, bl_batch batch, const uint8_t *payload, uint8_t *decoded,
-                        bool captures, bl_error *error)
+static bool send_remote(bl_batch_sender *c, bl_batch batch, const uint8_t *payload,
+                        uint8_t *decoded, bool captures, bl_error *error)
 {
     const size_t frames = (size_t)batch.frames, recorded = c->link->channel.recorded_count,
                  entries = c->sizes.channel;
@@ -176,23 +177,23 @@ static bool carry_there(bl_carrier *c, bl_batch batch, const uint8_t *payload, u
     work.payload = (ProtobufCBinaryData){payload ? frames * c->sizes.bytes : 0, (uint8_t *)payload};
     carry.work = &work;
     carry.capture = captures;
-    bl_message *answer = insist(c, BL_ENVELOPE(0, CARRY, carry, &carry), error);
-    const bool ok = answer && unload(c, answer, batch, decoded, captures, error);
+    bl_message *answer = ask_patiently(c, BL_ENVELOPE(0, CARRY, carry, &carry), error);
+    const bool ok = answer && read_answer(c, answer, batch, decoded, captures, error);
     bl_message_free(answer);
     return ok;
 }
 
-bool bl_carrier_carry(bl_carrier *carrier, bl_batch batch, const uint8_t *payload, uint8_t *decoded,
-                      bl_error *error)
+bool bl_batch_sender_send(bl_batch_sender *sender, bl_batch batch, const uint8_t *payload,
+                          uint8_t *decoded, bl_error *error)
 {
-    bl_carrier *c = carrier;
+    bl_batch_sender *c = sender;
     for (size_t done = 0; done < (size_t)batch.frames;) {
-        /* A capture takes one group of frames at a time. */
+        /* A capture takes one block of frames at a time. */
         const int wanted = c->capture ? bl_capture_wants(c->capture) : 0;
         const bl_batch part =
             bl_batch_part(batch, done, wanted ? BL_MIN(wanted, BL_LANES) : batch.frames);
         const size_t offset = done * c->sizes.bytes;
-        if (!(c->venue->is_remote ? carry_there : carry_here)(
+        if (!(c->backend->is_remote ? send_remote : send_embedded)(
                 c, part, payload ? payload + offset : NULL, decoded + offset, wanted > 0, error))
             return false;
         done += (size_t)part.frames;

@@ -1,10 +1,10 @@
-#include "output/sheet.h"
+#include "output/curve_set.h"
 
 #include "base/text.h"
 
 #include <math.h>
 
-json_t *bl_sheet_curve(const bl_result *result)
+json_t *bl_labelled_curve(const bl_result *result)
 {
     char label[BL_MAX_NAME + 1];
     bl_config_label(&result->config, label, sizeof label);
@@ -13,12 +13,12 @@ json_t *bl_sheet_curve(const bl_result *result)
     return curve;
 }
 
-json_t *bl_sheet_from_curves(const bl_curves *curves)
+json_t *bl_curve_set_from_curves(const bl_curves *curves)
 {
-    json_t *sheet = json_array();
+    json_t *set = json_array();
     for (int i = 0; i < curves->count; i++)
-        json_array_append_new(sheet, bl_sheet_curve(&curves->items[i]));
-    return sheet;
+        json_array_append_new(set, bl_labelled_curve(&curves->items[i]));
+    return set;
 }
 
 double bl_number(const json_t *object, const char *key)
@@ -45,7 +45,7 @@ bool bl_is_lower_bound(const json_t *point)
            json_is_true(json_object_get(json_object_get(point, "importance"), "dominated"));
 }
 
-void bl_sheet_add_warnings(json_t *curve, const json_t *warnings)
+void bl_curve_add_warnings(json_t *curve, const json_t *warnings)
 {
     if (!json_object_get(curve, "warnings"))
         json_object_set_new(curve, "warnings", json_array());
@@ -59,7 +59,7 @@ void bl_sheet_add_warnings(json_t *curve, const json_t *warnings)
     }
 }
 
-void bl_sheet_describe_slope(const json_t *curve, const char *plus_minus, char *text, size_t size)
+void bl_curve_describe_slope(const json_t *curve, const char *plus_minus, char *text, size_t size)
 {
     const json_t *slope = json_object_get(curve, "slope");
     const double predicted = bl_number(curve, "predicted_diversity");

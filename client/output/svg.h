@@ -1,0 +1,13 @@
+/* A chart as SVG. Markers and dashes tell the curves apart in grey, and the legend lies below the
+ * axes, where it can cover nothing. */
+#pragma once
+
+#include "output/chart.h"
+
+void bl_svg_write(const bl_chart *chart, FILE *out);
+
+/* Refuses a name that promises another format. The path may be NULL. */
+bool bl_svg_check_name(const char *path, bl_error *error);
+
+/* From the curves to the file in one step. */
+bool bl_svg_save(const json_t *set, bl_chart_spec spec, const char *path, bl_error *error);

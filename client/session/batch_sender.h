@@ -1,0 +1,21 @@
+/* Takes the client's own batches through the link, here or on the daemons, outside any run. */
+#pragma once
+
+#include "session/capture.h"
+#include "session/measure.h"
+
+typedef struct bl_batch_sender bl_batch_sender;
+
+/* All that it is given must outlive it. The recording
+ * and the capture may be NULL. NULL on failure. */
+bl_batch_sender *bl_batch_sender_create(bl_backend *backend, const bl_config *config,
+                                        const float complex *recording, bl_capture *capture,
+                                        bl_error *error);
+void bl_batch_sender_destroy(bl_batch_sender *sender);
+
+/* The most frames that one call takes. */
+int bl_batch_sender_frames(const bl_batch_sender *sender);
+
+/* Frames go to the capture for as long as it wants more. The payload may be NULL. */
+bool bl_batch_sender_send(bl_batch_sender *sender, bl_batch batch, const uint8_t *payload,
+                          uint8_t *decoded, bl_error *error);
