@@ -1,5 +1,4 @@
 #include "command.h"
-#include "fec/distance.h"
 #include "input/files.h"
 #include "link/analysis.h"
 #include "options/table.h"
@@ -13,7 +12,7 @@
 static json_t *generator_to_json(const bl_link *link)
 {
     const int size = bl_grouping_size(&link->grouping);
-    double complex generator[BL_MAX_ANTENNAS * BL_MAX_ANTENNAS];
+    double complex generator[BL_MAX_STREAMS * BL_MAX_STREAMS];
     json_t *rows = json_array();
     if (size)
         bl_grouping_generator(&link->grouping, link->modulation, generator);
@@ -63,7 +62,7 @@ static json_t *describe(const bl_config *config)
     bl_spectrum spectrum = {0};
     bl_weight weight;
     if (!bl_link_weight(link, BL_THOROUGH_BUDGET, &weight) ||
-        (!bl_code_is_none(&link->code) && !bl_code_spectrum(&link->code, &spectrum)))
+        !bl_codec_of(&link->code)->spectrum(&link->code, &spectrum))
         return NULL;
     const int diversity = weight.least > 0 ? bl_link_diversity(link) : 0;
     bl_config_label(config, label, sizeof label);

@@ -99,6 +99,6 @@ bool bl_channel_file_load(bl_channel_file *file, const char *path, bl_channel_re
 /* A recording has more frames than antennas, as a rule. One square matrix is taken at its word. */
 bool bl_channel_file_may_be_frames_last(const bl_channel_file *file)
 {
-    return file->count <= file->tx_antennas &&
+    return file->count <= file->tx_antennas && file->count <= BL_MAX(file->rx_antennas, 8) &&
            (file->count > 1 || file->tx_antennas > file->rx_antennas);
 }

@@ -40,11 +40,11 @@ static bool matrix_from_npy(const char *bytes, size_t size, char text[BL_MATRIX_
                             bl_error *error)
 {
     bl_npy array;
-    double complex matrix[BL_MAX_ANTENNAS * BL_MAX_ANTENNAS];
+    double complex matrix[BL_MAX_STREAMS * BL_MAX_STREAMS];
     if (!bl_npy_parse(&array, bytes, size, error))
         return false;
     if (array.dimensions != 2 || array.shape[1] != array.shape[2] ||
-        array.shape[2] > BL_MAX_ANTENNAS)
+        array.shape[2] > BL_MAX_STREAMS)
         return bl_fail(error, "expected a square matrix of up to 8 x 8");
     for (size_t i = 0; i < array.count; i++)
         matrix[i] = bl_npy_at(&array, i);

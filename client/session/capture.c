@@ -43,7 +43,7 @@ bool bl_capture_open(bl_capture **capture, const bl_settings *settings, const bl
     const bl_setting *prefix = bl_settings_find(settings, "capture");
     const bl_frame_sizes sizes = bl_link_sizes(&config->link);
     const int most = (int)BL_MIN(MOST_FRAMES, MOST_BYTES / sizeof(float complex) /
-                                                  (sizes.sent + sizes.received));
+                                                  (sizes.sent + sizes.received + sizes.channel));
     int wanted = (int)BL_MIN((uint64_t)BL_MIN(16, most),
                              config->plan.frames ? config->plan.frames : UINT64_MAX);
     *capture = NULL;

@@ -14,7 +14,7 @@ enum { MOST_FADES = 3000, STEPS = 25, KEPT = BL_PROPOSAL_COMPONENTS / 2 };
 static const double EXPLORED_SHARE = 0.3, WIDENED_SHARE = 0.25;
 
 typedef struct {
-    double spectrum[BL_MAX_ANTENNAS];
+    double spectrum[BL_MAX_STREAMS];
     double ratio; /* of the mean proposal */
     double mass;  /* errors / ratio: its part in the estimate */
 } fade;

@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-enum { MOST_ENTRIES = BL_MAX_ANTENNAS * BL_MAX_ANTENNAS };
+enum { MOST_ENTRIES = BL_MAX_STREAMS * (BL_MAX_ANTENNAS + BL_MAX_STREAMS) };
 
 /* Ratios are held below e to this power. */
 static const double LARGEST_EXPONENT = 400;
@@ -111,10 +111,11 @@ void bl_proposal_spectrum(const bl_proposal *proposal, bl_sides sides, bl_draw d
         draw_capped(&c, sides, draw, spectrum);
         return;
     }
+    const int strong_entries = c.strong * (sides.n + sides.m - c.strong);
     if (c.strong)
         wishart(c.strong, sides.n + sides.m - c.strong, c.strong_scale, draw, 0, spectrum);
-    wishart(sides.n - c.strong, sides.m - c.strong, c.weak_scale, draw, MOST_ENTRIES,
-            spectrum + c.strong);
+    wishart(sides.n - c.strong, sides.m - c.strong, c.weak_scale, draw,
+            strong_entries < 64 ? 64 : strong_entries, spectrum + c.strong);
 }
 
 static double log_factorial(int n)
@@ -222,7 +223,7 @@ static void replace_spectrum(float complex *h, int rows, int columns, const doub
 {
     const int n = rows < columns ? rows : columns;
     double complex a[MOST_ENTRIES], u[MOST_ENTRIES], v_adjoint[MOST_ENTRIES];
-    double old[BL_MAX_ANTENNAS];
+    double old[BL_MAX_STREAMS];
     for (int i = 0; i < rows * columns; i++)
         a[i] = h[i];
     bl_svd(a, columns, rows, old, u, v_adjoint);
@@ -245,7 +246,7 @@ void bl_proposal_apply(const bl_proposal *proposal, int rows, int columns, bl_dr
         true_share -= proposal->components[k].share;
     }
     for (int f = 0; f < frames; f++, draw.frame++, h += (ptrdiff_t)rows * columns) {
-        double spectrum[BL_MAX_ANTENNAS] = {0}, ratio = true_share;
+        double spectrum[BL_MAX_STREAMS] = {0}, ratio = true_share;
         bl_proposal_spectrum(proposal, sides, draw, spectrum);
         replace_spectrum(h, rows, columns, spectrum);
         if (proposal->explore > 0)

@@ -46,7 +46,7 @@ static inline double bl_usable_weight(double weight)
     return weight > 1e-140 ? weight : 0;
 }
 
-/* H's sides, the shorter first. */
+/* H's sides, the shorter first. That one is at most BL_MAX_STREAMS. */
 typedef struct {
     int n, m;
 } bl_sides;

@@ -29,7 +29,7 @@ static double draw_beta(double p, double q, bl_draw draw, uint32_t *index)
 void bl_jacobi_draw(bl_jacobi ensemble, bl_draw draw, uint32_t *index, double *values)
 {
     const int n = ensemble.count, a = ensemble.a, b = ensemble.b;
-    double complex matrix[BL_MAX_ANTENNAS * BL_MAX_ANTENNAS] = {0};
+    double complex matrix[BL_MAX_STREAMS * BL_MAX_STREAMS] = {0};
     double above = 0; /* the squared cosine that the row above has used */
     for (int row = 0, k = n; row < n; row++, k--) {
         const double cosine = draw_beta(a + k, b + k, draw, index);

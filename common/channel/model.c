@@ -1,9 +1,9 @@
 #include "channel/model.h"
 
+#include "base/error.h"
+
 #include <math.h>
 #include <string.h>
-
-enum { MOST_ENTRIES = BL_MAX_ANTENNAS * BL_MAX_ANTENNAS };
 
 double bl_whole_passes(const bl_channel_model *model, double frames)
 {
@@ -21,13 +21,18 @@ double bl_feedback_correlation(const bl_channel_model *model)
 static void add_gaussians(const bl_kernels *kernels, bl_draw draw, bl_purpose purpose,
                           double deviation, int frames, size_t entries, float complex *matrices)
 {
-    bl_lanes lanes[MOST_ENTRIES];
-    memset(lanes, 0, entries * sizeof *lanes);
+    enum { CHUNK = 64 };
+    bl_lanes lanes[CHUNK];
     draw.purpose = purpose;
-    kernels->add_gaussians(draw, 0, entries, (float)deviation, frames, lanes);
-    for (int frame = 0; frame < frames; frame++)
-        for (size_t i = 0; i < entries; i++)
-            *matrices++ += __builtin_complex(lanes[i].re.lane[frame], lanes[i].im.lane[frame]);
+    for (size_t done = 0; done < entries; done += CHUNK, matrices += CHUNK) {
+        const size_t count = BL_MIN(CHUNK, entries - done);
+        memset(lanes, 0, count * sizeof *lanes);
+        kernels->add_gaussians(draw, done, count, (float)deviation, frames, lanes);
+        for (size_t frame = 0; frame < (size_t)frames; frame++)
+            for (size_t i = 0; i < count; i++)
+                matrices[frame * entries + i] +=
+                    __builtin_complex(lanes[i].re.lane[frame], lanes[i].im.lane[frame]);
+    }
 }
 
 /* Antennas i and j come out correlated by rho^|i - j|: the recursion is the Cholesky factor. */

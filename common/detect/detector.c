@@ -14,18 +14,22 @@ typedef struct {
     int order[BL_MAX_LAYERS]; /* the symbol in each layer */
     int skipped;              /* layers that are not searched */
     int first_wanted;
-    bl_lanes *q_adjoint, *r;
 } pass;
+
+struct bl_factors {
+    bl_lanes *q_adjoint[BL_MAX_LAYERS], *r[BL_MAX_LAYERS]; /* by pass */
+    bl_sphere *spheres[BL_LANES];
+};
 
 struct bl_detector {
     bl_detector_spec spec;
     const bl_group *group;
+    bl_method method;
     bool sliced;
     int pass_count;
     pass passes[BL_MAX_LAYERS];
     bl_lanes *channel, *ordered; /* size x size */
     bl_lanes *rotated;           /* Q^H y for each codeword */
-    bl_sphere *spheres[BL_LANES];
 };
 
 static double layer_candidates(const bl_group *group, bl_modulation modulation)
@@ -66,14 +70,11 @@ bl_method bl_detector_method(const bl_group *group, bl_modulation modulation,
 }
 
 /* Adds a pass that has symbol `top` in its last layer, and the others in turn. */
-static void add_pass(bl_detector *d, bl_arena *arena, int top, int skipped, int first_wanted)
+static void add_pass(bl_detector *d, int top, int skipped, int first_wanted)
 {
     const size_t size = (size_t)d->group->size;
     pass *p = &d->passes[d->pass_count++];
-    *p = (pass){.skipped = skipped,
-                .first_wanted = first_wanted,
-                .q_adjoint = BL_TAKE(arena, size * size, bl_lanes),
-                .r = BL_TAKE(arena, size * size, bl_lanes)};
+    *p = (pass){.skipped = skipped, .first_wanted = first_wanted};
     for (size_t layer = 0; layer < size; layer++)
         p->order[layer] = (int)(((size_t)top + 1 + layer) % size);
 }
@@ -90,6 +91,7 @@ bl_detector *bl_detector_create(bl_arena *arena, const bl_detector_spec *spec,
     const int last = group->size - 1;
     d->spec = *spec;
     d->group = group;
+    d->method = method;
     d->sliced = method == BL_EXHAUSTIVE && can_slice(group, modulation, spec->detection.metric);
     d->channel = BL_TAKE(arena, size * size, bl_lanes);
     d->ordered = BL_TAKE(arena, size * size, bl_lanes);
@@ -97,18 +99,30 @@ bl_detector *bl_detector_create(bl_arena *arena, const bl_detector_spec *spec,
 
     if (method == BL_ZERO_FORCING)
         for (int symbol = 0; symbol <= last; symbol++)
-            add_pass(d, arena, symbol, last, 0);
+            add_pass(d, symbol, last, 0);
     else
-        add_pass(d, arena, last, 0, d->sliced);
+        add_pass(d, last, 0, d->sliced);
     if (d->sliced)
-        add_pass(d, arena, 0, 0, last);
+        add_pass(d, 0, 0, last);
+    return arena->failed ? NULL : d;
+}
 
+bl_factors *bl_detector_add_factors(const bl_detector *detector, bl_arena *arena)
+{
+    const bl_detector_spec *spec = &detector->spec;
+    const bl_group *group = detector->group;
+    const size_t entries = (size_t)group->size * (size_t)group->size;
+    bl_factors *f = BL_TAKE(arena, 1, bl_factors);
+    for (int p = 0; f && p < detector->pass_count; p++) {
+        f->q_adjoint[p] = BL_TAKE(arena, entries, bl_lanes);
+        f->r[p] = BL_TAKE(arena, entries, bl_lanes);
+    }
     const bl_sphere_spec sphere = {spec->constellation, group->size,
                                    group->splits,       spec->detection.metric == BL_L1,
                                    spec->hard,          spec->detection.counting};
-    for (int lane = 0; lane < BL_LANES && method == BL_SPHERE; lane++)
-        d->spheres[lane] = bl_sphere_create(arena, &sphere);
-    return arena->failed ? NULL : d;
+    for (int lane = 0; f && lane < BL_LANES && detector->method == BL_SPHERE; lane++)
+        f->spheres[lane] = bl_sphere_create(arena, &sphere);
+    return arena->failed ? NULL : f;
 }
 
 static void add_multiple(bl_lanes *restrict sum, const bl_lanes *restrict term,
@@ -140,24 +154,25 @@ static void build_channel(bl_detector *d, const bl_lanes *coupling)
     }
 }
 
-void bl_detector_prepare(bl_detector *detector, const bl_lanes *coupling, int frames)
+void bl_detector_prepare(bl_detector *detector, bl_factors *factors, const bl_lanes *coupling,
+                         int frames)
 {
     bl_detector *d = detector;
     const int size = d->group->size;
     build_channel(d, coupling);
-    for (pass *p = d->passes; p < d->passes + d->pass_count; p++) {
+    for (int p = 0; p < d->pass_count; p++) {
         for (int row = 0; row < size; row++)
             for (int layer = 0; layer < size; layer++)
-                d->ordered[row * size + layer] = d->channel[row * size + p->order[layer]];
-        d->spec.kernels->qr(d->ordered, size, size, frames, p->q_adjoint, p->r);
+                d->ordered[row * size + layer] = d->channel[row * size + d->passes[p].order[layer]];
+        d->spec.kernels->qr(d->ordered, size, size, frames, factors->q_adjoint[p], factors->r[p]);
     }
-    for (int lane = 0; lane < frames && d->spheres[0]; lane++)
-        bl_sphere_prepare(d->spheres[lane], d->passes[0].r, lane);
+    for (int lane = 0; lane < frames && d->method == BL_SPHERE; lane++)
+        bl_sphere_prepare(factors->spheres[lane], factors->r[0], lane);
 }
 
 /* Q^H Phi^H y, for vector v of each codeword. */
-static void rotate(bl_detector *d, const pass *p, int v, const bl_lanes *cells, size_t codewords,
-                   int frames)
+static void rotate(bl_detector *d, const bl_factors *f, const pass *p, int v, const bl_lanes *cells,
+                   size_t codewords, int frames)
 {
     const bl_layout *layout = d->spec.layout;
     const int size = d->group->size;
@@ -167,7 +182,7 @@ static void rotate(bl_detector *d, const pass *p, int v, const bl_lanes *cells, 
     const bl_transform rotation = {
         .rows = size - p->skipped,
         .columns = size,
-        .matrix = &p->q_adjoint[(ptrdiff_t)p->skipped * size],
+        .matrix = &f->q_adjoint[p - d->passes][(ptrdiff_t)p->skipped * size],
         .from = d->group->cells[v],
         .phases = v > 0 ? phases : NULL,
         .in_stride = (size_t)layout->slots * (size_t)layout->streams,
@@ -176,8 +191,8 @@ static void rotate(bl_detector *d, const pass *p, int v, const bl_lanes *cells, 
     d->spec.kernels->transform(&rotation, cells, codewords, frames, d->rotated);
 }
 
-static bool search(bl_detector *d, const pass *p, int v, size_t codewords, int frames,
-                   bl_reals *llrs, bl_effort *effort)
+static bool search(bl_detector *d, const bl_factors *f, const pass *p, int v, size_t codewords,
+                   int frames, bl_reals *llrs, bl_effort *effort)
 {
     const bl_alphabet *alphabet = &d->spec.constellation->alphabet;
     const size_t size = (size_t)d->group->size, skipped = (size_t)p->skipped;
@@ -185,11 +200,11 @@ static bool search(bl_detector *d, const pass *p, int v, size_t codewords, int f
     int symbols[BL_MAX_LAYERS];
     for (size_t layer = skipped; layer < size; layer++)
         symbols[layer - skipped] = d->group->symbols[v][p->order[layer]];
-    if (d->spheres[0]) {
+    if (d->method == BL_SPHERE) {
         for (int lane = 0; lane < frames; lane++)
             for (size_t i = 0; i < codewords; i++)
                 if (*effort->cancel ||
-                    !bl_sphere_search(d->spheres[lane], d->rotated + i * size, lane, symbols,
+                    !bl_sphere_search(f->spheres[lane], d->rotated + i * size, lane, symbols,
                                       llrs + i * stride * (size_t)alphabet->bits, effort->cancel,
                                       &effort->multiplications[lane]))
                     return false;
@@ -202,7 +217,7 @@ static bool search(bl_detector *d, const pass *p, int v, size_t codewords, int f
         .sliced = d->sliced,
         .l1 = d->spec.detection.metric == BL_L1,
         .first_wanted = p->first_wanted,
-        .r = p->r + skipped * (size + 1),
+        .r = f->r[p - d->passes] + skipped * (size + 1),
         .r_stride = size,
         .symbols = symbols,
         .in_stride = size,
@@ -216,13 +231,13 @@ static bool search(bl_detector *d, const pass *p, int v, size_t codewords, int f
     return !*effort->cancel;
 }
 
-bool bl_detector_metrics(bl_detector *detector, const bl_lanes *cells, size_t codewords, int frames,
-                         bl_reals *llrs, bl_effort *effort)
+bool bl_detector_metrics(bl_detector *detector, const bl_factors *factors, const bl_lanes *cells,
+                         size_t codewords, int frames, bl_reals *llrs, bl_effort *effort)
 {
     for (int v = 0; v < detector->group->vectors; v++)
         for (const pass *p = detector->passes; p < detector->passes + detector->pass_count; p++) {
-            rotate(detector, p, v, cells, codewords, frames);
-            if (!search(detector, p, v, codewords, frames, llrs, effort))
+            rotate(detector, factors, p, v, cells, codewords, frames);
+            if (!search(detector, factors, p, v, codewords, frames, llrs, effort))
                 return false;
         }
     return true;

@@ -49,11 +49,18 @@ typedef struct bl_detector bl_detector;
 bl_detector *bl_detector_create(bl_arena *arena, const bl_detector_spec *spec,
                                 const bl_group *group);
 
+/* What the detector has worked out from one channel of each frame: its QR factors. */
+typedef struct bl_factors bl_factors;
+
+/* NULL if out of memory. */
+bl_factors *bl_detector_add_factors(const bl_detector *detector, bl_arena *arena);
+
 /* Takes the streams x streams matrix through which each slot's cells are seen. Only its diagonal
  * is read unless the streams interfere. */
-void bl_detector_prepare(bl_detector *detector, const bl_lanes *coupling, int frames);
+void bl_detector_prepare(bl_detector *detector, bl_factors *factors, const bl_lanes *coupling,
+                         int frames);
 
 /* From whole codewords of cells, writes metric(1) - metric(0) at the places of the group's bits.
  * Divided by N0 these are the LLRs. False if cancelled. */
-bool bl_detector_metrics(bl_detector *detector, const bl_lanes *cells, size_t codewords, int frames,
-                         bl_reals *llrs, bl_effort *effort);
+bool bl_detector_metrics(bl_detector *detector, const bl_factors *factors, const bl_lanes *cells,
+                         size_t codewords, int frames, bl_reals *llrs, bl_effort *effort);

@@ -1,44 +1,71 @@
-/* A punctured convolutional code, and its encoder. */
+/* A channel code, as the transmitter and the receiver see it. All bits are sliced: a word holds one
+ * bit of each of 32 frames. */
 #pragma once
 
-#include "kernels/kernels.h"
+#include "base/arena.h"
+#include "fec/distance.h"
 
-enum { BL_MAX_PERIOD = 32 };
+typedef enum { BL_NO_CODE, BL_CONVOLUTIONAL } bl_code_family;
 
-/* All zero means no code. */
+/* All zero is no code. */
 typedef struct {
-    bl_trellis trellis;
-    int period;                       /* of the puncturing, in steps */
-    uint32_t kept[BL_MAX_GENERATORS]; /* bit p: this output is sent at step p of the period */
+    bl_code_family family;
+    bl_convolutional convolutional;
 } bl_code;
 
-static inline bool bl_code_is_none(const bl_code *code)
+/* For a frame of some number of information bits. */
+typedef struct {
+    size_t sent;    /* coded bits, after any puncturing */
+    size_t encoded; /* words that the encoder writes, before it */
+    double rate;    /* nominal, so without a tail */
+} bl_code_sizes;
+
+/* A frame's LLRs, in the order in which its bits were sent. */
+typedef struct {
+    size_t bits;            /* information bits */
+    const uint32_t *places; /* where each coded bit is among the LLRs */
+    size_t length;          /* of the LLRs, padding included. One more follows, which is zero. */
+} bl_code_frame;
+
+typedef struct {
+    char generators[32], pattern[BL_MAX_GENERATORS * (BL_MAX_PERIOD + 1)]; /* as options; or "" */
+    int rate[2];                                                           /* in lowest terms */
+} bl_code_description;
+
+typedef struct {
+    /* Decoding weighs many LLRs against each other. Without that, only their signs matter, and
+     * nothing would gain from interleaving. */
+    bool is_soft;
+
+    bl_code_sizes (*sizes)(const bl_code *code, size_t bits);
+
+    void (*encode)(const bl_code *code, const uint32_t *bits, size_t count, uint32_t *words);
+    /* Which of those words each sent bit is. */
+    void (*list_sent)(const bl_code *code, size_t bits, uint32_t *words);
+
+    /* NULL if out of memory. */
+    void *(*create_decoder)(bl_arena *arena, const bl_kernels *kernels, const bl_code *code,
+                            bl_code_frame frame);
+    /* Positive means 0. `nat` is what a true LLR of 1 measures in these LLRs' scale. */
+    void (*decode)(void *decoder, const bl_reals *llrs, double nat, int frames, uint32_t *bits);
+
+    bl_code_description (*describe)(const bl_code *code);
+    /* Leaves it zero if the code has none to give. False if out of memory. */
+    bool (*spectrum)(const bl_code *code, bl_spectrum *spectrum);
+    /* With the sent bits dealt to `streams` streams in turn, whether two codewords can differ only
+     * off the streams whose bits are set in `avoided`. */
+    bool (*can_avoid)(const bl_code *code, int streams, unsigned avoided);
+} bl_codec;
+
+extern const bl_codec bl_no_codec, bl_convolutional_codec;
+
+static inline const bl_codec *bl_codec_of(const bl_code *code)
 {
-    return code->trellis.outputs == 0;
+    static const bl_codec *const codecs[] = {&bl_no_codec, &bl_convolutional_codec};
+    return codecs[code->family];
 }
 
-static inline bool bl_code_keeps(const bl_code *code, size_t step, int output)
+static inline bool bl_code_is_soft(const bl_code *code)
 {
-    return code->kept[output] >> step % (size_t)code->period & 1;
+    return bl_codec_of(code)->is_soft;
 }
-
-/* The steps of a frame: its information bits and the tail. */
-static inline size_t bl_code_steps(const bl_code *code, size_t bits)
-{
-    return bits + (size_t)code->trellis.constraint - 1;
-}
-
-/* The bits sent in the first `steps` steps. */
-size_t bl_code_kept_bits(const bl_code *code, size_t steps);
-
-/* The bits sent for a frame of `bits` information bits, with or without a code. */
-size_t bl_code_length(const bl_code *code, size_t bits);
-
-/* The nominal rate, which leaves out the tail. */
-double bl_code_rate(const bl_code *code);
-
-/* The usual pattern for rate k/(k+1), such as "11:10", or NULL if none is tabled. */
-const char *bl_code_tabled_pattern(const bl_trellis *trellis, int k);
-
-/* Encodes sliced bits and the tail into mother[output][step], with nothing punctured yet. */
-void bl_code_encode(const bl_code *code, const uint32_t *bits, size_t count, uint32_t *mother);

@@ -4,24 +4,24 @@
 #include <string.h>
 
 /* A branch is named by its shift register: the input above the state. It leads to branch / 2. */
-static unsigned states_of(const bl_code *code)
+static unsigned states_of(const bl_convolutional *code)
 {
     return 1u << (code->trellis.constraint - 1);
 }
 
 /* The bits that the branch sends at this step, first one lowest. */
-static unsigned sent_bits(const bl_code *code, size_t step, unsigned branch)
+static unsigned sent_bits(const bl_convolutional *code, size_t step, unsigned branch)
 {
     unsigned bits = 0;
     for (int j = code->trellis.outputs - 1; j >= 0; j--)
-        if (bl_code_keeps(code, step, j))
+        if (bl_convolutional_keeps(code, step, j))
             bits = 2 * bits + (unsigned)__builtin_parity(branch & code->trellis.generators[j]);
     return bits;
 }
 
 /* Tracks the most input ones on any silent path. Without a silent loop that has a one on it, no
  * path gains more than one lap of every state gives. */
-bool bl_code_is_catastrophic(const bl_code *code)
+bool bl_convolutional_is_catastrophic(const bl_convolutional *code)
 {
     const unsigned states = states_of(code);
     int most[BL_MAX_STATES] = {0};
@@ -59,7 +59,7 @@ typedef struct {
 typedef tally tallies[BL_MAX_STATES][WEIGHTS];
 
 /* Extends the paths by a step, dropping those that reach `limit`. Returns whether any is left. */
-static bool extend(const bl_code *code, size_t step, int limit, tallies from, tallies to)
+static bool extend(const bl_convolutional *code, size_t step, int limit, tallies from, tallies to)
 {
     const unsigned states = states_of(code);
     bool alive = false;
@@ -77,7 +77,7 @@ static bool extend(const bl_code *code, size_t step, int limit, tallies from, ta
     return alive;
 }
 
-bool bl_code_spectrum(const bl_code *code, bl_spectrum *spectrum)
+bool bl_convolutional_spectrum(const bl_convolutional *code, bl_spectrum *spectrum)
 {
     tallies *work = malloc(2 * sizeof(tallies));
     if (!work)
@@ -108,7 +108,7 @@ bool bl_code_spectrum(const bl_code *code, bl_spectrum *spectrum)
     return true;
 }
 
-bool bl_code_can_avoid(const bl_code *code, int streams, unsigned avoided)
+bool bl_convolutional_can_avoid(const bl_convolutional *code, int streams, unsigned avoided)
 {
     /* The puncturing and the dealing are back in step after one lap. */
     const size_t lap = (size_t)code->period * (size_t)streams;
@@ -117,7 +117,7 @@ bool bl_code_can_avoid(const bl_code *code, int streams, unsigned avoided)
     while (memcmp(reached, lap_before, sizeof reached) != 0) {
         memcpy(lap_before, reached, sizeof reached);
         for (size_t step = 0; step < lap; step++) {
-            const size_t first = bl_code_kept_bits(code, step);
+            const size_t first = bl_convolutional_kept_bits(code, step);
             unsigned forbidden = 0;
             for (size_t i = 0; i < BL_MAX_GENERATORS; i++)
                 forbidden |= (avoided >> (first + i) % (size_t)streams & 1) << i;

@@ -2,7 +2,7 @@
  * state 0 at any step of the puncturing period, and ends on its first return there. */
 #pragma once
 
-#include "fec/code.h"
+#include "fec/convolutional.h"
 
 enum { BL_SPECTRUM_TERMS = 5 };
 
@@ -13,11 +13,11 @@ typedef struct {
 } bl_spectrum;
 
 /* Whether some input with endlessly many ones is sent with only finitely many. */
-bool bl_code_is_catastrophic(const bl_code *code);
+bool bl_convolutional_is_catastrophic(const bl_convolutional *code);
 
 /* The code must not be catastrophic. False if out of memory. */
-bool bl_code_spectrum(const bl_code *code, bl_spectrum *spectrum);
+bool bl_convolutional_spectrum(const bl_convolutional *code, bl_spectrum *spectrum);
 
 /* With the sent bits dealt to `streams` streams in turn, whether some error event has no one on
  * the streams whose bits are set in `avoided`. */
-bool bl_code_can_avoid(const bl_code *code, int streams, unsigned avoided);
+bool bl_convolutional_can_avoid(const bl_convolutional *code, int streams, unsigned avoided);

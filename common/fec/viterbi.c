@@ -13,10 +13,11 @@ struct bl_viterbi {
     size_t length;
 };
 
-bl_viterbi *bl_viterbi_create(bl_arena *arena, const bl_kernels *kernels, const bl_code *code,
-                              size_t bits, const uint32_t *places, size_t length)
+bl_viterbi *bl_viterbi_create(bl_arena *arena, const bl_kernels *kernels,
+                              const bl_convolutional *code, size_t bits, const uint32_t *places,
+                              size_t length)
 {
-    const size_t steps = bl_code_steps(code, bits);
+    const size_t steps = bl_convolutional_steps(code, bits);
     bl_viterbi *viterbi = BL_TAKE(arena, 1, bl_viterbi);
     uint32_t *rows = BL_TAKE(arena, steps * (size_t)code->trellis.outputs, uint32_t);
     uint32_t *decisions = BL_TAKE(arena, bits << (code->trellis.constraint - 1), uint32_t);
@@ -26,7 +27,7 @@ bl_viterbi *bl_viterbi_create(bl_arena *arena, const bl_kernels *kernels, const 
         kernels, code->trellis, {&viterbi->trellis, bits, NULL, rows, decisions}, length};
     for (size_t step = 0; step < steps; step++)
         for (int j = 0; j < code->trellis.outputs; j++)
-            *rows++ = bl_code_keeps(code, step, j) ? *places++ : (uint32_t)length;
+            *rows++ = bl_convolutional_keeps(code, step, j) ? *places++ : (uint32_t)length;
     return viterbi;
 }
 

@@ -2,13 +2,14 @@
 #pragma once
 
 #include "base/arena.h"
-#include "fec/code.h"
+#include "fec/convolutional.h"
 
 typedef struct bl_viterbi bl_viterbi;
 
 /* `places` has the place of each sent bit among `length` LLRs. NULL if out of memory. */
-bl_viterbi *bl_viterbi_create(bl_arena *arena, const bl_kernels *kernels, const bl_code *code,
-                              size_t bits, const uint32_t *places, size_t length);
+bl_viterbi *bl_viterbi_create(bl_arena *arena, const bl_kernels *kernels,
+                              const bl_convolutional *code, size_t bits, const uint32_t *places,
+                              size_t length);
 
 /* llrs[length] must be zero: punctured bits read it. `nat` is what an LLR of 1 measures in the
  * LLRs' own scale, and only tells when 16 bits are too coarse for a frame. */

@@ -14,7 +14,8 @@
 
 enum {
     BL_LANES = 32,
-    BL_MAX_ANTENNAS = 8,
+    BL_MAX_ANTENNAS = 64, /* on each side */
+    BL_MAX_STREAMS = 8,
     BL_MAX_LAYERS = 16, /* symbols in one search: all of a 4x4 codeword in open loop */
     BL_MAX_POINTS = 256,
     BL_MAX_LABEL_BITS = 8,

@@ -1,7 +1,6 @@
 #include "link/analysis.h"
 
 #include "base/error.h"
-#include "fec/distance.h"
 
 #include <math.h>
 
@@ -11,7 +10,7 @@ bl_search_profile bl_link_search(const bl_link *link)
     bl_link_receiver_layout(link, &layout);
     const bl_group *group = &layout.groups[0];
     return (bl_search_profile){
-        bl_detector_method(group, link->modulation, link->detection, bl_code_is_none(&link->code)),
+        bl_detector_method(group, link->modulation, link->detection, !bl_code_is_soft(&link->code)),
         group->splits, bl_search_size(group, link->modulation),
         bl_exhaustive_leaves(group, link->modulation, link->detection.metric)};
 }
@@ -19,7 +18,7 @@ bl_search_profile bl_link_search(const bl_link *link)
 bool bl_link_weight(const bl_link *link, size_t budget, bl_weight *weight)
 {
     const int size = bl_grouping_size(&link->grouping);
-    double complex generator[BL_MAX_ANTENNAS * BL_MAX_ANTENNAS] = {1};
+    double complex generator[BL_MAX_STREAMS * BL_MAX_STREAMS] = {1};
     bl_constellation constellation;
     bl_constellation_init(&constellation, link->modulation);
     if (size)
@@ -37,8 +36,7 @@ static bool can_avoid(const bl_link *link, int count)
         avoided |= grouping->precoded;
     if (avoided == (1u << grouping->streams) - 1)
         return false;
-    return bl_code_is_none(&link->code) ||
-           bl_code_can_avoid(&link->code, grouping->streams, avoided);
+    return bl_codec_of(&link->code)->can_avoid(&link->code, grouping->streams, avoided);
 }
 
 /* An error that stays off the d strongest subchannels has diversity (Nt - d)(Nr - d). Antennas that

@@ -12,7 +12,7 @@ bl_frame_sizes bl_link_sizes(const bl_link *link)
     const size_t nt = (size_t)link->channel.tx_antennas, nr = (size_t)link->channel.rx_antennas;
     const size_t span = (size_t)bl_grouping_slots(&link->grouping);
     const size_t codeword_bits = span * streams * (size_t)bl_modulation_bits(link->modulation);
-    const size_t coded = bl_code_length(&link->code, link->frame_bits);
+    const size_t coded = bl_link_code_sizes(link).sent;
     const size_t codewords = (coded + codeword_bits - 1) / codeword_bits;
     return (bl_frame_sizes){
         .bytes = (link->frame_bits + 7) / 8,
@@ -28,10 +28,16 @@ bl_frame_sizes bl_link_sizes(const bl_link *link)
     };
 }
 
-int bl_link_batch_frames(const bl_link *link, size_t bytes)
+/* Matrices travel in the envelope, which has half the room that samples have. */
+size_t bl_link_frame_bytes(const bl_link *link)
 {
     const bl_frame_sizes sizes = bl_link_sizes(link);
-    const size_t fit = bytes / (BL_MAX(sizes.sent, sizes.received) * sizeof(float complex));
+    return BL_MAX(BL_MAX(sizes.sent, sizes.received), 2 * sizes.channel) * sizeof(float complex);
+}
+
+int bl_link_batch_frames(const bl_link *link, size_t bytes)
+{
+    const size_t fit = bytes / bl_link_frame_bytes(link);
     return (int)(fit < BL_LANES ? BL_MAX(fit, 1)
                                 : BL_MIN(fit - fit % BL_LANES, BL_MAX_BATCH_FRAMES));
 }
@@ -39,7 +45,7 @@ int bl_link_batch_frames(const bl_link *link, size_t bytes)
 double bl_link_efficiency(const bl_link *link)
 {
     return link->grouping.streams * bl_modulation_bits(link->modulation) *
-           bl_code_rate(&link->code);
+           bl_link_code_sizes(link).rate;
 }
 
 bool bl_link_has_perfect_csi(const bl_link *link)
@@ -58,7 +64,8 @@ void bl_link_receiver_layout(const bl_link *link, bl_layout *layout)
 
 unsigned bl_link_revision(const bl_link *link)
 {
-    return link->receiver == BL_ML ? 1 : 0;
+    const int antennas = BL_MAX(link->channel.tx_antennas, link->channel.rx_antennas);
+    return antennas > 8 ? 2 : link->receiver == BL_ML;
 }
 
 double bl_link_noise(const bl_link *link, double snr_db)
@@ -73,7 +80,7 @@ const uint32_t *bl_link_places(const bl_link *link, bl_arena *arena)
     uint32_t *places = BL_TAKE(arena, length, uint32_t);
     if (!places)
         return NULL;
-    if (bl_code_is_none(&link->code)) { /* nothing would gain from interleaving */
+    if (!bl_code_is_soft(&link->code)) {
         for (size_t i = 0; i < length; i++)
             places[i] = (uint32_t)i;
     } else {

@@ -47,7 +47,15 @@ typedef struct {
 
 bl_frame_sizes bl_link_sizes(const bl_link *link);
 
-/* The most frames whose samples fit in this many bytes, but at least one, and whole blocks. */
+static inline bl_code_sizes bl_link_code_sizes(const bl_link *link)
+{
+    return bl_codec_of(&link->code)->sizes(&link->code, link->frame_bits);
+}
+
+/* The room that one frame needs on the hop where it needs most. */
+size_t bl_link_frame_bytes(const bl_link *link);
+
+/* The most frames that fit in this many bytes, but at least one, and whole blocks. */
 int bl_link_batch_frames(const bl_link *link, size_t bytes);
 
 /* Information bits a slot, at the nominal code rate. */
@@ -66,7 +74,7 @@ bool bl_link_has_perfect_csi(const bl_link *link);
 void bl_link_receiver_layout(const bl_link *link, bl_layout *layout);
 
 /* Stages of an earlier revision would misread the link, or refuse it. */
-enum { BL_REVISION = 1 };
+enum { BL_REVISION = 2 };
 unsigned bl_link_revision(const bl_link *link);
 
 /* N0 */

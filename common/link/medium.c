@@ -18,13 +18,14 @@ void bl_medium_draw(const bl_link *link, const bl_kernels *kernels, bl_fading_so
     }
 }
 
-enum { CELLS = 48 }; /* samples that are worked on at a time, unless two codewords have more */
+/* The samples that are worked on at a time, and the slots over which a row of H is loaded once. */
+enum { CELLS = 48, LEAST_SLOTS = 6 };
 
 static void add_biased_noise(const bl_kernels *kernels, bl_draw draw, bl_noise_bias *bias,
                              size_t first_slot, size_t slots, bl_lanes *y)
 {
     const size_t antennas = (size_t)bias->antennas, span = (size_t)bias->layout.slots;
-    bl_lanes noise[2 * CELLS];
+    bl_lanes noise[slots * antennas];
     memset(noise, 0, slots * antennas * sizeof *noise);
     kernels->add_gaussians(draw, first_slot * antennas, slots * antennas, bias->deviation,
                            bias->frames, noise);
@@ -43,10 +44,11 @@ static void fade(const bl_link *link, const bl_kernels *kernels, bl_noise_bias *
     const size_t nt = (size_t)link->channel.tx_antennas, nr = (size_t)link->channel.rx_antennas;
     const size_t frames = (size_t)block.frames;
     const size_t step = bias ? 2 * (size_t)bias->layout.slots : 2; /* noise is drawn in pairs */
-    const size_t chunk = BL_MAX(CELLS / step / BL_MAX(nt, nr), 1) * step;
+    const size_t chunk =
+        BL_MAX(CELLS / step / BL_MAX(nt, nr), BL_MAX(LEAST_SLOTS / step, 1)) * step;
     const bl_draw noise = bl_batch_draw(link, block, BL_DRAW_NOISE);
     const float deviation = (float)sqrt(bl_link_noise(link, block.snr_db));
-    bl_lanes matrix[BL_MAX_ANTENNAS * BL_MAX_ANTENNAS], x[2 * CELLS], y[2 * CELLS];
+    bl_lanes matrix[sizes.channel], x[chunk * nt], y[chunk * nr];
     const bl_transform product = {
         .rows = (int)nr, .columns = (int)nt, .matrix = matrix, .in_stride = nt, .out_stride = nr};
     bl_matrices_to_lanes(h, sizes.channel, block.frames, matrix);

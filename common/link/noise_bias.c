@@ -240,7 +240,7 @@ void bl_noise_bias_apply(bl_noise_bias *bias, size_t codeword, bl_lanes *noise)
     const bl_transform into_cells = {.rows = streams, .columns = antennas, .matrix = bias->adjoint};
     const bl_transform onto_antennas = {
         .rows = antennas, .columns = streams, .matrix = bias->basis};
-    bl_lanes cells[BL_MOST_CELLS], old[BL_MAX_ANTENNAS], change[BL_MAX_ANTENNAS];
+    bl_lanes cells[BL_MOST_CELLS], old[BL_MAX_STREAMS], change[BL_MAX_ANTENNAS];
     memset(cells, 0, count * sizeof *cells);
     /* Gaussians come in pairs, so each codeword starts at an even number. */
     bias->kernels->add_gaussians(bias->draw, codeword * (count + count % 2), count, 1, frames,

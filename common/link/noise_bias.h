@@ -13,7 +13,7 @@
 
 #include "link/link.h"
 
-enum { BL_MOST_CELLS = BL_MAX_SLOTS * BL_MAX_ANTENNAS }; /* in a codeword */
+enum { BL_MOST_CELLS = BL_MAX_SLOTS * BL_MAX_STREAMS }; /* in a codeword */
 
 /* The state of one block of frames. Energies are over N0. */
 typedef struct {
@@ -30,8 +30,8 @@ typedef struct {
         int group, vector, column;
     } symbols[BL_MOST_CELLS];
     /* H V = basis * triangle */
-    bl_lanes basis[BL_MAX_ANTENNAS * BL_MAX_ANTENNAS], adjoint[BL_MAX_ANTENNAS * BL_MAX_ANTENNAS];
-    bl_lanes triangle[BL_MAX_ANTENNAS * BL_MAX_ANTENNAS];
+    bl_lanes basis[BL_MAX_ANTENNAS * BL_MAX_STREAMS], adjoint[BL_MAX_STREAMS * BL_MAX_ANTENNAS];
+    bl_lanes triangle[BL_MAX_STREAMS * BL_MAX_STREAMS];
     bl_reals symbol_least[BL_MOST_CELLS];
     bl_reals vector_least[BL_MOST_CELLS]; /* of all the subspaces in that vector */
     struct {

@@ -1,7 +1,7 @@
 #include "link/receiver.h"
 
 #include "base/error.h"
-#include "fec/viterbi.h"
+#include "link/demodulator.h"
 #include "link/source.h"
 
 #include <math.h>
@@ -11,12 +11,10 @@ struct bl_receiver {
     const bl_kernels *kernels;
     bl_link link;
     bl_frame_sizes sizes;
-    bl_constellation constellation;
-    bl_layout layout;
-    size_t chunk;
-    bl_detector *detectors[BL_MAX_ANTENNAS];
-    bl_viterbi *viterbi; /* NULL without a code */
-    bl_lanes *effective, *combiner, *coupling, *on_antennas, *cells;
+    bl_demodulator *demodulator;
+    bl_rx_channel channel;
+    void *decoder;
+    bl_lanes *on_antennas;
     bl_reals *llrs;
     uint32_t *decoded, *sent;
 };
@@ -27,88 +25,42 @@ bl_receiver *bl_receiver_create(bl_arena *arena, const bl_kernels *kernels, cons
     const uint32_t *places = bl_link_places(link, arena);
     if (arena->failed)
         return NULL;
-    const bool coded = !bl_code_is_none(&link->code);
-    const size_t streams = (size_t)link->grouping.streams;
-    rx->kernels = kernels;
-    rx->link = *link;
-    rx->sizes = bl_link_sizes(link);
-    rx->chunk = bl_link_chunk(link);
-    bl_constellation_init(&rx->constellation, link->modulation);
-    bl_link_receiver_layout(link, &rx->layout);
-    const bl_detector_spec spec = {.kernels = kernels,
-                                   .constellation = &rx->constellation,
-                                   .layout = &rx->layout,
-                                   .detection = link->detection,
-                                   .streams_interfere = bl_link_detects_jointly(link),
-                                   .hard = !coded,
-                                   .codewords = rx->chunk};
-    for (int g = 0; g < rx->layout.group_count; g++)
-        rx->detectors[g] = bl_detector_create(arena, &spec, &rx->layout.groups[g]);
-    if (coded)
-        rx->viterbi = bl_viterbi_create(arena, kernels, &link->code, link->frame_bits, places,
-                                        rx->sizes.padded_bits);
-
-    const size_t slots = rx->chunk * (size_t)rx->layout.slots;
-    rx->effective = BL_TAKE(arena, rx->sizes.effective, bl_lanes);
-    rx->combiner = BL_TAKE(arena, rx->sizes.effective, bl_lanes);
-    rx->coupling = BL_TAKE(arena, streams * streams, bl_lanes);
-    rx->on_antennas = BL_TAKE(arena, slots * (size_t)link->channel.rx_antennas, bl_lanes);
-    rx->cells = BL_TAKE(arena, slots * streams, bl_lanes);
-    rx->llrs = BL_TAKE(arena, rx->sizes.padded_bits + 1, bl_reals);
+    const bl_frame_sizes sizes = bl_link_sizes(link);
+    const bl_code_frame frame = {link->frame_bits, places, sizes.padded_bits};
+    *rx = (bl_receiver){kernels, *link, sizes};
+    if (!(rx->demodulator = bl_demodulator_create(arena, kernels, &rx->link)))
+        return NULL;
+    rx->channel = bl_demodulator_add_channel(rx->demodulator, arena);
+    rx->decoder = bl_codec_of(&link->code)->create_decoder(arena, kernels, &link->code, frame);
+    rx->on_antennas =
+        BL_TAKE(arena, bl_link_chunk(link) * sizes.received / sizes.codewords, bl_lanes);
+    rx->llrs = BL_TAKE(arena, sizes.padded_bits + 1, bl_reals);
     rx->decoded = BL_TAKE(arena, link->frame_bits, uint32_t);
     rx->sent = BL_TAKE(arena, bl_source_room(link->frame_bits), uint32_t);
     return arena->failed ? NULL : rx;
 }
 
-/* With perfect feedback the equaliser is U^H and its gains are the singular values. Joint
- * detection keeps the interference for the detector: its combiner is Q^H, from H V = Q R. */
-static void tune(bl_receiver *rx, const float complex *effective, double noise, int frames)
+static bool demodulate(bl_receiver *rx, const float complex *samples, int frames, bl_effort *effort)
 {
-    const int antennas = rx->link.channel.rx_antennas, streams = rx->layout.streams;
-    if (bl_link_detects_jointly(&rx->link)) {
-        bl_matrices_to_lanes(effective, rx->sizes.effective, frames, rx->effective);
-        rx->kernels->qr(rx->effective, antennas, streams, frames, rx->combiner, rx->coupling);
-    } else {
-        bl_reals gains[BL_MAX_ANTENNAS] = {0};
-        rx->kernels->equalize(effective, antennas, streams, noise, frames, rx->combiner, gains);
-        for (int s = 0; s < streams; s++)
-            rx->coupling[s * streams + s].re = gains[s];
-    }
-    for (int g = 0; g < rx->layout.group_count; g++)
-        bl_detector_prepare(rx->detectors[g], rx->coupling, frames);
-}
-
-static bool detect(bl_receiver *rx, const float complex *samples, int frames, bl_effort *effort)
-{
-    const size_t antennas = (size_t)rx->link.channel.rx_antennas,
-                 streams = (size_t)rx->layout.streams;
-    const bl_transform combine = {.rows = (int)streams,
-                                  .columns = (int)antennas,
-                                  .matrix = rx->combiner,
-                                  .in_stride = antennas,
-                                  .out_stride = streams};
-    bl_reals *llrs = rx->llrs;
-    for (size_t done = 0; done < rx->sizes.codewords; done += rx->chunk) {
-        const size_t codewords = BL_MIN(rx->chunk, rx->sizes.codewords - done);
-        const size_t slots = codewords * (size_t)rx->layout.slots;
-        rx->kernels->unpack(samples, slots * antennas, frames, rx->on_antennas);
-        rx->kernels->transform(&combine, rx->on_antennas, slots, frames, rx->cells);
-        for (int g = 0; g < rx->layout.group_count; g++)
-            if (!bl_detector_metrics(rx->detectors[g], rx->cells, codewords, frames, llrs, effort))
-                return false;
-        samples += slots * antennas * (size_t)frames;
-        llrs += slots * streams * (size_t)rx->constellation.alphabet.bits;
+    const bl_frame_sizes *sizes = &rx->sizes;
+    const size_t chunk = bl_link_chunk(&rx->link);
+    const size_t bits = sizes->padded_bits / sizes->codewords,
+                 received = sizes->received / sizes->codewords;
+    for (size_t done = 0; done < sizes->codewords; done += chunk) {
+        const size_t codewords = BL_MIN(chunk, sizes->codewords - done);
+        rx->kernels->unpack(samples + done * received * (size_t)frames, codewords * received,
+                            frames, rx->on_antennas);
+        if (!bl_demodulator_metrics(rx->demodulator, &rx->channel, rx->on_antennas, codewords,
+                                    frames, rx->llrs + done * bits, effort))
+            return false;
     }
     return true;
 }
 
-static void decide(bl_receiver *rx, double noise, int frames)
+static void decode(bl_receiver *rx, double noise, int frames)
 {
     const double nat = rx->link.detection.metric == BL_L1 ? sqrt(noise) : noise;
-    if (rx->viterbi)
-        bl_viterbi_decode(rx->viterbi, rx->llrs, nat, frames, rx->decoded);
-    else
-        rx->kernels->signs(rx->llrs, rx->link.frame_bits, rx->decoded);
+    bl_codec_of(&rx->link.code)->decode(rx->decoder, rx->llrs, nat, frames, rx->decoded);
 }
 
 /* The only place where the receiver knows what was sent. */
@@ -129,10 +81,11 @@ bool bl_receiver_decode(bl_receiver *rx, bl_batch batch, const float complex *ef
     for (size_t done = 0; done < (size_t)batch.frames; done += BL_LANES) {
         const bl_batch block = bl_batch_part(batch, done, BL_LANES);
         bl_effort effort = {.cancel = cancel};
-        tune(rx, effective + done * rx->sizes.effective, noise, block.frames);
-        if (!detect(rx, samples + done * rx->sizes.received, block.frames, &effort))
+        bl_demodulator_prepare(rx->demodulator, &rx->channel,
+                               effective + done * rx->sizes.effective, noise, block.frames);
+        if (!demodulate(rx, samples + done * rx->sizes.received, block.frames, &effort))
             return false;
-        decide(rx, noise, block.frames);
+        decode(rx, noise, block.frames);
         count_errors(rx, block, results.errors + done);
 
         if (results.multiplications)

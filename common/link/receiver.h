@@ -1,4 +1,4 @@
-/* combine -> Q^H Phi^H -> bit metrics -> deinterleave -> Viterbi -> count errors */
+/* demodulate -> deinterleave -> decode -> count errors */
 #pragma once
 
 #include "link/link.h"

@@ -1,4 +1,4 @@
-/* bits -> convolutional code -> puncture -> pad -> interleave -> map -> space-time code -> V Z */
+/* bits -> encode -> pad -> interleave -> modulate */
 #pragma once
 
 #include "link/link.h"

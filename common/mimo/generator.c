@@ -63,7 +63,7 @@ void bl_vandermonde_precoder(int size, double complex *theta)
 {
     /* Each root of unity has degree at least `size` over Q(i), so no QAM difference is
      * orthogonal to the first row. */
-    static const double order[BL_MAX_ANTENNAS + 1] = {1, 1, 8, 36, 16, 25, 36, 29, 32};
+    static const double order[BL_MAX_STREAMS + 1] = {1, 1, 8, 36, 16, 25, 36, 29, 32};
     for (int u = 0; u < size; u++)
         for (int n = 0; n < size; n++)
             theta[u * size + n] = turn(n * (1 / order[size] + (double)u / size)) / sqrt(size);

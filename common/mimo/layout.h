@@ -16,7 +16,7 @@ typedef struct {
     unsigned precoded; /* bit s: stream s is in the one group that has a generator */
     bl_precoder precoder;
     int matrix_size; /* of the given precoder */
-    double complex matrix[BL_MAX_ANTENNAS * BL_MAX_ANTENNAS];
+    double complex matrix[BL_MAX_STREAMS * BL_MAX_STREAMS];
 } bl_grouping;
 
 enum { BL_MAX_SLOTS = 6 };
@@ -34,7 +34,7 @@ typedef struct {
 typedef struct {
     int streams, slots;
     int group_count;
-    bl_group groups[BL_MAX_ANTENNAS]; /* the largest comes first */
+    bl_group groups[BL_MAX_STREAMS]; /* the largest comes first */
 } bl_layout;
 
 static inline bool bl_scheme_has_perfect_code(bl_scheme scheme)

@@ -4,7 +4,7 @@
 #include <complex.h>
 #include <stdbool.h>
 
-enum { BL_SVD_MAX_SIDE = 16 };
+enum { BL_SVD_MAX_SIDE = 64 };
 
 /* a = U diag(values) V^H, all stored by columns, with k = min(rows, columns) values in falling
  * order. U is rows x k and V^H is k x columns; pass NULL for both to skip them. */

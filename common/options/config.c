@@ -11,8 +11,7 @@
 
 static const bl_flag_table *const tables[] = {&bl_link_flags, &bl_plan_flags, NULL};
 
-/* NULL past the last. */
-static const bl_option *option_at(size_t index)
+const bl_option *bl_option_at(size_t index)
 {
     for (const bl_flag_table *const *table = tables; *table; index -= (*table++)->count)
         if (index < (*table)->count)
@@ -75,7 +74,7 @@ static bool read_option(const bl_option *option, const bl_settings *settings, bl
                                             : bl_setting_blame(setting, error);
 }
 
-static bool decides_for_others(const bl_option *option)
+bool bl_option_decides(const bl_option *option)
 {
     return option->kind == BL_CHOICE || option->read == bl_read_code;
 }
@@ -83,9 +82,9 @@ static bool decides_for_others(const bl_option *option)
 static bool read_options(bool deciders, const bl_settings *settings, bl_config *config,
                          bl_error *error)
 {
-    for (size_t i = 0; option_at(i); i++)
-        if (decides_for_others(option_at(i)) == deciders &&
-            !read_option(option_at(i), settings, config, error))
+    for (size_t i = 0; bl_option_at(i); i++)
+        if (bl_option_decides(bl_option_at(i)) == deciders &&
+            !read_option(bl_option_at(i), settings, config, error))
             return false;
     return true;
 }
@@ -109,7 +108,7 @@ bool bl_config_setting(bl_settings *settings, const char *name, const char *valu
     return flag && bl_settings_put(settings, flag, value, flag->name, 0, error);
 }
 
-static json_t *write_value(const bl_option *option, const bl_config *config)
+json_t *bl_option_value(const bl_option *option, const bl_config *config)
 {
     const void *field = (const char *)config + option->offset;
     switch (option->kind) {
@@ -137,12 +136,12 @@ static json_t *write_value(const bl_option *option, const bl_config *config)
 json_t *bl_config_to_json(const bl_config *config)
 {
     json_t *object = json_object();
-    for (size_t i = 0; option_at(i); i++) {
+    for (size_t i = 0; bl_option_at(i); i++) {
         char key[32];
-        snprintf(key, sizeof key, "%s", option_at(i)->flag.name);
+        snprintf(key, sizeof key, "%s", bl_option_at(i)->flag.name);
         for (char *dash = strchr(key, '-'); dash; dash = strchr(dash, '-'))
             *dash = '_';
-        json_object_set_new(object, key, write_value(option_at(i), config));
+        json_object_set_new(object, key, bl_option_value(bl_option_at(i), config));
     }
     return object;
 }
@@ -201,7 +200,7 @@ bool bl_config_from_json(bl_config *config, const json_t *object, bl_error *erro
 
 static void describe(const bl_option *option, const bl_config *config, char text[BL_MATRIX_TEXT])
 {
-    json_t *value = write_value(option, config);
+    json_t *value = bl_option_value(option, config);
     snprintf(text, BL_MATRIX_TEXT, "none");
     if (value)
         to_text(value, text, BL_MATRIX_TEXT);
@@ -212,10 +211,10 @@ bool bl_config_same_link(const bl_config *ours, const bl_config *theirs, bl_erro
 {
     for (size_t i = 0; i < bl_link_flags.count; i++) {
         char first[BL_MATRIX_TEXT], second[BL_MATRIX_TEXT];
-        describe(option_at(i), ours, first);
-        describe(option_at(i), theirs, second);
+        describe(bl_option_at(i), ours, first);
+        describe(bl_option_at(i), theirs, second);
         if (strcmp(first, second) != 0)
-            return bl_fail(error, "its %s is %.60s, not %.60s", option_at(i)->flag.name, second,
+            return bl_fail(error, "its %s is %.60s, not %.60s", bl_option_at(i)->flag.name, second,
                            first);
     }
     return true;
@@ -240,8 +239,9 @@ static bool belongs_in_label(const bl_option *option, const bl_config *config, c
     if (strcmp(name, "code") == 0)
         return strcmp(value, option->fallback) != 0;
     if (strcmp(name, "puncture") == 0) {
-        const char *tabled = bl_code_tabled_pattern(&link->code.trellis, link->code.period);
-        return link->code.period > 1 && (!tabled || strcmp(value, tabled) != 0);
+        const bl_convolutional *code = &link->code.convolutional;
+        const char *tabled = bl_convolutional_tabled_pattern(&code->trellis, code->period);
+        return code->period > 1 && (!tabled || strcmp(value, tabled) != 0);
     }
     const bool is_default =
         strcmp(value, "none") == 0 || (option->fallback && strcmp(value, option->fallback) == 0);
@@ -254,10 +254,10 @@ void bl_config_label(const bl_config *config, char *label, size_t size)
         "scheme", "antennas", "mod", "precoder", "channel", "receiver", "detector", "metric", NULL};
     snprintf(label, size, "%s", config->name);
     for (size_t i = 0; i < bl_link_flags.count && !*config->name; i++) {
-        const char *name = option_at(i)->flag.name;
+        const char *name = bl_option_at(i)->flag.name;
         char value[BL_MATRIX_TEXT];
-        describe(option_at(i), config, value);
-        if (!belongs_in_label(option_at(i), config, value))
+        describe(bl_option_at(i), config, value);
+        if (!belongs_in_label(bl_option_at(i), config, value))
             continue;
         if (!is_one_of(name, self_evident))
             bl_text_append(label, size, " %s", name);

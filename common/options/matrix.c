@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_ENTRIES = BL_MAX_ANTENNAS * BL_MAX_ANTENNAS };
+enum { MOST_ENTRIES = BL_MAX_STREAMS * BL_MAX_STREAMS };
 
 /* NumPy prints one entry as 1 -2j, which MATLAB reads as two. A spreadsheet may put semicolons
  * between entries, and not between rows. At most one of these gives a square matrix. */
@@ -127,7 +127,7 @@ static bool read_matrix(reader *r, bl_error *error)
 static void make_unitary(double complex *matrix, int size)
 {
     double complex u[MOST_ENTRIES], v_adjoint[MOST_ENTRIES];
-    double values[BL_MAX_ANTENNAS];
+    double values[BL_MAX_STREAMS];
     bl_svd(matrix, size, size, values, u, v_adjoint);
     for (int i = 0; i < size * size; i++) {
         matrix[i] = 0;

@@ -4,7 +4,7 @@
 #include "base/error.h"
 #include "kernels/kernels.h"
 
-enum { BL_MATRIX_TEXT = BL_MAX_ANTENNAS * BL_MAX_ANTENNAS * 56 };
+enum { BL_MATRIX_TEXT = BL_MAX_STREAMS * BL_MAX_STREAMS * 56 };
 
 /* Reads a unitary matrix of up to 8 x 8, by rows. One that was rounded to a few digits is moved to
  * the nearest unitary matrix. */

@@ -1,8 +1,6 @@
-/* The rules that tie options together. */
+/* The rules that tie options together, beyond what their rows in the table say. */
 #include "options/table.h"
 
-#include "base/text.h"
-#include "fec/distance.h"
 #include "link/analysis.h"
 #include "options/values.h"
 
@@ -17,79 +15,13 @@ static bool blame(const bl_settings *settings, const char *name, const char *oth
     return setting && bl_setting_blame(setting, error);
 }
 
-static int layer_of(const bl_settings *settings, const char *name)
-{
-    const bl_setting *setting = bl_settings_find(settings, name);
-    return setting ? setting->layer : -1;
-}
-
-static bool settle_pairs(bl_settings *settings, bl_error *error)
-{
-    static const struct {
-        const char *names[2];
-        bool may_agree;
-    } rivals[] = {{{"snr", "ebn0"}, false},
-                  {{"frames", "min-frame-errors"}, false},
-                  {{"frames", "max-frames"}, false},
-                  {{"frames", "precision"}, false},
-                  {{"rate", "puncture"}, true}};
-    for (size_t i = 0; i < BL_COUNT(rivals); i++) {
-        const char *const *names = rivals[i].names;
-        const int first = layer_of(settings, names[0]), second = layer_of(settings, names[1]);
-        if (first != second)
-            bl_settings_drop(settings, names[first > second]);
-        else if (first >= 0 && !rivals[i].may_agree) {
-            bl_error_set(error, "give either this or --%s, not both", names[1]);
-            return blame(settings, names[0], names[0], error);
-        }
-    }
-    return true;
-}
-
-bool bl_settle_conflicts(bl_settings *settings, const bl_config *config, bl_error *error)
-{
-    const bl_link *link = &config->link;
-    const bl_scheme scheme = link->grouping.scheme;
-    const bool coded = !bl_code_is_none(&link->code);
-    const char *precoder = bl_settings_text(settings, "precoder");
-    const bool plain_precoder = precoder && bl_text_same_word(precoder, "vandermonde");
-    const bool has_file = bl_settings_find(settings, "channel-file");
-    const struct {
-        const char *name;
-        bool applies;
-        const char *decider, *needs;
-    } rules[] = {
-        {"rate", coded, "code", "a code, and --code is none"},
-        {"puncture", coded, "code", "a code, and --code is none"},
-        {"precoded", scheme == BL_PP || scheme == BL_PP_PC, "scheme", "--scheme pp or pp-pc"},
-        {"precoder", scheme == BL_FP || scheme == BL_PP || plain_precoder, "scheme",
-         "--scheme fp or pp"},
-        {"receiver", scheme != BL_OPEN_LOOP || link->receiver == BL_ML, "scheme",
-         "a scheme with feedback: open-loop always detects jointly"},
-        {"k-factor", link->channel.fading == BL_RICIAN, "channel", "--channel rician"},
-        {"channel-order", has_file, "channel-file", "--channel-file"},
-        {"channel-normalize", has_file, "channel-file", "--channel-file"},
-    };
-    for (size_t i = 0; i < BL_COUNT(rules); i++) {
-        const int layer = layer_of(settings, rules[i].name);
-        if (rules[i].applies || layer < 0)
-            continue;
-        if (layer >= layer_of(settings, rules[i].decider)) {
-            bl_error_set(error, "this needs %s", rules[i].needs);
-            return blame(settings, rules[i].name, rules[i].name, error);
-        }
-        bl_settings_drop(settings, rules[i].name);
-    }
-    return settle_pairs(settings, error);
-}
-
 static bool resolve_streams(bl_link *link, const bl_settings *settings, bl_error *error)
 {
     bl_grouping *g = &link->grouping;
     const int nt = link->channel.tx_antennas, nr = link->channel.rx_antennas;
     const int most = g->scheme == BL_OPEN_LOOP ? nt : BL_MIN(nt, nr);
     if (!g->streams)
-        g->streams = most;
+        g->streams = g->scheme == BL_OPEN_LOOP ? most : BL_MIN(most, BL_MAX_STREAMS);
     if (g->scheme == BL_OPEN_LOOP && (g->streams != nt || nt < 2 || nt > 4)) {
         bl_error_set(error, "open-loop needs 2, 3 or 4 transmit antennas, and as many streams");
         return blame(settings, "streams", "antennas", error);
@@ -130,16 +62,16 @@ static bool resolve_groups(bl_grouping *g, const bl_settings *settings, bl_error
 
 static bool resolve_code(bl_config *config, const bl_settings *settings, bl_error *error)
 {
-    const bl_code *code = &config->link.code;
-    if (bl_code_is_none(code))
+    const bl_convolutional *code = &config->link.code.convolutional;
+    if (config->link.code.family != BL_CONVOLUTIONAL)
         return true;
     if (!code->period) {
         char rate[] = "2/3";
-        if (!bl_code_tabled_pattern(&code->trellis, 2))
+        if (!bl_convolutional_tabled_pattern(&code->trellis, 2))
             snprintf(rate, sizeof rate, "1/%c", '0' + code->trellis.outputs);
         bl_read_rate(config, rate, error);
     }
-    if (!bl_code_is_catastrophic(code))
+    if (!bl_convolutional_is_catastrophic(code))
         return true;
     json_t *generators = bl_write_code(config), *pattern = bl_write_puncture(config);
     bl_error_set(error,
@@ -203,16 +135,16 @@ static bool resolve_channel(bl_link *link, const bl_settings *settings, bl_error
         bl_error_set(error, "give either a model or --channel-file");
     } else if (c->fading == BL_RICIAN && isnan(c->k_factor_db)) {
         bl_error_set(error, "this needs --k-factor, in dB");
-    } else if (isnan(c->csi_delay) != isnan(c->doppler)) {
-        bl_error_set(error,
-                     "--csi-delay and --doppler go together: their product ages the feedback");
-        fault = isnan(c->doppler) ? "csi-delay" : "doppler";
     } else if (!fades && (correlated || c->csi_delay * c->doppler > 0)) {
         bl_error_set(error, "this needs a rayleigh or rician channel, not %s", name);
         fault = correlated ? correlation : "csi-delay";
     } else if (link->sampling == BL_IMPORTANCE && (c->fading != BL_RAYLEIGH || correlated)) {
         bl_error_set(error, "this supports the uncorrelated rayleigh channel, not %s%s",
                      correlated ? "--" : "channel ", correlated ? correlation : name);
+        fault = "sampling";
+    } else if (link->sampling == BL_IMPORTANCE &&
+               BL_MIN(c->tx_antennas, c->rx_antennas) > BL_MAX_STREAMS) {
+        bl_error_set(error, "this supports up to %d antennas on the smaller side", BL_MAX_STREAMS);
         fault = "sampling";
     } else {
         return true;
@@ -227,12 +159,17 @@ static void default_sweep(const bl_link *link, bl_plan *plan)
     const double needed = exp2(bl_link_efficiency(link) / streams) - 1;
     const int paths = link->channel.tx_antennas * link->channel.rx_antennas;
     const bool fades = link->channel.fading != BL_AWGN;
-    const double gain = fades ? (double)paths / streams / streams : 1.0 / streams;
+    /* In a large array no subchannel gets much beyond the edge of the spectrum. */
+    const bool is_large = paths > 64;
+    const double edge = pow(sqrt(link->channel.tx_antennas) + sqrt(link->channel.rx_antennas), 2);
+    const double per_stream =
+        is_large ? fmin((double)paths / streams, edge) : (double)paths / streams;
+    const double gain = (fades ? per_stream : 1.0) / streams;
     const int order = bl_link_diversity(link);
-    const int step = !fades                                      ? 1
-                     : order == 1                                ? 4
-                     : order < 9 || bl_code_is_none(&link->code) ? 3
-                                                                 : 2;
+    const int step = !fades || is_large                           ? 1
+                     : order == 1                                 ? 4
+                     : order < 9 || !bl_code_is_soft(&link->code) ? 3
+                                                                  : 2;
     plan->points = 8;
     for (int i = 0; i < plan->points; i++)
         plan->snr_db[i] = step * (round(10 * log10(needed / gain) / step) + i + !fades) + 0.0;
@@ -266,6 +203,17 @@ static bool resolve_plan(bl_config *config, const bl_settings *settings, bl_erro
     return true;
 }
 
+static bool check_frame_size(const bl_link *link, const bl_settings *settings, bl_error *error)
+{
+    const size_t bytes = bl_link_frame_bytes(link);
+    if (bytes <= BL_MAX_BATCH_BYTES)
+        return true;
+    bl_error_set(error,
+                 "with these antennas one frame is %zu MiB of samples, and the limit is %d MiB",
+                 bytes >> 20, BL_MAX_BATCH_BYTES >> 20);
+    return blame(settings, "frame-bits", "antennas", error);
+}
+
 bool bl_resolve(bl_config *config, const bl_settings *settings, bl_error *error)
 {
     bl_link *link = &config->link;
@@ -273,5 +221,5 @@ bool bl_resolve(bl_config *config, const bl_settings *settings, bl_error *error)
            resolve_groups(&link->grouping, settings, error) &&
            resolve_code(config, settings, error) && resolve_receiver(link, settings, error) &&
            check_detector(link, settings, error) && resolve_channel(link, settings, error) &&
-           resolve_plan(config, settings, error);
+           check_frame_size(link, settings, error) && resolve_plan(config, settings, error);
 }

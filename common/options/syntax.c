@@ -21,7 +21,8 @@ bool bl_read_antennas(bl_config *config, char *text, bl_error *error)
 {
     uint64_t pair[2];
     if (!read_pair(text, "xX*", 1, BL_MAX_ANTENNAS, pair, error))
-        return bl_fail(error, "expected NtxNr, such as 2x2 or 4x2, with 1 to 8 antennas a side");
+        return bl_fail(error, "expected NtxNr, such as 2x2 or 4x2, with 1 to %d antennas a side",
+                       BL_MAX_ANTENNAS);
     config->link.channel.tx_antennas = (int)pair[0];
     config->link.channel.rx_antennas = (int)pair[1];
     return true;
@@ -35,11 +36,11 @@ json_t *bl_write_antennas(const bl_config *config)
 
 bool bl_read_precoded(bl_config *config, char *text, bl_error *error)
 {
-    char *items[BL_MAX_ANTENNAS];
+    char *items[BL_MAX_STREAMS];
     unsigned set = 0;
-    const int count = bl_split_list(text, items, BL_MAX_ANTENNAS, error);
+    const int count = bl_split_list(text, items, BL_MAX_STREAMS, error);
     uint64_t subchannel;
-    for (int i = 0; i < count && bl_parse_count(items[i], 1, BL_MAX_ANTENNAS, &subchannel, error);
+    for (int i = 0; i < count && bl_parse_count(items[i], 1, BL_MAX_STREAMS, &subchannel, error);
          i++)
         set |= 1u << (subchannel - 1);
     config->link.grouping.precoded = set;
@@ -108,9 +109,10 @@ json_t *bl_write_modulation(const bl_config *config)
 
 bool bl_read_code(bl_config *config, char *text, bl_error *error)
 {
-    bl_trellis *trellis = &config->link.code.trellis;
+    bl_trellis *trellis = &config->link.code.convolutional.trellis;
     if (bl_text_same_word(text, "none") || bl_text_same_word(text, "uncoded"))
         return true;
+    config->link.code.family = BL_CONVOLUTIONAL;
     char *items[BL_MAX_GENERATORS];
     trellis->outputs = bl_split_list(text, items, BL_MAX_GENERATORS, error);
     if (trellis->outputs < 2)
@@ -127,18 +129,19 @@ bool bl_read_code(bl_config *config, char *text, bl_error *error)
            bl_fail(error, "these give K = %d; expected K from 3 to 9", trellis->constraint);
 }
 
+static bl_code_description describe_code(const bl_config *config)
+{
+    return bl_codec_of(&config->link.code)->describe(&config->link.code);
+}
+
 json_t *bl_write_code(const bl_config *config)
 {
-    const bl_trellis *trellis = &config->link.code.trellis;
-    char text[32] = "";
-    for (int j = 0; j < trellis->outputs; j++)
-        bl_text_append(text, sizeof text, "%s%o", j ? "," : "", trellis->generators[j]);
-    return json_string(*text ? text : "none");
+    return json_string(describe_code(config).generators);
 }
 
 bool bl_read_puncture(bl_config *config, char *text, bl_error *error)
 {
-    bl_code *code = &config->link.code;
+    bl_convolutional *code = &config->link.code.convolutional;
     int rows = 0;
     uint32_t any = 0;
     for (char *rest = text; rest; rows++) {
@@ -165,24 +168,19 @@ bool bl_read_puncture(bl_config *config, char *text, bl_error *error)
 
 json_t *bl_write_puncture(const bl_config *config)
 {
-    const bl_code *code = &config->link.code;
-    char text[BL_MAX_GENERATORS * (BL_MAX_PERIOD + 1)] = "";
-    for (int j = 0; j < code->trellis.outputs; j++)
-        for (int step = 0; step < code->period; step++)
-            bl_text_append(text, sizeof text, "%s%d", j && !step ? ":" : "",
-                           bl_code_keeps(code, (size_t)step, j));
-    return *text ? json_string(text) : NULL;
+    const bl_code_description code = describe_code(config);
+    return *code.pattern ? json_string(code.pattern) : NULL;
 }
 
 /* Picks a pattern, or checks the one that is there. */
 bool bl_read_rate(bl_config *config, char *text, bl_error *error)
 {
-    bl_code *code = &config->link.code;
+    bl_convolutional *code = &config->link.code.convolutional;
     const uint64_t outputs = (uint64_t)code->trellis.outputs;
     uint64_t rate[2] = {0, 1};
     const bool is_fraction = read_pair(text, "/", 1, 1000, rate, error);
     if (code->period)
-        return (is_fraction && rate[0] * bl_code_kept_bits(code, (size_t)code->period) ==
+        return (is_fraction && rate[0] * bl_convolutional_kept_bits(code, (size_t)code->period) ==
                                    rate[1] * (uint64_t)code->period) ||
                bl_fail(error, "the puncturing pattern has another rate; give only one of the two");
 
@@ -190,7 +188,7 @@ bool bl_read_rate(bl_config *config, char *text, bl_error *error)
     if (is_fraction && rate[1] == rate[0] * outputs)
         bl_text_append(pattern, 2 * outputs, "1:1:1:1");
     for (uint64_t k = 2; k < 8; k++) {
-        const char *tabled = bl_code_tabled_pattern(&code->trellis, (int)k);
+        const char *tabled = bl_convolutional_tabled_pattern(&code->trellis, (int)k);
         if (tabled)
             bl_text_append(others, sizeof others, ", %d/%d", (int)k, (int)k + 1);
         if (tabled && is_fraction && rate[0] * (k + 1) == rate[1] * k)
@@ -204,14 +202,10 @@ bool bl_read_rate(bl_config *config, char *text, bl_error *error)
 
 json_t *bl_write_rate(const bl_config *config)
 {
-    const bl_code *code = &config->link.code;
-    if (bl_code_is_none(code))
-        return NULL;
-    const int sent = (int)bl_code_kept_bits(code, (size_t)code->period);
-    int common = code->period;
-    while (code->period % common || sent % common)
-        common--;
-    return json_sprintf("%d/%d", code->period / common, sent / common);
+    const bl_code_description code = describe_code(config);
+    return config->link.code.family == BL_NO_CODE
+               ? NULL
+               : json_sprintf("%d/%d", code.rate[0], code.rate[1]);
 }
 
 bool bl_read_recording(bl_config *config, char *text, bl_error *error)

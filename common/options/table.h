@@ -17,6 +17,16 @@ typedef struct {
      * where the option does not apply. Options are read in the table's order. */
     bool (*read)(bl_config *config, char *text, bl_error *error);
     json_t *(*write)(const bl_config *config);
+
+    /* Lists are names with spaces between. Of two settings that do not go together, the one in the
+     * later layer wins. In one layer they are an error. */
+    const char *excludes;  /* options that cannot be given with this one */
+    const char *overrides; /* the same, but in one layer this one's `read` checks that they agree */
+    struct {
+        const char *option; /* that must be given, or have a default, and not be "none" */
+        const char *values; /* that it may have; NULL for any */
+        const char *unless; /* a value of our own that needs nothing; may be NULL */
+    } needs;
 } bl_option;
 
 extern const char *const bl_scheme_names[], *const bl_method_names[], *const bl_fading_names[];
@@ -35,8 +45,18 @@ BL_SPECIAL_OPTION(recording);
 BL_SPECIAL_OPTION(snr);
 BL_SPECIAL_OPTION(shard);
 
-/* Drops the settings that a later layer has made pointless, such as a shared rate under a section
- * with no code. In one layer such a pair is an error. */
+/* Both tables, by number. NULL past the last. */
+const bl_option *bl_option_at(size_t index);
+
+/* The option's value in the configuration, or NULL if it has none. */
+json_t *bl_option_value(const bl_option *option, const bl_config *config);
+
+/* Whether it is read before the others, since they may need its value. */
+bool bl_option_decides(const bl_option *option);
+
+/* Applies the rows' `excludes`, `overrides` and `needs`, once the options that decide have been
+ * read. It drops the settings that a later layer has made pointless, such as a shared rate under a
+ * section with no code. */
 bool bl_settle_conflicts(bl_settings *settings, const bl_config *config, bl_error *error);
 
 /* Fills in what depends on several options, and checks them against each other. */

@@ -31,7 +31,7 @@ bl_figures bl_point_figures(const bl_config *config, const bl_point *point)
     const double heaviest = bl_point_heaviest_weight(config, point);
     const uint64_t bits = tally->frames * link->frame_bits;
     /* Each coded bit has two metrics, one for each value. */
-    const size_t counted = bl_code_is_none(&link->code) ? sizes.slots : 2 * sizes.padded_bits;
+    const size_t counted = bl_code_is_soft(&link->code) ? 2 * sizes.padded_bits : sizes.slots;
     return (bl_figures){
         .ebn0_db = round((point->snr_db - 10 * log10(bl_link_efficiency(link))) * 1e8) / 1e8 + 0.0,
         .bits = bits,

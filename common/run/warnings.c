@@ -117,7 +117,7 @@ json_t *bl_config_warnings(const bl_config *config)
         check_recording(list, config);
     check_estimation_error(list, config->link.channel.csi_error_db);
     check_delay(list, &config->link.channel);
-    check_generators(list, &config->link.code.trellis);
+    check_generators(list, &config->link.code.convolutional.trellis);
     return list;
 }
 

@@ -96,8 +96,8 @@ static json_t *scatter(const bl_batch_buffers *buffers, const bl_kernels *kernel
                  streams = (size_t)link->grouping.streams;
     const size_t slots = BL_MIN(bl_link_sizes(link).slots, POINTS / streams);
     const size_t stride = (size_t)BL_MIN(buffers->batch.frames, BL_LANES);
-    bl_lanes combiner[BL_MAX_ANTENNAS * BL_MAX_ANTENNAS];
-    bl_reals gains[BL_MAX_ANTENNAS];
+    bl_lanes combiner[BL_MAX_STREAMS * BL_MAX_ANTENNAS];
+    bl_reals gains[BL_MAX_STREAMS];
     kernels->equalize(buffers->signals.effective, (int)antennas, (int)streams,
                       bl_link_noise(link, buffers->batch.snr_db), 1, combiner, gains);
     json_t *all = json_array();
@@ -120,19 +120,20 @@ static json_t *scatter(const bl_batch_buffers *buffers, const bl_kernels *kernel
 
 static json_t *singular_values(const bl_batch_buffers *buffers)
 {
-    enum { FRAMES = 128 };
+    enum { FRAMES = 128, ENTRIES = 8192 };
     const bl_channel_model *model = &buffers->shared->link.channel;
     const int rows = model->rx_antennas, columns = model->tx_antennas;
     const float complex *h = buffers->signals.h;
     json_t *all = json_array();
-    for (int frame = 0; frame < BL_MIN(buffers->batch.frames, FRAMES); frame++) {
+    for (int frame = 0;
+         frame < BL_MIN(buffers->batch.frames, BL_MIN(FRAMES, ENTRIES / rows / columns)); frame++) {
         double complex matrix[BL_MAX_ANTENNAS * BL_MAX_ANTENNAS];
         double values[BL_MAX_ANTENNAS] = {0};
         for (int i = 0; i < rows * columns; i++)
             matrix[i] = *h++;
         bl_svd(matrix, columns, rows, values, NULL, NULL);
         json_t *list = json_array();
-        for (int i = 0; i < BL_MIN(rows, columns); i++)
+        for (int i = 0; i < BL_MIN(BL_MIN(rows, columns), BL_MAX_STREAMS); i++)
             json_array_append_new(list, json_real(values[i]));
         json_array_append_new(all, list);
     }

@@ -32,9 +32,8 @@ void bl_transfer_destroy(bl_transfer *transfer)
 
 size_t bl_transfer_bytes(const bl_transfer *transfer)
 {
-    const bl_frame_sizes sizes = bl_link_sizes(&transfer->buffers.shared->link);
-    return (size_t)transfer->buffers.batch.frames * BL_MAX(sizes.sent, sizes.received) *
-           sizeof(float complex);
+    return (size_t)transfer->buffers.batch.frames *
+           bl_link_frame_bytes(&transfer->buffers.shared->link);
 }
 
 void bl_transfer_compute(bl_pool_item *item)

@@ -36,7 +36,7 @@ static double run_stages(const bl_link *link, double snr_db, bl_arena *arena)
     timed.magnitude_range = timed_range;
     bl_transmitter *tx = bl_transmitter_create(arena, kernels, link);
     bl_receiver *rx = bl_receiver_create(arena, &timed, link);
-    float complex matrices[4][BL_LANES * BL_MAX_ANTENNAS * BL_MAX_ANTENNAS];
+    static float complex matrices[4][BL_LANES * BL_MAX_ANTENNAS * BL_MAX_ANTENNAS];
     double weights[BL_LANES];
     uint32_t errors[BL_LANES];
     const bl_signals s = {matrices[0],
@@ -57,7 +57,7 @@ static double run_stages(const bl_link *link, double snr_db, bl_arena *arena)
         bl_medium_carry(link, kernels, NULL, batch, &s);
         lap(CHANNEL);
         bl_receiver_decode(rx, batch, s.effective, s.received, &cancel, (bl_frame_results){errors});
-        lap(bl_code_is_none(&link->code) ? DETECTOR : VITERBI);
+        lap(bl_code_is_soft(&link->code) ? VITERBI : DETECTOR);
     }
     return (double)batch.first_frame * (double)link->frame_bits;
 }

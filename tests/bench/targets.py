@@ -63,6 +63,10 @@ def against_ourselves(one, two):
     row("three daemons over TCP", daemons, "one thread", alone, 0.6)
     row("embedded, 2 threads", threads, "one thread", alone, 1.8)
     row("10 times the frame length", long_frames, "1024 bits", alone, "1 / 1.3")
+    large, small = best(
+        *(lambda a=a: rate("--rate 4/5 --antennas", a) for a in ("64x4 --snr 3", "4x4 --snr 18"))
+    )
+    row("64x4 antennas, 4 streams", large, "4x4", small, "1 / 16")
     many, few = best(
         *(lambda n=n: point("--threads 1", FIRST, "--frames", n)["mbit_per_s"] for n in (5e5, 5e4))
     )

@@ -55,7 +55,7 @@ static double rate_of(int (*decode)(void))
 
 int main(void)
 {
-    const bl_code code = {{7, 2, {0133, 0171}}, 1, {1, 1}};
+    const bl_convolutional code = {{7, 2, {0133, 0171}}, 1, {1, 1}};
     bl_arena arena = {0};
     bl_error error;
     uint32_t places[LENGTH];

@@ -42,8 +42,8 @@ static bl_link random_link(int seed)
                    "code=557,663,711", "code=25,27,33,37 puncture=10:01:11:00");
         const char *detection = ONE_OF("detector=auto", "detector=sphere", "detector=exhaustive",
                                        "detector=zf", "metric=l1");
-        const int nt = 1 + below(8), nr = 1 + below(8), modulation = below(BL_MODULATIONS),
-                  bits = 1 + below(200);
+        const int nt = 1 + below(below(4) ? 8 : 64), nr = 1 + below(below(4) ? 8 : 64),
+                  modulation = below(BL_MODULATIONS), bits = 1 + below(200);
         snprintf(options, sizeof options,
                  "scheme=%s antennas=%dx%d mod=%s %s %s frame-bits=%d seed=%d", scheme, nt, nr,
                  bl_modulation_names[modulation], code, detection, bits, seed);
@@ -66,12 +66,13 @@ START_TEST(a_frame_does_not_depend_on_its_batch)
 {
     const bl_link link = random_link(1000 + _i);
     const uint64_t first = (uint64_t)below(1000);
+    const double snr = -BL_MAX(BL_MAX(link.channel.tx_antennas, link.channel.rx_antennas), 8);
     uint32_t together[70];
-    ck_assert_double_gt(count_errors(best_kernels(), &link, (bl_batch){-8, first, 70}, NULL), 0);
+    ck_assert_double_gt(count_errors(best_kernels(), &link, (bl_batch){snr, first, 70}, NULL), 0);
     memcpy(together, errors, sizeof together);
     for (int done = 0, frames; done < 70; done += frames) {
         frames = 1 + below(70 - done);
-        count_errors(best_kernels(), &link, (bl_batch){-8, first + (uint64_t)done, frames}, NULL);
+        count_errors(best_kernels(), &link, (bl_batch){snr, first + (uint64_t)done, frames}, NULL);
         ck_assert_mem_eq(errors, together + done, (size_t)frames * sizeof *errors);
     }
 }

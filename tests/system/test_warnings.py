@@ -70,7 +70,9 @@ def test_a_partial_pass_is_warned_of_when_it_matters(rule, warns):
 def test_shards_of_whole_passes_merge_without_a_warning():
     save_route()
     for shard in range(4):
-        assert not run(ROUTE, f"--snr 6 --frames 3000 --shard {shard}/4 --output {shard}")["warnings"]
+        assert not run(ROUTE, f"--snr 6 --frames 3000 --shard {shard}/4 --output {shard}")[
+            "warnings"
+        ]
     assert beamlink("merge 0 1 2 3").stderr == ""
 
 
@@ -151,7 +153,11 @@ def test_the_advice_of_each_warning_gives_the_clean_counts():
 @pytest.mark.parametrize(
     "text,sizes,told",
     [
-        ("modulation,snr_db,ber\nQPSK,0,.08\nQPSK,4,.01\n16QAM,0,.3\n16QAM,4,.2", [2, 2], "modulation"),
+        (
+            "modulation,snr_db,ber\nQPSK,0,.08\nQPSK,4,.01\n16QAM,0,.3\n16QAM,4,.2",
+            [2, 2],
+            "modulation",
+        ),
         ("snr_db,ber,rx\n0,.08,zf\n0,.3,ml\n4,.01,zf\n4,.2,ml", [2, 2], "'rx'"),
         ("kind,snr_db,ber\na,0,.08\n,4,.01\nb,8,.3\n,12,.2\n,16,.1", [2, 3], "kind"),
         ("n,M,snr_db,ber\n7,4,0,.08\n9,4,4,.01\n8,16,2,.3\n7,16,6,.2", [2, 2], "'M'"),
@@ -178,7 +184,9 @@ def test_other_programs_tables_are_drawn_as_their_curves(text, sizes, told):
 def test_an_snr_is_resumed_from_its_printed_ebn0():
     run("--snr 15,18 --frames 2000 --output r.json")
     result = run("--ebn0 10.73 --frames 3000 --output r.json --resume")
-    assert counts(result) == counts(run("--snr 15 --frames 2000")) + counts(run("--snr 18 --frames 3000"))
+    assert counts(result) == counts(run("--snr 15 --frames 2000")) + counts(
+        run("--snr 18 --frames 3000")
+    )
     assert run("--snr 18,18.001 --frames 2000")["slope"] is None
 
 
@@ -196,4 +204,4 @@ def test_the_choice_of_receiver_is_mentioned_once_and_checked():
     assert "too large" in refusal("run --receiver ml --antennas 6x6")
     assert "very slow" in beamlink("inspect --receiver ml --antennas 4x4").stderr
     assert "zf" in refusal("run --receiver ml --detector zf")
-    assert "jointly" in refusal("run --receiver mmse --scheme open-loop")
+    assert "--scheme pc, fp" in refusal("run --receiver mmse --scheme open-loop")

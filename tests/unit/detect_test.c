@@ -111,8 +111,9 @@ static uint64_t detect(scene *s, bl_detection detection, bool hard)
     bl_arena arena = {0};
     for (int g = 0; g < s->layout.group_count; g++) {
         bl_detector *detector = bl_detector_create(&arena, &spec, &s->layout.groups[g]);
-        bl_detector_prepare(detector, s->coupling, FRAMES);
-        ck_assert(bl_detector_metrics(detector, s->y, 1, FRAMES, s->llrs, &effort));
+        bl_factors *factors = bl_detector_add_factors(detector, &arena);
+        bl_detector_prepare(detector, factors, s->coupling, FRAMES);
+        ck_assert(bl_detector_metrics(detector, factors, s->y, 1, FRAMES, s->llrs, &effort));
     }
     bl_arena_release(&arena);
     return effort.multiplications[0];

@@ -6,16 +6,16 @@
 #include <math.h>
 
 /* The sent bits of one frame, as text. */
-static void encode(const bl_code *code, unsigned message, size_t count, char *sent)
+static void encode(const bl_convolutional *code, unsigned message, size_t count, char *sent)
 {
     uint32_t bits[16], mother[BL_MAX_GENERATORS * 24];
-    const size_t steps = bl_code_steps(code, count);
+    const size_t steps = bl_convolutional_steps(code, count);
     for (size_t i = 0; i < count; i++)
         bits[i] = message >> (count - 1 - i) & 1;
-    bl_code_encode(code, bits, count, mother);
+    bl_convolutional_encode(code, bits, count, mother);
     for (size_t step = 0; step < steps; step++)
         for (int j = 0; j < code->trellis.outputs; j++)
-            if (bl_code_keeps(code, step, j))
+            if (bl_convolutional_keeps(code, step, j))
                 *sent++ = (char)('0' + mother[(size_t)j * steps + step]);
     *sent = 0;
 }
@@ -23,14 +23,14 @@ static void encode(const bl_code *code, unsigned message, size_t count, char *se
 /* The expected bits and spectra were computed with IT++ 4.3.1. */
 START_TEST(the_encoder_gives_the_bits_of_itpp)
 {
-    const bl_code half = config_of("rate=1/2").link.code,
-                  two_thirds = config_of("rate=2/3").link.code;
+    const bl_convolutional half = config_of("rate=1/2").link.code.convolutional,
+                           two_thirds = config_of("rate=2/3").link.code.convolutional;
     char sent[100];
     encode(&half, 0xB2, 8, sent);
     ck_assert_str_eq(sent, "1101000110101111100000101100");
     encode(&two_thirds, 0xB2, 8, sent);
     ck_assert_str_eq(sent, "110000101111100001110");
-    ck_assert_uint_eq(bl_code_length(&two_thirds, 8), 21);
+    ck_assert_uint_eq(bl_convolutional_kept_bits(&two_thirds, 8 + 6), 21);
 }
 END_TEST
 
@@ -45,9 +45,9 @@ static const struct {
 
 START_TEST(tabled_codes_have_the_spectra_of_itpp)
 {
-    const bl_code code = config_of("%s", spectra[_i].options).link.code;
+    const bl_convolutional code = config_of("%s", spectra[_i].options).link.code.convolutional;
     bl_spectrum spectrum;
-    ck_assert(bl_code_spectrum(&code, &spectrum));
+    ck_assert(bl_convolutional_spectrum(&code, &spectrum));
     ck_assert_int_eq(spectrum.free_distance, spectra[_i].distance);
     ck_assert_double_eq(spectrum.paths[0], spectra[_i].paths);
     ck_assert_double_eq(spectrum.information[0], spectra[_i].information);
@@ -56,9 +56,9 @@ END_TEST
 
 START_TEST(code_5_7_follows_its_transfer_function)
 {
-    const bl_code code = config_of("code=5,7 rate=1/2").link.code;
+    const bl_convolutional code = config_of("code=5,7 rate=1/2").link.code.convolutional;
     bl_spectrum spectrum;
-    ck_assert(bl_code_spectrum(&code, &spectrum));
+    ck_assert(bl_convolutional_spectrum(&code, &spectrum));
     for (int k = 0; k < BL_SPECTRUM_TERMS; k++) { /* D^5 N / (1 - 2 D N) */
         ck_assert_double_eq(spectrum.paths[k], 1 << k);
         ck_assert_double_eq(spectrum.information[k], (k + 1) << k);
@@ -80,16 +80,16 @@ START_TEST(a_code_is_catastrophic_when_its_generators_share_a_factor)
 {
     for (unsigned first = 16; first < 32; first++)
         for (unsigned second = 1; second < 32; second++) {
-            const bl_code code = {{5, 2, {first, second}}, 1, {1, 1}};
-            ck_assert_int_eq(bl_code_is_catastrophic(&code),
+            const bl_convolutional code = {{5, 2, {first, second}}, 1, {1, 1}};
+            ck_assert_int_eq(bl_convolutional_is_catastrophic(&code),
                              __builtin_popcount(polynomial_gcd(first, second)) > 1);
         }
-    ck_assert(bl_code_is_catastrophic(&(bl_code){{3, 2, {5, 7}}, 2, {3, 1}}));
+    ck_assert(bl_convolutional_is_catastrophic(&(bl_convolutional){{3, 2, {5, 7}}, 2, {3, 1}}));
 }
 END_TEST
 
-static double path_cost(const bl_code *code, unsigned message, size_t bits, const bl_reals *llrs,
-                        const uint32_t *places, int lane)
+static double path_cost(const bl_convolutional *code, unsigned message, size_t bits,
+                        const bl_reals *llrs, const uint32_t *places, int lane)
 {
     char sent[100] = "";
     double cost = 0;
@@ -102,14 +102,15 @@ static double path_cost(const bl_code *code, unsigned message, size_t bits, cons
 START_TEST(viterbi_finds_the_cheapest_of_all_messages)
 {
     reseed(_i);
-    bl_code code = {{3 + _i % 7, 2 + below(3)}, 1 + below(5)};
+    bl_convolutional code = {{3 + _i % 7, 2 + below(3)}, 1 + below(5)};
     for (int j = 0; j < code.trellis.outputs; j++) {
         code.trellis.generators[j] = 1 + (unsigned)below((1 << code.trellis.constraint) - 1);
         code.kept[j] = 1 + (unsigned)below((1 << code.period) - 1);
     }
     if (_i % 5 == 0)
-        code = config_of(_i % 2 ? "rate=3/4" : "code=5,7").link.code;
-    const size_t bits = 1 + (size_t)below(9), length = bl_code_length(&code, bits);
+        code = config_of(_i % 2 ? "rate=3/4" : "code=5,7").link.code.convolutional;
+    const size_t bits = 1 + (size_t)below(9),
+                 length = bl_convolutional_kept_bits(&code, bl_convolutional_steps(&code, bits));
     /* Odd rounds have LLRs that span more than 16 bits can hold. */
     const bool wide = _i % 2;
     static bl_reals llrs[100];

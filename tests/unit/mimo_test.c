@@ -53,7 +53,7 @@ END_TEST
 
 START_TEST(every_tabled_precoder_is_unitary_and_meets_the_diversity_condition)
 {
-    for (int size = 1; size <= BL_MAX_ANTENNAS; size++)
+    for (int size = 1; size <= BL_MAX_STREAMS; size++)
         for (int optimized = 0; optimized < 2; optimized++) {
             const bl_link link =
                 config_of("scheme=fp antennas=%dx%d mod=%s precoder=%s", size, size,
@@ -95,8 +95,11 @@ END_TEST
 /* H V must have orthogonal columns whose lengths are LAPACK's singular values. */
 START_TEST(the_small_matrix_svd_equals_lapack)
 {
-    const int rows = 1 + _i / 8, columns = 1 + _i % 8, streams = BL_MIN(rows, columns);
-    float complex h[64 * BL_LANES], v[64 * BL_LANES];
+    enum { SIDE = BL_MAX_ANTENNAS };
+    static const int sides[] = {1, 2, 3, 4, 5, 6, 7, 8, 9, 33, SIDE};
+    const int rows = sides[_i / 11], columns = sides[_i % 11];
+    const int streams = BL_MIN(BL_MIN(rows, columns), BL_MAX_STREAMS);
+    static float complex h[SIDE * SIDE * BL_LANES], v[SIDE * SIDE * BL_LANES];
     for (int i = 0; i < rows * columns * BL_LANES; i++) {
         const int frame = i / (rows * columns), row = i / columns % rows, column = i % columns;
         /* Zero, equal singular values, rank one, badly scaled, and then Rayleigh. */
@@ -107,8 +110,8 @@ START_TEST(the_small_matrix_svd_equals_lapack)
     }
     best_kernels()->right_singular_vectors(h, rows, columns, streams, BL_LANES, v);
     for (int frame = 0; frame < BL_LANES; frame++) {
-        double complex a[64], hv[8][8] = {0};
-        double values[8];
+        double complex a[SIDE * SIDE], hv[BL_MAX_STREAMS][SIDE] = {0};
+        double values[SIDE];
         const float complex *ours = &v[(ptrdiff_t)frame * columns * streams];
         for (int i = 0; i < rows * columns; i++) {
             a[i] = h[frame * rows * columns + i];
@@ -119,7 +122,7 @@ START_TEST(the_small_matrix_svd_equals_lapack)
         for (int i = 0; i < streams * streams; i++) {
             const int s = i / streams, t = i % streams;
             double complex gram = s == t ? -values[s] * values[s] : 0, unit = s == t ? -1 : 0;
-            for (int k = 0; k < 8; k++) {
+            for (int k = 0; k < SIDE; k++) {
                 gram += conj(hv[s][k]) * hv[t][k];
                 unit += k < columns ? conjf(ours[k * streams + s]) * ours[k * streams + t] : 0;
             }
@@ -163,7 +166,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, every_tabled_precoder_is_unitary_and_meets_the_diversity_condition,
                         0, BL_MODULATIONS);
     tcase_add_loop_test(tests, the_least_weight_equals_brute_force, 0, 16);
-    tcase_add_loop_test(tests, the_small_matrix_svd_equals_lapack, 0, 64);
+    tcase_add_loop_test(tests, the_small_matrix_svd_equals_lapack, 0, 11 * 11);
     tcase_add_loop_test(tests, the_predicted_diversity_is_the_textbook_one, 0,
                         BL_COUNT(diversities));
 }

@@ -49,8 +49,21 @@ INLINE vz inner(const vz *a, const vz *b, int length)
     return sum;
 }
 
-/* Columns of up to 16 entries: a matrix, and below it room for a square one. */
-typedef vz column[BL_MAX_LAYERS];
+/* A matrix's column, and below it room for a square one's. The odd length spreads the columns over
+ * the cache. */
+typedef vz column[2 * BL_MAX_ANTENNAS + 1];
+
+/* One entry of the matrices of frames `lane` onward, which lie `stride` apart. */
+INLINE vz gather_entry(const float complex *first, int stride, int lane, int frames)
+{
+    vz entry;
+    for (int l = 0; l < DOUBLES; l++) {
+        const float complex value = first[(lane + l < frames ? lane + l : lane) * stride];
+        entry.re[l] = crealf(value);
+        entry.im[l] = cimagf(value);
+    }
+    return entry;
+}
 
 /* Loads the matrices of frames `lane` onward, with diagonal * I below them. */
 static void gather(const float complex *matrices, int rows, int columns, int lane, int frames,
@@ -58,12 +71,7 @@ static void gather(const float complex *matrices, int rows, int columns, int lan
 {
     for (int c = 0; c < columns; c++) {
         for (int r = 0; r < rows; r++)
-            for (int l = 0; l < DOUBLES; l++) {
-                const int frame = lane + l < frames ? lane + l : lane;
-                const float complex entry = matrices[(frame * rows + r) * columns + c];
-                a[c][r].re[l] = crealf(entry);
-                a[c][r].im[l] = cimagf(entry);
-            }
+            a[c][r] = gather_entry(matrices + r * columns + c, rows * columns, lane, frames);
         for (int r = 0; r < columns; r++)
             a[c][rows + r] = (vz){.re = r == c ? diagonal : (vd){0}};
     }
@@ -94,34 +102,90 @@ static bool rotate(vz *p, vz *q, int rows, int length, vd negligible)
     return true;
 }
 
-/* One-sided Jacobi: rotating H's columns until they are orthogonal turns the I below into V. */
+/* One-sided Jacobi: rotating H's columns until they are orthogonal turns the I below into V. Gives
+ * each column's place by falling length. */
+static void orthogonalize(column *a, int rows, int columns, vl *ranks)
+{
+    enum { MOST_SWEEPS = 30 };
+    vd total = {0}, energy[BL_MAX_ANTENNAS];
+    for (int c = 0; c < columns; c++)
+        total += inner(a[c], a[c], rows).re;
+    bool moved = true;
+    for (int sweep = 0; moved && sweep < MOST_SWEEPS; sweep++) {
+        moved = false;
+        for (int p = 0; p < columns; p++)
+            for (int q = p + 1; q < columns; q++)
+                moved |= rotate(a[p], a[q], rows, rows + columns, 1e-32 * total * total);
+    }
+    for (int c = 0; c < columns; c++)
+        energy[c] = inner(a[c], a[c], rows).re;
+    for (int c = 0; c < columns; c++) {
+        ranks[c] = (vl){0};
+        for (int other = 0; other < columns; other++)
+            ranks[c] -= other < c ? energy[other] >= energy[c] : energy[other] > energy[c];
+    }
+}
+
+/* x - u (u^H x), where |u|^2 is 2, or 0. */
+static void reflect(const vz *u, vz *x, int length)
+{
+    const vz minus = scaled(inner(u, x, length), (vd){0} - 1);
+    for (int i = 0; i < length; i++)
+        x[i] = multiply_add(x[i], minus, u[i]);
+}
+
+/* Householder's H = L Q^H, for a wide H. Puts the square L in `a` with I below it, and Q's
+ * reflections in `u`. Unlike Gram-Schmidt's, this Q is orthonormal even if H lacks rank. */
+static void reduce_wide(const float complex *h, int rows, int columns, int lane, int frames,
+                        column *u, column *a)
+{
+    const vd zero = {0};
+    for (int r = 0; r < rows; r++)
+        for (int c = 0; c < columns; c++)
+            u[r][c] = conjugate(gather_entry(h + r * columns + c, rows * columns, lane, frames));
+    for (int k = 0; k < rows; k++) {
+        vz *x = u[k] + k;
+        const vd norm = vd_sqrt(inner(x, x, columns - k).re), first = vd_sqrt(inner(x, x, 1).re);
+        const vz push = {vd_select(first > 0, x->re * norm / first, norm),
+                         vd_select(first > 0, x->im * norm / first, zero)};
+        for (int r = 0; r < rows; r++) {
+            a[r][k] = r < k ? conjugate(u[k][r]) : (vz){0};
+            a[r][rows + k] = (vz){.re = zero + (double)(r == k)};
+        }
+        a[k][k] = (vz){-push.re, push.im};
+        *x = (vz){x->re + push.re, x->im + push.im};
+        const vd scale = vd_select(norm > 0, 1 / vd_sqrt(norm * (norm + first)), zero);
+        for (int i = 0; i < columns - k; i++)
+            x[i] = scaled(x[i], scale);
+        for (int later = k + 1; later < rows; later++)
+            reflect(x, u[later] + k, columns - k);
+    }
+}
+
+/* A large, wide H is first made square, so that the cost follows its smaller side. */
 void KERNEL(right_singular_vectors)(const float complex *h, int rows, int columns, int streams,
                                     int frames, float complex *v)
 {
-    enum { MOST_SWEEPS = 30 };
+    const bool reduces = columns > rows && columns > BL_MAX_STREAMS;
+    const int side = reduces ? rows : columns;
+    column a[side], u[reduces ? rows : 1];
+    vl ranks[BL_MAX_ANTENNAS];
     for (int lane = 0; lane < frames; lane += DOUBLES) {
-        column a[BL_MAX_ANTENNAS];
-        gather(h, rows, columns, lane, frames, (vd){0} + 1, a);
-        vd total = {0}, energy[BL_MAX_ANTENNAS];
-        for (int c = 0; c < columns; c++)
-            total += inner(a[c], a[c], rows).re;
-        bool moved = true;
-        for (int sweep = 0; moved && sweep < MOST_SWEEPS; sweep++) {
-            moved = false;
-            for (int p = 0; p < columns; p++)
-                for (int q = p + 1; q < columns; q++)
-                    moved |= rotate(a[p], a[q], rows, rows + columns, 1e-32 * total * total);
-        }
-        for (int c = 0; c < columns; c++)
-            energy[c] = inner(a[c], a[c], rows).re;
-        for (int c = 0; c < columns; c++) {
-            vl rank = {0};
-            for (int other = 0; other < columns; other++)
-                rank -= other < c ? energy[other] >= energy[c] : energy[other] > energy[c];
+        if (reduces)
+            reduce_wide(h, rows, columns, lane, frames, u, a);
+        else
+            gather(h, rows, columns, lane, frames, (vd){0} + 1, a);
+        orthogonalize(a, rows, side, ranks);
+        for (int c = 0; c < side; c++) {
+            vz *vector = a[c] + rows;
+            for (int r = side; r < columns; r++)
+                vector[r] = (vz){0};
+            for (int k = rows - 1; reduces && k >= 0; k--)
+                reflect(u[k] + k, vector + k, columns - k);
             for (int l = 0; l < DOUBLES && lane + l < frames; l++)
-                for (int r = 0; r < columns && rank[l] < streams; r++)
-                    v[((lane + l) * columns + r) * streams + rank[l]] =
-                        __builtin_complex((float)a[c][rows + r].re[l], (float)a[c][rows + r].im[l]);
+                for (int r = 0; r < columns && ranks[c][l] < streams; r++)
+                    v[((lane + l) * columns + r) * streams + ranks[c][l]] =
+                        __builtin_complex((float)vector[r].re[l], (float)vector[r].im[l]);
         }
     }
 }
@@ -152,7 +216,7 @@ void KERNEL(qr)(const bl_lanes *a, int rows, int columns, int frames, bl_lanes *
                 bl_lanes *r)
 {
     for (int lane = 0; lane < frames; lane += DOUBLES) {
-        column q[BL_MAX_LAYERS], upper[BL_MAX_LAYERS];
+        column q[columns], upper[columns];
         for (int c = 0; c < columns; c++)
             for (int i = 0; i < rows; i++)
                 q[c][i] =
@@ -174,7 +238,7 @@ void KERNEL(equalize)(const float complex *a, int rows, int columns, double nois
 {
     const vd zero = {0};
     for (int lane = 0; lane < frames; lane += DOUBLES) {
-        column channel[BL_MAX_ANTENNAS], q[BL_MAX_ANTENNAS], r[BL_MAX_ANTENNAS];
+        column channel[columns], q[columns], r[columns];
         gather(a, rows, columns, lane, frames, zero, channel);
         vd total = zero;
         for (int c = 0; c < columns; c++)

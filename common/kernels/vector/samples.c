@@ -43,8 +43,8 @@ void KERNEL(map)(const bl_alphabet *alphabet, const uint32_t *words, const uint3
 INLINE void transform_row(const bl_transform *t, int row, int columns, const bl_lanes *in,
                           size_t repeats, int lane, bl_lanes *out)
 {
-    vc weights[BL_MAX_LAYERS];
-    const bl_lanes *inputs[BL_MAX_LAYERS];
+    vc weights[BL_MAX_ANTENNAS];
+    const bl_lanes *inputs[BL_MAX_ANTENNAS];
     for (int c = 0; c < columns; c++) {
         weights[c] = vc_load(&t->matrix[row * columns + c], lane);
         if (t->phases) {

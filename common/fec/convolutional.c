@@ -1,8 +1,8 @@
-#include "fec/code.h"
+#include "fec/convolutional.h"
 
 #include <string.h>
 
-size_t bl_code_kept_bits(const bl_code *code, size_t steps)
+size_t bl_convolutional_kept_bits(const bl_convolutional *code, size_t steps)
 {
     const size_t period = (size_t)code->period;
     const uint32_t last_period = (1u << steps % period) - 1;
@@ -13,19 +13,7 @@ size_t bl_code_kept_bits(const bl_code *code, size_t steps)
     return kept;
 }
 
-size_t bl_code_length(const bl_code *code, size_t bits)
-{
-    return bl_code_is_none(code) ? bits : bl_code_kept_bits(code, bl_code_steps(code, bits));
-}
-
-double bl_code_rate(const bl_code *code)
-{
-    if (bl_code_is_none(code))
-        return 1;
-    return code->period / (double)bl_code_kept_bits(code, (size_t)code->period);
-}
-
-const char *bl_code_tabled_pattern(const bl_trellis *trellis, int k)
+const char *bl_convolutional_tabled_pattern(const bl_trellis *trellis, int k)
 {
     enum { RATES = 8 };
     static const struct {
@@ -48,10 +36,11 @@ static void add_words(uint32_t *restrict sum, const uint32_t *restrict words, si
         sum[i] ^= words[i];
 }
 
-void bl_code_encode(const bl_code *code, const uint32_t *bits, size_t count, uint32_t *mother)
+void bl_convolutional_encode(const bl_convolutional *code, const uint32_t *bits, size_t count,
+                             uint32_t *mother)
 {
     const bl_trellis *trellis = &code->trellis;
-    const size_t steps = bl_code_steps(code, count);
+    const size_t steps = bl_convolutional_steps(code, count);
     for (int j = 0; j < trellis->outputs; j++, mother += steps) {
         memset(mother, 0, steps * sizeof *mother);
         for (int delay = 0; delay < trellis->constraint; delay++)

@@ -1,0 +1,67 @@
+/* No code: each bit is sent once, and decided by its LLR's sign. */
+#include "fec/code.h"
+
+#include <string.h>
+
+static bl_code_sizes sizes(const bl_code *code, size_t bits)
+{
+    (void)code;
+    return (bl_code_sizes){.sent = bits, .encoded = bits, .rate = 1};
+}
+
+static void encode(const bl_code *code, const uint32_t *bits, size_t count, uint32_t *words)
+{
+    (void)code;
+    memcpy(words, bits, count * sizeof *bits);
+}
+
+static void list_sent(const bl_code *code, size_t bits, uint32_t *words)
+{
+    (void)code;
+    for (size_t i = 0; i < bits; i++)
+        words[i] = (uint32_t)i;
+}
+
+typedef struct {
+    const bl_kernels *kernels;
+    size_t bits;
+} slicer;
+
+static void *create_decoder(bl_arena *arena, const bl_kernels *kernels, const bl_code *code,
+                            bl_code_frame frame)
+{
+    (void)code;
+    slicer *s = BL_TAKE(arena, 1, slicer);
+    if (s)
+        *s = (slicer){kernels, frame.bits};
+    return s;
+}
+
+static void decode(void *decoder, const bl_reals *llrs, double nat, int frames, uint32_t *bits)
+{
+    (void)nat, (void)frames;
+    const slicer *s = decoder;
+    s->kernels->signs(llrs, s->bits, bits);
+}
+
+static bl_code_description describe(const bl_code *code)
+{
+    (void)code;
+    return (bl_code_description){"none", "", {1, 1}};
+}
+
+static bool spectrum(const bl_code *code, bl_spectrum *found)
+{
+    (void)code;
+    *found = (bl_spectrum){0};
+    return true;
+}
+
+static bool can_avoid(const bl_code *code, int streams, unsigned avoided)
+{
+    (void)code;
+    return avoided != (1u << streams) - 1;
+}
+
+const bl_codec bl_no_codec = {false,  sizes,    encode,   list_sent, create_decoder,
+                              decode, describe, spectrum, can_avoid};

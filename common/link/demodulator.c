@@ -1,0 +1,85 @@
+#include "link/demodulator.h"
+
+struct bl_demodulator {
+    const bl_kernels *kernels;
+    const bl_link *link;
+    bl_constellation constellation;
+    bl_layout layout;
+    bl_detector *detectors[BL_MAX_STREAMS];
+    bl_lanes *effective, *coupling, *cells;
+};
+
+bl_demodulator *bl_demodulator_create(bl_arena *arena, const bl_kernels *kernels,
+                                      const bl_link *link)
+{
+    bl_demodulator *d = BL_TAKE(arena, 1, bl_demodulator);
+    if (!d)
+        return NULL;
+    const size_t streams = (size_t)link->grouping.streams, chunk = bl_link_chunk(link);
+    d->kernels = kernels;
+    d->link = link;
+    bl_constellation_init(&d->constellation, link->modulation);
+    bl_link_receiver_layout(link, &d->layout);
+    const bl_detector_spec spec = {.kernels = kernels,
+                                   .constellation = &d->constellation,
+                                   .layout = &d->layout,
+                                   .detection = link->detection,
+                                   .streams_interfere = bl_link_detects_jointly(link),
+                                   .hard = !bl_code_is_soft(&link->code),
+                                   .codewords = chunk};
+    for (int g = 0; g < d->layout.group_count; g++)
+        d->detectors[g] = bl_detector_create(arena, &spec, &d->layout.groups[g]);
+    d->effective = BL_TAKE(arena, bl_link_sizes(link).effective, bl_lanes);
+    d->coupling = BL_TAKE(arena, streams * streams, bl_lanes);
+    d->cells = BL_TAKE(arena, chunk * (size_t)d->layout.slots * streams, bl_lanes);
+    return arena->failed ? NULL : d;
+}
+
+bl_rx_channel bl_demodulator_add_channel(const bl_demodulator *demodulator, bl_arena *arena)
+{
+    const bl_demodulator *d = demodulator;
+    bl_rx_channel channel = {BL_TAKE(arena, bl_link_sizes(d->link).effective, bl_lanes)};
+    for (int g = 0; g < d->layout.group_count; g++)
+        channel.factors[g] = bl_detector_add_factors(d->detectors[g], arena);
+    return channel;
+}
+
+/* With perfect feedback the equaliser is U^H and its gains are the singular values. Joint detection
+ * keeps the interference for the detector: its combiner is Q^H, from H V = Q R. */
+void bl_demodulator_prepare(bl_demodulator *demodulator, bl_rx_channel *channel,
+                            const float complex *effective, double noise, int frames)
+{
+    bl_demodulator *d = demodulator;
+    const int antennas = d->link->channel.rx_antennas, streams = d->layout.streams;
+    if (bl_link_detects_jointly(d->link)) {
+        bl_matrices_to_lanes(effective, (size_t)antennas * (size_t)streams, frames, d->effective);
+        d->kernels->qr(d->effective, antennas, streams, frames, channel->combiner, d->coupling);
+    } else {
+        bl_reals gains[BL_MAX_STREAMS] = {0};
+        d->kernels->equalize(effective, antennas, streams, noise, frames, channel->combiner, gains);
+        for (int s = 0; s < streams; s++)
+            d->coupling[s * streams + s].re = gains[s];
+    }
+    for (int g = 0; g < d->layout.group_count; g++)
+        bl_detector_prepare(d->detectors[g], channel->factors[g], d->coupling, frames);
+}
+
+bool bl_demodulator_metrics(bl_demodulator *demodulator, const bl_rx_channel *channel,
+                            const bl_lanes *on_antennas, size_t codewords, int frames,
+                            bl_reals *llrs, bl_effort *effort)
+{
+    bl_demodulator *d = demodulator;
+    const int antennas = d->link->channel.rx_antennas, streams = d->layout.streams;
+    const bl_transform combine = {.rows = streams,
+                                  .columns = antennas,
+                                  .matrix = channel->combiner,
+                                  .in_stride = (size_t)antennas,
+                                  .out_stride = (size_t)streams};
+    d->kernels->transform(&combine, on_antennas, codewords * (size_t)d->layout.slots, frames,
+                          d->cells);
+    for (int g = 0; g < d->layout.group_count; g++)
+        if (!bl_detector_metrics(d->detectors[g], channel->factors[g], d->cells, codewords, frames,
+                                 llrs, effort))
+            return false;
+    return true;
+}
