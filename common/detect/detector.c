@@ -19,12 +19,14 @@ typedef struct {
 struct bl_factors {
     bl_lanes *q_adjoint[BL_MAX_LAYERS], *r[BL_MAX_LAYERS]; /* by pass */
     bl_sphere *spheres[BL_LANES];
+    bl_lazy_channel *lazy;
 };
 
 struct bl_detector {
     bl_detector_spec spec;
     const bl_group *group;
     bl_method method;
+    bl_lazy *lazy; /* NULL unless it is lazy */
     bool sliced;
     int pass_count;
     pass passes[BL_MAX_LAYERS];
@@ -61,12 +63,20 @@ bl_method bl_detector_method(const bl_group *group, bl_modulation modulation,
         return detection.method;
     if (detection.counting)
         return BL_SPHERE;
-    /* A sphere search costs about as much as this many leaves in a vector lane, near the SNR where
-     * the curve falls. `tests/bench/run.sh cliffs` checks the choice. */
+    /* A sphere search costs about as much as this many leaves in a vector lane, at the SNRs where a
+     * curve spends its time. `tests/bench/run.sh cliffs` checks the choice. */
     const double unknowns = group->splits ? group->size : 2 * group->size;
-    const double break_even = hard ? 3000 : 4000 * unknowns * unknowns;
+    const double lazy = hard ? 700 : 3000, plain = hard ? 3000 : 4000 * unknowns * unknowns;
+    const double break_even = detection.metric == BL_L1 ? plain : lazy;
     return bl_exhaustive_leaves(group, modulation, detection.metric) <= break_even ? BL_EXHAUSTIVE
                                                                                    : BL_SPHERE;
+}
+
+bool bl_detector_is_lazy(const bl_group *group, bl_modulation modulation, bl_detection detection,
+                         bool hard)
+{
+    return bl_detector_method(group, modulation, detection, hard) == BL_SPHERE &&
+           !detection.counting && detection.metric == BL_L2;
 }
 
 /* Adds a pass that has symbol `top` in its last layer, and the others in turn. */
@@ -104,6 +114,10 @@ bl_detector *bl_detector_create(bl_arena *arena, const bl_detector_spec *spec,
         add_pass(d, last, 0, d->sliced);
     if (d->sliced)
         add_pass(d, 0, 0, last);
+    const bl_lazy_spec lazy = {spec->kernels, spec->constellation, group, spec->hard,
+                               spec->frame_codewords};
+    if (bl_detector_is_lazy(group, modulation, spec->detection, spec->hard))
+        d->lazy = bl_lazy_create(arena, &lazy);
     return arena->failed ? NULL : d;
 }
 
@@ -120,7 +134,10 @@ bl_factors *bl_detector_add_factors(const bl_detector *detector, bl_arena *arena
     const bl_sphere_spec sphere = {spec->constellation, group->size,
                                    group->splits,       spec->detection.metric == BL_L1,
                                    spec->hard,          spec->detection.counting};
-    for (int lane = 0; f && lane < BL_LANES && detector->method == BL_SPHERE; lane++)
+    if (f && detector->lazy)
+        f->lazy = bl_lazy_add_channel(detector->lazy, arena);
+    for (int lane = 0; f && lane < BL_LANES && detector->method == BL_SPHERE && !detector->lazy;
+         lane++)
         f->spheres[lane] = bl_sphere_create(arena, &sphere);
     return arena->failed ? NULL : f;
 }
@@ -166,7 +183,9 @@ void bl_detector_prepare(bl_detector *detector, bl_factors *factors, const bl_la
                 d->ordered[row * size + layer] = d->channel[row * size + d->passes[p].order[layer]];
         d->spec.kernels->qr(d->ordered, size, size, frames, factors->q_adjoint[p], factors->r[p]);
     }
-    for (int lane = 0; lane < frames && d->method == BL_SPHERE; lane++)
+    if (d->lazy)
+        bl_lazy_prepare(d->lazy, factors->lazy, factors->r[0], frames);
+    for (int lane = 0; lane < frames && factors->spheres[0]; lane++)
         bl_sphere_prepare(factors->spheres[lane], factors->r[0], lane);
 }
 
@@ -231,14 +250,37 @@ static bool search(bl_detector *d, const bl_factors *f, const pass *p, int v, si
     return !*effort->cancel;
 }
 
-bool bl_detector_metrics(bl_detector *detector, const bl_factors *factors, const bl_lanes *cells,
-                         size_t codewords, int frames, bl_reals *llrs, bl_effort *effort)
+bool bl_detector_take(bl_detector *detector, bl_factors *factors, const bl_lanes *cells,
+                      size_t codewords, size_t first_bit, int frames, bl_metrics metrics,
+                      bl_effort *effort)
 {
-    for (int v = 0; v < detector->group->vectors; v++)
-        for (const pass *p = detector->passes; p < detector->passes + detector->pass_count; p++) {
-            rotate(detector, factors, p, v, cells, codewords, frames);
-            if (!search(detector, factors, p, v, codewords, frames, llrs, effort))
+    bl_detector *d = detector;
+    const bl_layout *layout = d->spec.layout;
+    const size_t bits = (size_t)layout->slots * (size_t)layout->streams *
+                        (size_t)d->spec.constellation->alphabet.bits;
+    for (int v = 0; v < d->group->vectors; v++)
+        for (const pass *p = d->passes; p < d->passes + d->pass_count; p++) {
+            rotate(d, factors, p, v, cells, codewords, frames);
+            for (size_t i = 0; d->lazy && i < codewords; i++)
+                bl_lazy_add(d->lazy, factors->lazy, d->rotated + i * (size_t)d->group->size, v,
+                            first_bit + i * bits);
+            if (!d->lazy &&
+                !search(d, factors, p, v, codewords, frames, metrics.llrs + first_bit, effort))
                 return false;
         }
     return true;
+}
+
+bool bl_detector_search(bl_detector *detector, bl_factors *factors, double noise, int frames,
+                        bl_metrics metrics, bl_effort *effort)
+{
+    return !detector->lazy ||
+           bl_lazy_search(detector->lazy, factors->lazy, noise, frames, metrics, effort);
+}
+
+bool bl_detector_refine(bl_detector *detector, const bl_factors *factors, const uint32_t *wanted,
+                        bl_metrics metrics, bl_effort *effort)
+{
+    return !detector->lazy ||
+           bl_lazy_refine(detector->lazy, factors->lazy, wanted, metrics, effort);
 }

@@ -1,10 +1,7 @@
 /* The bit metrics of one stream group, for a block of frames. */
 #pragma once
 
-#include "base/arena.h"
-#include "mimo/layout.h"
-
-#include <stdatomic.h>
+#include "detect/lazy.h"
 
 typedef enum { BL_AUTO, BL_SPHERE, BL_EXHAUSTIVE, BL_ZERO_FORCING } bl_method;
 typedef enum { BL_L2, BL_L1 } bl_metric;
@@ -23,12 +20,8 @@ typedef struct {
     bool streams_interfere; /* and the detector must allow for it */
     bool hard;              /* only the signs of the metrics matter */
     size_t codewords;       /* the most that one call gets */
+    size_t frame_codewords; /* the most that a frame has on one channel */
 } bl_detector_spec;
-
-typedef struct {
-    const atomic_bool *cancel;
-    uint64_t multiplications[BL_LANES];
-} bl_effort;
 
 /* An exhaustive search beyond this many leaves is refused. */
 #define BL_MOST_LEAVES 0x1p24
@@ -42,6 +35,11 @@ double bl_exhaustive_leaves(const bl_group *group, bl_modulation modulation, bl_
 /* What `detection` comes to for this group: never BL_AUTO. */
 bl_method bl_detector_method(const bl_group *group, bl_modulation modulation,
                              bl_detection detection, bool hard);
+
+/* Whether the group's metrics are lazy. Counting and the l1 metric take the plain sphere decoder.
+ */
+bool bl_detector_is_lazy(const bl_group *group, bl_modulation modulation, bl_detection detection,
+                         bool hard);
 
 typedef struct bl_detector bl_detector;
 
@@ -60,7 +58,14 @@ bl_factors *bl_detector_add_factors(const bl_detector *detector, bl_arena *arena
 void bl_detector_prepare(bl_detector *detector, bl_factors *factors, const bl_lanes *coupling,
                          int frames);
 
-/* From whole codewords of cells, writes metric(1) - metric(0) at the places of the group's bits.
- * Divided by N0 these are the LLRs. False if cancelled. */
-bool bl_detector_metrics(bl_detector *detector, const bl_factors *factors, const bl_lanes *cells,
-                         size_t codewords, int frames, bl_reals *llrs, bl_effort *effort);
+/* Takes whole codewords of cells, whose bits start at `first_bit`. A lazy detector only keeps them;
+ * any other writes the metrics of the group's bits. These three return false if cancelled. */
+bool bl_detector_take(bl_detector *detector, bl_factors *factors, const bl_lanes *cells,
+                      size_t codewords, size_t first_bit, int frames, bl_metrics metrics,
+                      bl_effort *effort);
+
+/* Once all are taken: see bl_lazy_search and bl_lazy_refine. They do nothing unless it is lazy. */
+bool bl_detector_search(bl_detector *detector, bl_factors *factors, double noise, int frames,
+                        bl_metrics metrics, bl_effort *effort);
+bool bl_detector_refine(bl_detector *detector, const bl_factors *factors, const uint32_t *wanted,
+                        bl_metrics metrics, bl_effort *effort);

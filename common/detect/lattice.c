@@ -3,6 +3,26 @@
 #include <math.h>
 #include <string.h>
 
+void bl_lattice_real_matrix(const bl_constellation *constellation, const bl_lanes *r, int size,
+                            bool split, int lane, double *real)
+{
+    const double step = constellation->step, row_step = constellation->row_step;
+    const int n = split ? size : 2 * size;
+    for (int row = 0; row < size; row++)
+        for (int column = 0; column < size; column++, r++) {
+            const double re = r->re.lane[lane], im = r->im.lane[lane];
+            if (split) {
+                real[row * n + column] = re * step;
+                continue;
+            }
+            double *block = &real[2 * row * n + 2 * column];
+            block[0] = re * step;
+            block[1] = -im * row_step;
+            block[n] = im * step;
+            block[n + 1] = re * row_step;
+        }
+}
+
 void bl_lattice_init(bl_lattice *lattice, bl_arena *arena, int unknowns, int width, bool l1)
 {
     const size_t n = (size_t)unknowns;

@@ -5,9 +5,13 @@
 #pragma once
 
 #include "base/arena.h"
-#include "kernels/kernels.h"
+#include "modem/constellation.h"
 
-enum { BL_MAX_UNKNOWNS = 2 * BL_MAX_LAYERS };
+_Static_assert(BL_MAX_UNKNOWNS == 2 * BL_MAX_LAYERS, "a symbol has two real parts");
+
+/* This lane's complex R, of size x size, as the real matrix on those unknowns, by rows. */
+void bl_lattice_real_matrix(const bl_constellation *constellation, const bl_lanes *r, int size,
+                            bool split, int lane, double *real);
 
 /* One order in which to decide the unknowns. With z = R^-1 y, the unknown at depth k is best at
  * centre_k = z + sum over j < k of pulls[k][j] miss_j, where miss_j is the value chosen at depth j

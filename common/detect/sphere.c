@@ -56,22 +56,8 @@ bl_sphere *bl_sphere_create(bl_arena *arena, const bl_sphere_spec *spec)
 void bl_sphere_prepare(bl_sphere *sphere, const bl_lanes *r, int lane)
 {
     const bl_sphere_spec *spec = &sphere->spec;
-    const double step = spec->constellation->step, row_step = spec->constellation->row_step;
-    const int size = spec->size, n = sphere->lattice.unknowns;
     double real[BL_MAX_UNKNOWNS * BL_MAX_UNKNOWNS];
-    for (int row = 0; row < size; row++)
-        for (int column = 0; column < size; column++, r++) {
-            const double re = r->re.lane[lane], im = r->im.lane[lane];
-            if (spec->split) {
-                real[row * n + column] = re * step;
-                continue;
-            }
-            double *block = &real[2 * row * n + 2 * column];
-            block[0] = re * step;
-            block[1] = -im * row_step;
-            block[n] = im * step;
-            block[n + 1] = re * row_step;
-        }
+    bl_lattice_real_matrix(spec->constellation, r, spec->size, spec->split, lane, real);
     bl_lattice_set(&sphere->lattice, real);
     for (int digit = 0; digit < sphere->digits && !spec->hard; digit++)
         bl_lattice_order(&sphere->lattice, digit, &sphere->orders[digit]);

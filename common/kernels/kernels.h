@@ -6,6 +6,7 @@
 #pragma once
 
 #include "base/philox.h"
+#include "kernels/walk.h"
 
 #include <complex.h>
 #include <stdbool.h>
@@ -113,6 +114,10 @@ typedef struct {
     /* Writes metric(1) - metric(0) for each bit. */
     void (*search)(const bl_search *search, const bl_lanes *y, size_t repeats, int frames,
                    bl_reals *llrs);
+
+    /* Searches the trees below the roots, and adds the real multiplications that this takes. Here
+     * the lanes hold nodes of one frame. False if cancelled. */
+    bool (*walk)(const bl_walk *walk, bl_nodes roots, int root_level, uint64_t *multiplications);
 
     /* out[i] has the lanes in which llrs[i] is negative. */
     void (*signs)(const bl_reals *llrs, size_t count, uint32_t *out);

@@ -11,7 +11,10 @@ bl_search_profile bl_link_search(const bl_link *link)
     const bl_group *group = &layout.groups[0];
     return (bl_search_profile){
         bl_detector_method(group, link->modulation, link->detection, !bl_code_is_soft(&link->code)),
-        group->splits, bl_search_size(group, link->modulation),
+        group->splits,
+        bl_detector_is_lazy(group, link->modulation, link->detection,
+                            !bl_code_is_soft(&link->code)),
+        bl_search_size(group, link->modulation),
         bl_exhaustive_leaves(group, link->modulation, link->detection.metric)};
 }
 

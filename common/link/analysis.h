@@ -7,7 +7,7 @@
 /* The search of the largest group. */
 typedef struct {
     bl_method method;
-    bool splits;
+    bool splits, is_lazy;
     double size;   /* candidates, in the worst case */
     double leaves; /* that an exhaustive search would visit */
 } bl_search_profile;

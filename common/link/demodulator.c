@@ -26,7 +26,8 @@ bl_demodulator *bl_demodulator_create(bl_arena *arena, const bl_kernels *kernels
                                    .detection = link->detection,
                                    .streams_interfere = bl_link_detects_jointly(link),
                                    .hard = !bl_code_is_soft(&link->code),
-                                   .codewords = chunk};
+                                   .codewords = chunk,
+                                   .frame_codewords = bl_link_sizes(link).codewords};
     for (int g = 0; g < d->layout.group_count; g++)
         d->detectors[g] = bl_detector_create(arena, &spec, &d->layout.groups[g]);
     d->effective = BL_TAKE(arena, bl_link_sizes(link).effective, bl_lanes);
@@ -64,9 +65,9 @@ void bl_demodulator_prepare(bl_demodulator *demodulator, bl_rx_channel *channel,
         bl_detector_prepare(d->detectors[g], channel->factors[g], d->coupling, frames);
 }
 
-bool bl_demodulator_metrics(bl_demodulator *demodulator, const bl_rx_channel *channel,
-                            const bl_lanes *on_antennas, size_t codewords, int frames,
-                            bl_reals *llrs, bl_effort *effort)
+bool bl_demodulator_take(bl_demodulator *demodulator, const bl_rx_channel *channel,
+                         const bl_lanes *on_antennas, size_t codewords, size_t first_bit,
+                         int frames, bl_metrics metrics, bl_effort *effort)
 {
     bl_demodulator *d = demodulator;
     const int antennas = d->link->channel.rx_antennas, streams = d->layout.streams;
@@ -78,8 +79,28 @@ bool bl_demodulator_metrics(bl_demodulator *demodulator, const bl_rx_channel *ch
     d->kernels->transform(&combine, on_antennas, codewords * (size_t)d->layout.slots, frames,
                           d->cells);
     for (int g = 0; g < d->layout.group_count; g++)
-        if (!bl_detector_metrics(d->detectors[g], channel->factors[g], d->cells, codewords, frames,
-                                 llrs, effort))
+        if (!bl_detector_take(d->detectors[g], channel->factors[g], d->cells, codewords, first_bit,
+                              frames, metrics, effort))
             return false;
     return true;
+}
+
+bool bl_demodulator_search(bl_demodulator *demodulator, const bl_rx_channel *channel, double noise,
+                           int frames, bl_metrics metrics, bl_effort *effort)
+{
+    bool is_whole = true;
+    for (int g = 0; is_whole && g < demodulator->layout.group_count; g++)
+        is_whole = bl_detector_search(demodulator->detectors[g], channel->factors[g], noise, frames,
+                                      metrics, effort);
+    return is_whole;
+}
+
+bool bl_demodulator_refine(bl_demodulator *demodulator, const bl_rx_channel *channel,
+                           const uint32_t *wanted, bl_metrics metrics, bl_effort *effort)
+{
+    bool is_whole = true;
+    for (int g = 0; is_whole && g < demodulator->layout.group_count; g++)
+        is_whole = bl_detector_refine(demodulator->detectors[g], channel->factors[g], wanted,
+                                      metrics, effort);
+    return is_whole;
 }

@@ -22,7 +22,12 @@ bl_rx_channel bl_demodulator_add_channel(const bl_demodulator *demodulator, bl_a
 void bl_demodulator_prepare(bl_demodulator *demodulator, bl_rx_channel *channel,
                             const float complex *effective, double noise, int frames);
 
-/* Writes the metrics of up to bl_link_chunk codewords, from [slot][antenna]. False if cancelled. */
-bool bl_demodulator_metrics(bl_demodulator *demodulator, const bl_rx_channel *channel,
-                            const bl_lanes *on_antennas, size_t codewords, int frames,
-                            bl_reals *llrs, bl_effort *effort);
+/* Takes up to bl_link_chunk codewords as [slot][antenna]. These three do for every group what the
+ * detector's functions of the same names do, and return false if cancelled. */
+bool bl_demodulator_take(bl_demodulator *demodulator, const bl_rx_channel *channel,
+                         const bl_lanes *on_antennas, size_t codewords, size_t first_bit,
+                         int frames, bl_metrics metrics, bl_effort *effort);
+bool bl_demodulator_search(bl_demodulator *demodulator, const bl_rx_channel *channel, double noise,
+                           int frames, bl_metrics metrics, bl_effort *effort);
+bool bl_demodulator_refine(bl_demodulator *demodulator, const bl_rx_channel *channel,
+                           const uint32_t *wanted, bl_metrics metrics, bl_effort *effort);

@@ -91,6 +91,20 @@ const uint32_t *bl_link_places(const bl_link *link, bl_arena *arena)
     return places;
 }
 
+const uint32_t *bl_link_sources(const bl_link *link, const uint32_t *places, bl_arena *arena)
+{
+    const size_t length = bl_link_sizes(link).padded_bits;
+    const bl_code_sizes code = bl_link_code_sizes(link);
+    uint32_t *in_order = BL_TAKE(arena, code.sent, uint32_t),
+             *sources = BL_TAKE(arena, length, uint32_t);
+    if (arena->failed)
+        return NULL;
+    bl_codec_of(&link->code)->list_sent(&link->code, link->frame_bits, in_order);
+    for (size_t i = 0; i < length; i++)
+        sources[places[i]] = i < code.sent ? in_order[i] : (uint32_t)(code.encoded + i - code.sent);
+    return sources;
+}
+
 size_t bl_link_chunk(const bl_link *link)
 {
     enum { CELLS = 48 };

@@ -74,7 +74,7 @@ bool bl_link_has_perfect_csi(const bl_link *link);
 void bl_link_receiver_layout(const bl_link *link, bl_layout *layout);
 
 /* Stages of an earlier revision would misread the link, or refuse it. */
-enum { BL_REVISION = 2 };
+enum { BL_LAZY_REVISION = 3, BL_REVISION = 3 };
 unsigned bl_link_revision(const bl_link *link);
 
 /* N0 */
@@ -94,6 +94,10 @@ static inline bl_draw bl_batch_draw(const bl_link *link, bl_batch batch, bl_purp
 
 /* Where each coded or padding bit is sent, or NULL if out of memory. */
 const uint32_t *bl_link_places(const bl_link *link, bl_arena *arena);
+
+/* Which word is sent at each place: one of the encoder's, or one of the padding's, which follow
+ * them. NULL if out of memory. */
+const uint32_t *bl_link_sources(const bl_link *link, const uint32_t *places, bl_arena *arena);
 
 /* The codewords that a stage works on at a time, so that they stay in the first-level cache. */
 size_t bl_link_chunk(const bl_link *link);

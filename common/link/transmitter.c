@@ -11,19 +11,9 @@ struct bl_transmitter {
     bl_modulator *modulator;
     bl_tx_channel channel;
     uint32_t *bits;
-    uint32_t *words;   /* the encoder's, then random ones for the padding */
-    uint32_t *sources; /* which of the words is sent at each place */
+    uint32_t *words;         /* the encoder's, then random ones for the padding */
+    const uint32_t *sources; /* puncturing, padding and interleaving, as one table */
 };
-
-/* Puncturing, padding and interleaving come down to one table. */
-static void list_sources(bl_transmitter *tx, const uint32_t *places, uint32_t *in_order)
-{
-    const bl_code *code = &tx->link.code;
-    const size_t coded = tx->sizes.coded_bits, padding = bl_link_code_sizes(&tx->link).encoded;
-    bl_codec_of(code)->list_sent(code, tx->link.frame_bits, in_order);
-    for (size_t i = 0; i < tx->sizes.padded_bits; i++)
-        tx->sources[places[i]] = i < coded ? in_order[i] : (uint32_t)(padding + i - coded);
-}
 
 bl_transmitter *bl_transmitter_create(bl_arena *arena, const bl_kernels *kernels,
                                       const bl_link *link)
@@ -37,12 +27,9 @@ bl_transmitter *bl_transmitter_create(bl_arena *arena, const bl_kernels *kernels
     tx->modulator = bl_modulator_create(arena, kernels, &tx->link);
     tx->bits = BL_TAKE(arena, bl_source_room(link->frame_bits), uint32_t);
     tx->words = BL_TAKE(arena, bl_link_code_sizes(link).encoded + padding, uint32_t);
-    tx->sources = BL_TAKE(arena, sizes.padded_bits, uint32_t);
-    uint32_t *in_order = BL_TAKE(arena, sizes.coded_bits, uint32_t);
-    const uint32_t *places = bl_link_places(link, arena);
+    tx->sources = bl_link_sources(link, bl_link_places(link, arena), arena);
     if (arena->failed)
         return NULL;
-    list_sources(tx, places, in_order);
     tx->channel = bl_modulator_add_channel(tx->modulator, arena);
     return arena->failed ? NULL : tx;
 }

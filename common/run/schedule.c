@@ -78,9 +78,9 @@ static void begin_measuring(bl_schedule *s)
 static int calibration_frames(const bl_link *link)
 {
     const bool small = BL_MIN(link->channel.tx_antennas, link->channel.rx_antennas) <= 2;
-    const size_t wanted = bl_link_search(link).method == BL_SPHERE
-                              ? 512
-                              : BL_CALIBRATION_MOST_FRAMES / (small ? 2 : 1);
+    const bl_search_profile search = bl_link_search(link);
+    const bool is_slow = search.method == BL_SPHERE && (!search.is_lazy || search.leaves > 3e5);
+    const size_t wanted = is_slow ? 512 : BL_CALIBRATION_MOST_FRAMES / (small ? 2 : 1);
     return (int)BL_MAX(BL_MIN(wanted, wanted * 4096 / link->frame_bits), 128);
 }
 

@@ -156,7 +156,11 @@ static int rank(const bl_worker *worker, const bl_transfer *transfer, double bes
     const bool is_too_slow = rate > 0 && 4 * rate < best_rate &&
                              (double)bl_transfer_bytes(transfer) > rate * LEAST_OVERDUE_SECONDS;
     const bool has_failed_it = transfer->failures && worker->session == transfer->last_session;
-    return bl_worker_is_late(worker) ? 3 : has_failed_it ? 2 : is_too_slow;
+    /* Full metrics round differently, so the counts would depend on who got which batch. */
+    const bool rounds_differently = transfer->step == BL_RECEIVING &&
+                                    transfer->buffers.shared->is_lazy &&
+                                    bl_worker_hello(worker)->revision < BL_LAZY_REVISION;
+    return rounds_differently ? 4 : bl_worker_is_late(worker) ? 3 : has_failed_it ? 2 : is_too_slow;
 }
 
 /* The least loaded of the best rank, or NULL if those are all full. */
@@ -167,10 +171,12 @@ static bl_worker *choose_worker(const bl_dispatch *d, const bl_transfer *transfe
     bl_worker *best = NULL;
     double least = INFINITY;
     for (bl_worker *w = d->workers.first; w; w = w->next) {
-        if (!bl_worker_can_do(w, role, transfer->buffers.shared) || holds(w, transfer))
+        if (!bl_worker_can_do(w, role, transfer->buffers.shared))
             continue;
-        const double used = fmin(load(w, transfer, now), 1);
-        const double cost = 2 * rank(w, transfer, best_rate) + used;
+        /* A holder is as good as late, and cannot take it again. */
+        const bool is_holder = holds(w, transfer);
+        const double used = is_holder ? 1 : fmin(load(w, transfer, now), 1);
+        const double cost = 2 * BL_MAX(rank(w, transfer, best_rate), is_holder ? 3 : 0) + used;
         if (cost < least) {
             least = cost;
             best = used < 1 ? w : NULL;

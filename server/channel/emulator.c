@@ -1,5 +1,6 @@
 #include "channel/emulator.h"
 
+#include "link/analysis.h"
 #include "mimo/svd.h"
 
 #include <stdlib.h>
@@ -15,6 +16,7 @@ bl_shared_link *bl_shared_link_create(const bl_config *config, ProtobufCBinaryDa
     }
     shared->references = 1;
     shared->link = config->link;
+    shared->is_lazy = bl_link_search(&config->link).is_lazy;
     if (recording.len && (shared->recording = malloc(recording.len)))
         memcpy(shared->recording, recording.data, recording.len);
     if ((shared->recording || !recording.len || bl_fail(error, "out of memory")) &&

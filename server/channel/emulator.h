@@ -9,6 +9,7 @@
 typedef struct {
     int references;
     bl_link link;
+    bool is_lazy; /* its receiver uses lazy metrics */
     bl_wire_settings wire;
     float complex *recording;
     uint64_t recording_start;

@@ -1,4 +1,5 @@
-/* Prints the nanoseconds that each stage takes for an information bit, on one thread, as JSON.
+/* Prints the nanoseconds that each stage takes for an information bit, on one thread, as JSON,
+ * and the sphere decoder's multiplications.
  *   bench-stages [OPTION OF RUN...]    with one --snr */
 #include "base/log.h"
 #include "link/medium.h"
@@ -12,7 +13,7 @@ enum { FADING, TRANSMITTER, CHANNEL, DETECTOR, VITERBI, STAGES };
 static const char *const names[] = {"fading", "transmitter", "channel", "detector", "viterbi"};
 
 static const bl_kernels *kernels;
-static double seconds[STAGES], lap_start;
+static double seconds[STAGES], lap_start, multiplications;
 
 static void lap(int stage)
 {
@@ -29,16 +30,24 @@ static void timed_range(const bl_reals *values, size_t count, int frames, bl_rea
     kernels->magnitude_range(values, count, frames, least, most);
 }
 
+static void timed_viterbi(const bl_decoding *decoding, const bl_reals *scale, uint32_t *out)
+{
+    kernels->viterbi(decoding, scale, out);
+    lap(VITERBI);
+}
+
 static double run_stages(const bl_link *link, double snr_db, bl_arena *arena)
 {
     const bl_frame_sizes sizes = bl_link_sizes(link);
     bl_kernels timed = *kernels;
     timed.magnitude_range = timed_range;
+    timed.viterbi = timed_viterbi;
     bl_transmitter *tx = bl_transmitter_create(arena, kernels, link);
     bl_receiver *rx = bl_receiver_create(arena, &timed, link);
     static float complex matrices[4][BL_LANES * BL_MAX_ANTENNAS * BL_MAX_ANTENNAS];
     double weights[BL_LANES];
     uint32_t errors[BL_LANES];
+    uint64_t counted[BL_LANES];
     const bl_signals s = {matrices[0],
                           matrices[1],
                           weights,
@@ -56,7 +65,10 @@ static double run_stages(const bl_link *link, double snr_db, bl_arena *arena)
         lap(TRANSMITTER);
         bl_medium_carry(link, kernels, NULL, batch, &s);
         lap(CHANNEL);
-        bl_receiver_decode(rx, batch, s.effective, s.received, &cancel, (bl_frame_results){errors});
+        bl_receiver_decode(rx, batch, s.effective, s.received, &cancel,
+                           (bl_frame_results){errors, counted});
+        for (int lane = 0; lane < BL_LANES; lane++)
+            multiplications += (double)counted[lane];
         lap(bl_code_is_soft(&link->code) ? VITERBI : DETECTOR);
     }
     return (double)batch.first_frame * (double)link->frame_bits;
@@ -82,6 +94,9 @@ int main(int argc, char **argv)
     printf("{\"kernels\": \"%s\"", kernels->name);
     for (int stage = 0; stage < STAGES; stage++)
         printf(", \"%s\": %.3f", names[stage], 1e9 * seconds[stage] / bits);
-    puts("}");
+    const bl_frame_sizes sizes = bl_link_sizes(&config.link);
+    const size_t metrics = bl_code_is_soft(&config.link.code) ? 2 * sizes.padded_bits : sizes.slots;
+    printf(", \"mults_per_metric\": %.4g}\n",
+           multiplications * (double)config.link.frame_bits / bits / (double)metrics);
     return BL_DONE;
 }

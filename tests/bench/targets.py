@@ -21,7 +21,7 @@ CHAINS = [  # name, our options, IT++'s arguments, target
         500,
     ),
 ]
-DETECTOR_BOUND = "--scheme fp --antennas 4x4 --mod 64qam --rate 4/5 --snr 25"
+DETECTOR_BOUND = "--scheme fp --antennas 4x4 --mod 64qam --rate 4/5 --snr 20"
 
 
 def tool(name, *arguments):
@@ -72,7 +72,7 @@ def against_ourselves(one, two):
     )
     row("10 times the frames", many, "50,000 frames", few, "1 / 1.3")
     pair, single = best(*(lambda lab=lab: rate(DETECTOR_BOUND, lab.route()) for lab in (two, one)))
-    row("2 receivers, fp 4x4 64-QAM", pair, "1 receiver", single, 1.7)
+    row("2 receivers, fp 4x4 64-QAM, 20 dB", pair, "1 receiver", single, 1.7)
 
 
 def footprint(lab):

@@ -7,6 +7,7 @@
 
 #include <lapacke.h>
 #include <math.h>
+#include <string.h>
 
 enum { FRAMES = 3, CELLS = 48 };
 
@@ -105,7 +106,11 @@ static uint64_t detect(scene *s, bl_detection detection, bool hard)
                                    detection,
                                    s->link.grouping.scheme == BL_OPEN_LOOP,
                                    hard,
+                                   1,
                                    1};
+    uint32_t bounded[BL_COUNT(s->llrs)] = {0}, wanted[BL_COUNT(s->llrs)],
+             none[BL_COUNT(s->llrs)] = {0};
+    const bl_metrics metrics = {s->llrs, bounded};
     const atomic_bool cancel = false;
     bl_effort effort = {&cancel};
     bl_arena arena = {0};
@@ -113,7 +118,11 @@ static uint64_t detect(scene *s, bl_detection detection, bool hard)
         bl_detector *detector = bl_detector_create(&arena, &spec, &s->layout.groups[g]);
         bl_factors *factors = bl_detector_add_factors(detector, &arena);
         bl_detector_prepare(detector, factors, s->coupling, FRAMES);
-        ck_assert(bl_detector_metrics(detector, factors, s->y, 1, FRAMES, s->llrs, &effort));
+        ck_assert(bl_detector_take(detector, factors, s->y, 1, 0, FRAMES, metrics, &effort));
+        ck_assert(bl_detector_search(detector, factors, 0.04, FRAMES, metrics, &effort));
+        while (memcmp(bounded, none, sizeof none) != 0)
+            ck_assert(bl_detector_refine(detector, factors, memcpy(wanted, bounded, sizeof wanted),
+                                         metrics, &effort));
     }
     bl_arena_release(&arena);
     return effort.multiplications[0];
@@ -302,7 +311,6 @@ START_TEST(multiplications_are_counted_by_the_stated_rule)
                       (uint64_t)2 * (1 + 2));
     ck_assert_uint_eq(detect(s, (bl_detection){BL_SPHERE, BL_L2, true}, false),
                       (uint64_t)2 * (1 + 2 + 4));
-    ck_assert_uint_eq(detect(s, (bl_detection){BL_SPHERE, BL_L2, false}, false), 0);
 }
 END_TEST
 

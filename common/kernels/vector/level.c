@@ -15,6 +15,7 @@ const bl_kernels KERNEL(table) = {
     .equalize = KERNEL(equalize),
     .qr = KERNEL(qr),
     .search = KERNEL(search),
+    .walk = KERNEL(walk),
     .signs = KERNEL(signs),
     .count_differences = KERNEL(count_differences),
     .magnitude_range = KERNEL(magnitude_range),

@@ -19,6 +19,7 @@ DECLARE(right_singular_vectors);
 DECLARE(equalize);
 DECLARE(qr);
 DECLARE(search);
+DECLARE(walk);
 DECLARE(signs);
 DECLARE(count_differences);
 DECLARE(magnitude_range);

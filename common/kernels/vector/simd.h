@@ -234,6 +234,47 @@ INLINE uint32_t vf_greater_bits(vf a, vf b)
 #endif
 }
 
+INLINE vf vf_gather(const float *table, vi indices)
+{
+    vf values;
+    for (int l = 0; l < FLOATS; l++)
+        values[l] = table[indices[l]];
+    return values;
+}
+
+/* vf_pack moves the lanes whose bits were set to the front, in order. The rest hold anything. */
+#if VECTOR_BYTES == 64
+typedef __mmask16 packing;
+INLINE packing packing_of(uint32_t bits)
+{
+    return (packing)bits;
+}
+
+INLINE vf vf_pack(vf values, packing kept)
+{
+    return _mm512_mask_compress_ps(values, kept, values);
+}
+#else
+typedef vu packing;
+INLINE packing packing_of(uint32_t bits)
+{
+    /* The numbers of the bits that are set in four, a nibble each. */
+    static const uint16_t lists[16] = {0x0, 0x0,  0x1,  0x10,  0x2,  0x20,  0x21,  0x210,
+                                       0x3, 0x30, 0x31, 0x310, 0x32, 0x320, 0x321, 0x3210};
+    const uint32_t upper = (lists[bits >> 4] + 0x4444u) << 4 * __builtin_popcount(bits & 15);
+    return ((lists[bits & 15] | upper) >> 4 * LANE_NUMBERS) % FLOATS;
+}
+
+INLINE vf vf_pack(vf values, packing kept)
+{
+#if VECTOR_BYTES == 32
+    return _mm256_permutevar8x32_ps(values, (__m256i)kept);
+#else
+    return (vf){values[kept[0]], values[kept[1]], values[kept[2]], values[kept[3]]};
+#endif
+}
+#endif
+
 /* All the lanes as shorts. Part p is made of the floats at two places, which are chosen so that the
  * pack instruction leaves the lanes in order. */
 enum { SHORT_PARTS = BL_LANES / SHORTS };

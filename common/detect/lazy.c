@@ -1,0 +1,254 @@
+#include "detect/lazy.h"
+
+#include "base/error.h"
+#include "detect/bounded.h"
+#include "detect/lattice.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Each refinement widens a bound by this factor. */
+static const float WIDENING = 2.5f;
+
+/* In units of N0. A wider one saves the decoder passes, but costs the more, the deeper the tree. */
+static float first_bound(int unknowns)
+{
+    return fmaxf(fminf(36.0f / (float)unknowns, 4), 2);
+}
+
+enum {
+    MOST_BITS = BL_MAX_LAYERS * BL_MAX_LABEL_BITS,
+    MOST_REFLECTIONS = BL_MAX_UNKNOWNS * BL_MAX_UNKNOWNS / 2
+};
+
+struct bl_lazy {
+    bl_lazy_spec spec;
+    int unknowns, axes; /* with the real split, each axis is a vector of its own */
+    int digits, digit_bits;
+    size_t room; /* vectors of a frame */
+    /* By vector of the group and axis: where in the codeword each bit is, in the order of gaps. */
+    uint16_t offsets[BL_MAX_SLOTS][2][MOST_BITS];
+    bl_lattice lattice;
+    bl_order order;
+    bl_bounded_search *search;
+    float y[BL_MAX_UNKNOWNS * BL_SEARCH_VECTORS];
+    bl_closest closest[BL_SEARCH_VECTORS];
+    float gaps[BL_SEARCH_VECTORS * MOST_BITS];
+    uint32_t *lanes; /* by vector: those that want it refined */
+};
+
+typedef struct {
+    size_t first_bit;
+    const uint16_t *offsets;
+} vector_place;
+
+struct bl_lazy_channel {
+    size_t count;
+    vector_place *places;
+    float *y;            /* [lane][unknown][vector] */
+    bl_closest *closest; /* [lane][vector] */
+    struct {
+        bl_triangle triangle;
+        bl_reflection reflections[MOST_REFLECTIONS], *end;
+    } frames[BL_LANES];
+};
+
+static void list_offsets(bl_lazy *z)
+{
+    const bl_group *group = z->spec.group;
+    const int bits = z->spec.constellation->alphabet.bits, per_symbol = z->digits / group->size;
+    for (int v = 0; v < group->vectors; v++)
+        for (int axis = 0; axis < z->axes; axis++)
+            for (int i = 0; i < z->digits * z->digit_bits; i++) {
+                const int digit = i / z->digit_bits, half = axis + digit % per_symbol;
+                z->offsets[v][axis][i] =
+                    (uint16_t)(group->symbols[v][digit / per_symbol] * bits +
+                               (half + 1) * z->digit_bits - 1 - i % z->digit_bits);
+            }
+}
+
+bl_lazy *bl_lazy_create(bl_arena *arena, const bl_lazy_spec *spec)
+{
+    const bl_alphabet *alphabet = &spec->constellation->alphabet;
+    const int width = alphabet->levels ? 1 : 2;
+    bl_lazy *z = BL_TAKE(arena, 1, bl_lazy);
+    if (!z)
+        return NULL;
+    z->spec = *spec;
+    z->axes = spec->group->splits ? 2 : 1;
+    z->unknowns = 2 * spec->group->size / z->axes;
+    z->digits = z->unknowns / width;
+    z->digit_bits = alphabet->bits * width / 2;
+    z->room = spec->codewords * (size_t)(spec->group->vectors * z->axes);
+    list_offsets(z);
+    bl_lattice_init(&z->lattice, arena, z->unknowns, width, false);
+    bl_order_init(&z->order, arena, z->unknowns);
+    z->search = bl_bounded_create(arena, spec->kernels, spec->constellation, z->unknowns);
+    z->lanes = BL_TAKE(arena, z->room, uint32_t);
+    return arena->failed ? NULL : z;
+}
+
+bl_lazy_channel *bl_lazy_add_channel(const bl_lazy *lazy, bl_arena *arena)
+{
+    bl_lazy_channel *c = BL_TAKE(arena, 1, bl_lazy_channel);
+    if (!c)
+        return NULL;
+    c->places = BL_TAKE(arena, lazy->room, vector_place);
+    c->y = BL_TAKE(arena, BL_LANES * (size_t)lazy->unknowns * lazy->room, float);
+    c->closest = BL_TAKE(arena, BL_LANES * lazy->room, bl_closest);
+    return arena->failed ? NULL : c;
+}
+
+/* The most reliable unknowns go to the top of the tree. */
+void bl_lazy_prepare(bl_lazy *lazy, bl_lazy_channel *channel, const bl_lanes *r, int frames)
+{
+    const int n = lazy->unknowns;
+    channel->count = 0;
+    for (int lane = 0; lane < frames; lane++) {
+        double real[BL_MAX_UNKNOWNS * BL_MAX_UNKNOWNS];
+        bl_triangle *triangle = &channel->frames[lane].triangle;
+        bl_reflection *end = channel->frames[lane].reflections;
+        bl_lattice_real_matrix(lazy->spec.constellation, r, lazy->spec.group->size, lazy->axes == 2,
+                               lane, real);
+        bl_lattice_set(&lazy->lattice, real);
+        bl_lattice_order(&lazy->lattice, -1, &lazy->order);
+        bl_triangle_init(triangle, n, real);
+        for (int depth = 0; depth < n; depth++)
+            end = bl_triangle_raise(triangle, lazy->order.unknowns[depth], n - 1 - depth, end);
+        channel->frames[lane].end = end;
+    }
+}
+
+static float *y_of(const bl_lazy *z, const bl_lazy_channel *c, int lane)
+{
+    return c->y + (size_t)lane * (size_t)z->unknowns * z->room;
+}
+
+void bl_lazy_add(const bl_lazy *lazy, bl_lazy_channel *channel, const bl_lanes *y, int v,
+                 size_t first_bit)
+{
+    for (int axis = 0; axis < lazy->axes; axis++, channel->count++) {
+        channel->places[channel->count] = (vector_place){first_bit, lazy->offsets[v][axis]};
+        for (int i = 0; i < lazy->unknowns; i++) {
+            const bl_lanes *entry = &y[lazy->axes == 2 ? i : i / 2];
+            const bl_reals *part = (lazy->axes == 2 ? axis : i % 2) ? &entry->im : &entry->re;
+            for (int lane = 0; lane < BL_LANES; lane++)
+                y_of(lazy, channel, lane)[(size_t)i * lazy->room + channel->count] =
+                    part->lane[lane];
+        }
+    }
+}
+
+static void write_vector(const bl_lazy *z, vector_place place, const bl_closest *closest,
+                         const float *gaps, float bound, int lane, bl_metrics metrics)
+{
+    const uint16_t *offset = place.offsets;
+    const int digits = z->digits, digit_bits = z->digit_bits;
+    const bool hard = z->spec.hard;
+    for (int digit = 0; digit < digits; digit++)
+        for (int bit = 0, label = closest->labels[digit]; bit < digit_bits;
+             bit++, gaps++, offset++) {
+            const size_t at = place.first_bit + *offset;
+            const float sign = 1 - (float)(2 * (label >> bit & 1));
+            metrics.llrs[at].lane[lane] = hard ? sign : sign * *gaps;
+            if (!hard)
+                metrics.bounded[at] |= (uint32_t)(*gaps >= bound) << lane;
+        }
+}
+
+bool bl_lazy_search(bl_lazy *lazy, bl_lazy_channel *channel, double noise, int frames,
+                    bl_metrics metrics, bl_effort *effort)
+{
+    bl_lazy *z = lazy;
+    const size_t bits = (size_t)z->digits * (size_t)z->digit_bits;
+    const float usable_noise = (float)fmax(noise, 1e-24);
+    const float bound = z->spec.hard ? 0 : first_bound(z->unknowns) * usable_noise;
+    for (int lane = 0; lane < frames; lane++) {
+        const bl_reflection *reflections = channel->frames[lane].reflections,
+                            *end = channel->frames[lane].end;
+        const bl_search_effort own = {effort->cancel, &effort->multiplications[lane]};
+        bl_reflect(reflections, end, y_of(z, channel, lane), z->room, channel->count);
+        *own.multiplications += 4 * (size_t)(end - reflections) * channel->count;
+        for (size_t first = 0; first < channel->count; first += BL_SEARCH_VECTORS) {
+            const bl_vectors vectors = {&channel->frames[lane].triangle,
+                                        (int)BL_MIN(BL_SEARCH_VECTORS, channel->count - first),
+                                        y_of(z, channel, lane) + first,
+                                        z->room,
+                                        channel->closest + (size_t)lane * z->room + first,
+                                        z->gaps};
+            if (!bl_bounded_closest(z->search, vectors, bound, usable_noise, own))
+                return false;
+            for (size_t v = 0; v < (size_t)vectors.count; v++)
+                write_vector(z, channel->places[first + v], &vectors.closest[v], z->gaps + v * bits,
+                             bound, lane, metrics);
+        }
+    }
+    return true;
+}
+
+/* Also no less than the noise that this vector shows, in case N0 is not all of it. */
+static float wider_bound(const bl_lazy *z, const bl_closest *closest, float llr)
+{
+    return BL_MAX(WIDENING * fabsf(llr), closest->metric / (float)z->unknowns);
+}
+
+static bool refine_vectors(bl_lazy *z, const bl_lazy_channel *c, int lane, const size_t *chosen,
+                           int count, const uint32_t *wanted, bl_metrics metrics, bl_effort *effort)
+{
+    const int bits = z->digits * z->digit_bits;
+    for (int k = 0; k < count; k++) {
+        const vector_place place = c->places[chosen[k]];
+        z->closest[k] = c->closest[(size_t)lane * z->room + chosen[k]];
+        for (int i = 0; i < z->unknowns; i++)
+            z->y[i * BL_SEARCH_VECTORS + k] = y_of(z, c, lane)[(size_t)i * z->room + chosen[k]];
+        for (int i = 0; i < bits; i++) {
+            const size_t at = place.first_bit + place.offsets[i];
+            z->gaps[k * bits + i] =
+                wanted[at] >> lane & 1 ? wider_bound(z, &z->closest[k], metrics.llrs[at].lane[lane])
+                                       : 0;
+        }
+    }
+    const bl_vectors vectors = {&c->frames[lane].triangle, count,      z->y,
+                                BL_SEARCH_VECTORS,         z->closest, z->gaps};
+    if (!bl_bounded_gaps(z->search, vectors,
+                         (bl_search_effort){effort->cancel, &effort->multiplications[lane]}))
+        return false;
+    for (int k = 0; k < count; k++)
+        for (int i = 0; i < bits; i++) {
+            const size_t at = c->places[chosen[k]].first_bit + c->places[chosen[k]].offsets[i];
+            float *llr = &metrics.llrs[at].lane[lane];
+            if (!(wanted[at] >> lane & 1))
+                continue;
+            if (z->gaps[k * bits + i] < wider_bound(z, &z->closest[k], *llr) ||
+                isinf(z->gaps[k * bits + i]))
+                metrics.bounded[at] &= ~(1u << lane);
+            *llr = copysignf(z->gaps[k * bits + i], *llr);
+        }
+    return true;
+}
+
+bool bl_lazy_refine(bl_lazy *lazy, const bl_lazy_channel *channel, const uint32_t *wanted,
+                    bl_metrics metrics, bl_effort *effort)
+{
+    uint32_t lanes = 0;
+    for (size_t v = 0; v < channel->count; v++) {
+        const vector_place place = channel->places[v];
+        lazy->lanes[v] = 0;
+        for (int i = 0; i < lazy->digits * lazy->digit_bits; i++)
+            lazy->lanes[v] |= wanted[place.first_bit + place.offsets[i]];
+        lanes |= lazy->lanes[v];
+    }
+    for (; lanes; lanes &= lanes - 1) {
+        const int lane = __builtin_ctz(lanes);
+        for (size_t v = 0; v < channel->count;) {
+            size_t chosen[BL_SEARCH_VECTORS];
+            int count = 0;
+            for (; v < channel->count && count < BL_SEARCH_VECTORS; v++)
+                if (lazy->lanes[v] >> lane & 1)
+                    chosen[count++] = v;
+            if (!refine_vectors(lazy, channel, lane, chosen, count, wanted, metrics, effort))
+                return false;
+        }
+    }
+    return true;
+}

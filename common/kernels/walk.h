@@ -1,0 +1,73 @@
+/* What the tree search kernel works on: min |y - R x|^2 in real numbers, for many y and one R.
+ *
+ * R is upper triangular, so the search decides the last unknown first. A node on level k has the
+ * unknowns above k decided. A place is the number of a value on its grid, counted from the lowest.
+ * Values are in units of the grid's spacing. */
+#pragma once
+
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+    BL_MAX_UNKNOWNS = 32,
+    BL_MAX_PLACES = 16,
+    BL_PLACES_IN_WORD = 8, /* a path has four bits for each level */
+    BL_PATH_WORDS = BL_MAX_UNKNOWNS / BL_PLACES_IN_WORD,
+    BL_NODE_SLACK = 16, /* a vector may be read or written past a list's end */
+    BL_STACK_NODES = (BL_MAX_PLACES + 3) * BL_NODE_SLACK,
+};
+
+/* With HEX, each odd unknown is a symbol's row, and the one before it the place in that row. */
+typedef struct {
+    bool is_hex;
+    int rows; /* or the values on either axis of QAM */
+    float first_row;
+    float first_in_row[BL_MAX_PLACES], last_place[BL_MAX_PLACES];
+} bl_grid;
+
+/* A node's fields. The slot and the path are integers, whose bits are kept in floats. */
+enum {
+    BL_METRIC_FIELD,
+    BL_SLOT_FIELD, /* which radius applies to it */
+    BL_PATH_FIELD,
+    BL_RESIDUAL_FIELD = BL_PATH_FIELD + BL_PATH_WORDS, /* y less the decided unknowns' columns */
+    BL_NODE_FIELDS = BL_RESIDUAL_FIELD + BL_MAX_UNKNOWNS,
+};
+
+/* A list of nodes, as [field][node]. */
+typedef struct {
+    float *fields;
+    int room, count;
+} bl_nodes;
+
+static inline float *bl_node_field(const bl_nodes *nodes, int field)
+{
+    return nodes->fields + (ptrdiff_t)field * nodes->room;
+}
+
+typedef struct {
+    float metric;
+    int32_t slot;
+    uint32_t path[BL_PATH_WORDS];
+} bl_leaf;
+
+static inline int bl_path_place(const uint32_t *path, int level)
+{
+    return (int)(path[level / BL_PLACES_IN_WORD] >> level % BL_PLACES_IN_WORD * 4 & 15);
+}
+
+typedef struct {
+    int unknowns;
+    const bl_grid *grid;
+    const float *columns;     /* R, by columns of `unknowns` entries */
+    const float *reciprocals; /* of its diagonal, or 0 */
+    int most_children;        /* of a node; 1 follows only the nearest */
+    const float *radii;       /* by slot: only smaller metrics matter */
+    /* Gets every leaf inside its radius, and may shrink any radius. */
+    void (*reach)(void *context, const bl_leaf *leaf);
+    void *context;
+    float *work; /* unknowns x BL_NODE_FIELDS x BL_STACK_NODES */
+    const atomic_bool *cancel;
+} bl_walk;
