@@ -14,16 +14,18 @@ static const bl_flag flags[] = {
     {"output", "DIR", "gets each figure's .json, .csv and .svg"},
     {"quick", NULL, "a rough look, with a twentieth of the frames"},
     {"deep", NULL, "ten times the frames"},
-    {"figure", "NAME", "only this one: ber-2x2, ber-4x4, mults-coded, mults-uncoded or diversity"},
+    {"figure", "NAME",
+     "only this one: ber-2x2, ber-4x4, ber-hex, mults-coded, mults-uncoded or diversity"},
 };
 static const bl_flag_table table = BL_FLAG_TABLE("Options", flags);
 
 /* Each has its scenario in figures/. */
-static const char *const names[] = {"ber-2x2",       "ber-4x4",   "mults-coded",
+static const char *const names[] = {"ber-2x2",       "ber-4x4",   "ber-hex", "mults-coded",
                                     "mults-uncoded", "diversity", NULL};
 static const bl_chart_spec charts[] = {
     {BL_PLOT_BER, .title = "Perfect coding and full precoding: 2x2, rate 2/3"},
     {BL_PLOT_BER, .title = "Perfect coding and full precoding: 4x4, rate 4/5"},
+    {BL_PLOT_BER, .title = "Perfect coding and full precoding with HEX: 3x3 and 6x6, rate 4/5"},
     {BL_PLOT_MULTIPLICATIONS, .title = "Search cost with a code: 64-QAM"},
     {BL_PLOT_MULTIPLICATIONS, .title = "Search cost without a code: 64-QAM"},
     {BL_PLOT_BER, .title = "Diversity, by importance sampling: 4-QAM"},
@@ -116,7 +118,7 @@ const bl_command bl_reproduce_command = {
     "--output DIR",
     0,
     0,
-    "Make the figures of Li and Ayanoglu's paper, and one of diversity",
+    "Make the figures of Li and Ayanoglu's paper, and two more",
     "It takes a few minutes on two cores. It continues from whatever is in DIR, so an interrupted "
     "or a\n"
     "quick run is never wasted.",

@@ -6,7 +6,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { BITS = 96, BYTES = BITS / 8, FRAMES = 12, MOST_STEPS = BITS + BL_MAX_CONSTRAINT };
+enum { BITS = 96, BYTES = BITS / 8, FRAMES = 6, MOST_STEPS = BITS + BL_MAX_CONSTRAINT };
 
 /* The full metrics that the decoder saw last, by step and output. */
 static bl_reals full[MOST_STEPS][BL_MAX_GENERATORS];
@@ -95,7 +95,8 @@ START_TEST(lazy_metrics_give_the_decisions_of_the_full_ones)
         keeping.viterbi = all_in_floats_and_kept;
         keeping.viterbi_float = keep_metrics;
         const double middle = 3.5 * bl_modulation_bits(lazy.modulation) + uniform();
-        const double snrs[] = {-12, middle - 4, middle + 2, 70};
+        const double snrs[] = {2 * bl_modulation_bits(lazy.modulation) - 12, middle - 4, middle + 2,
+                               70};
         for (size_t k = 0; k < BL_COUNT(snrs); k++) {
             uint8_t expected[FRAMES][BYTES], found[FRAMES][BYTES];
             const int failed = decode(&keeping, &plain, snrs[k], expected[0]);

@@ -219,7 +219,7 @@ def test_reproduce_makes_every_figure_and_resumes(lab):
     first = Path("figures/ber-2x2.json").read_text()
     made = beamlink("reproduce --quick --output figures").stdout.split()
     assert Path("figures/ber-2x2.json").read_text() == first
-    assert len(made) == 5 and len(os.listdir("figures")) == 15
+    assert len(made) == 6 and len(os.listdir("figures")) == 18
     for path in made:
         assert all(
             curve["complete"]
