@@ -14,7 +14,7 @@ foreach(level ${levels})
     list(APPEND kernel_objects $<TARGET_OBJECTS:kernels_${level}>)
 endforeach()
 
-foreach(folder base kernels fec modem mimo detect channel link options run)
+foreach(folder base kernels fec modem mimo ofdm detect channel link options run)
     file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.c)
     list(APPEND core_sources ${sources})
 endforeach()

@@ -1,3 +1,4 @@
+#include "channel/delay_line.h"
 #include "command.h"
 #include "input/files.h"
 #include "link/analysis.h"
@@ -53,6 +54,43 @@ static json_t *spectrum_to_json(const bl_spectrum *spectrum)
     return terms;
 }
 
+static json_t *air_time_to_json(const bl_link *link)
+{
+    const bl_frame_sizes sizes = bl_link_sizes(link);
+    const double peak = (double)link->frame_bits / (double)sizes.samples;
+    const int each =
+        bl_feedback_bits(&link->feedback, link->channel.tx_antennas, link->grouping.streams) +
+        2 * link->channel.csi_bits * link->channel.tx_antennas * link->channel.rx_antennas;
+    const int group = BL_MAX(link->feedback.group, 1),
+              groups = ((int)sizes.subcarriers + group - 1) / group;
+    return json_pack("{sI si sI sI sI sf sf so?}", "used_subcarriers",
+                     (json_int_t)sizes.subcarriers, "pilot_symbols", link->pilots, "data_symbols",
+                     (json_int_t)sizes.symbols - link->pilots, "padding_bits",
+                     (json_int_t)(sizes.padded_bits - sizes.coded_bits), "samples",
+                     (json_int_t)sizes.samples, "peak_throughput", peak, "overhead",
+                     1 - peak / bl_link_efficiency(link), "feedback_bits",
+                     each ? json_integer((json_int_t)each * groups) : NULL);
+}
+
+static json_t *delays_to_json(const bl_link *link)
+{
+    const double rate = bl_ofdm_sample_rate(&link->ofdm);
+    bl_delay_line line;
+    if (!link->ofdm.size)
+        return NULL;
+    bl_delay_line_init(&line, &link->channel, &link->ofdm);
+    json_t *facts =
+        json_pack("{sf sf}", "sample_rate", rate, "prefix_seconds", link->ofdm.prefix / rate);
+    if (!link->channel.recorded_subcarriers)
+        json_object_update_new(
+            facts, json_pack("{si sf sf sf si sf}", "paths", line.count, "rms_delay_seconds",
+                             line.rms_seconds, "longest_delay_seconds", line.longest_seconds,
+                             "power_beyond_prefix", line.power_beyond_prefix,
+                             "filter_delay_samples", line.lateness, "interpolation_error_db",
+                             10 * log10(fmax(line.error, 1e-30))));
+    return facts;
+}
+
 static json_t *describe(const bl_config *config)
 {
     const bl_link *link = &config->link;
@@ -66,16 +104,39 @@ static json_t *describe(const bl_config *config)
         return NULL;
     const int diversity = weight.least > 0 ? bl_link_diversity(link) : 0;
     bl_config_label(config, label, sizeof label);
-    return json_pack("{ss so sf sI sI sb sf ss sf sb so? so? so so so}", "label", label, "config",
-                     bl_config_to_json(config), "spectral_efficiency", bl_link_efficiency(link),
-                     "coded_bits", (json_int_t)sizes.coded_bits, "slots", (json_int_t)sizes.slots,
-                     "real_split", search.splits, "search_size", search.size, "detector",
-                     bl_method_names[search.method], "least_weight", weight.least,
-                     "least_weight_is_exact", weight.is_exact, "predicted_diversity",
+    return json_pack("{ss so sf sI sI sb sf ss sf sb so? so? so so so so so?}", "label", label,
+                     "config", bl_config_to_json(config), "spectral_efficiency",
+                     bl_link_efficiency(link), "coded_bits", (json_int_t)sizes.coded_bits, "slots",
+                     (json_int_t)sizes.slots, "real_split", search.splits, "search_size",
+                     search.size, "detector", bl_method_names[search.method], "least_weight",
+                     weight.least, "least_weight_is_exact", weight.is_exact, "predicted_diversity",
                      diversity ? json_integer(diversity) : NULL, "free_distance",
                      spectrum.free_distance ? json_integer(spectrum.free_distance) : NULL,
                      "spectrum", spectrum_to_json(&spectrum), "generator", generator_to_json(link),
-                     "constellation", constellation_to_json(link->modulation));
+                     "constellation", constellation_to_json(link->modulation), "layout",
+                     air_time_to_json(link), "ofdm", delays_to_json(link));
+}
+
+static void print_layout(const json_t *facts)
+{
+    const json_t *layout = json_object_get(facts, "layout"), *ofdm = json_object_get(facts, "ofdm");
+    printf("layout               %.0f pilot and %.0f data symbols",
+           bl_number(layout, "pilot_symbols"), bl_number(layout, "data_symbols"));
+    if (json_is_object(ofdm))
+        printf(" on %.0f subcarriers: %.0f samples at %.6g MHz",
+               bl_number(layout, "used_subcarriers"), bl_number(layout, "samples"),
+               bl_number(ofdm, "sample_rate") / 1e6);
+    printf("; %.0f bits of padding\n", bl_number(layout, "padding_bits"));
+    printf("overhead             %.1f%%, which leaves a throughput of %.4g bit/s/Hz at most\n",
+           100 * bl_number(layout, "overhead"), bl_number(layout, "peak_throughput"));
+    if (json_object_get(ofdm, "paths"))
+        printf("delay spread         %.4g ns RMS; the last path is at %.4g ns, and the prefix is "
+               "%.4g ns\n",
+               1e9 * bl_number(ofdm, "rms_delay_seconds"),
+               1e9 * bl_number(ofdm, "longest_delay_seconds"),
+               1e9 * bl_number(ofdm, "prefix_seconds"));
+    if (!isnan(bl_number(layout, "feedback_bits")))
+        printf("feedback             %.0f bits a frame\n", bl_number(layout, "feedback_bits"));
 }
 
 static void print_figures(const json_t *facts)
@@ -86,6 +147,7 @@ static void print_figures(const json_t *facts)
     printf("frame                %.0f information bits, %.0f coded bits, %.0f time slots\n",
            bl_number(config, "frame_bits"), bl_number(facts, "coded_bits"),
            bl_number(facts, "slots"));
+    print_layout(facts);
     printf("real split           %s\n",
            json_is_true(json_object_get(facts, "real_split")) ? "yes" : "no");
     printf("search size          %.6g candidates at worst; detector %s\n",
@@ -96,7 +158,8 @@ static void print_figures(const json_t *facts)
     if (isnan(bl_number(facts, "predicted_diversity")))
         printf("diversity order      not predicted: %s\n",
                bl_number(facts, "least_weight") > 0
-                   ? "the analysis needs fading of enough rank, perfect CSI and an exact detector"
+                   ? "the analysis needs fading of enough rank, perfect CSI, an exact detector, "
+                     "and with a code one path"
                    : "the least weight is 0");
     else
         printf("diversity order      %.0f\n", bl_number(facts, "predicted_diversity"));
@@ -172,9 +235,9 @@ const bl_command bl_inspect_command = {
     0,
     0,
     "Describe a link without running it",
-    "It gives the spectral efficiency, the search, the predicted diversity order, the code's "
-    "distance\n"
-    "spectrum, the generator and the labelled constellation. It takes the options of `run`.",
+    "It gives the spectral efficiency, the frame's layout and overhead, the search, the predicted\n"
+    "diversity order, the code's distance spectrum, the generator and the labelled constellation.\n"
+    "It takes the options of `run`.",
     "  beamlink inspect --antennas 4x4 --mod 64qam --rate 4/5\n"
     "  beamlink inspect --scheme plain --rate 2/3 --format json\n",
     {&bl_link_flags, &bl_plan_flags, &bl_report_flags},

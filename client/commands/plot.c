@@ -13,7 +13,7 @@
 
 static const bl_flag flags[] = {
     {"output", "FILE.svg", "where the plot goes; without this it is drawn in characters"},
-    {"y", "NAME", "ber (the default), fer or mults"},
+    {"y", "NAME", "ber (the default), fer, mults or throughput"},
     {"x", "NAME",
      "snr (the default) or ebn0; or csi-delay, csi-bits, csi-error or k-factor, which join "
      "the JSON results that differ only in that"},
@@ -23,7 +23,7 @@ static const bl_flag flags[] = {
 };
 static const bl_flag_table table = BL_FLAG_TABLE("Options", flags);
 
-static const char *const y_names[] = {"ber", "fer", "mults", NULL};
+static const char *const y_names[] = {"ber", "fer", "mults", "throughput", NULL};
 static const char *const x_names[] = {"snr",       "ebn0",     "csi-delay", "csi-bits",
                                       "csi-error", "k-factor", NULL};
 static const char *const x_keys[] = {"snr_db",   "ebn0_db",   "csi_delay",

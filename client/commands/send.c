@@ -142,7 +142,7 @@ static void report(const sending *s, double seconds, FILE *out)
 {
     const bl_estimate link = bl_tally_ber(&s->link, s->config.link.frame_bits, 1);
     const double bits = 8 * (double)s->bytes, delivered = 8 * (double)(s->bytes - s->lost_bytes);
-    const double slots = (double)s->link.frames * (double)bl_link_sizes(&s->config.link).slots;
+    const double slots = (double)s->link.frames * (double)bl_link_sizes(&s->config.link).samples;
     const double ber = (double)s->wrong_bits / BL_MAX(bits, 1),
                  goodput = delivered / BL_MAX(slots, 1);
     if (s->format == BL_TABLE) {
@@ -154,7 +154,8 @@ static void report(const sending *s, double seconds, FILE *out)
                 (unsigned long long)s->link.frame_errors, (unsigned long long)s->link.frames,
                 link.low, link.high);
         if (s->retries >= 0)
-            fprintf(out, "goodput: %.3f bits a slot, of a nominal %.3f\n", goodput,
+            fprintf(out, "goodput: %.3f bits a %s, of a nominal %.3f\n", goodput,
+                    s->config.link.ofdm.size ? "sample" : "slot",
                     bl_link_efficiency(&s->config.link));
         return;
     }

@@ -10,18 +10,35 @@
 
 static const double LARGEST_ENTRY = 1e9, LEAST_GAIN = 1e-30; /* samples are single precision */
 
+static bool read_wideband_shape(bl_channel_file *file, const bl_npy *array, bool last,
+                                bl_error *error)
+{
+    const size_t *n = array->shape;
+    *file = last ? (bl_channel_file){n[3], n[2], n[0], n[1]}
+                 : (bl_channel_file){n[0], n[1], n[2], n[3]};
+    return (array->count && BL_MAX(file->rx_antennas, file->tx_antennas) <= BL_MAX_ANTENNAS &&
+            file->subcarriers <= BL_MAX_SUBCARRIERS) ||
+           bl_fail(error,
+                   "its shape is (%zu, %zu, %zu, %zu); expected frames x subcarriers x Nr x Nt, or "
+                   "with --channel-order frames-last Nr x Nt x subcarriers x frames, not empty, "
+                   "with up to %d antennas a side and %d subcarriers",
+                   n[0], n[1], n[2], n[3], BL_MAX_ANTENNAS, BL_MAX_SUBCARRIERS);
+}
+
 static bool read_shape(bl_channel_file *file, const bl_npy *array, bl_channel_order order,
                        bl_error *error)
 {
-    const size_t *n = array->shape;
+    const size_t *n = array->shape + 1;
     const bool last = order == BL_FRAMES_LAST;
     const char *expected = last ? "Nr x Nt x frames" : "frames x Nr x Nt";
     if (!array->is_complex)
         return bl_fail(error, "its dtype is real; expected complex64 or complex128");
+    if (array->dimensions == 4)
+        return read_wideband_shape(file, array, last, error);
     if (array->dimensions != 3)
         return bl_fail(error, "its shape has %d dimensions; expected %s", array->dimensions,
                        expected);
-    *file = last ? (bl_channel_file){n[2], n[0], n[1]} : (bl_channel_file){n[0], n[1], n[2]};
+    *file = last ? (bl_channel_file){n[2], 1, n[0], n[1]} : (bl_channel_file){n[0], 1, n[1], n[2]};
     if (array->count && BL_MAX(file->rx_antennas, file->tx_antennas) <= BL_MAX_ANTENNAS)
         return true;
     bl_error_set(error,
@@ -34,18 +51,31 @@ static bool read_shape(bl_channel_file *file, const bl_npy *array, bl_channel_or
     return false;
 }
 
+static bool fail_at(const bl_npy *array, size_t index, const char *fault, bl_error *error)
+{
+    size_t stride = array->count;
+    bl_error_set(error, "entry ");
+    for (int axis = BL_NPY_DIMENSIONS - array->dimensions; axis < BL_NPY_DIMENSIONS; axis++) {
+        const char *joint = axis == BL_NPY_DIMENSIONS - array->dimensions ? "[" : ", ";
+        stride /= array->shape[axis];
+        bl_text_append(error->text, sizeof error->text, "%s%zu", joint,
+                       index / stride % array->shape[axis]);
+    }
+    bl_text_append(error->text, sizeof error->text, "] is %s", fault);
+    return false;
+}
+
 /* The factor that each entry gets, after checking them all. */
 static bool choose_scale(const bl_npy *array, bool normalizes, double *scale, bl_error *error)
 {
-    const size_t *n = array->shape;
     double largest = 0, energy = 0;
     for (size_t i = 0; i < array->count; i++) {
         const double size = cabs(bl_npy_at(array, i));
         if (!isfinite(size) || (size > LARGEST_ENTRY && !normalizes))
-            return bl_fail(error, "entry [%zu, %zu, %zu] is %s", i / n[2] / n[1], i / n[2] % n[1],
-                           i % n[2],
+            return fail_at(array, i,
                            isfinite(size) ? "above 1e9; --channel-normalize scales the matrices"
-                                          : "not finite (NaN or infinity)");
+                                          : "not finite (NaN or infinity)",
+                           error);
         largest = fmax(largest, size);
     }
     if (largest < 1e-300)
@@ -76,8 +106,12 @@ static bool convert(bl_channel_file *file, const bl_npy *array, bl_channel_readi
         return bl_fail(error, "out of memory");
     const size_t entries = file->rx_antennas * file->tx_antennas;
     for (size_t i = 0; i < array->count; i++) {
+        const size_t subcarrier = i / entries % file->subcarriers,
+                     frame = i / entries / file->subcarriers;
         const size_t source =
-            reading.order == BL_FRAMES_LAST ? i % entries * file->count + i / entries : i;
+            reading.order == BL_FRAMES_LAST
+                ? (i % entries * file->subcarriers + subcarrier) * file->count + frame
+                : i;
         file->matrices[i] = (float complex)(scale * bl_npy_at(array, source));
     }
     return true;
@@ -99,6 +133,7 @@ bool bl_channel_file_load(bl_channel_file *file, const char *path, bl_channel_re
 /* A recording has more frames than antennas, as a rule. One square matrix is taken at its word. */
 bool bl_channel_file_may_be_frames_last(const bl_channel_file *file)
 {
-    return file->count <= file->tx_antennas && file->count <= BL_MAX(file->rx_antennas, 8) &&
+    return file->count <= file->tx_antennas && file->subcarriers <= BL_MAX(file->rx_antennas, 1) &&
+           file->count <= BL_MAX(file->rx_antennas, 8) &&
            (file->count > 1 || file->tx_antennas > file->rx_antennas);
 }

@@ -9,8 +9,9 @@ typedef struct {
 } bl_channel_reading;
 
 typedef struct {
-    size_t count, rx_antennas, tx_antennas;
-    float complex *matrices; /* [count][rx][tx], for the caller to free even after a failure */
+    size_t count, subcarriers, rx_antennas, tx_antennas;
+    float complex
+        *matrices; /* [count][subcarrier][rx][tx], for the caller to free even after a failure */
 } bl_channel_file;
 
 bool bl_channel_file_load(bl_channel_file *file, const char *path, bl_channel_reading reading,

@@ -43,12 +43,12 @@ static bool matrix_from_npy(const char *bytes, size_t size, char text[BL_MATRIX_
     double complex matrix[BL_MAX_STREAMS * BL_MAX_STREAMS];
     if (!bl_npy_parse(&array, bytes, size, error))
         return false;
-    if (array.dimensions != 2 || array.shape[1] != array.shape[2] ||
-        array.shape[2] > BL_MAX_STREAMS)
+    if (array.dimensions != 2 || array.shape[2] != array.shape[3] ||
+        array.shape[3] > BL_MAX_STREAMS)
         return bl_fail(error, "expected a square matrix of up to 8 x 8");
     for (size_t i = 0; i < array.count; i++)
         matrix[i] = bl_npy_at(&array, i);
-    bl_format_matrix(matrix, (int)array.shape[2], text);
+    bl_format_matrix(matrix, (int)array.shape[3], text);
     return true;
 }
 
@@ -84,12 +84,12 @@ static bool read_precoder(bl_settings *settings, const char *scenario, bl_error 
     return put;
 }
 
-/* Adds the digest, and the antennas unless they are given. */
+/* Adds the digest and the subcarriers, and the antennas unless they are given. */
 static bool read_recording(bl_settings *settings, const char *scenario, bl_channel_file *file,
                            bl_error *error)
 {
     const bl_setting *setting = bl_settings_find(settings, "channel-file");
-    char path[PATH_MAX], digest[48], antennas[48];
+    char path[PATH_MAX], digest[48], antennas[48], subcarriers[24];
     if (!setting)
         return !bl_settings_find(settings, "channel-digest") ||
                bl_fail(error, "this run needs its --channel-file");
@@ -101,11 +101,15 @@ static bool read_recording(bl_settings *settings, const char *scenario, bl_chann
     locate(setting, scenario, path);
     if (!bl_channel_file_load(file, path, (bl_channel_reading){order, normalizes}, error))
         return bl_setting_blame(setting, error);
-    const size_t values = file->count * file->rx_antennas * file->tx_antennas;
+    const size_t values = file->count * file->subcarriers * file->rx_antennas * file->tx_antennas;
     snprintf(digest, sizeof digest, "%zu:%lu", file->count,
              crc32_z(0, (const Bytef *)file->matrices, values * sizeof *file->matrices));
     snprintf(antennas, sizeof antennas, "%zux%zu", file->tx_antennas, file->rx_antennas);
+    snprintf(subcarriers, sizeof subcarriers, "%zu", file->subcarriers);
+    bl_settings_drop(settings, "channel-subcarriers");
     return bl_config_setting(settings, "channel-digest", digest, error) &&
+           (file->subcarriers == 1 ||
+            bl_config_setting(settings, "channel-subcarriers", subcarriers, error)) &&
            (bl_settings_find(settings, "antennas") ||
             bl_config_setting(settings, "antennas", antennas, error));
 }

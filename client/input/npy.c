@@ -37,7 +37,7 @@ static bool read_type(bl_npy *array, const char *type, bl_error *error)
 
 static bool read_shape(bl_npy *array, const char *text, bl_error *error)
 {
-    array->count = array->shape[0] = array->shape[1] = array->shape[2] = 1;
+    array->count = array->shape[0] = array->shape[1] = array->shape[2] = array->shape[3] = 1;
     if (*text++ != '(')
         return bl_fail(error, "its header has no shape");
     for (char *end; *(text += strspn(text, ", L")) != ')'; text = end) {
@@ -47,9 +47,8 @@ static bool read_shape(bl_npy *array, const char *text, bl_error *error)
             return bl_fail(error, "its header has no valid shape");
         if (array->dimensions++ == BL_NPY_DIMENSIONS)
             return bl_fail(error, "its shape has more than %d dimensions", BL_NPY_DIMENSIONS);
-        array->shape[0] = array->shape[1];
-        array->shape[1] = array->shape[2];
-        array->shape[2] = length;
+        memmove(array->shape, array->shape + 1, sizeof array->shape - sizeof length);
+        array->shape[BL_NPY_DIMENSIONS - 1] = length;
     }
     return true;
 }
@@ -100,20 +99,25 @@ static double part_at(const bl_npy *array, size_t index)
 
 double complex bl_npy_at(const bl_npy *array, size_t index)
 {
-    const size_t *n = array->shape;
-    if (array->is_fortran)
-        index = index / n[2] / n[1] + n[0] * (index / n[2] % n[1] + n[1] * (index % n[2]));
+    if (array->is_fortran) {
+        size_t rest = index;
+        index = 0;
+        for (int axis = BL_NPY_DIMENSIONS; axis--; rest /= array->shape[axis])
+            index = index * array->shape[axis] + rest % array->shape[axis];
+    }
     if (!array->is_complex)
         return part_at(array, index);
     return __builtin_complex(part_at(array, 2 * index), part_at(array, 2 * index + 1));
 }
 
-void bl_npy_write_header(FILE *out, size_t count, int rows, int columns)
+void bl_npy_write_header(FILE *out, size_t count, int subcarriers, int rows, int columns)
 {
     enum { LENGTH = 128 - 10 };
-    char header[LENGTH];
+    char header[LENGTH], axis[16] = "";
+    if (subcarriers)
+        snprintf(axis, sizeof axis, "%d, ", subcarriers);
     snprintf(header, sizeof header,
-             "{'descr': '<c8', 'fortran_order': False, 'shape': (%zu, %d, %d), }", count, rows,
-             columns);
+             "{'descr': '<c8', 'fortran_order': False, 'shape': (%zu, %s%d, %d), }", count, axis,
+             rows, columns);
     fprintf(out, "%s%c%c%c%c%-*s\n", MAGIC, 1, 0, LENGTH, 0, LENGTH - 1, header);
 }

@@ -12,8 +12,10 @@ static int by_x(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-static const char *const keys[][3] = {
-    {"ber", "ber_low", "ber_high"}, {"fer", "fer_low", "fer_high"}, {"mults_per_metric", "", ""}};
+static const char *const keys[][3] = {{"ber", "ber_low", "ber_high"},
+                                      {"fer", "fer_low", "fer_high"},
+                                      {"mults_per_metric", "", ""},
+                                      {"throughput", "throughput_low", "throughput_high"}};
 
 static bool is_drawable(double y)
 {
@@ -25,6 +27,8 @@ static bl_mark read_mark(const bl_chart *chart, const json_t *point)
     const char *const *key = keys[chart->spec.quantity];
     const bl_mark mark = {bl_number(point, chart->spec.x_key), bl_number(point, key[0]),
                           bl_number(point, key[1]), bl_number(point, key[2])};
+    if (chart->spec.quantity == BL_PLOT_THROUGHPUT)
+        return mark.low >= 0 && is_drawable(mark.high) ? mark : (bl_mark){mark.x, mark.y, NAN, NAN};
     if (mark.y == 0 && is_drawable(mark.high))
         return (bl_mark){mark.x, mark.high, NAN, NAN, BL_UPPER_BOUND};
     if (bl_is_lower_bound(point) && chart->spec.quantity != BL_PLOT_MULTIPLICATIONS)
@@ -52,8 +56,10 @@ static void read_series(bl_chart *chart, bl_series *series)
     series->marks = BL_TAKE(&chart->arena, json_array_size(points) + 1, bl_mark);
     for (size_t i = 0; series->marks && i < json_array_size(points); i++) {
         const bl_mark mark = read_mark(chart, json_array_get(points, i));
-        const bool is_rate = chart->spec.quantity != BL_PLOT_MULTIPLICATIONS;
-        if (!is_drawable(mark.y) || (is_rate && mark.y > 1) || !(fabs(mark.x) < 1e9)) {
+        const bool is_rate = chart->spec.quantity <= BL_PLOT_FER;
+        const bool is_linear_zero = chart->spec.quantity == BL_PLOT_THROUGHPUT && mark.y == 0;
+        if (!(is_drawable(mark.y) || is_linear_zero) || (is_rate && mark.y > 1) ||
+            !(fabs(mark.x) < 1e9)) {
             leave_out(series, mark);
             continue;
         }
@@ -89,6 +95,11 @@ static void choose_axes(bl_chart *chart)
     chart->x_step = round_step(right - left + 2 * margin);
     chart->left = floor((left - margin) / chart->x_step + 1e-9) * chart->x_step;
     chart->right = ceil((right + margin) / chart->x_step - 1e-9) * chart->x_step;
+    if (chart->spec.quantity == BL_PLOT_THROUGHPUT) {
+        chart->y_step = round_step(most > 0 ? most : 1);
+        chart->top = (int)(most / chart->y_step) + 1;
+        return;
+    }
     chart->top = (int)ceil(log10(most));
     chart->bottom = BL_MIN((int)floor(log10(least)), chart->top - 1);
 }
@@ -99,6 +110,8 @@ static const char *y_title(const bl_chart *chart)
     for (size_t i = 0; i < chart->count; i++)
         uncoded += strcmp(bl_string(json_object_get(chart->series[i].curve, "config"), "code"),
                           "none") == 0;
+    if (chart->spec.quantity == BL_PLOT_THROUGHPUT)
+        return "Throughput (bit/s/Hz)";
     if (chart->spec.quantity != BL_PLOT_MULTIPLICATIONS)
         return chart->spec.quantity == BL_PLOT_BER ? "Bit error rate" : "Frame error rate";
     return !uncoded                  ? "Real multiplications per bit metric"
@@ -143,5 +156,6 @@ double bl_chart_across(const bl_chart *chart, double x)
 
 double bl_chart_down(const bl_chart *chart, double y)
 {
-    return fmax(fmin((chart->top - log10(y)) / (chart->top - chart->bottom), 1), 0);
+    const double height = chart->y_step > 0 ? y / chart->y_step : log10(y);
+    return fmax(fmin((chart->top - height) / (chart->top - chart->bottom), 1), 0);
 }

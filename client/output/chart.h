@@ -1,10 +1,10 @@
-/* A semi-log chart of a curve set: what is drawn where, before it is drawn as SVG or as text. */
+/* A chart of a curve set: what is drawn where, before it is drawn as SVG or as text. */
 #pragma once
 
 #include "base/arena.h"
 #include "output/curve_set.h"
 
-typedef enum { BL_PLOT_BER, BL_PLOT_FER, BL_PLOT_MULTIPLICATIONS } bl_quantity;
+typedef enum { BL_PLOT_BER, BL_PLOT_FER, BL_PLOT_MULTIPLICATIONS, BL_PLOT_THROUGHPUT } bl_quantity;
 
 typedef struct {
     bl_quantity quantity;
@@ -31,7 +31,8 @@ typedef struct {
     size_t count;
     bl_series *series;
     double left, right, x_step;
-    int bottom, top; /* powers of ten */
+    int bottom, top; /* powers of ten, or on a linear axis multiples of its step */
+    double y_step;   /* 0 on a logarithmic axis */
     bool has_upper_bounds, has_lower_bounds, has_intervals;
     bl_arena arena;
 } bl_chart;

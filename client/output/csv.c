@@ -37,6 +37,10 @@ const bl_csv_column bl_csv_columns[] = {
     {"predicted_diversity", BL_IN_CURVE},
     {"at_least", BL_IN_POINT, BL_CSV_SWITCH},
     {"warnings", BL_IN_CURVE, BL_CSV_LIST},
+    {"throughput", BL_IN_POINT},
+    {"throughput_low", BL_IN_POINT},
+    {"throughput_high", BL_IN_POINT},
+    {"throughput_mbit_per_s", BL_IN_POINT},
     {NULL},
 };
 

@@ -88,7 +88,17 @@ static void write_x_axis(const canvas *c)
             LEFT + INNER_WIDTH / 2, c->top + INNER_HEIGHT + 42, chart->spec.x_title);
 }
 
-static void write_y_axis(const canvas *c)
+static void write_linear_ticks(const canvas *c)
+{
+    for (int i = 0; i <= c->chart->top; i++) {
+        const double value = i * c->chart->y_step, y = y_of(c, value);
+        fprintf(c->out, "<path d='M%d %.1fh%d' stroke='#ccc'/>\n", LEFT, y, INNER_WIDTH);
+        fprintf(c->out, "<text x='%d' y='%.1f' text-anchor='end'>%.7g</text>\n", LEFT - 7, y + 5,
+                value);
+    }
+}
+
+static void write_decades(const canvas *c)
 {
     const bl_chart *chart = c->chart;
     const int decades = chart->top - chart->bottom, every = 1 + decades / 17;
@@ -103,10 +113,15 @@ static void write_y_axis(const canvas *c)
                 "font-size='10'>%s%d</tspan></text>\n",
                 LEFT - 7, y + 5, power < 0 ? "\u2212" : "", abs(power));
     }
+}
+
+static void write_y_axis(const canvas *c)
+{
+    (c->chart->y_step > 0 ? write_linear_ticks : write_decades)(c);
     fprintf(c->out,
             "<text transform='translate(20 %d) rotate(-90)' text-anchor='middle' "
             "font-size='15'>%s</text>\n",
-            c->top + INNER_HEIGHT / 2, chart->y_title);
+            c->top + INNER_HEIGHT / 2, c->chart->y_title);
 }
 
 static void open_series(FILE *out, size_t index)

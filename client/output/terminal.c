@@ -25,8 +25,9 @@ static void draw(grid *g, const bl_series *series, char symbol)
                            m[-1].kind == BL_ESTIMATE && step < COLUMNS;
              step++) {
             const double t = (double)step / COLUMNS;
-            char *cell =
-                cell_at(g, m[-1].x + t * (m->x - m[-1].x), m[-1].y * pow(m->y / m[-1].y, t));
+            const double y = g->chart->y_step > 0 ? m[-1].y + t * (m->y - m[-1].y)
+                                                  : m[-1].y * pow(m->y / m[-1].y, t);
+            char *cell = cell_at(g, m[-1].x + t * (m->x - m[-1].x), y);
             if (*cell == ' ')
                 *cell = '.';
         }
@@ -65,8 +66,12 @@ void bl_terminal_write(const bl_chart *chart, FILE *out)
     fprintf(out, "\n%s\n", chart->y_title);
     for (int row = 0; row < g.rows; row++) {
         char label[16] = "";
-        if (row * decades % (g.rows - 1) == 0)
-            snprintf(label, sizeof label, "1e%d", chart->top - row * decades / (g.rows - 1));
+        const int tick = chart->top - row * decades / (g.rows - 1);
+        const bool has_tick = row * decades % (g.rows - 1) == 0;
+        if (has_tick && chart->y_step > 0)
+            snprintf(label, sizeof label, "%.4g", tick * chart->y_step);
+        else if (has_tick)
+            snprintf(label, sizeof label, "1e%d", tick);
         fprintf(out, "%*s |%.*s\n", MARGIN - 1, label, COLUMNS, g.cells[row]);
     }
     write_x_axis(chart, out);

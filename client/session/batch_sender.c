@@ -54,7 +54,8 @@ bl_batch_sender *bl_batch_sender_create(bl_backend *backend, const bl_config *co
     c->capture = capture;
     const int block = BL_MIN(BL_LANES, bl_link_batch_frames(c->link, BL_MAX_BATCH_BYTES));
     c->frames = BL_MAX(bl_link_batch_frames(c->link, BATCH_BYTES), block);
-    c->replayed = BL_TAKE(&c->arena, (size_t)c->frames * c->sizes.channel, float complex);
+    c->replayed = BL_TAKE(&c->arena, (size_t)c->frames * bl_recorded_entries(&c->link->channel),
+                          float complex);
     c->part_count = backend->is_remote ? 0 : BL_MIN(backend->threads, c->frames / block);
     for (thread_part *s = c->parts; s < c->parts + c->part_count; s++) {
         s->chain = bl_chain_create(&c->arena, backend->kernels, c->link);
@@ -161,7 +162,7 @@ static bool send_remote(bl_batch_sender *c, bl_batch batch, const uint8_t *paylo
                         uint8_t *decoded, bool captures, bl_error *error)
 {
     const size_t frames = (size_t)batch.frames, recorded = c->link->channel.recorded_count,
-                 entries = c->sizes.channel;
+                 entries = bl_recorded_entries(&c->link->channel);
     for (size_t i = 0; i < BL_MIN(frames, recorded); i++)
         memcpy(c->replayed + i * entries,
                c->recording + (batch.first_frame + i) % recorded * entries,

@@ -2,12 +2,12 @@
 
 #include "base/file.h"
 #include "input/npy.h"
+#include "link/matrices.h"
 #include "options/arguments.h"
 #include "run/format.h"
 
 #include <limits.h>
 #include <stdlib.h>
-#include <string.h>
 
 enum { MOST_FRAMES = 10000, MOST_BYTES = 1 << 30 };
 
@@ -87,11 +87,14 @@ void bl_capture_add(bl_capture *capture, bl_batch batch, const bl_signals *signa
                                                   : signals->received + (antenna - nt) * frames;
         const size_t stride = frames * (antenna < nt ? nt : (size_t)c->antennas - nt);
         for (size_t frame = 0; frame < frames; frame++)
-            for (size_t slot = 0; slot < c->sizes.slots; slot++)
+            for (size_t slot = 0; slot < c->sizes.samples; slot++)
                 fwrite(&first[slot * stride + frame], sizeof *first, 1, c->files[antenna].stream);
     }
-    memcpy(c->channels + (size_t)c->taken.frames * c->sizes.channel, signals->h,
-           frames * c->sizes.channel * sizeof *c->channels);
+    float complex *h = c->channels + (size_t)c->taken.frames * c->sizes.channel;
+    for (int frame = 0; frame < batch.frames; frame++)
+        for (size_t i = 0; i < c->sizes.channel; i++)
+            *h++ = signals->h[bl_matrices_place(&c->config->link, c->sizes.channel, batch.frames,
+                                                frame, i)];
     if (!c->taken.frames)
         c->taken = batch;
     else
@@ -100,7 +103,8 @@ void bl_capture_add(bl_capture *capture, bl_batch batch, const bl_signals *signa
 
 static json_t *describe(const bl_capture *c)
 {
-    const json_int_t slots = (json_int_t)c->sizes.slots;
+    const json_int_t slots = (json_int_t)c->sizes.samples;
+    const bl_ofdm *ofdm = &c->config->link.ofdm;
     json_t *annotations = json_array();
     for (int i = 0; i < c->taken.frames; i++)
         json_array_append_new(
@@ -110,9 +114,12 @@ static json_t *describe(const bl_capture *c)
                       json_sprintf("frame %llu",
                                    (unsigned long long)c->taken.first_frame + (unsigned)i)));
     return json_pack("{s{ss ss sf ss ss s[{ss ss sb}] sf sf sI so} s[{si}] so}", "global",
-                     "core:datatype", "cf32_le", "core:version", "1.0.0", "core:sample_rate", 1.0,
-                     "core:recorder", "Beamlink " BL_VERSION, "core:description",
-                     "One antenna of an emulated MIMO link, one sample for each time slot",
+                     "core:datatype", "cf32_le", "core:version", "1.0.0", "core:sample_rate",
+                     ofdm->size ? bl_ofdm_sample_rate(ofdm) : 1.0, "core:recorder",
+                     "Beamlink " BL_VERSION, "core:description",
+                     ofdm->size
+                         ? "One antenna of an emulated MIMO-OFDM link"
+                         : "One antenna of an emulated MIMO link, one sample for each time slot",
                      "core:extensions", "name", "beamlink", "version", "1.0.0", "optional", true,
                      "beamlink:snr_db", c->taken.snr_db, "beamlink:noise_variance",
                      bl_link_noise(&c->config->link, c->taken.snr_db), "beamlink:slots_per_frame",
@@ -134,8 +141,8 @@ bool bl_capture_commit(bl_capture *capture, bl_error *error)
     snprintf(path, sizeof path, "%s-h.npy", c->prefix);
     if (!bl_output_open(&output, path, 0666, error))
         return false;
-    bl_npy_write_header(output.stream, (size_t)c->taken.frames, model->rx_antennas,
-                        model->tx_antennas);
+    bl_npy_write_header(output.stream, (size_t)c->taken.frames, c->config->link.ofdm.used,
+                        model->rx_antennas, model->tx_antennas);
     fwrite(c->channels, sizeof *c->channels, (size_t)c->taken.frames * c->sizes.channel,
            output.stream);
     return bl_output_commit(&output, error);

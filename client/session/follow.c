@@ -69,8 +69,8 @@ static bl_message *submit(bl_following *f, bl_error *error)
     Beamlink__Start start = BEAMLINK__START__INIT;
     start.run = f->id;
     start.resume_json = json_dumps(so_far, JSON_COMPACT);
-    start.matrices =
-        bl_complex_bytes(f->recording, link->channel.recorded_count * bl_link_sizes(link).channel);
+    start.matrices = bl_complex_bytes(f->recording, link->channel.recorded_count *
+                                                        bl_recorded_entries(&link->channel));
     if (bl_wire_settings_init(&wire, &f->result->config, false, error)) {
         start.n_settings = wire.count;
         start.settings = wire.pointers;

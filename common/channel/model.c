@@ -30,8 +30,7 @@ static void add_gaussians(const bl_kernels *kernels, bl_draw draw, bl_purpose pu
         kernels->add_gaussians(draw, done, count, (float)deviation, frames, lanes);
         for (size_t frame = 0; frame < (size_t)frames; frame++)
             for (size_t i = 0; i < count; i++)
-                matrices[frame * entries + i] +=
-                    __builtin_complex(lanes[i].re.lane[frame], lanes[i].im.lane[frame]);
+                matrices[frame * entries + i] += bl_lanes_get(&lanes[i], (int)frame);
     }
 }
 
@@ -58,8 +57,7 @@ static void shape(const bl_channel_model *model, float complex *h)
     }
 }
 
-/* Uniform levels over the largest part in the matrix. V does not depend on that scale. */
-static void quantize(float complex *matrix, size_t entries, int bits)
+void bl_quantize_feedback(float complex *matrix, size_t entries, int bits)
 {
     float *parts = (float *)matrix;
     double largest = 0;
@@ -110,7 +108,7 @@ void bl_fading_draw(const bl_channel_model *model, const bl_kernels *kernels,
         shape(model, &h[start]);
         shape(model, &feedback[start]);
         if (model->csi_bits)
-            quantize(&feedback[start], entries, model->csi_bits);
+            bl_quantize_feedback(&feedback[start], entries, model->csi_bits);
     }
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "channel/importance.h"
+#include "channel/profiles.h"
 
 typedef enum { BL_RAYLEIGH, BL_RICIAN, BL_AWGN, BL_RECORDED } bl_fading;
 
@@ -12,10 +13,24 @@ typedef struct {
     double tx_correlation, rx_correlation; /* between neighbouring antennas */
     size_t recorded_count;                 /* frame f replays matrix f % recorded_count */
     uint32_t recorded_crc;
+    int recorded_subcarriers;  /* matrices in each recorded frame; 0 if it is flat */
     double csi_delay, doppler; /* seconds and hertz; NaN is none */
     int csi_bits;              /* for each real number fed back; 0 is exact */
     double csi_error_db;       /* variance of the receiver's error in each entry; NaN is none */
+    bl_multipath multipath;
 } bl_channel_model;
+
+/* The complex numbers of one recorded frame, and the matrices of the whole recording. */
+static inline size_t bl_recorded_entries(const bl_channel_model *model)
+{
+    return (size_t)(model->recorded_subcarriers ? model->recorded_subcarriers : 1) *
+           (size_t)model->rx_antennas * (size_t)model->tx_antennas;
+}
+static inline size_t bl_recorded_matrices(const bl_channel_model *model)
+{
+    return (size_t)(model->recorded_subcarriers ? model->recorded_subcarriers : 1) *
+           model->recorded_count;
+}
 
 /* Where the matrices come from, besides the seed. The pointers may be NULL. */
 typedef struct {
@@ -29,6 +44,9 @@ double bl_whole_passes(const bl_channel_model *model, double frames);
 
 /* The correlation between the scattered parts of H and of its feedback. */
 double bl_feedback_correlation(const bl_channel_model *model);
+
+/* Uniform levels over the largest part in the matrix. V does not depend on that scale. */
+void bl_quantize_feedback(float complex *matrix, size_t entries, int bits);
 
 /* For up to BL_LANES frames from draw.frame on: H and its feedback, both Nr x Nt by rows, and the
  * frame's weight, which is 1 without a proposal. */

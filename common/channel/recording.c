@@ -19,7 +19,7 @@ void bl_recording_examine(const bl_channel_model *model, const float complex *ma
                           bl_recording_facts *facts)
 {
     const size_t entries = (size_t)model->tx_antennas * (size_t)model->rx_antennas;
-    const float complex *end = matrices + model->recorded_count * entries;
+    const float complex *end = matrices + bl_recorded_matrices(model) * entries;
     double energy = 0;
     for (const float complex *entry = matrices; entry < end; entry++)
         energy += creal(*entry) * creal(*entry) + cimag(*entry) * cimag(*entry);

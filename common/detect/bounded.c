@@ -251,7 +251,7 @@ static bool search_digit(bl_bounded_search *s, const int *wanted, int count,
     const int n = s->unknowns;
     bl_triangle triangle;
     bl_reflection reflections[2 * BL_MAX_UNKNOWNS], *end = reflections;
-    bl_triangle_copy(&triangle, s->vectors.triangle);
+    memcpy(&triangle, s->vectors.triangle, bl_triangle_bytes(s->vectors.triangle->size));
     for (int i = 1; i <= s->width; i++)
         end = bl_triangle_raise(&triangle, (s->digit + 1) * s->width - i, n - i, end);
     for (size_t i = 0; i < (size_t)n; i++)

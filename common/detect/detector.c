@@ -142,16 +142,6 @@ bl_factors *bl_detector_add_factors(const bl_detector *detector, bl_arena *arena
     return arena->failed ? NULL : f;
 }
 
-static void add_multiple(bl_lanes *restrict sum, const bl_lanes *restrict term,
-                         double complex factor)
-{
-    const float re = (float)creal(factor), im = (float)cimag(factor);
-    for (int l = 0; l < BL_LANES; l++) {
-        sum->re.lane[l] += re * term->re.lane[l] - im * term->im.lane[l];
-        sum->im.lane[l] += re * term->im.lane[l] + im * term->re.lane[l];
-    }
-}
-
 /* The matrix from a vector's symbols to its cells: Lambda G when beamforming. */
 static void build_channel(bl_detector *d, const bl_lanes *coupling)
 {
@@ -166,7 +156,8 @@ static void build_channel(bl_detector *d, const bl_lanes *coupling)
                 d->spec.streams_interfere ? cells[u] / streams == cells[row] / streams : u == row;
             const bl_lanes *gain = &coupling[cells[row] % streams * streams + cells[u] % streams];
             for (int n = 0; n < size && reaches; n++)
-                add_multiple(&entries[n], gain, d->group->generator[u * size + n]);
+                bl_lanes_add_product(&entries[n], gain,
+                                     (float complex)d->group->generator[u * size + n]);
         }
     }
 }

@@ -16,10 +16,7 @@ static float first_bound(int unknowns)
     return fmaxf(fminf(36.0f / (float)unknowns, 4), 2);
 }
 
-enum {
-    MOST_BITS = BL_MAX_LAYERS * BL_MAX_LABEL_BITS,
-    MOST_REFLECTIONS = BL_MAX_UNKNOWNS * BL_MAX_UNKNOWNS / 2
-};
+enum { MOST_BITS = BL_MAX_LAYERS * BL_MAX_LABEL_BITS };
 
 struct bl_lazy {
     bl_lazy_spec spec;
@@ -30,6 +27,7 @@ struct bl_lazy {
     uint16_t offsets[BL_MAX_SLOTS][2][MOST_BITS];
     bl_lattice lattice;
     bl_order order;
+    bl_triangle triangle; /* of the lane in hand */
     bl_bounded_search *search;
     float y[BL_MAX_UNKNOWNS * BL_SEARCH_VECTORS];
     bl_closest closest[BL_SEARCH_VECTORS];
@@ -47,10 +45,10 @@ struct bl_lazy_channel {
     vector_place *places;
     float *y;            /* [lane][unknown][vector] */
     bl_closest *closest; /* [lane][vector] */
+    char *triangles;     /* by lane, each only as long as it needs to be */
     struct {
-        bl_triangle triangle;
-        bl_reflection reflections[MOST_REFLECTIONS], *end;
-    } frames[BL_LANES];
+        bl_reflection *first, *end;
+    } reflections[BL_LANES];
 };
 
 static void list_offsets(bl_lazy *z)
@@ -93,6 +91,11 @@ bl_lazy_channel *bl_lazy_add_channel(const bl_lazy *lazy, bl_arena *arena)
     bl_lazy_channel *c = BL_TAKE(arena, 1, bl_lazy_channel);
     if (!c)
         return NULL;
+    const size_t most = (size_t)lazy->unknowns * (size_t)lazy->unknowns / 2;
+    bl_reflection *reflections = BL_TAKE(arena, BL_LANES * most, bl_reflection);
+    for (size_t lane = 0; reflections && lane < BL_LANES; lane++)
+        c->reflections[lane].first = reflections + lane * most;
+    c->triangles = BL_TAKE(arena, BL_LANES * bl_triangle_bytes(lazy->unknowns), char);
     c->places = BL_TAKE(arena, lazy->room, vector_place);
     c->y = BL_TAKE(arena, BL_LANES * (size_t)lazy->unknowns * lazy->room, float);
     c->closest = BL_TAKE(arena, BL_LANES * lazy->room, bl_closest);
@@ -103,11 +106,12 @@ bl_lazy_channel *bl_lazy_add_channel(const bl_lazy *lazy, bl_arena *arena)
 void bl_lazy_prepare(bl_lazy *lazy, bl_lazy_channel *channel, const bl_lanes *r, int frames)
 {
     const int n = lazy->unknowns;
+    const size_t bytes = bl_triangle_bytes(n);
     channel->count = 0;
     for (int lane = 0; lane < frames; lane++) {
         double real[BL_MAX_UNKNOWNS * BL_MAX_UNKNOWNS];
-        bl_triangle *triangle = &channel->frames[lane].triangle;
-        bl_reflection *end = channel->frames[lane].reflections;
+        bl_triangle *triangle = &lazy->triangle;
+        bl_reflection *end = channel->reflections[lane].first;
         bl_lattice_real_matrix(lazy->spec.constellation, r, lazy->spec.group->size, lazy->axes == 2,
                                lane, real);
         bl_lattice_set(&lazy->lattice, real);
@@ -115,8 +119,15 @@ void bl_lazy_prepare(bl_lazy *lazy, bl_lazy_channel *channel, const bl_lanes *r,
         bl_triangle_init(triangle, n, real);
         for (int depth = 0; depth < n; depth++)
             end = bl_triangle_raise(triangle, lazy->order.unknowns[depth], n - 1 - depth, end);
-        channel->frames[lane].end = end;
+        channel->reflections[lane].end = end;
+        memcpy(channel->triangles + (size_t)lane * bytes, triangle, bytes);
     }
+}
+
+static const bl_triangle *triangle_of(bl_lazy *z, const bl_lazy_channel *c, int lane)
+{
+    const size_t bytes = bl_triangle_bytes(z->unknowns);
+    return memcpy(&z->triangle, c->triangles + (size_t)lane * bytes, bytes);
 }
 
 static float *y_of(const bl_lazy *z, const bl_lazy_channel *c, int lane)
@@ -164,13 +175,13 @@ bool bl_lazy_search(bl_lazy *lazy, bl_lazy_channel *channel, double noise, int f
     const float usable_noise = (float)fmax(noise, 1e-24);
     const float bound = z->spec.hard ? 0 : first_bound(z->unknowns) * usable_noise;
     for (int lane = 0; lane < frames; lane++) {
-        const bl_reflection *reflections = channel->frames[lane].reflections,
-                            *end = channel->frames[lane].end;
+        const bl_reflection *reflections = channel->reflections[lane].first,
+                            *end = channel->reflections[lane].end;
         const bl_search_effort own = {effort->cancel, &effort->multiplications[lane]};
         bl_reflect(reflections, end, y_of(z, channel, lane), z->room, channel->count);
         *own.multiplications += 4 * (size_t)(end - reflections) * channel->count;
         for (size_t first = 0; first < channel->count; first += BL_SEARCH_VECTORS) {
-            const bl_vectors vectors = {&channel->frames[lane].triangle,
+            const bl_vectors vectors = {triangle_of(z, channel, lane),
                                         (int)BL_MIN(BL_SEARCH_VECTORS, channel->count - first),
                                         y_of(z, channel, lane) + first,
                                         z->room,
@@ -208,8 +219,8 @@ static bool refine_vectors(bl_lazy *z, const bl_lazy_channel *c, int lane, const
                                        : 0;
         }
     }
-    const bl_vectors vectors = {&c->frames[lane].triangle, count,      z->y,
-                                BL_SEARCH_VECTORS,         z->closest, z->gaps};
+    const bl_vectors vectors = {triangle_of(z, c, lane), count,      z->y,
+                                BL_SEARCH_VECTORS,       z->closest, z->gaps};
     if (!bl_bounded_gaps(z->search, vectors,
                          (bl_search_effort){effort->cancel, &effort->multiplications[lane]}))
         return false;

@@ -1,7 +1,6 @@
 #include "detect/triangle.h"
 
 #include <math.h>
-#include <string.h>
 
 static void set_reciprocal(bl_triangle *t, int level)
 {
@@ -19,12 +18,6 @@ void bl_triangle_init(bl_triangle *triangle, int size, const double *r)
                 row <= column ? (float)r[row * size + column] : 0;
         set_reciprocal(triangle, column);
     }
-}
-
-void bl_triangle_copy(bl_triangle *copy, const bl_triangle *triangle)
-{
-    const size_t entries = (size_t)triangle->size * (size_t)triangle->size;
-    memcpy(copy, triangle, offsetof(bl_triangle, columns) + entries * sizeof(float));
 }
 
 /* Exchanges two neighbouring columns, and clears the entry that this puts below the diagonal. The

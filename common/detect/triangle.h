@@ -20,7 +20,12 @@ typedef struct {
 
 /* Takes R by rows, with its unknowns in their own order. */
 void bl_triangle_init(bl_triangle *triangle, int size, const double *r);
-void bl_triangle_copy(bl_triangle *copy, const bl_triangle *triangle);
+
+/* How much of the structure a triangle of this size uses. That much is a whole copy. */
+static inline size_t bl_triangle_bytes(int size)
+{
+    return offsetof(bl_triangle, columns) + (size_t)size * (size_t)size * sizeof(float);
+}
 
 /* Moves the unknown up to the level, past those in between. Appends the reflections that y needs
  * too, one for each level passed, and returns the new end of that list. */

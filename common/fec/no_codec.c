@@ -24,7 +24,8 @@ static void list_sent(const bl_code *code, size_t bits, uint32_t *words)
 
 typedef struct {
     const bl_kernels *kernels;
-    size_t bits;
+    bl_code_frame frame;
+    uint32_t *signs; /* NULL if the bits are sent in their own order */
 } slicer;
 
 static void *create_decoder(bl_arena *arena, const bl_kernels *kernels, const bl_code *code,
@@ -32,16 +33,26 @@ static void *create_decoder(bl_arena *arena, const bl_kernels *kernels, const bl
 {
     (void)code;
     slicer *s = BL_TAKE(arena, 1, slicer);
+    size_t in_order = 0;
+    while (in_order < frame.bits && frame.places[in_order] == in_order)
+        in_order++;
     if (s)
-        *s = (slicer){kernels, frame.bits};
-    return s;
+        *s = (slicer){kernels, frame,
+                      in_order < frame.bits ? BL_TAKE(arena, frame.length, uint32_t) : NULL};
+    return arena->failed ? NULL : s;
 }
 
 static void decode(void *decoder, const bl_reals *llrs, double nat, int frames, uint32_t *bits)
 {
     (void)nat, (void)frames;
     const slicer *s = decoder;
-    s->kernels->signs(llrs, s->bits, bits);
+    if (!s->signs) {
+        s->kernels->signs(llrs, s->frame.bits, bits);
+        return;
+    }
+    s->kernels->signs(llrs, s->frame.length, s->signs);
+    for (size_t i = 0; i < s->frame.bits; i++)
+        bits[i] = s->signs[s->frame.places[i]];
 }
 
 static bl_code_description describe(const bl_code *code)

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "base/philox.h"
+#include "kernels/lanes.h"
 #include "kernels/walk.h"
 
 #include <complex.h>
@@ -14,7 +15,6 @@
 #include <stdint.h>
 
 enum {
-    BL_LANES = 32,
     BL_MAX_ANTENNAS = 64, /* on each side */
     BL_MAX_STREAMS = 8,
     BL_MAX_LAYERS = 16, /* symbols in one search: all of a 4x4 codeword in open loop */
@@ -24,15 +24,8 @@ enum {
     BL_MAX_CONSTRAINT = 9,
     BL_MAX_STATES = 1 << (BL_MAX_CONSTRAINT - 1),
     BL_WORD_GROUP = 64, /* random_words fills a whole number of these */
+    BL_FILTER_TILE = 4, /* filter reads and writes a whole number of these samples */
 };
-
-/* One real number, or one complex number, of each frame. */
-typedef struct {
-    _Alignas(64) float lane[BL_LANES];
-} bl_reals;
-typedef struct {
-    bl_reals re, im;
-} bl_lanes;
 
 /* A constellation of unit mean energy. A label's first bit is its most significant. */
 typedef struct {
@@ -51,6 +44,13 @@ typedef struct {
     const float complex *phases; /* NULL means 1 */
     size_t in_stride, out_stride;
 } bl_transform;
+
+/* out[t] = sum over taps of gains[tap] in[t - delays[tap]], with gains of rows x columns. */
+typedef struct {
+    int taps, rows, columns;
+    const int *delays;
+    const bl_lanes *gains;
+} bl_filter;
 
 /* Max-log bit metrics of |y - R x|, by trying every x. */
 typedef struct {
@@ -81,7 +81,7 @@ typedef struct {
     uint32_t *decisions;  /* work space, [bits][states], aligned */
 } bl_decoding;
 
-/* Matrices outside lanes are stored by rows, one frame after another. */
+/* Matrices are stored by rows. */
 typedef struct {
     const char *name;
 
@@ -96,16 +96,28 @@ typedef struct {
                 size_t symbols, int frames, bl_lanes *out);
     void (*transform)(const bl_transform *transform, const bl_lanes *in, size_t repeats, int frames,
                       bl_lanes *out);
-    /* Between lanes and samples[count][frames]. */
-    void (*pack)(const bl_lanes *in, size_t count, int frames, float complex *samples);
-    void (*unpack)(const float complex *samples, size_t count, int frames, bl_lanes *out);
+    /* Between lanes and samples: value i of a frame is samples[i * step + frame]. */
+    void (*pack)(const bl_lanes *in, size_t count, int frames, size_t step, float complex *samples);
+    void (*unpack)(const float complex *samples, size_t count, int frames, size_t step,
+                   bl_lanes *out);
+
+    /* Unitary and in place, with the frequencies in bit-reversed order. The twiddles are
+     * exp(-2 pi i k / size) for the first half of the k. */
+    void (*fft)(const float complex *twiddles, int size, bool inverse, int frames,
+                bl_lanes *values);
+    /* The longest delay's worth of samples must lie before `in`. */
+    void (*filter)(const bl_filter *filter, const bl_lanes *in, size_t samples, int frames,
+                   bl_lanes *out);
+    /* The sum of `count` matrices of `entries` entries, each times its weight. */
+    void (*weigh)(const bl_lanes *matrices, const float complex *weights, size_t count,
+                  size_t entries, int frames, bl_lanes *out);
 
     /* The `streams` strongest right singular vectors of h, as the columns of v. */
-    void (*right_singular_vectors)(const float complex *h, int rows, int columns, int streams,
-                                   int frames, float complex *v);
+    void (*right_singular_vectors)(const bl_lanes *h, int rows, int columns, int streams,
+                                   int frames, bl_lanes *v);
     /* The unbiased MMSE combiner (columns x rows) of a, with each row scaled so that noise and
      * interference have variance `noise`, and the gain that each stream then has. */
-    void (*equalize)(const float complex *a, int rows, int columns, double noise, int frames,
+    void (*equalize)(const bl_lanes *a, int rows, int columns, double noise, int frames,
                      bl_lanes *combiner, bl_reals *gains);
     /* a = Q R, with R's diagonal real. A column that adds no rank gets a zero row in both. */
     void (*qr)(const bl_lanes *a, int rows, int columns, int frames, bl_lanes *q_adjoint,
@@ -139,3 +151,14 @@ const bl_kernels *bl_kernels_level(int level);
 /* The best table up to `cap` ("generic", "avx2", "avx512", or NULL or "" for no cap).
  * NULL if the cap is none of those. */
 const bl_kernels *bl_kernels_best(const char *cap);
+
+/* out = a b, where a is rows x inner and b is inner x columns. */
+static inline void bl_multiply(const bl_kernels *kernels, const bl_lanes *a, const bl_lanes *b,
+                               int rows, int inner, int columns, int frames, bl_lanes *out)
+{
+    int starts[BL_MAX_ANTENNAS];
+    for (int row = 0; row < rows || row < inner; row++)
+        starts[row] = row * columns;
+    const bl_transform product = {rows, inner, a, starts, starts, NULL, 1, 1};
+    kernels->transform(&product, b, (size_t)columns, frames, out);
+}

@@ -1,6 +1,7 @@
 #include "link/analysis.h"
 
 #include "base/error.h"
+#include "channel/delay_line.h"
 
 #include <math.h>
 
@@ -16,6 +17,15 @@ bl_search_profile bl_link_search(const bl_link *link)
                             !bl_code_is_soft(&link->code)),
         bl_search_size(group, link->modulation),
         bl_exhaustive_leaves(group, link->modulation, link->detection.metric)};
+}
+
+bool bl_link_outlasts_prefix(const bl_link *link)
+{
+    bl_delay_line line;
+    if (!link->ofdm.size)
+        return false;
+    bl_delay_line_init(&line, &link->channel, &link->ofdm);
+    return line.power_beyond_prefix > 0;
 }
 
 bool bl_link_weight(const bl_link *link, size_t budget, bl_weight *weight)
@@ -51,7 +61,10 @@ int bl_link_diversity(const bl_link *link)
     const int nt = c->tx_correlation == 1 ? 1 : c->tx_antennas;
     const int nr = c->rx_correlation == 1 ? 1 : c->rx_antennas;
     const bool nulls = link->detection.method == BL_ZERO_FORCING && link->grouping.precoded;
-    if (!fades || !bl_link_has_perfect_csi(link) || nulls)
+    const bool codes_across_paths =
+        bl_multipath_is_given(&c->multipath) && bl_code_is_soft(&link->code);
+    if (!fades || !bl_link_has_perfect_csi(link) || nulls || codes_across_paths ||
+        bl_link_outlasts_prefix(link))
         return 0;
     int avoided = 0;
     while (can_avoid(link, avoided + 1))

@@ -6,10 +6,10 @@
 #include <string.h>
 
 struct bl_chain {
-    const bl_kernels *kernels;
     bl_link link;
     int block;
     bl_transmitter *tx;
+    bl_medium *medium;
     bl_receiver *rx;
     bl_signals signals;
 };
@@ -22,7 +22,6 @@ bl_chain *bl_chain_create(bl_arena *arena, const bl_kernels *kernels, const bl_l
     if (!chain)
         return NULL;
     *chain = (bl_chain){
-        .kernels = kernels,
         .link = *link,
         .block = (int)block,
         .tx = bl_transmitter_create(arena, kernels, link),
@@ -35,6 +34,7 @@ bl_chain *bl_chain_create(bl_arena *arena, const bl_kernels *kernels, const bl_l
                     .effective = BL_TAKE(arena, block * sizes.effective, float complex),
                     .received = BL_TAKE(arena, block * sizes.received, float complex)},
     };
+    chain->medium = bl_medium_create(arena, kernels, &chain->link);
     return arena->failed ? NULL : chain;
 }
 
@@ -48,10 +48,10 @@ bool bl_chain_run(bl_chain *chain, bl_fading_source source, bl_batch batch, cons
         const bl_frame_results part = {
             results.errors + done, results.multiplications ? results.multiplications + done : NULL,
             results.decoded ? results.decoded + done * bytes : NULL};
-        bl_medium_draw(&chain->link, chain->kernels, source, block, s);
+        bl_medium_draw(chain->medium, source, block, s);
         bl_transmitter_send(chain->tx, block, s->feedback, payload ? payload + done * bytes : NULL,
                             s->precoders, s->sent);
-        bl_medium_carry(&chain->link, chain->kernels, source.proposal, block, s);
+        bl_medium_carry(chain->medium, source, block, s);
         if (!bl_receiver_decode(chain->rx, block, s->effective, s->received, cancel, part))
             return false;
         if (weights)

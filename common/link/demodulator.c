@@ -6,7 +6,7 @@ struct bl_demodulator {
     bl_constellation constellation;
     bl_layout layout;
     bl_detector *detectors[BL_MAX_STREAMS];
-    bl_lanes *effective, *coupling, *cells;
+    bl_lanes *coupling, *cells;
 };
 
 bl_demodulator *bl_demodulator_create(bl_arena *arena, const bl_kernels *kernels,
@@ -16,6 +16,7 @@ bl_demodulator *bl_demodulator_create(bl_arena *arena, const bl_kernels *kernels
     if (!d)
         return NULL;
     const size_t streams = (size_t)link->grouping.streams, chunk = bl_link_chunk(link);
+    const bl_frame_sizes sizes = bl_link_sizes(link);
     d->kernels = kernels;
     d->link = link;
     bl_constellation_init(&d->constellation, link->modulation);
@@ -27,10 +28,9 @@ bl_demodulator *bl_demodulator_create(bl_arena *arena, const bl_kernels *kernels
                                    .streams_interfere = bl_link_detects_jointly(link),
                                    .hard = !bl_code_is_soft(&link->code),
                                    .codewords = chunk,
-                                   .frame_codewords = bl_link_sizes(link).codewords};
+                                   .frame_codewords = sizes.codewords / sizes.subcarriers};
     for (int g = 0; g < d->layout.group_count; g++)
         d->detectors[g] = bl_detector_create(arena, &spec, &d->layout.groups[g]);
-    d->effective = BL_TAKE(arena, bl_link_sizes(link).effective, bl_lanes);
     d->coupling = BL_TAKE(arena, streams * streams, bl_lanes);
     d->cells = BL_TAKE(arena, chunk * (size_t)d->layout.slots * streams, bl_lanes);
     return arena->failed ? NULL : d;
@@ -39,7 +39,8 @@ bl_demodulator *bl_demodulator_create(bl_arena *arena, const bl_kernels *kernels
 bl_rx_channel bl_demodulator_add_channel(const bl_demodulator *demodulator, bl_arena *arena)
 {
     const bl_demodulator *d = demodulator;
-    bl_rx_channel channel = {BL_TAKE(arena, bl_link_sizes(d->link).effective, bl_lanes)};
+    const size_t entries = (size_t)d->link->channel.rx_antennas * (size_t)d->layout.streams;
+    bl_rx_channel channel = {BL_TAKE(arena, entries, bl_lanes)};
     for (int g = 0; g < d->layout.group_count; g++)
         channel.factors[g] = bl_detector_add_factors(d->detectors[g], arena);
     return channel;
@@ -48,13 +49,12 @@ bl_rx_channel bl_demodulator_add_channel(const bl_demodulator *demodulator, bl_a
 /* With perfect feedback the equaliser is U^H and its gains are the singular values. Joint detection
  * keeps the interference for the detector: its combiner is Q^H, from H V = Q R. */
 void bl_demodulator_prepare(bl_demodulator *demodulator, bl_rx_channel *channel,
-                            const float complex *effective, double noise, int frames)
+                            const bl_lanes *effective, double noise, int frames)
 {
     bl_demodulator *d = demodulator;
     const int antennas = d->link->channel.rx_antennas, streams = d->layout.streams;
     if (bl_link_detects_jointly(d->link)) {
-        bl_matrices_to_lanes(effective, (size_t)antennas * (size_t)streams, frames, d->effective);
-        d->kernels->qr(d->effective, antennas, streams, frames, channel->combiner, d->coupling);
+        d->kernels->qr(effective, antennas, streams, frames, channel->combiner, d->coupling);
     } else {
         bl_reals gains[BL_MAX_STREAMS] = {0};
         d->kernels->equalize(effective, antennas, streams, noise, frames, channel->combiner, gains);
@@ -66,17 +66,18 @@ void bl_demodulator_prepare(bl_demodulator *demodulator, bl_rx_channel *channel,
 }
 
 bool bl_demodulator_take(bl_demodulator *demodulator, const bl_rx_channel *channel,
-                         const bl_lanes *on_antennas, size_t codewords, size_t first_bit,
-                         int frames, bl_metrics metrics, bl_effort *effort)
+                         bl_slots received, size_t codewords, size_t first_bit, int frames,
+                         bl_metrics metrics, bl_effort *effort)
 {
     bl_demodulator *d = demodulator;
     const int antennas = d->link->channel.rx_antennas, streams = d->layout.streams;
     const bl_transform combine = {.rows = streams,
                                   .columns = antennas,
                                   .matrix = channel->combiner,
-                                  .in_stride = (size_t)antennas,
+                                  .from = received.antennas,
+                                  .in_stride = received.stride,
                                   .out_stride = (size_t)streams};
-    d->kernels->transform(&combine, on_antennas, codewords * (size_t)d->layout.slots, frames,
+    d->kernels->transform(&combine, received.first, codewords * (size_t)d->layout.slots, frames,
                           d->cells);
     for (int g = 0; g < d->layout.group_count; g++)
         if (!bl_detector_take(d->detectors[g], channel->factors[g], d->cells, codewords, first_bit,

@@ -20,13 +20,13 @@ bl_rx_channel bl_demodulator_add_channel(const bl_demodulator *demodulator, bl_a
 
 /* Takes each frame's H V, and N0. */
 void bl_demodulator_prepare(bl_demodulator *demodulator, bl_rx_channel *channel,
-                            const float complex *effective, double noise, int frames);
+                            const bl_lanes *effective, double noise, int frames);
 
-/* Takes up to bl_link_chunk codewords as [slot][antenna]. These three do for every group what the
+/* Takes up to bl_link_chunk codewords. These three do for every group what the
  * detector's functions of the same names do, and return false if cancelled. */
 bool bl_demodulator_take(bl_demodulator *demodulator, const bl_rx_channel *channel,
-                         const bl_lanes *on_antennas, size_t codewords, size_t first_bit,
-                         int frames, bl_metrics metrics, bl_effort *effort);
+                         bl_slots received, size_t codewords, size_t first_bit, int frames,
+                         bl_metrics metrics, bl_effort *effort);
 bool bl_demodulator_search(bl_demodulator *demodulator, const bl_rx_channel *channel, double noise,
                            int frames, bl_metrics metrics, bl_effort *effort);
 bool bl_demodulator_refine(bl_demodulator *demodulator, const bl_rx_channel *channel,

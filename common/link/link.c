@@ -4,7 +4,6 @@
 #include "fec/interleaver.h"
 
 #include <math.h>
-#include <string.h>
 
 bl_frame_sizes bl_link_sizes(const bl_link *link)
 {
@@ -13,18 +12,25 @@ bl_frame_sizes bl_link_sizes(const bl_link *link)
     const size_t span = (size_t)bl_grouping_slots(&link->grouping);
     const size_t codeword_bits = span * streams * (size_t)bl_modulation_bits(link->modulation);
     const size_t coded = bl_link_code_sizes(link).sent;
-    const size_t codewords = (coded + codeword_bits - 1) / codeword_bits;
+    const bl_ofdm *ofdm = &link->ofdm;
+    const size_t used = ofdm->size ? (size_t)ofdm->used : 1;
+    const size_t each = (coded + used * codeword_bits - 1) / (used * codeword_bits);
+    const size_t symbols = (size_t)link->pilots + each * span;
+    const size_t samples = symbols * (ofdm->size ? (size_t)(ofdm->size + ofdm->prefix) : 1);
     return (bl_frame_sizes){
         .bytes = (link->frame_bits + 7) / 8,
         .coded_bits = coded,
-        .padded_bits = codewords * codeword_bits,
-        .codewords = codewords,
-        .slots = codewords * span,
-        .sent = codewords * span * nt,
-        .received = codewords * span * nr,
-        .channel = nr * nt,
-        .precoder = nt * streams,
-        .effective = nr * streams,
+        .padded_bits = used * each * codeword_bits,
+        .codewords = used * each,
+        .slots = used * each * span,
+        .subcarriers = used,
+        .symbols = symbols,
+        .samples = samples,
+        .sent = samples * nt,
+        .received = samples * nr,
+        .channel = used * nr * nt,
+        .precoder = used * nt * streams,
+        .effective = link->pilots ? 0 : used * nr * streams,
     };
 }
 
@@ -51,8 +57,11 @@ double bl_link_efficiency(const bl_link *link)
 bool bl_link_has_perfect_csi(const bl_link *link)
 {
     const bl_channel_model *c = &link->channel;
-    const bool fed_back = bl_feedback_correlation(c) == 1 && !c->csi_bits;
-    return (fed_back || link->grouping.scheme == BL_OPEN_LOOP) && isnan(c->csi_error_db);
+    const bl_feedback *f = &link->feedback;
+    const bool fed_back = bl_feedback_correlation(c) == 1 && !c->csi_bits && !f->psi_bits &&
+                          !f->codebook && f->group <= 1;
+    return (fed_back || link->grouping.scheme == BL_OPEN_LOOP) && isnan(c->csi_error_db) &&
+           !link->pilots;
 }
 
 void bl_link_receiver_layout(const bl_link *link, bl_layout *layout)
@@ -65,6 +74,8 @@ void bl_link_receiver_layout(const bl_link *link, bl_layout *layout)
 unsigned bl_link_revision(const bl_link *link)
 {
     const int antennas = BL_MAX(link->channel.tx_antennas, link->channel.rx_antennas);
+    if (link->ofdm.size || link->pilots || link->feedback.psi_bits || link->feedback.codebook)
+        return 4;
     return antennas > 8 ? 2 : link->receiver == BL_ML;
 }
 
@@ -73,9 +84,20 @@ double bl_link_noise(const bl_link *link, double snr_db)
     return link->grouping.streams / pow(10, snr_db / 10);
 }
 
+/* Codeword c is on subcarrier c mod U. */
+static uint32_t by_subcarrier(const bl_frame_sizes *sizes, uint32_t place)
+{
+    const size_t bits = sizes->padded_bits / sizes->codewords, codeword = place / bits;
+    const size_t each = sizes->codewords / sizes->subcarriers;
+    return (uint32_t)((codeword % sizes->subcarriers * each + codeword / sizes->subcarriers) *
+                          bits +
+                      place % bits);
+}
+
 const uint32_t *bl_link_places(const bl_link *link, bl_arena *arena)
 {
-    const size_t length = bl_link_sizes(link).padded_bits;
+    const bl_frame_sizes sizes = bl_link_sizes(link);
+    const size_t length = sizes.padded_bits;
     const bl_grouping *grouping = &link->grouping;
     uint32_t *places = BL_TAKE(arena, length, uint32_t);
     if (!places)
@@ -88,6 +110,8 @@ const uint32_t *bl_link_places(const bl_link *link, bl_arena *arena)
         bl_interleaver_fill(places, length, link->interleaver_seed, deal ? grouping->streams : 1,
                             bl_modulation_bits(link->modulation));
     }
+    for (size_t i = 0; i < length && sizes.subcarriers > 1; i++)
+        places[i] = by_subcarrier(&sizes, places[i]);
     return places;
 }
 
@@ -113,13 +137,8 @@ size_t bl_link_chunk(const bl_link *link)
     return BL_MAX(codewords, 4);
 }
 
-void bl_matrices_to_lanes(const float complex *matrices, size_t entries, int frames, bl_lanes *out)
+size_t bl_link_chunk_slots(const bl_link *link)
 {
-    if (frames < BL_LANES)
-        memset(out, 0, entries * sizeof *out);
-    for (int frame = 0; frame < frames; frame++)
-        for (size_t i = 0; i < entries; i++, matrices++) {
-            out[i].re.lane[frame] = crealf(*matrices);
-            out[i].im.lane[frame] = cimagf(*matrices);
-        }
+    return BL_MAX(bl_link_chunk(link) * (size_t)bl_grouping_slots(&link->grouping),
+                  (size_t)link->pilots);
 }

@@ -1,14 +1,16 @@
 /* Everything that decides what happens to a frame, and the sizes that follow from it.
  *
  * The stages exchange plain arrays, which are also what crosses the wire:
- *   matrices  [frame][row][column];
- *   samples   blocks of 32 frames (the last may have fewer), each [slot][antenna][frame];
+ *   samples   blocks of 32 frames (the last may have fewer), each [time][antenna][frame];
+ *   matrices  [frame][row][column], or with OFDM blocks of [subcarrier][row][column][frame];
  *   bytes     [frame][byte], first bit highest, each frame filled up with zeros. */
 #pragma once
 
 #include "channel/model.h"
 #include "detect/detector.h"
 #include "fec/code.h"
+#include "mimo/feedback.h"
+#include "ofdm/pilots.h"
 
 typedef enum { BL_DIRECT, BL_IMPORTANCE } bl_sampling;
 
@@ -25,6 +27,9 @@ typedef struct {
     bl_receiver_kind receiver;
     bl_detection detection;
     bl_sampling sampling;
+    bl_ofdm ofdm;
+    int pilots; /* without any, the receiver is told H V */
+    bl_feedback feedback;
 } bl_link;
 
 /* Consecutive frames at one SNR. */
@@ -40,9 +45,12 @@ enum { BL_MAX_BATCH_FRAMES = 4096, BL_MAX_BATCH_BYTES = 128 << 20 };
 typedef struct {
     size_t bytes;
     size_t coded_bits, padded_bits;
-    size_t codewords, slots;
-    size_t sent, received;               /* samples */
-    size_t channel, precoder, effective; /* entries of H, V and H V */
+    size_t codewords, slots; /* of data, on all subcarriers together */
+    size_t subcarriers;      /* used; the flat link has one */
+    size_t symbols;          /* slots of each subcarrier, with the pilots */
+    size_t samples;          /* of one antenna, with the prefixes: the frame's air time */
+    size_t sent, received;   /* samples of all antennas */
+    size_t channel, precoder, effective; /* entries of every H, V and H V that is handed over */
 } bl_frame_sizes;
 
 bl_frame_sizes bl_link_sizes(const bl_link *link);
@@ -74,7 +82,7 @@ bool bl_link_has_perfect_csi(const bl_link *link);
 void bl_link_receiver_layout(const bl_link *link, bl_layout *layout);
 
 /* Stages of an earlier revision would misread the link, or refuse it. */
-enum { BL_LAZY_REVISION = 3, BL_REVISION = 3 };
+enum { BL_LAZY_REVISION = 3, BL_REVISION = 4 };
 unsigned bl_link_revision(const bl_link *link);
 
 /* N0 */
@@ -92,7 +100,13 @@ static inline bl_draw bl_batch_draw(const bl_link *link, bl_batch batch, bl_purp
     return (bl_draw){bl_philox_key(link->seed, batch.snr_db), purpose, batch.first_frame};
 }
 
-/* Where each coded or padding bit is sent, or NULL if out of memory. */
+static inline bl_pilots bl_link_pilots(const bl_link *link)
+{
+    return (bl_pilots){link->pilots, link->grouping.streams, link->ofdm.size ? link->ofdm.used : 1};
+}
+
+/* Where each coded or padding bit is sent, counting through one subcarrier's codewords after
+ * another's. NULL if out of memory. */
 const uint32_t *bl_link_places(const bl_link *link, bl_arena *arena);
 
 /* Which word is sent at each place: one of the encoder's, or one of the padding's, which follow
@@ -102,15 +116,5 @@ const uint32_t *bl_link_sources(const bl_link *link, const uint32_t *places, bl_
 /* The codewords that a stage works on at a time, so that they stay in the first-level cache. */
 size_t bl_link_chunk(const bl_link *link);
 
-/* Moves up to BL_LANES matrices of `entries` entries into lanes. */
-void bl_matrices_to_lanes(const float complex *matrices, size_t entries, int frames, bl_lanes *out);
-
-/* sum += factor * term, in the lanes of these frames. */
-static inline void bl_lanes_add(bl_lanes *restrict sum, const bl_lanes *restrict term, float factor,
-                                int frames)
-{
-    for (int l = 0; l < frames; l++) {
-        sum->re.lane[l] += factor * term->re.lane[l];
-        sum->im.lane[l] += factor * term->im.lane[l];
-    }
-}
+/* The slots that hold a chunk, or the pilots. */
+size_t bl_link_chunk_slots(const bl_link *link);

@@ -1,20 +1,44 @@
 #include "link/medium.h"
 
 #include "base/error.h"
+#include "link/matrices.h"
+#include "link/multipath.h"
 #include "link/noise_bias.h"
 
 #include <math.h>
 #include <string.h>
 
-void bl_medium_draw(const bl_link *link, const bl_kernels *kernels, bl_fading_source source,
-                    bl_batch batch, const bl_signals *signals)
+struct bl_medium {
+    const bl_kernels *kernels;
+    const bl_link *link;
+    bl_frame_sizes sizes;
+    bl_multipath_medium *multipath; /* NULL on the flat link */
+};
+
+bl_medium *bl_medium_create(bl_arena *arena, const bl_kernels *kernels, const bl_link *link)
 {
-    const size_t entries = bl_link_sizes(link).channel;
+    bl_medium *m = BL_TAKE(arena, 1, bl_medium);
+    if (m)
+        *m = (bl_medium){kernels, link, bl_link_sizes(link),
+                         link->ofdm.size ? bl_multipath_create(arena, kernels, link) : NULL};
+    return arena->failed ? NULL : m;
+}
+
+void bl_medium_draw(bl_medium *medium, bl_fading_source source, bl_batch batch,
+                    const bl_signals *signals)
+{
+    const bl_medium *m = medium;
     for (size_t done = 0; done < (size_t)batch.frames; done += BL_LANES) {
         const bl_batch block = bl_batch_part(batch, done, BL_LANES);
-        bl_fading_draw(&link->channel, kernels, source, bl_batch_draw(link, block, BL_DRAW_FADING),
-                       block.frames, signals->h + done * entries,
-                       signals->feedback + done * entries, signals->weights + done);
+        const bl_signals part = {signals->h + done * m->sizes.channel,
+                                 signals->feedback + done * m->sizes.channel,
+                                 signals->weights + done};
+        if (m->multipath)
+            bl_multipath_draw(m->multipath, source, block, &part);
+        else
+            bl_fading_draw(&m->link->channel, m->kernels, source,
+                           bl_batch_draw(m->link, block, BL_DRAW_FADING), block.frames, part.h,
+                           part.feedback, part.weights);
     }
 }
 
@@ -52,35 +76,49 @@ static void fade(const bl_link *link, const bl_kernels *kernels, bl_noise_bias *
     const bl_transform product = {
         .rows = (int)nr, .columns = (int)nt, .matrix = matrix, .in_stride = nt, .out_stride = nr};
     bl_matrices_to_lanes(h, sizes.channel, block.frames, matrix);
-    for (size_t done = 0; done < sizes.slots; done += chunk) {
-        const size_t slots = BL_MIN(chunk, sizes.slots - done);
-        kernels->unpack(sent + done * nt * frames, slots * nt, block.frames, x);
+    for (size_t done = 0; done < sizes.samples; done += chunk) {
+        const size_t slots = BL_MIN(chunk, sizes.samples - done);
+        kernels->unpack(sent + done * nt * frames, slots * nt, block.frames, frames, x);
         kernels->transform(&product, x, slots, block.frames, y);
         if (bias)
             add_biased_noise(kernels, noise, bias, done, slots, y);
         else
             kernels->add_gaussians(noise, done * nr, slots * nr, deviation, block.frames, y);
-        kernels->pack(y, slots * nr, block.frames, received + done * nr * frames);
+        kernels->pack(y, slots * nr, block.frames, frames, received + done * nr * frames);
     }
 }
 
-void bl_medium_carry(const bl_link *link, const bl_kernels *kernels, const bl_proposal *proposal,
-                     bl_batch batch, const bl_signals *signals)
+static void carry_flat(const bl_medium *m, const bl_proposal *proposal, bl_batch block,
+                       const bl_signals *s)
 {
-    const bl_frame_sizes sizes = bl_link_sizes(link);
-    bl_noise_bias state, *bias = proposal && proposal->noise_share > 0 ? &state : NULL;
+    const bl_link *link = m->link;
+    const bool is_told = m->sizes.effective;
+    bl_noise_bias state, *bias = is_told && proposal && proposal->noise_share > 0 ? &state : NULL;
+    if (is_told)
+        bl_fading_estimate(&link->channel, m->kernels, bl_batch_draw(link, block, BL_DRAW_ESTIMATE),
+                           block.frames, link->grouping.streams, s->h, s->precoders, s->effective);
+    if (bias)
+        bl_noise_bias_start(bias, link, m->kernels, proposal->noise_share, block, s->effective);
+    fade(link, m->kernels, bias, block, s->h, s->sent, s->received);
+    if (bias)
+        bl_noise_bias_weigh(bias, s->weights);
+}
+
+void bl_medium_carry(bl_medium *medium, bl_fading_source source, bl_batch batch,
+                     const bl_signals *signals)
+{
+    const bl_frame_sizes *sizes = &medium->sizes;
     for (size_t done = 0; done < (size_t)batch.frames; done += BL_LANES) {
         const bl_batch block = bl_batch_part(batch, done, BL_LANES);
-        const float complex *h = signals->h + done * sizes.channel;
-        float complex *effective = signals->effective + done * sizes.effective;
-        bl_fading_estimate(&link->channel, kernels, bl_batch_draw(link, block, BL_DRAW_ESTIMATE),
-                           block.frames, link->grouping.streams, h,
-                           signals->precoders + done * sizes.precoder, effective);
-        if (bias)
-            bl_noise_bias_start(bias, link, kernels, proposal->noise_share, block, effective);
-        fade(link, kernels, bias, block, h, signals->sent + done * sizes.sent,
-             signals->received + done * sizes.received);
-        if (bias)
-            bl_noise_bias_weigh(bias, signals->weights + done);
+        const bl_signals part = {.h = signals->h + done * sizes->channel,
+                                 .weights = signals->weights + done,
+                                 .precoders = signals->precoders + done * sizes->precoder,
+                                 .sent = signals->sent + done * sizes->sent,
+                                 .effective = signals->effective + done * sizes->effective,
+                                 .received = signals->received + done * sizes->received};
+        if (medium->multipath)
+            bl_multipath_carry(medium->multipath, source, block, &part);
+        else
+            carry_flat(medium, source.proposal, block, &part);
     }
 }

@@ -11,11 +11,15 @@ typedef struct {
     float complex *effective, *received;
 } bl_signals;
 
+/* The link must outlive it. NULL if out of memory. */
+typedef struct bl_medium bl_medium;
+bl_medium *bl_medium_create(bl_arena *arena, const bl_kernels *kernels, const bl_link *link);
+
 /* Fills h, feedback and weights. */
-void bl_medium_draw(const bl_link *link, const bl_kernels *kernels, bl_fading_source source,
-                    bl_batch batch, const bl_signals *signals);
+void bl_medium_draw(bl_medium *medium, bl_fading_source source, bl_batch batch,
+                    const bl_signals *signals);
 
 /* From h, precoders and sent, fills effective and received. A proposal that biases the noise also
- * changes the weights, so it is applied only once. The proposal may be NULL. */
-void bl_medium_carry(const bl_link *link, const bl_kernels *kernels, const bl_proposal *proposal,
-                     bl_batch batch, const bl_signals *signals);
+ * changes the weights, so it is applied only once. */
+void bl_medium_carry(bl_medium *medium, bl_fading_source source, bl_batch batch,
+                     const bl_signals *signals);

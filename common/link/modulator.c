@@ -13,13 +13,9 @@ static bl_lanes *make_spreader(bl_arena *arena, const bl_group *group, int v)
 {
     const int entries = group->size * group->size;
     bl_lanes *spreader = BL_TAKE(arena, (size_t)entries, bl_lanes);
-    for (int i = 0; spreader && i < entries; i++) {
-        const double complex entry = group->phases[v][i / group->size] * group->generator[i];
-        for (int lane = 0; lane < BL_LANES; lane++) {
-            spreader[i].re.lane[lane] = (float)creal(entry);
-            spreader[i].im.lane[lane] = (float)cimag(entry);
-        }
-    }
+    for (int i = 0; spreader && i < entries; i++)
+        bl_lanes_fill(&spreader[i],
+                      (float complex)(group->phases[v][i / group->size] * group->generator[i]));
     return spreader;
 }
 
@@ -36,29 +32,47 @@ bl_modulator *bl_modulator_create(bl_arena *arena, const bl_kernels *kernels, co
         for (int v = 0; v < m->layout.groups[g].vectors; v++)
             m->spreaders[g][v] = make_spreader(arena, &m->layout.groups[g], v);
     const size_t slots = bl_link_chunk(link) * (size_t)m->layout.slots;
-    m->symbols = BL_TAKE(arena, slots * (size_t)link->channel.tx_antennas, bl_lanes);
+    m->symbols = BL_TAKE(arena, slots * (size_t)m->layout.streams, bl_lanes);
     m->cells = BL_TAKE(arena, slots * (size_t)m->layout.streams, bl_lanes);
     return arena->failed ? NULL : m;
 }
 
 bl_tx_channel bl_modulator_add_channel(const bl_modulator *modulator, bl_arena *arena)
 {
-    return (bl_tx_channel){BL_TAKE(arena, bl_link_sizes(modulator->link).precoder, bl_lanes)};
+    const size_t antennas = (size_t)modulator->link->channel.tx_antennas;
+    return (bl_tx_channel){BL_TAKE(arena, antennas * (size_t)modulator->layout.streams, bl_lanes)};
+}
+
+static void round_angles(const bl_link *link, int frames, bl_lanes *precoder)
+{
+    const int nt = link->channel.tx_antennas, streams = link->grouping.streams;
+    double complex v[BL_MAX_ANTENNAS * BL_MAX_STREAMS];
+    for (int lane = 0; lane < frames; lane++) {
+        for (int i = 0; i < nt * streams; i++)
+            v[i] = bl_lanes_get(&precoder[i], lane);
+        bl_givens_round(v, nt, streams, link->feedback.psi_bits, link->feedback.phi_bits);
+        for (int i = 0; i < nt * streams; i++)
+            bl_lanes_set(&precoder[i], lane, (float complex)v[i]);
+    }
 }
 
 void bl_modulator_prepare(const bl_modulator *modulator, bl_tx_channel *channel,
-                          const float complex *feedback, int frames, float complex *precoders)
+                          const bl_lanes *feedback, double noise, int frames)
 {
     const bl_link *link = modulator->link;
-    const int nt = link->channel.tx_antennas, streams = link->grouping.streams;
-    const size_t entries = (size_t)nt * (size_t)streams;
+    const int nt = link->channel.tx_antennas, nr = link->channel.rx_antennas,
+              streams = link->grouping.streams;
     if (link->grouping.scheme == BL_OPEN_LOOP)
-        for (size_t i = 0; i < (size_t)frames * entries; i++)
-            precoders[i] = i % entries % (size_t)(nt + 1) == 0;
+        for (int i = 0; i < nt * streams; i++)
+            bl_lanes_fill(&channel->precoder[i], i % (nt + 1) == 0);
+    else if (link->feedback.codebook)
+        bl_codebook_choose(modulator->kernels, feedback, nr, nt, streams, noise, frames,
+                           channel->precoder);
     else
-        modulator->kernels->right_singular_vectors(feedback, link->channel.rx_antennas, nt, streams,
-                                                   frames, precoders);
-    bl_matrices_to_lanes(precoders, entries, frames, channel->precoder);
+        modulator->kernels->right_singular_vectors(feedback, nr, nt, streams, frames,
+                                                   channel->precoder);
+    if (link->feedback.psi_bits)
+        round_angles(link, frames, channel->precoder);
 }
 
 /* Symbols to the cells of Z. */
@@ -81,9 +95,8 @@ static void spread(bl_modulator *m, size_t codewords, int frames)
     }
 }
 
-const bl_lanes *bl_modulator_send(bl_modulator *modulator, const bl_tx_channel *channel,
-                                  const uint32_t *words, const uint32_t *sources, size_t codewords,
-                                  int frames)
+void bl_modulator_send(bl_modulator *modulator, const bl_tx_channel *channel, const uint32_t *words,
+                       const uint32_t *sources, size_t codewords, int frames, bl_slots out)
 {
     bl_modulator *m = modulator;
     const int antennas = m->link->channel.tx_antennas, streams = m->layout.streams;
@@ -91,12 +104,11 @@ const bl_lanes *bl_modulator_send(bl_modulator *modulator, const bl_tx_channel *
     const bl_transform beamform = {.rows = antennas,
                                    .columns = streams,
                                    .matrix = channel->precoder,
+                                   .to = out.antennas,
                                    .in_stride = (size_t)streams,
-                                   .out_stride = (size_t)antennas};
-    bl_lanes *on_antennas = m->symbols; /* free again once they are spread */
+                                   .out_stride = out.stride};
     m->kernels->map(&m->constellation.alphabet, words, sources, slots * (size_t)streams, frames,
                     m->symbols);
     spread(m, codewords, frames);
-    m->kernels->transform(&beamform, m->cells, slots, frames, on_antennas);
-    return on_antennas;
+    m->kernels->transform(&beamform, m->cells, slots, frames, out.first);
 }

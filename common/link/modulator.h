@@ -16,12 +16,10 @@ bl_modulator *bl_modulator_create(bl_arena *arena, const bl_kernels *kernels, co
 /* The arena says whether it could. */
 bl_tx_channel bl_modulator_add_channel(const bl_modulator *modulator, bl_arena *arena);
 
-/* Chooses V from the fed-back H, and also writes it to `precoders`. */
+/* Chooses V from the fed-back H and N0, as well as the link's feedback can give it. */
 void bl_modulator_prepare(const bl_modulator *modulator, bl_tx_channel *channel,
-                          const float complex *feedback, int frames, float complex *precoders);
+                          const bl_lanes *feedback, double noise, int frames);
 
-/* Up to bl_link_chunk codewords, whose bit i is words[sources[i]]. Returns [slot][antenna], which
- * lasts until the next call. */
-const bl_lanes *bl_modulator_send(bl_modulator *modulator, const bl_tx_channel *channel,
-                                  const uint32_t *words, const uint32_t *sources, size_t codewords,
-                                  int frames);
+/* Up to bl_link_chunk codewords, whose bit i is words[sources[i]]. */
+void bl_modulator_send(bl_modulator *modulator, const bl_tx_channel *channel, const uint32_t *words,
+                       const uint32_t *sources, size_t codewords, int frames, bl_slots out);

@@ -1,6 +1,7 @@
 /* Stored results are deepened under this same distribution, so its constants must stay. */
 #include "link/noise_bias.h"
 
+#include "link/matrices.h"
 #include <math.h>
 #include <string.h>
 

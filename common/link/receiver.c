@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "link/analysis.h"
 #include "link/demodulator.h"
+#include "link/matrices.h"
 #include "link/source.h"
 
 #include <math.h>
@@ -13,9 +14,14 @@ struct bl_receiver {
     bl_link link;
     bl_frame_sizes sizes;
     bl_demodulator *demodulator;
-    bl_rx_channel channel;
+    /* Lazy metrics come back to every subcarrier, so each has a channel. Otherwise one serves all.
+     */
+    bl_rx_channel *channels;
+    size_t channel_count;
     void *decoder;
-    bl_lanes *on_antennas;
+    bl_lanes *effective;
+    bl_resource_grid *grid; /* with OFDM, the whole frame */
+    bl_lanes *chunk;        /* without, the slots in hand */
     bl_metrics metrics;
     uint32_t *decoded, *sent;
     /* For lazy metrics; NULL otherwise. */
@@ -34,12 +40,20 @@ bl_receiver *bl_receiver_create(bl_arena *arena, const bl_kernels *kernels, cons
     *rx = (bl_receiver){kernels, *link, sizes};
     if (!(rx->demodulator = bl_demodulator_create(arena, kernels, &rx->link)))
         return NULL;
-    rx->channel = bl_demodulator_add_channel(rx->demodulator, arena);
+    const bool is_lazy = bl_link_search(link).is_lazy;
+    const size_t nr = (size_t)link->channel.rx_antennas;
+    rx->channel_count = is_lazy ? sizes.subcarriers : 1;
+    rx->channels = BL_TAKE(arena, rx->channel_count, bl_rx_channel);
+    for (size_t k = 0; k < rx->channel_count && !arena->failed; k++)
+        rx->channels[k] = bl_demodulator_add_channel(rx->demodulator, arena);
     rx->decoder = bl_codec_of(&link->code)->create_decoder(arena, kernels, &link->code, frame);
-    rx->on_antennas =
-        BL_TAKE(arena, bl_link_chunk(link) * sizes.received / sizes.codewords, bl_lanes);
+    rx->effective = BL_TAKE(arena, nr * (size_t)link->grouping.streams, bl_lanes);
+    if (link->ofdm.size)
+        rx->grid = bl_grid_create(arena, kernels, &link->ofdm, sizes.symbols, (int)nr);
+    else
+        rx->chunk = BL_TAKE(arena, bl_link_chunk_slots(link) * nr, bl_lanes);
     rx->metrics.llrs = BL_TAKE(arena, sizes.padded_bits + 1, bl_reals);
-    if (bl_link_search(link).is_lazy) {
+    if (is_lazy) {
         rx->metrics.bounded = BL_TAKE(arena, sizes.padded_bits, uint32_t);
         rx->sources = bl_link_sources(link, places, arena);
         rx->encoded = BL_TAKE(arena, bl_link_code_sizes(link).encoded, uint32_t);
@@ -50,24 +64,71 @@ bl_receiver *bl_receiver_create(bl_arena *arena, const bl_kernels *kernels, cons
     return arena->failed ? NULL : rx;
 }
 
-static bool demodulate(bl_receiver *rx, const float complex *samples, double noise, int frames,
-                       bl_effort *effort)
+/* What the receiver gets for one block. */
+typedef struct {
+    const float complex *effective, *samples;
+    double noise;
+    int frames;
+} arrival;
+
+static bl_slots read_slots(bl_receiver *rx, const arrival *in, size_t subcarrier, size_t first,
+                           size_t count)
+{
+    const size_t nr = (size_t)rx->link.channel.rx_antennas, frames = (size_t)in->frames;
+    if (rx->grid)
+        return bl_slots_from(bl_grid_subcarrier(rx->grid, (int)subcarrier), first);
+    rx->kernels->unpack(in->samples + first * nr * frames, count * nr, in->frames, frames,
+                        rx->chunk);
+    return (bl_slots){rx->chunk, nr};
+}
+
+/* Fills rx->effective: from the pilots, or with what the receiver is told. */
+static void learn_channel(bl_receiver *rx, const arrival *in, size_t subcarrier)
+{
+    const bl_pilots pilots = bl_link_pilots(&rx->link);
+    const bl_matrix_array told = {&rx->link, rx->kernels,
+                                  rx->sizes.effective / rx->sizes.subcarriers, in->frames};
+    if (pilots.count)
+        bl_pilots_estimate(&pilots, (int)subcarrier,
+                           read_slots(rx, in, subcarrier, 0, (size_t)pilots.count),
+                           rx->link.channel.rx_antennas, rx->effective);
+    else
+        bl_matrices_load(&told, in->effective, subcarrier, rx->effective);
+}
+
+static bool demodulate_subcarrier(bl_receiver *rx, const arrival *in, size_t subcarrier,
+                                  bl_effort *effort)
 {
     const bl_frame_sizes *sizes = &rx->sizes;
-    const size_t chunk = bl_link_chunk(&rx->link);
+    const size_t chunk = bl_link_chunk(&rx->link), each = sizes->codewords / sizes->subcarriers;
     const size_t bits = sizes->padded_bits / sizes->codewords,
-                 received = sizes->received / sizes->codewords;
-    for (size_t done = 0; done < sizes->codewords; done += chunk) {
-        const size_t codewords = BL_MIN(chunk, sizes->codewords - done);
-        rx->kernels->unpack(samples + done * received * (size_t)frames, codewords * received,
-                            frames, rx->on_antennas);
-        if (!bl_demodulator_take(rx->demodulator, &rx->channel, rx->on_antennas, codewords,
-                                 done * bits, frames, rx->metrics, effort))
+                 span = sizes->slots / sizes->codewords;
+    bl_rx_channel *channel = &rx->channels[subcarrier % rx->channel_count];
+    learn_channel(rx, in, subcarrier);
+    bl_demodulator_prepare(rx->demodulator, channel, rx->effective, in->noise, in->frames);
+    for (size_t done = 0; done < each; done += chunk) {
+        const size_t codewords = BL_MIN(chunk, each - done);
+        const bl_slots slots =
+            read_slots(rx, in, subcarrier, (size_t)rx->link.pilots + done * span, codewords * span);
+        if (!bl_demodulator_take(rx->demodulator, channel, slots, codewords,
+                                 (subcarrier * each + done) * bits, in->frames, rx->metrics,
+                                 effort))
             return false;
     }
+    return bl_demodulator_search(rx->demodulator, channel, in->noise, in->frames, rx->metrics,
+                                 effort);
+}
+
+static bool demodulate(bl_receiver *rx, const arrival *in, bl_effort *effort)
+{
+    if (rx->grid)
+        bl_grid_from_samples(rx->grid, in->samples, in->frames);
     if (rx->metrics.bounded)
-        memset(rx->metrics.bounded, 0, sizes->padded_bits * sizeof *rx->metrics.bounded);
-    return bl_demodulator_search(rx->demodulator, &rx->channel, noise, frames, rx->metrics, effort);
+        memset(rx->metrics.bounded, 0, rx->sizes.padded_bits * sizeof *rx->metrics.bounded);
+    for (size_t k = 0; k < rx->sizes.subcarriers; k++)
+        if (!demodulate_subcarrier(rx, in, k, effort))
+            return false;
+    return true;
 }
 
 /* Marks the bounded bits that the decoded codewords go against. Returns the lanes that have any. */
@@ -103,9 +164,10 @@ static bool decode(bl_receiver *rx, double noise, int frames, bl_effort *effort)
         for (size_t i = 0; pass % PASSES_BETWEEN_WIDENING_ALL == 0 && i < rx->sizes.padded_bits;
              i++)
             rx->doubtful[i] = rx->metrics.bounded[i] & lanes;
-        if (!bl_demodulator_refine(rx->demodulator, &rx->channel, rx->doubtful, rx->metrics,
-                                   effort))
-            return false;
+        for (size_t k = 0; k < rx->channel_count; k++)
+            if (!bl_demodulator_refine(rx->demodulator, &rx->channels[k], rx->doubtful, rx->metrics,
+                                       effort))
+                return false;
     }
 }
 
@@ -127,10 +189,9 @@ bool bl_receiver_decode(bl_receiver *rx, bl_batch batch, const float complex *ef
     for (size_t done = 0; done < (size_t)batch.frames; done += BL_LANES) {
         const bl_batch block = bl_batch_part(batch, done, BL_LANES);
         bl_effort effort = {.cancel = cancel};
-        bl_demodulator_prepare(rx->demodulator, &rx->channel,
-                               effective + done * rx->sizes.effective, noise, block.frames);
-        if (!demodulate(rx, samples + done * rx->sizes.received, noise, block.frames, &effort) ||
-            !decode(rx, noise, block.frames, &effort))
+        const arrival in = {effective ? effective + done * rx->sizes.effective : NULL,
+                            samples + done * rx->sizes.received, noise, block.frames};
+        if (!demodulate(rx, &in, &effort) || !decode(rx, noise, block.frames, &effort))
             return false;
         count_errors(rx, block, results.errors + done);
 

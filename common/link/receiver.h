@@ -15,7 +15,8 @@ typedef struct bl_receiver bl_receiver;
 /* NULL if out of memory. */
 bl_receiver *bl_receiver_create(bl_arena *arena, const bl_kernels *kernels, const bl_link *link);
 
-/* Decodes from the effective channel H V and the samples. False if cancelled. */
+/* Decodes from the samples, and from the effective channel H V unless the link has pilots. False if
+ * cancelled. */
 bool bl_receiver_decode(bl_receiver *rx, bl_batch batch, const float complex *effective,
                         const float complex *samples, const atomic_bool *cancel,
                         bl_frame_results results);

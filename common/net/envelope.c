@@ -187,7 +187,7 @@ bool bl_check_recording(const bl_link *link, const void *bytes, size_t size, bl_
 {
     const bl_channel_model *model = &link->channel;
     return bl_check_complex("the channel matrices", bytes, size,
-                            model->recorded_count * bl_link_sizes(link).channel, error) &&
+                            model->recorded_count * bl_recorded_entries(model), error) &&
            (!size || crc32_z(0, bytes, size) == model->recorded_crc ||
             bl_fail(error, "the channel matrices do not have the CRC-32 in channel-digest"));
 }

@@ -111,6 +111,8 @@ bool bl_config_setting(bl_settings *settings, const char *name, const char *valu
 json_t *bl_option_value(const bl_option *option, const bl_config *config)
 {
     const void *field = (const char *)config + option->offset;
+    if (option->write)
+        return option->write(config);
     switch (option->kind) {
     case BL_CHOICE:
         return *(const int *)field || option->fallback
@@ -129,7 +131,7 @@ json_t *bl_option_value(const bl_option *option, const bl_config *config)
     case BL_TEXT:
         return *(const char *)field ? json_string(field) : NULL;
     default:
-        return option->write ? option->write(config) : NULL;
+        return NULL;
     }
 }
 
@@ -230,7 +232,8 @@ static bool is_one_of(const char *name, const char *const *names)
 static bool belongs_in_label(const bl_option *option, const bl_config *config, const char *value)
 {
     static const char *const always[] = {"scheme", "antennas", "mod", NULL};
-    static const char *const never[] = {"count-ops", "channel-digest", "sampling", NULL};
+    static const char *const never[] = {"count-ops", "channel-digest", "channel-subcarriers",
+                                        "sampling", NULL};
     const bl_link *link = &config->link;
     const char *name = option->flag.name;
     if (strcmp(name, "streams") == 0)
@@ -245,18 +248,23 @@ static bool belongs_in_label(const bl_option *option, const bl_config *config, c
     }
     const bool is_default =
         strcmp(value, "none") == 0 || (option->fallback && strcmp(value, option->fallback) == 0);
-    return is_one_of(name, always) || (!is_default && !is_one_of(name, never));
+    return is_one_of(name, always) || (!is_default && !is_one_of(name, never) &&
+                                       !bl_ofdm_option_is_implied(&link->ofdm, name));
 }
 
 void bl_config_label(const bl_config *config, char *label, size_t size)
 {
-    static const char *const self_evident[] = {
-        "scheme", "antennas", "mod", "precoder", "channel", "receiver", "detector", "metric", NULL};
+    static const char *const self_evident[] = {"scheme",  "antennas", "mod",      "precoder",
+                                               "channel", "receiver", "detector", "metric",
+                                               "profile", NULL};
+    const int preset = bl_ofdm_preset(&config->link.ofdm);
     snprintf(label, size, "%s", config->name);
     for (size_t i = 0; i < bl_link_flags.count && !*config->name; i++) {
         const char *name = bl_option_at(i)->flag.name;
         char value[BL_MATRIX_TEXT];
         describe(bl_option_at(i), config, value);
+        if (strcmp(name, "ofdm") == 0 && preset >= 0)
+            bl_text_append(label, size, " %s", bl_ofdm_names[preset]);
         if (!belongs_in_label(bl_option_at(i), config, value))
             continue;
         if (!is_one_of(name, self_evident))

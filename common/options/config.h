@@ -28,6 +28,7 @@ typedef struct {
     bl_channel_order channel_order;
     bool channel_normalize;
     bl_recording_facts recording; /* no option: whoever holds the matrices fills it */
+    bl_ofdm preset;               /* what --ofdm names, until the link has taken it */
     bl_link link;
     bl_plan plan;
 } bl_config;

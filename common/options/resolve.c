@@ -6,8 +6,8 @@
 
 #include <math.h>
 
-/* Names the first of the two settings that was given. Always false. */
-static bool blame(const bl_settings *settings, const char *name, const char *other, bl_error *error)
+bool bl_blame_either(const bl_settings *settings, const char *name, const char *other,
+                     bl_error *error)
 {
     const bl_setting *setting = bl_settings_find(settings, name);
     if (!setting)
@@ -24,11 +24,11 @@ static bool resolve_streams(bl_link *link, const bl_settings *settings, bl_error
         g->streams = g->scheme == BL_OPEN_LOOP ? most : BL_MIN(most, BL_MAX_STREAMS);
     if (g->scheme == BL_OPEN_LOOP && (g->streams != nt || nt < 2 || nt > 4)) {
         bl_error_set(error, "open-loop needs 2, 3 or 4 transmit antennas, and as many streams");
-        return blame(settings, "streams", "antennas", error);
+        return bl_blame_either(settings, "streams", "antennas", error);
     }
     if (g->streams > most) {
         bl_error_set(error, "%dx%d antennas carry at most %d streams", nt, nr, most);
-        return blame(settings, "streams", "antennas", error);
+        return bl_blame_either(settings, "streams", "antennas", error);
     }
     return true;
 }
@@ -43,7 +43,7 @@ static bool resolve_groups(bl_grouping *g, const bl_settings *settings, bl_error
     if (partial && (!g->precoded || g->precoded >> g->streams)) {
         bl_error_set(error, "%s needs --precoded with subchannels from 1 to %d, such as 1,2",
                      bl_scheme_names[g->scheme], g->streams);
-        return blame(settings, "precoded", "scheme", error);
+        return bl_blame_either(settings, "precoded", "scheme", error);
     }
     const int size = bl_grouping_size(g);
     if (bl_scheme_has_perfect_code(g->scheme) && !bl_perfect_exists(size)) {
@@ -51,7 +51,7 @@ static bool resolve_groups(bl_grouping *g, const bl_settings *settings, bl_error
                      "%s needs 2, 3, 4 or 6 %sstreams, not %d: no other perfect code exists. "
                      "The schemes fp and plain take any number",
                      bl_scheme_names[g->scheme], partial ? "precoded " : "", size);
-        return blame(settings, partial ? "precoded" : "streams", "antennas", error);
+        return bl_blame_either(settings, partial ? "precoded" : "streams", "antennas", error);
     }
     if (g->precoder == BL_GIVEN_PRECODER && g->matrix_size != size)
         return bl_fail(error, "%s: the matrix is %d x %d, but %d streams are precoded",
@@ -80,7 +80,7 @@ static bool resolve_code(bl_config *config, const bl_settings *settings, bl_erro
                  json_string_value(generators), json_string_value(pattern));
     json_decref(generators);
     json_decref(pattern);
-    return blame(settings, "puncture", "code", error);
+    return bl_blame_either(settings, "puncture", "code", error);
 }
 
 static bool resolve_receiver(bl_link *link, const bl_settings *settings, bl_error *error)
@@ -99,7 +99,7 @@ static bool resolve_receiver(bl_link *link, const bl_settings *settings, bl_erro
         bl_error_set(error, "this needs an exact detector, and --detector is zf");
     else
         return true;
-    return blame(settings, "receiver", "receiver", error);
+    return bl_blame_either(settings, "receiver", "receiver", error);
 }
 
 static bool check_detector(const bl_link *link, const bl_settings *settings, bl_error *error)
@@ -118,7 +118,7 @@ static bool check_detector(const bl_link *link, const bl_settings *settings, bl_
         bl_error_set(error, "zero forcing needs at least as many receive antennas as streams");
     else
         return true;
-    return blame(settings, "detector", "detector", error);
+    return bl_blame_either(settings, "detector", "detector", error);
 }
 
 static bool resolve_channel(bl_link *link, const bl_settings *settings, bl_error *error)
@@ -149,7 +149,7 @@ static bool resolve_channel(bl_link *link, const bl_settings *settings, bl_error
     } else {
         return true;
     }
-    return blame(settings, fault, fault, error);
+    return bl_blame_either(settings, fault, fault, error);
 }
 
 /* From where capacity allows the rate to where a curve of this diversity has fallen far. */
@@ -183,7 +183,7 @@ static bool resolve_plan(bl_config *config, const bl_settings *settings, bl_erro
         plan->snr_db[i] = round(snr * 1e9) / 1e9;
         if (snr < BL_LEAST_DB || snr > BL_MOST_DB) {
             bl_error_set(error, "expected an SNR from %g to %g dB", BL_LEAST_DB, BL_MOST_DB);
-            return blame(settings, "ebn0", "ebn0", error);
+            return bl_blame_either(settings, "ebn0", "ebn0", error);
         }
     }
     if (!plan->points)
@@ -206,12 +206,14 @@ static bool resolve_plan(bl_config *config, const bl_settings *settings, bl_erro
 static bool check_frame_size(const bl_link *link, const bl_settings *settings, bl_error *error)
 {
     const size_t bytes = bl_link_frame_bytes(link);
-    if (bytes <= BL_MAX_BATCH_BYTES)
+    /* OFDM works on whole frames, in all lanes at once. */
+    const size_t most = link->ofdm.size ? BL_MAX_BATCH_BYTES / 4 : BL_MAX_BATCH_BYTES;
+    if (bytes <= most)
         return true;
     bl_error_set(error,
-                 "with these antennas one frame is %zu MiB of samples, and the limit is %d MiB",
-                 bytes >> 20, BL_MAX_BATCH_BYTES >> 20);
-    return blame(settings, "frame-bits", "antennas", error);
+                 "with these antennas%s one frame is %zu MiB of samples, and the limit is %zu MiB",
+                 link->ofdm.size ? " and subcarriers" : "", bytes >> 20, most >> 20);
+    return bl_blame_either(settings, "frame-bits", "antennas", error);
 }
 
 bool bl_resolve(bl_config *config, const bl_settings *settings, bl_error *error)
@@ -220,6 +222,7 @@ bool bl_resolve(bl_config *config, const bl_settings *settings, bl_error *error)
     return resolve_streams(link, settings, error) &&
            resolve_groups(&link->grouping, settings, error) &&
            resolve_code(config, settings, error) && resolve_receiver(link, settings, error) &&
-           check_detector(link, settings, error) && resolve_channel(link, settings, error) &&
-           check_frame_size(link, settings, error) && resolve_plan(config, settings, error);
+           resolve_channel(link, settings, error) && bl_resolve_ofdm(config, settings, error) &&
+           check_detector(link, settings, error) && check_frame_size(link, settings, error) &&
+           resolve_plan(config, settings, error);
 }

@@ -9,6 +9,7 @@ const char *const bl_method_names[] = {"auto", "sphere", "exhaustive", "zf", NUL
 const char *const bl_fading_names[] = {"rayleigh", "rician", "awgn", "file", NULL};
 const char *const bl_channel_order_names[] = {"auto", "frames-first", "frames-last", NULL};
 static const char *const receiver_names[] = {"mmse", "ml", NULL};
+static const char *const codebook_names[] = {"none", "nr", NULL};
 static const char *const metric_names[] = {"l2", "l1", NULL};
 static const char *const sampling_names[] = {"direct", "importance", NULL};
 
@@ -61,6 +62,27 @@ static const bl_option link_options[] = {
      "l2", CHOICE(link.detection.metric, metric_names)},
     {{"count-ops", NULL, "count the sphere decoder's real multiplications"},
      "false", SWITCH(link.detection.counting)},
+    {{"ofdm", "NAME", "sets the next four: wifi20, wifi40, wifi80, wifi160, nr5, nr10, nr20, nr40 "
+      "or nr100"},
+     NULL, BL_SPECIAL, .read = bl_read_ofdm},
+    {{"subcarriers", "N", "turns OFDM on, with an FFT of this size: a power of two from 8 to 4096"},
+     NULL, WHOLE(link.ofdm.size, 8, BL_MAX_SUBCARRIERS)},
+    {{"used-subcarriers", "U", "an even number around the centre, which is left out (default: all)"},
+     NULL, WHOLE(link.ofdm.used, 2, BL_MAX_SUBCARRIERS)},
+    {{"cyclic-prefix", "SAMPLES", "0 to N (default N / 4)"},
+     NULL, WHOLE(link.ofdm.prefix, 0, BL_MAX_SUBCARRIERS), .write = bl_write_prefix},
+    {{"subcarrier-spacing", "HZ", "the sample rate is N times this (default 312.5kHz)"},
+     NULL, REAL(link.ofdm.spacing, 1e-3, 1e10, "Hz")},
+    {{"taps", "DB,...", "for OFDM: the powers of paths one sample apart, such as 0,-3,-6"},
+     NULL, SPECIAL(taps)},
+    {{"tap-delays", "SECONDS,...", "places those paths freely, such as 0,30ns,110ns"},
+     NULL, SPECIAL(tap_delays), .needs = {"taps"}},
+    {{"profile", "NAME", "for OFDM: a standard's paths. tdl-a to tdl-e, tdla30, tdlb100, tdlc300, "
+      "epa, eva, etu, tgn-b, tgn-d or tgn-e"},
+     NULL, CHOICE(link.channel.multipath.profile, bl_profile_names), .excludes = "taps"},
+    {{"delay-spread", "SECONDS", "for tdl-a to tdl-e: the RMS delay spread, such as 100ns"},
+     NULL, REAL(link.channel.multipath.delay_spread, 0, 1e6, "s"),
+     .needs = {"profile", "tdl-a tdl-b tdl-c tdl-d tdl-e"}},
     {{"channel", "NAME", "rayleigh (the default), rician, or awgn for H = I"},
      "rayleigh", CHOICE(link.channel.fading, bl_fading_names)},
     {{"k-factor", "DB", "for rician: the line of sight's power over the scattered power"},
@@ -71,6 +93,9 @@ static const bl_option link_options[] = {
      "0", REAL(link.channel.rx_correlation, 0, 1, "")},
     {{"channel-digest", "COUNT:CRC", NULL},
      NULL, SPECIAL(recording)},
+    {{"channel-subcarriers", "U", NULL},
+     NULL, WHOLE(link.channel.recorded_subcarriers, 2, BL_MAX_SUBCARRIERS),
+     .needs = {"channel-digest"}},
     {{"csi-delay", "SECONDS", "age of the feedback; goes with --doppler"},
      NULL, REAL(link.channel.csi_delay, 0, 1e3, "s"), .needs = {"doppler"}},
     {{"doppler", "HZ", "largest Doppler shift"},
@@ -79,6 +104,14 @@ static const bl_option link_options[] = {
      NULL, WHOLE(link.channel.csi_bits, 1, 24)},
     {{"csi-error", "DB", "variance of the receiver's error in each entry of H V, such as -20"},
      NULL, REAL(link.channel.csi_error_db, -400, 40, "dB")},
+    {{"pilots", "P", "the receiver estimates H V from P training symbols, a multiple of the streams"},
+     NULL, WHOLE(link.pilots, 1, 256), .excludes = "csi-error"},
+    {{"feedback-angles", "PSI,PHI", "V comes back as 802.11 angles of so many bits, such as 4,6"},
+     NULL, SPECIAL(angles), .excludes = "csi-bits feedback-codebook"},
+    {{"feedback-codebook", "NAME", "nr: V is the best entry of NR's codebook, for Nt = 2 or 4"},
+     NULL, CHOICE(link.feedback.codebook, codebook_names), .excludes = "csi-bits"},
+    {{"feedback-group", "G", "G neighbouring subcarriers share the V of their middle one"},
+     NULL, WHOLE(link.feedback.group, 1, BL_MAX_SUBCARRIERS)},
     {{"sampling", "NAME", "direct (the default), or importance for very low error rates"},
      "direct", CHOICE(link.sampling, sampling_names)},
     {{"seed", "N", "chooses the bits, the fading and the noise (default 1)"},
@@ -86,7 +119,8 @@ static const bl_option link_options[] = {
 };
 
 static const bl_option plan_options[] = {
-    {{"channel-file", "FILE.npy", "replay these matrices, shaped frames x Nr x Nt"},
+    {{"channel-file", "FILE.npy", "replay these matrices, shaped frames x Nr x Nt, or frames x "
+      "subcarriers x Nr x Nt"},
      NULL, TEXT(channel_file)},
     {{"channel-order", "NAME", "the file's axes: frames-first, or frames-last for Nr x Nt x frames"},
      NULL, CHOICE(channel_order, bl_channel_order_names), .needs = {"channel-file"}},

@@ -13,8 +13,9 @@ typedef struct {
     double least, most;
     const char *unit;
     const char *const *choices;
-    /* A special option reads and writes itself. Reading may spoil the text. Writing returns NULL
-     * where the option does not apply. Options are read in the table's order. */
+    /* A special option reads and writes itself, and any other may write itself. Reading may spoil
+     * the text. Writing returns NULL where the option does not apply. Options are read in the
+     * table's order. */
     bool (*read)(bl_config *config, char *text, bl_error *error);
     json_t *(*write)(const bl_config *config);
 
@@ -44,6 +45,14 @@ BL_SPECIAL_OPTION(rate);
 BL_SPECIAL_OPTION(recording);
 BL_SPECIAL_OPTION(snr);
 BL_SPECIAL_OPTION(shard);
+BL_SPECIAL_OPTION(taps);
+BL_SPECIAL_OPTION(tap_delays);
+BL_SPECIAL_OPTION(angles);
+bool bl_read_ofdm(bl_config *config, char *text, bl_error *error);
+json_t *bl_write_prefix(const bl_config *config);
+
+/* Whether a label can do without the option, given a preset's name or the defaults. */
+bool bl_ofdm_option_is_implied(const bl_ofdm *ofdm, const char *name);
 
 /* Both tables, by number. NULL past the last. */
 const bl_option *bl_option_at(size_t index);
@@ -59,5 +68,10 @@ bool bl_option_decides(const bl_option *option);
  * section with no code. */
 bool bl_settle_conflicts(bl_settings *settings, const bl_config *config, bl_error *error);
 
+/* Names the first of the two settings that was given. Always false. */
+bool bl_blame_either(const bl_settings *settings, const char *name, const char *other,
+                     bl_error *error);
+
 /* Fills in what depends on several options, and checks them against each other. */
 bool bl_resolve(bl_config *config, const bl_settings *settings, bl_error *error);
+bool bl_resolve_ofdm(bl_config *config, const bl_settings *settings, bl_error *error);

@@ -63,6 +63,13 @@ static json_t *point_to_json(const bl_config *config, const bl_point *point)
         f.fer.high, "is_bound", f.is_bound, "counts_are_biased", weighted, "seconds",
         point->seconds, "mbit_per_s", f.mbit_per_s, "stopped_by",
         bl_stop_names[bl_point_stop(config, point)], "first_frame", (json_int_t)point->first_frame);
+    json_object_update_new(object, json_pack("{so sf sf}", "throughput", number(f.throughput.value),
+                                             "throughput_low", f.throughput.low, "throughput_high",
+                                             f.throughput.high));
+    if (config->link.ofdm.size)
+        json_object_set_new(
+            object, "throughput_mbit_per_s",
+            number(f.throughput.value * bl_ofdm_sample_rate(&config->link.ofdm) / 1e6));
     if (config->link.detection.counting) {
         json_object_set_new(object, "mults_per_metric", number(f.multiplications));
         json_object_set_new(object, "multiplications",
@@ -229,7 +236,7 @@ static uint64_t read_antennas(const json_t *list)
 
 static bool read_recording(const json_t *object, bl_config *config, bl_error *error)
 {
-    const size_t count = config->link.channel.recorded_count;
+    const size_t count = bl_recorded_matrices(&config->link.channel);
     bl_recording_facts *facts = &config->recording;
     if (!object || !count)
         return true;

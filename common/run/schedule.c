@@ -90,7 +90,7 @@ static void begin_calibration(bl_schedule *s)
     const bl_sides sides = bl_sides_of(link->channel.rx_antennas, link->channel.tx_antennas);
     bl_proposal first = {.noise = bl_link_noise(link, s->point->snr_db), .subchannels = sides.n};
     if (!bl_code_is_soft(&link->code)) {
-        first.noise_share = BL_NOISE_SHARE;
+        first.noise_share = link->pilots ? 0 : BL_NOISE_SHARE;
         if (bl_link_has_perfect_csi(link))
             first.subchannels = BL_MIN(link->grouping.streams, sides.n);
     }

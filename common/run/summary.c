@@ -32,11 +32,16 @@ bl_figures bl_point_figures(const bl_config *config, const bl_point *point)
     const uint64_t bits = tally->frames * link->frame_bits;
     /* Each coded bit has two metrics, one for each value. */
     const size_t counted = bl_code_is_soft(&link->code) ? 2 * sizes.padded_bits : sizes.slots;
+    const bl_estimate fer = bl_tally_fer(tally, heaviest);
+    const double peak = (double)link->frame_bits / (double)sizes.samples;
     return (bl_figures){
         .ebn0_db = round((point->snr_db - 10 * log10(bl_link_efficiency(link))) * 1e8) / 1e8 + 0.0,
         .bits = bits,
         .ber = bl_tally_ber(tally, link->frame_bits, heaviest),
-        .fer = bl_tally_fer(tally, heaviest),
+        .fer = fer,
+        .throughput = {.value = peak * (fer.value > 1 ? 0 : 1 - fer.value),
+                       .low = peak * fmax(1 - fer.high, 0),
+                       .high = peak * fmax(1 - fer.low, 0)},
         .is_bound = tally->errors.sum == 0,
         .dominated = bl_point_is_dominated(config, point),
         .partial_pass = ends_inside_pass(config, tally),

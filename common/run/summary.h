@@ -7,10 +7,11 @@ typedef struct {
     double ebn0_db;
     uint64_t bits;
     bl_estimate ber, fer;
-    bool is_bound;     /* no error was seen */
-    bool dominated;    /* by a few weights */
-    bool partial_pass; /* it ends inside a pass over a recording, by enough to matter */
-    double mbit_per_s;
+    bool is_bound;          /* no error was seen */
+    bool dominated;         /* by a few weights */
+    bool partial_pass;      /* it ends inside a pass over a recording, by enough to matter */
+    double mbit_per_s;      /* of the simulation */
+    bl_estimate throughput; /* bit/s/Hz: the bits of good frames, over all the air time */
     double
         multiplications; /* a bit metric, or a symbol vector without a code; NaN if not counted */
 } bl_figures;

@@ -1,6 +1,7 @@
 #include "run/warnings.h"
 
 #include "base/text.h"
+#include "channel/delay_line.h"
 #include "run/summary.h"
 
 #include <inttypes.h>
@@ -36,9 +37,16 @@ static void check_recording(json_t *list, const bl_config *config)
 {
     const bl_recording_facts *facts = &config->recording;
     const bl_channel_model *model = &config->link.channel;
-    const size_t count = model->recorded_count;
+    const size_t count = bl_recorded_matrices(model);
     const double gain_db = 10 * log10(facts->mean_gain);
-    if (facts->may_be_frames_last)
+    if (facts->may_be_frames_last && model->recorded_subcarriers)
+        warn(list,
+             "the channel file's shape (%zu, %d, %d, %d) was read as frames x subcarriers x Nr x "
+             "Nt. If it is Nr x Nt x subcarriers x frames, give --channel-order frames-last; if "
+             "not, --channel-order frames-first",
+             model->recorded_count, model->recorded_subcarriers, model->rx_antennas,
+             model->tx_antennas);
+    else if (facts->may_be_frames_last)
         warn(list,
              "the channel file's shape (%zu, %d, %d) was read as frames x Nr x Nt: %zu matri%s for "
              "%d transmit and %d receive antennas. If it is Nr x Nt x frames, as in MATLAB, give "
@@ -54,8 +62,10 @@ static void check_recording(json_t *list, const bl_config *config)
         warn(list,
              "%" PRIu64
              " of the channel file's %zu matrices are all zero, which puts a floor of %.2g "
-             "under the BER; remove them if they are gaps in the recording",
-             facts->zero_matrices, count, 0.5 * (double)facts->zero_matrices / (double)count);
+             "under the BER; remove them if they are %s",
+             facts->zero_matrices, count, 0.5 * (double)facts->zero_matrices / (double)count,
+             model->recorded_subcarriers ? "gaps in the recording, or unused subcarriers"
+                                         : "gaps in the recording");
     if (facts->partial_matrices)
         warn(list,
              "%" PRIu64
@@ -110,6 +120,48 @@ static void check_generators(json_t *list, const bl_trellis *trellis)
              typed, trellis->constraint, other);
 }
 
+static void check_paths(json_t *list, const bl_link *link)
+{
+    const double tolerated_error_db = -35, rate = bl_ofdm_sample_rate(&link->ofdm);
+    const bl_multipath *multipath = &link->channel.multipath;
+    bl_delay_line line;
+    bl_delay_line_init(&line, &link->channel, &link->ofdm);
+    if (line.power_beyond_prefix > 0)
+        warn(list,
+             "paths with %.2g%% of the power come after the cyclic prefix of %.4g ns, the last at "
+             "%.4g ns, so the symbols interfere and the BER has a floor; they need --cyclic-prefix "
+             "%.0f",
+             100 * line.power_beyond_prefix, 1e9 * link->ofdm.prefix / rate,
+             1e9 * line.longest_seconds, ceil(line.longest_seconds * rate - 1e-6));
+    if (10 * log10(line.error) > tolerated_error_db)
+        warn(list,
+             "paths between samples are interpolated only to %.0f dB at the band's edge; fewer "
+             "--used-subcarriers or a longer --cyclic-prefix make that better",
+             10 * log10(line.error));
+    bool looks_linear = multipath->taps > 1;
+    bool differ = false;
+    for (int i = 0; i < multipath->taps; i++) {
+        looks_linear &= multipath->powers_db[i] > 0 && multipath->powers_db[i] <= 1;
+        differ |= multipath->powers_db[i] != multipath->powers_db[0];
+    }
+    if (looks_linear && differ)
+        warn(list, "--taps is in dB, so these paths are almost equally strong; for half the power "
+                   "give -3");
+}
+
+static void check_padding(json_t *list, const bl_link *link)
+{
+    const bl_frame_sizes sizes = bl_link_sizes(link);
+    const bl_code_sizes code = bl_link_code_sizes(link);
+    const double spare = (double)(sizes.padded_bits - sizes.coded_bits);
+    if (spare > (double)sizes.coded_bits)
+        warn(list,
+             "%.0f%% of each frame is padding, which wastes time and throughput; --frame-bits %.0f "
+             "would fill it, or use fewer subcarriers",
+             100 * spare / (double)sizes.padded_bits,
+             (double)link->frame_bits + floor((spare - 1) * code.rate));
+}
+
 json_t *bl_config_warnings(const bl_config *config)
 {
     json_t *list = json_array();
@@ -117,6 +169,10 @@ json_t *bl_config_warnings(const bl_config *config)
         check_recording(list, config);
     check_estimation_error(list, config->link.channel.csi_error_db);
     check_delay(list, &config->link.channel);
+    if (config->link.ofdm.size) {
+        check_paths(list, &config->link);
+        check_padding(list, &config->link);
+    }
     check_generators(list, &config->link.code.convolutional.trellis);
     return list;
 }

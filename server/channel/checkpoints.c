@@ -26,12 +26,13 @@ static void write_files(bl_pool_item *item)
 {
     save *s = (save *)item;
     const bl_shared_link *shared = s->unsaved_matrices;
-    s->has_matrices = !shared || bl_store_save_matrices(
-                                     s->runs->state, s->id,
-                                     bl_complex_bytes(shared->recording,
-                                                      shared->link.channel.recorded_count *
-                                                          bl_link_sizes(&shared->link).channel),
-                                     &s->error);
+    s->has_matrices =
+        !shared ||
+        bl_store_save_matrices(
+            s->runs->state, s->id,
+            bl_complex_bytes(shared->recording, shared->link.channel.recorded_count *
+                                                    bl_recorded_entries(&shared->link.channel)),
+            &s->error);
     s->succeeded = s->has_matrices && bl_store_save(s->runs->state, s->id, s->report,
                                                     s->state == BL_STATE(RUNNING), &s->error);
 }

@@ -69,7 +69,7 @@ static bool start_carry(bl_dispatch *d, bl_message *request, int carries)
         !bl_batch_from_wire(work, &config.link, &batch, error) ||
         !bl_check_complex("the channel matrices", work->matrices.data, work->matrices.len,
                           BL_MIN(config.link.channel.recorded_count, work->frames) *
-                              bl_link_sizes(&config.link).channel,
+                              bl_recorded_entries(&config.link.channel),
                           error))
         return false;
     request->rejection.cause = BL_CAUSE(NOT_NOW);

@@ -25,6 +25,7 @@ typedef struct {
     bl_shared_link *shared;
     bl_batch batch;
     bl_arena arena;
+    bl_medium *medium; /* from the draw on */
     bl_signals signals;
     bl_message *transmission; /* the transmitter's answer */
     zmq_msg_t received;
@@ -35,12 +36,8 @@ bool bl_batch_buffers_init(bl_batch_buffers *buffers, bl_shared_link *shared, bl
                            double *weights);
 void bl_batch_buffers_finish(bl_batch_buffers *buffers);
 
-void bl_emulator_draw(bl_batch_buffers *buffers, const bl_kernels *kernels,
-                      const bl_proposal *proposal);
-
-/* Checks the transmission, and applies the channel to it. */
-bool bl_emulator_fade(bl_batch_buffers *buffers, const bl_kernels *kernels,
+bool bl_emulator_draw(bl_batch_buffers *buffers, const bl_kernels *kernels,
                       const bl_proposal *proposal, bl_error *error);
 
-/* After fading: a few equalised points and singular values, for the live page. */
-json_t *bl_emulator_snapshot(const bl_batch_buffers *buffers, const bl_kernels *kernels);
+/* Checks the transmission, and applies the channel to it. */
+bool bl_emulator_fade(bl_batch_buffers *buffers, const bl_proposal *proposal, bl_error *error);

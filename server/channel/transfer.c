@@ -1,6 +1,7 @@
 #include "channel/transfer.h"
 
 #include "base/log.h"
+#include "channel/snapshot.h"
 #include "link/source.h"
 
 #include <stdlib.h>
@@ -45,13 +46,14 @@ void bl_transfer_compute(bl_pool_item *item)
         transfer->succeeded = bl_calibration_fit(transfer->job->calibration) ||
                               bl_fail(&transfer->error, "out of memory");
     else if (transfer->step == BL_DRAWING)
-        bl_emulator_draw(&transfer->buffers, transfer->kernels, transfer->job->proposal);
-    else
-        transfer->succeeded = bl_emulator_fade(&transfer->buffers, transfer->kernels,
+        transfer->succeeded = bl_emulator_draw(&transfer->buffers, transfer->kernels,
                                                transfer->job->proposal, &transfer->error);
+    else
+        transfer->succeeded =
+            bl_emulator_fade(&transfer->buffers, transfer->job->proposal, &transfer->error);
     transfer->job->seconds += bl_now() - start;
     if (transfer->step == BL_FADING && transfer->succeeded && transfer->wants_snapshot)
-        transfer->snapshot = bl_emulator_snapshot(&transfer->buffers, transfer->kernels);
+        transfer->snapshot = bl_snapshot_take(&transfer->buffers, transfer->kernels);
 }
 
 bool bl_transfer_send(bl_transfer *transfer, uint64_t ticket, void *socket, const bl_peer *worker)

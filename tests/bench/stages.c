@@ -44,7 +44,11 @@ static double run_stages(const bl_link *link, double snr_db, bl_arena *arena)
     timed.viterbi = timed_viterbi;
     bl_transmitter *tx = bl_transmitter_create(arena, kernels, link);
     bl_receiver *rx = bl_receiver_create(arena, &timed, link);
-    static float complex matrices[4][BL_LANES * BL_MAX_ANTENNAS * BL_MAX_ANTENNAS];
+    bl_medium *medium = bl_medium_create(arena, kernels, link);
+    float complex *matrices[4];
+    for (int i = 0; i < 4; i++)
+        matrices[i] =
+            BL_TAKE(arena, BL_LANES * BL_MAX(sizes.channel, sizes.precoder), float complex);
     double weights[BL_LANES];
     uint32_t errors[BL_LANES];
     uint64_t counted[BL_LANES];
@@ -59,11 +63,11 @@ static double run_stages(const bl_link *link, double snr_db, bl_arena *arena)
     const double end = (lap_start = bl_now()) + 1;
     bl_batch batch = {snr_db, 0, BL_LANES};
     for (; lap_start < end && !arena->failed; batch.first_frame += BL_LANES) {
-        bl_medium_draw(link, kernels, (bl_fading_source){0}, batch, &s);
+        bl_medium_draw(medium, (bl_fading_source){0}, batch, &s);
         lap(FADING);
         bl_transmitter_send(tx, batch, s.feedback, NULL, s.precoders, s.sent);
         lap(TRANSMITTER);
-        bl_medium_carry(link, kernels, NULL, batch, &s);
+        bl_medium_carry(medium, (bl_fading_source){0}, batch, &s);
         lap(CHANNEL);
         bl_receiver_decode(rx, batch, s.effective, s.received, &cancel,
                            (bl_frame_results){errors, counted});

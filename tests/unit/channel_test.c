@@ -13,8 +13,10 @@ static double weights[FRAMES];
 static bl_link draw(const char *options, const bl_proposal *proposal)
 {
     const bl_link link = config_of("antennas=3x2 %s", options).link;
-    bl_medium_draw(&link, best_kernels(), (bl_fading_source){proposal}, (bl_batch){10, 5, FRAMES},
-                   &(bl_signals){h, feedback, weights});
+    bl_arena arena = {0};
+    bl_medium_draw(bl_medium_create(&arena, best_kernels(), &link), (bl_fading_source){proposal},
+                   (bl_batch){10, 5, FRAMES}, &(bl_signals){h, feedback, weights});
+    bl_arena_release(&arena);
     return link;
 }
 

@@ -100,8 +100,8 @@ static void samples_are_mapped_and_moved_exactly(int frames)
     for (size_t i = 0; i < sizeof sources / sizeof *sources; i++)
         sources[i] = (uint32_t)below(BL_WORD_GROUP);
     tested->map(&alphabet, words, sources, 7, frames, symbols);
-    tested->pack(symbols, 7, frames, samples);
-    tested->unpack(samples, 7, frames, back);
+    tested->pack(symbols, 7, frames, (size_t)frames, samples);
+    tested->unpack(samples, 7, frames, (size_t)frames, back);
     expect_close(back, symbols, 14, frames, 0, "unpack");
     for (int i = 0; i < 7 * frames; i++) {
         unsigned label = 0;
@@ -114,7 +114,7 @@ static void samples_are_mapped_and_moved_exactly(int frames)
 static void matrix_work_agrees(int frames)
 {
     static bl_lanes matrix[64], in[ROOM], out[2][ROOM], r[2][64];
-    static float complex h[64 * BL_LANES], v[2][64 * BL_LANES];
+    static float complex h[64];
     const int rows = 1 + below(8), columns = 1 + below(rows);
     const size_t entries = (size_t)rows * (size_t)columns;
     bl_reals gains[2][8];
@@ -131,13 +131,14 @@ static void matrix_work_agrees(int frames)
     expect_close(out[0], out[1], 2 * entries, frames, 1e-6, "qr: Q");
     expect_close(r[0], r[1], 2 * (size_t)columns * (size_t)columns, frames, 1e-6, "qr: R");
     for (int i = 0; i < 2; i++) {
-        (i ? portable : tested)->equalize(h, rows, columns, 0.1, frames, out[i], gains[i]);
-        (i ? portable : tested)->right_singular_vectors(h, rows, columns, columns, frames, v[i]);
+        (i ? portable : tested)->equalize(matrix, rows, columns, 0.1, frames, out[i], gains[i]);
+        (i ? portable : tested)
+            ->right_singular_vectors(matrix, rows, columns, columns, frames, r[i]);
     }
     expect_close(out[0], out[1], 2 * entries, frames, 1e-6, "equalize: combiner");
     expect_close(gains[0], gains[1], (size_t)columns, frames, 1e-6, "equalize: gains");
-    for (int i = 0; i < frames * columns * columns; i++)
-        expect(cabsf(v[0][i] - v[1][i]) < 1e-6, "right_singular_vectors");
+    expect_close(r[0], r[1], 2 * (size_t)columns * (size_t)columns, frames, 1e-6,
+                 "right_singular_vectors");
 }
 
 static void searches_agree(int frames)

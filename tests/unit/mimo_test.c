@@ -1,4 +1,5 @@
 #include "link/analysis.h"
+#include "link/matrices.h"
 #include "mimo/svd.h"
 #include "support.h"
 
@@ -108,7 +109,10 @@ START_TEST(the_small_matrix_svd_equals_lapack)
                                : frame == 2 ? 1 + I
                                             : gaussian() * (frame == 3 ? pow(0.05, row) : 1));
     }
-    best_kernels()->right_singular_vectors(h, rows, columns, streams, BL_LANES, v);
+    static bl_lanes in[SIDE * SIDE], out[SIDE * BL_MAX_STREAMS];
+    bl_matrices_to_lanes(h, (size_t)rows * (size_t)columns, BL_LANES, in);
+    best_kernels()->right_singular_vectors(in, rows, columns, streams, BL_LANES, out);
+    bl_matrices_from_lanes(out, (size_t)columns * (size_t)streams, BL_LANES, v);
     for (int frame = 0; frame < BL_LANES; frame++) {
         double complex a[SIDE * SIDE], hv[BL_MAX_STREAMS][SIDE] = {0};
         double values[SIDE];

@@ -1,4 +1,4 @@
-// The three charts. Each is a function that redraws it from new data.
+// The charts. Each is a function that redraws it from new data.
 "use strict";
 
 const COLOURS = ["#0072b2", "#d55e00", "#007f5f", "#000000", "#b0528a", "#a87400", "#5b4fa8", "#777777"];
@@ -132,4 +132,20 @@ function drawSpectrum(frames) {
              fill: true, borderColor: colour, backgroundColor: colour + "30" };
   });
   spectrumChart.update();
+}
+
+const gainChart = makeChart("gains", "Subcarrier", "Gain (dB)", { suggestedMin: -15, suggestedMax: 10 });
+gainChart.options.scales.x.bounds = "data";
+
+function drawGains(subcarriers, streams) {
+  gainChart.data.datasets = streams.map((gains, stream) => ({
+    label: `stream ${stream + 1}`,
+    showLine: true,
+    pointRadius: 0,
+    borderWidth: 1.6,
+    borderColor: colourOf(stream),
+    backgroundColor: colourOf(stream),
+    data: gains.map((gain, i) => ({ x: subcarriers[i], y: gain > 0 ? 20 * Math.log10(gain) : null })),
+  }));
+  gainChart.update();
 }

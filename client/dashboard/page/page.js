@@ -92,6 +92,8 @@ function drawSignal() {
   const { report, signal, spectra } = watchedRun();
   drawScatter(signal.streams);
   drawSpectrum(spectra);
+  byId("subcarriers").hidden = !signal.gains;
+  if (signal.gains) drawGains(signal.subcarriers, signal.gains);
   const biased = report.config.sampling === "importance" ? ", drawn from the biased distribution" : "";
   byId("signal-note").textContent = `At ${signal.snr_db} dB: one frame after the equaliser. ` +
     "A precoded stream carries a mixture of symbols.";

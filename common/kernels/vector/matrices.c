@@ -1,4 +1,4 @@
-/* The decompositions done once a frame. A LAPACK call costs as much as the whole rest of a 2x2
+/* The decompositions done once a channel. A LAPACK call costs as much as the whole rest of a 2x2
  * frame, so these run many frames side by side. They work in double precision: the deep fades
  * that decide low error rates are the ill-conditioned ones. */
 #include "kernels/vector/simd.h"
@@ -12,6 +12,11 @@ typedef float half_vector __attribute__((vector_size(VECTOR_BYTES / 2), may_alia
 INLINE vd widen(const bl_reals *from, int lane)
 {
     return __builtin_convertvector(*(const half_vector *)&from->lane[lane], vd);
+}
+
+INLINE vz widen_complex(const bl_lanes *from, int lane)
+{
+    return (vz){widen(&from->re, lane), widen(&from->im, lane)};
 }
 
 INLINE void narrow(bl_reals *to, int lane, vd value)
@@ -53,25 +58,12 @@ INLINE vz inner(const vz *a, const vz *b, int length)
  * the cache. */
 typedef vz column[2 * BL_MAX_ANTENNAS + 1];
 
-/* One entry of the matrices of frames `lane` onward, which lie `stride` apart. */
-INLINE vz gather_entry(const float complex *first, int stride, int lane, int frames)
-{
-    vz entry;
-    for (int l = 0; l < DOUBLES; l++) {
-        const float complex value = first[(lane + l < frames ? lane + l : lane) * stride];
-        entry.re[l] = crealf(value);
-        entry.im[l] = cimagf(value);
-    }
-    return entry;
-}
-
 /* Loads the matrices of frames `lane` onward, with diagonal * I below them. */
-static void gather(const float complex *matrices, int rows, int columns, int lane, int frames,
-                   vd diagonal, column *a)
+static void load(const bl_lanes *matrix, int rows, int columns, int lane, vd diagonal, column *a)
 {
     for (int c = 0; c < columns; c++) {
         for (int r = 0; r < rows; r++)
-            a[c][r] = gather_entry(matrices + r * columns + c, rows * columns, lane, frames);
+            a[c][r] = widen_complex(&matrix[r * columns + c], lane);
         for (int r = 0; r < columns; r++)
             a[c][rows + r] = (vz){.re = r == c ? diagonal : (vd){0}};
     }
@@ -136,13 +128,12 @@ static void reflect(const vz *u, vz *x, int length)
 
 /* Householder's H = L Q^H, for a wide H. Puts the square L in `a` with I below it, and Q's
  * reflections in `u`. Unlike Gram-Schmidt's, this Q is orthonormal even if H lacks rank. */
-static void reduce_wide(const float complex *h, int rows, int columns, int lane, int frames,
-                        column *u, column *a)
+static void reduce_wide(const bl_lanes *h, int rows, int columns, int lane, column *u, column *a)
 {
     const vd zero = {0};
     for (int r = 0; r < rows; r++)
         for (int c = 0; c < columns; c++)
-            u[r][c] = conjugate(gather_entry(h + r * columns + c, rows * columns, lane, frames));
+            u[r][c] = conjugate(widen_complex(&h[r * columns + c], lane));
     for (int k = 0; k < rows; k++) {
         vz *x = u[k] + k;
         const vd norm = vd_sqrt(inner(x, x, columns - k).re), first = vd_sqrt(inner(x, x, 1).re);
@@ -163,8 +154,8 @@ static void reduce_wide(const float complex *h, int rows, int columns, int lane,
 }
 
 /* A large, wide H is first made square, so that the cost follows its smaller side. */
-void KERNEL(right_singular_vectors)(const float complex *h, int rows, int columns, int streams,
-                                    int frames, float complex *v)
+void KERNEL(right_singular_vectors)(const bl_lanes *h, int rows, int columns, int streams,
+                                    int frames, bl_lanes *v)
 {
     const bool reduces = columns > rows && columns > BL_MAX_STREAMS;
     const int side = reduces ? rows : columns;
@@ -172,9 +163,9 @@ void KERNEL(right_singular_vectors)(const float complex *h, int rows, int column
     vl ranks[BL_MAX_ANTENNAS];
     for (int lane = 0; lane < frames; lane += DOUBLES) {
         if (reduces)
-            reduce_wide(h, rows, columns, lane, frames, u, a);
+            reduce_wide(h, rows, columns, lane, u, a);
         else
-            gather(h, rows, columns, lane, frames, (vd){0} + 1, a);
+            load(h, rows, columns, lane, (vd){0} + 1, a);
         orthogonalize(a, rows, side, ranks);
         for (int c = 0; c < side; c++) {
             vz *vector = a[c] + rows;
@@ -182,11 +173,15 @@ void KERNEL(right_singular_vectors)(const float complex *h, int rows, int column
                 vector[r] = (vz){0};
             for (int k = rows - 1; reduces && k >= 0; k--)
                 reflect(u[k] + k, vector + k, columns - k);
-            for (int l = 0; l < DOUBLES && lane + l < frames; l++)
-                for (int r = 0; r < columns && ranks[c][l] < streams; r++)
-                    v[((lane + l) * columns + r) * streams + ranks[c][l]] =
-                        __builtin_complex((float)vector[r].re[l], (float)vector[r].im[l]);
         }
+        for (int r = 0; r < columns; r++)
+            for (int s = 0; s < streams; s++) {
+                vz entry = {0};
+                for (int c = 0; c < side; c++)
+                    entry = (vz){vd_select(ranks[c] == s, a[c][rows + r].re, entry.re),
+                                 vd_select(ranks[c] == s, a[c][rows + r].im, entry.im)};
+                narrow_complex(&v[r * streams + s], lane, entry);
+            }
     }
 }
 
@@ -219,8 +214,7 @@ void KERNEL(qr)(const bl_lanes *a, int rows, int columns, int frames, bl_lanes *
         column q[columns], upper[columns];
         for (int c = 0; c < columns; c++)
             for (int i = 0; i < rows; i++)
-                q[c][i] =
-                    (vz){widen(&a[i * columns + c].re, lane), widen(&a[i * columns + c].im, lane)};
+                q[c][i] = widen_complex(&a[i * columns + c], lane);
         orthonormalize(q, rows, columns, 1e-18, upper);
         for (int c = 0; c < columns; c++) {
             for (int i = 0; i < rows; i++)
@@ -233,13 +227,13 @@ void KERNEL(qr)(const bl_lanes *a, int rows, int columns, int frames, bl_lanes *
 
 /* With [A; sqrt(N0) I] = [Q1; Q2] R, the MMSE filter is W = Q2 Q1^H / sqrt(N0). Stream s comes
  * out with the bias (W A)_ss, and with the mean square error of row s of Q2. */
-void KERNEL(equalize)(const float complex *a, int rows, int columns, double noise, int frames,
+void KERNEL(equalize)(const bl_lanes *a, int rows, int columns, double noise, int frames,
                       bl_lanes *combiner, bl_reals *gains)
 {
     const vd zero = {0};
     for (int lane = 0; lane < frames; lane += DOUBLES) {
         column channel[columns], q[columns], r[columns];
-        gather(a, rows, columns, lane, frames, zero, channel);
+        load(a, rows, columns, lane, zero, channel);
         vd total = zero;
         for (int c = 0; c < columns; c++)
             total += inner(channel[c], channel[c], rows).re;

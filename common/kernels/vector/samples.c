@@ -79,9 +79,9 @@ void KERNEL(transform)(const bl_transform *transform, const bl_lanes *in, size_t
         }
 }
 
-void KERNEL(pack)(const bl_lanes *in, size_t count, int frames, float complex *samples)
+void KERNEL(pack)(const bl_lanes *in, size_t count, int frames, size_t step, float complex *samples)
 {
-    for (size_t i = 0; i < count; i++, samples += frames) {
+    for (size_t i = 0; i < count; i++, samples += step) {
         int lane = 0;
         for (; lane + FLOATS <= frames; lane += FLOATS) {
             const vc value = vc_load(&in[i], lane);
@@ -95,9 +95,10 @@ void KERNEL(pack)(const bl_lanes *in, size_t count, int frames, float complex *s
     }
 }
 
-void KERNEL(unpack)(const float complex *samples, size_t count, int frames, bl_lanes *out)
+void KERNEL(unpack)(const float complex *samples, size_t count, int frames, size_t step,
+                    bl_lanes *out)
 {
-    for (size_t i = 0; i < count; i++, samples += frames) {
+    for (size_t i = 0; i < count; i++, samples += step) {
         int lane = 0;
         for (; lane + FLOATS <= frames; lane += FLOATS) {
             vf low, high;

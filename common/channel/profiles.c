@@ -1,0 +1,76 @@
+#include "channel/profiles.h"
+
+#include "base/error.h"
+
+#include <math.h>
+#include <stddef.h>
+
+typedef struct {
+    double delay, power_db;
+} row;
+
+#include "channel/profiles.inc"
+
+const char *const bl_profile_names[] = {"none",   "tdl-a",   "tdl-b",   "tdl-c", "tdl-d", "tdl-e",
+                                        "tdla30", "tdlb100", "tdlc300", "epa",   "eva",   "etu",
+                                        "tgn-b",  "tgn-d",   "tgn-e",   NULL};
+
+#define ROWS(table) table, BL_COUNT(table)
+static const struct {
+    const row *rows;
+    int count;
+    bool is_normalised, starts_with_line_of_sight;
+} profiles[] = {{NULL},
+                {ROWS(tdl_a), true},
+                {ROWS(tdl_b), true},
+                {ROWS(tdl_c), true},
+                {ROWS(tdl_d), true, true},
+                {ROWS(tdl_e), true, true},
+                {ROWS(tdla30)},
+                {ROWS(tdlb100)},
+                {ROWS(tdlc300)},
+                {ROWS(epa)},
+                {ROWS(eva)},
+                {ROWS(etu)},
+                {ROWS(tgn_b)},
+                {ROWS(tgn_d)},
+                {ROWS(tgn_e)}};
+
+bool bl_profile_needs_delay_spread(int profile)
+{
+    return profiles[profile].is_normalised;
+}
+
+bool bl_profile_has_line_of_sight(int profile)
+{
+    return profiles[profile].starts_with_line_of_sight;
+}
+
+static bl_path path_at(const bl_multipath *m, int i, double sample_rate)
+{
+    if (!m->profile)
+        return (bl_path){m->delays ? m->seconds[i] : i / sample_rate,
+                         pow(10, m->powers_db[i] / 10)};
+    const row r = profiles[m->profile].rows[i];
+    const double unit = bl_profile_needs_delay_spread(m->profile) ? m->delay_spread : 1e-9;
+    return (bl_path){r.delay * unit, pow(10, r.power_db / 10),
+                     i == 0 && bl_profile_has_line_of_sight(m->profile)};
+}
+
+int bl_multipath_paths(const bl_multipath *multipath, double sample_rate,
+                       bl_path paths[BL_MAX_PATHS])
+{
+    const int count =
+        multipath->profile ? profiles[multipath->profile].count : BL_MAX(multipath->taps, 1);
+    double total = 0, earliest = INFINITY;
+    for (int i = 0; i < count; i++) {
+        paths[i] = path_at(multipath, i, sample_rate);
+        total += paths[i].power;
+        earliest = fmin(earliest, paths[i].seconds);
+    }
+    for (int i = 0; i < count; i++) {
+        paths[i].power /= total;
+        paths[i].seconds -= earliest;
+    }
+    return count;
+}

@@ -1,0 +1,33 @@
+/* The shape of an OFDM symbol. */
+#pragma once
+
+#include <stdbool.h>
+
+enum { BL_MAX_SUBCARRIERS = 4096 };
+
+/* All zero is the flat link. */
+typedef struct {
+    int size; /* of the FFT */
+    int used, prefix;
+    double spacing; /* Hz */
+} bl_ofdm;
+
+/* The names end with NULL. */
+extern const char *const bl_ofdm_names[];
+extern const bl_ofdm bl_ofdm_presets[];
+
+/* Which of the presets it is, or -1. */
+int bl_ofdm_preset(const bl_ofdm *ofdm);
+
+/* The frequency of a used subcarrier, in spacings. They count from the lowest, and leave out 0
+ * unless all are used. */
+static inline int bl_ofdm_frequency(const bl_ofdm *ofdm, int subcarrier)
+{
+    const int half = ofdm->used / 2;
+    return subcarrier - half + (ofdm->used < ofdm->size && subcarrier >= half);
+}
+
+static inline double bl_ofdm_sample_rate(const bl_ofdm *ofdm)
+{
+    return ofdm->size * ofdm->spacing;
+}
