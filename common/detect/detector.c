@@ -27,7 +27,7 @@ struct bl_detector {
     const bl_group *group;
     bl_method method;
     bl_lazy *lazy; /* NULL unless it is lazy */
-    bool sliced;
+    bool sliced, is_large;
     int pass_count;
     pass passes[BL_MAX_LAYERS];
     bl_lanes *channel, *ordered; /* size x size */
@@ -103,6 +103,8 @@ bl_detector *bl_detector_create(bl_arena *arena, const bl_detector_spec *spec,
     d->group = group;
     d->method = method;
     d->sliced = method == BL_EXHAUSTIVE && can_slice(group, modulation, spec->detection.metric);
+    d->is_large = bl_exhaustive_leaves(group, modulation, spec->detection.metric) > 1000 &&
+                  method == BL_EXHAUSTIVE;
     d->channel = BL_TAKE(arena, size * size, bl_lanes);
     d->ordered = BL_TAKE(arena, size * size, bl_lanes);
     d->rotated = BL_TAKE(arena, spec->codewords * size, bl_lanes);
@@ -233,8 +235,8 @@ static bool search(bl_detector *d, const bl_factors *f, const pass *p, int v, si
         .in_stride = size,
         .out_stride = stride,
     };
-    /* A deep search goes a vector at a time, to notice a cancellation soon. */
-    const size_t run = every.layers > 2 ? 1 : codewords;
+    /* A large search goes a vector at a time, to notice a cancellation soon. */
+    const size_t run = d->is_large ? 1 : codewords;
     for (size_t i = 0; i < codewords && !*effort->cancel; i += run)
         d->spec.kernels->search(&every, d->rotated + i * size, run, frames,
                                 llrs + i * stride * (size_t)alphabet->bits);

@@ -202,6 +202,40 @@ INLINE void search_shallow(const bl_search *s, const tree *t, const bl_lanes *y,
         }
 }
 
+/* The 4x4 link's real tree of four layers, with the lowest rounded. With `count` a small constant,
+ * every least metric lives in a register. */
+INLINE void search_four(const bl_search *s, const tree *t, const bl_lanes *y, size_t repeats,
+                        int count, bl_reals *llrs)
+{
+    const int bits = s->alphabet->bits;
+    const vc r03 = entry(t, 0, 3), r13 = entry(t, 1, 3), r23 = entry(t, 2, 3);
+    const vf r33 = entry(t, 3, 3).re;
+    vf best[16];
+    tree local = *t;
+    local.best = best;
+    for (size_t i = 0; i < repeats; i++, y += s->in_stride, llrs += s->out_stride * (size_t)bits)
+        for (int axis = 0; axis < 2; axis++) {
+            vc part[4];
+            for (int layer = 0; layer < 4; layer++)
+                part[layer] = (vc){.re = vf_load(axis ? &y[layer].im : &y[layer].re, local.lane)};
+            for (int k = count; k < 4 * count; k++)
+                best[k] = vf_all(INFINITY);
+            UNROLL(4)
+            for (int label = 0; label < count; label++) {
+                const vc rest[3] = {subtract(part[0], r03, local.values, label, true),
+                                    subtract(part[1], r13, local.values, label, true),
+                                    subtract(part[2], r23, local.values, label, true)};
+                const vf sum = add_cost((vf){0}, part[3], r33, local.values, label, true, false);
+                best[3 * count + label] = sliced_floors(&local, rest, sum, count, true);
+            }
+            UNROLL(3)
+            for (int layer = 1; layer < 4; layer++)
+                if (layer >= s->first_wanted)
+                    write_llrs(best + layer * count, count, local.lane,
+                               llrs + s->symbols[layer] * bits + axis * bits / 2);
+        }
+}
+
 static void search_deep(const bl_search *s, const tree *t, const bl_lanes *y, size_t repeats,
                         bl_reals *llrs)
 {
@@ -259,6 +293,8 @@ void KERNEL(search)(const bl_search *search, const bl_lanes *y, size_t repeats, 
             search_shallow(search, &t, y, repeats, 4, llrs);
         else if (shallow && t.count == 8)
             search_shallow(search, &t, y, repeats, 8, llrs);
+        else if (search->split && search->sliced && search->layers == 4 && t.count == 4)
+            search_four(search, &t, y, repeats, 4, llrs);
         else
             search_deep(search, &t, y, repeats, llrs);
     }
