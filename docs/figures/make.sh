@@ -1,5 +1,5 @@
 #!/bin/bash
-# Draws the figures of the manual again, in about five minutes on two cores.
+# Draws the figures of the manual again, in about ten minutes on two cores.
 #   docs/figures/make.sh [DIR]     DIR keeps the data, and a second run continues from it
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
@@ -29,3 +29,11 @@ beamlink plot "$data"/csi-delay-*.json --x csi-delay --title "Late feedback: the
     --output "$here/feedback-delay.svg"
 beamlink plot "$data"/csi-bits-*.json --x csi-bits --title "Coarse feedback: the MMSE receiver, and ML" \
     --output "$here/feedback-bits.svg"
+
+for study in delay-spread pilots-and-feedback; do
+    beamlink run "$here/../../deploy/scenarios/$study.ini" --output "$data/$study.json" --resume >/dev/null
+done
+beamlink plot "$data/delay-spread.json" --title "2x2, 16-QAM, rate 2/3, on TDL-A in 10 MHz" \
+    --output "$here/delay-spread.svg"
+beamlink plot "$data/pilots-and-feedback.json" --y throughput \
+    --title "4x2, 16-QAM, rate 2/3, on TGn D in 20 MHz" --output "$here/pilots-and-feedback.svg"

@@ -11,6 +11,7 @@ from harness import BUILD, Lab, beamlink, call, point
 
 ROUNDS = 5
 FIRST = "--snr 18"
+WIFI = "--ofdm wifi20 --taps 0,-3,-6"
 CHAINS = [  # name, our options, IT++'s arguments, target
     ("pc 2x2, 16-QAM, rate 2/3, 18 dB", FIRST, "2 16 18 800", 250),
     ("pc 4x4, 16-QAM, rate 4/5, 18 dB", "--antennas 4x4 --rate 4/5 --snr 18", "4 16 18 300", 200),
@@ -19,6 +20,13 @@ CHAINS = [  # name, our options, IT++'s arguments, target
         "--antennas 4x4 --rate 4/5 --mod 64qam --snr 25",
         "4 64 25 40",
         500,
+    ),
+    ("OFDM, pc 2x2, rate 2/3, 18 dB", f"{WIFI} --snr 18", "2 16 18 400 1024", 200),
+    (
+        "OFDM, pc 4x4, rate 4/5, 8000 bits, 21 dB",
+        f"{WIFI} --antennas 4x4 --rate 4/5 --frame-bits 8000 --snr 21",
+        "4 16 21 30 8000",
+        300,
     ),
 ]
 DETECTOR_BOUND = "--scheme fp --antennas 4x4 --mod 64qam --rate 4/5 --snr 20"
@@ -51,6 +59,15 @@ def against_peers():
     ours, volk, libfec = (max(r[name] for r in rounds) for name in ("beamlink", "volk", "libfec"))
     row("K = 7 Viterbi, with traceback", ours, "VOLK forward pass", volk, 5)
     row("the same", ours, "libfec", libfec, "")
+    for size in (64, 1024, 4096):
+        times = tool("fft", size)
+        row(
+            f"FFTs of {size} points a microsecond",
+            1e3 / times["beamlink"],
+            "FFTW",
+            1e3 / times["fftw"],
+            "",
+        )
 
 
 def against_ourselves(one, two):
@@ -95,6 +112,13 @@ def footprint(lab):
     times = []
     time.sleep(1)
     print(f"embedded run: {client.megabytes('VmHWM'):.0f} MB at most")
+    client.stop()
+    client = lab.start(
+        BUILD / "bin/beamlink",
+        "run --frames 1e12 --threads 1 --snr 18 --subcarriers 1024 --antennas 4x4 --taps 0,-3,-6 --frame-bits 40000",
+    )
+    time.sleep(2)
+    print(f"1024 subcarriers at 4x4, one thread: {client.megabytes('VmHWM'):.0f} MB at most")
     client.stop()
     for _ in range(20):
         start = time.perf_counter()

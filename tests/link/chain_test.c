@@ -44,9 +44,14 @@ static bl_link random_link(int seed)
                                        "detector=zf", "metric=l1");
         const int nt = 1 + below(below(4) ? 8 : 64), nr = 1 + below(below(4) ? 8 : 64),
                   modulation = below(BL_MODULATIONS), bits = 1 + below(200);
+        const char *carriers =
+            ONE_OF("", "", "subcarriers=8 taps=0,-2,-1",
+                   "subcarriers=16 used-subcarriers=6 taps=0,0 tap-delays=0,130ns");
+        const char *pilots = ONE_OF("", "", "pilots=12");
         snprintf(options, sizeof options,
-                 "scheme=%s antennas=%dx%d mod=%s %s %s frame-bits=%d seed=%d", scheme, nt, nr,
-                 bl_modulation_names[modulation], code, detection, bits, seed);
+                 "scheme=%s antennas=%dx%d mod=%s %s %s frame-bits=%d seed=%d %s %s", scheme, nt,
+                 nr, bl_modulation_names[modulation], code, detection, bits, seed, carriers,
+                 pilots);
     } while (!try_config(&config, options, &error) || bl_link_search(&config.link).size > 70000 ||
              config.link.grouping.streams > config.link.channel.rx_antennas);
     return config.link;

@@ -120,3 +120,19 @@ def test_the_page_shows_runs_as_they_grow(link, page, browser):
     assert [entry for entry in browser.get_log("browser") if entry["level"] == "SEVERE"] == []
     link.channel.kill()
     wait_for(lambda: "No word from the channel daemon" in value("document.body.innerText"))
+
+
+@pytest.mark.long
+def test_the_page_shows_the_gains_of_an_ofdm_link(link, page, browser):
+    browser.get(page)
+    assert not browser.find_element("id", "subcarriers").is_displayed()
+    link.detach("--ofdm wifi20 --profile tgn-d --scheme plain --pilots 2 --snr 30 --frames 1e9")
+    strong, weak = wait_for(
+        lambda: browser.execute_script("return gainChart.data.datasets.map((set) => set.data)")
+    )
+    assert [p["x"] for p in strong] == [k for k in range(-26, 27) if k]
+    assert all(a["y"] > b["y"] for a, b in zip(strong, weak))
+    assert browser.find_element("id", "subcarriers").is_displayed()
+    if os.environ.get("SCREENSHOTS"):
+        browser.set_window_size(1200, 1700)
+        browser.save_screenshot(os.environ["SCREENSHOTS"] + "/ofdm.png")

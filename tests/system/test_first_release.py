@@ -57,6 +57,23 @@ def test_its_workers_and_client_work_with_our_daemon(lab, old):
     assert counts(run("--snr 15 --frames 640", lab.route())) == counts(run("--snr 15 --frames 640"))
 
 
+@pytest.mark.parametrize(
+    "options", ["--ofdm wifi20", "--pilots 2", "--feedback-angles 2,4", "--feedback-codebook nr"]
+)
+def test_its_workers_get_no_work_that_they_would_misread(lab, old, options):
+    lab.start_channel()
+    for role in ("tx", "rx"):
+        lab.start(old / f"beamlink-{role}", "--threads 1", lab.route())
+    lab.await_workers(2)
+    options += " --snr 12 --frames 999"
+    client = lab.start_client("run --format json", options)
+    wait_for(lambda: "older release" in client.log())
+    lab.start_worker("tx"), lab.start_worker("rx")
+    assert counts(json.loads(client.finish())) == counts(run(options))
+    assert sorted(w["frames_done"] for w in lab.ask("status")["workers"])[:2] == [0, 0]
+    assert "failed a batch" not in lab.channel.log()
+
+
 def test_our_workers_and_client_work_with_its_daemon_whose_state_resumes(lab, old):
     np.save("h.npy", np.random.default_rng(1).normal(size=(99, 2, 4)).view(complex))
     daemon = lab.start(old / "beamlink-channel", "--threads 1 --state state --bind", lab.address)

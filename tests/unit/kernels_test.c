@@ -141,6 +141,25 @@ static void matrix_work_agrees(int frames)
                  "right_singular_vectors");
 }
 
+static void waveforms_agree(int frames)
+{
+    static bl_lanes in[ROOM], out[2][ROOM];
+    float complex weights[32];
+    const int size = 8 << below(4), rows = 1 + below(4), columns = 1 + below(4);
+    const bl_filter filter = {3, rows, columns, (const int[]){0, 2, 7}, in + 200};
+    const bool inverse = below(2);
+    fill(in, sizeof in);
+    fill(weights, sizeof weights);
+    for (int i = 0; i < 2; i++) {
+        memcpy(out[i], in, sizeof in);
+        (i ? portable : tested)->fft(weights, size, inverse, frames, out[i]);
+        (i ? portable : tested)->filter(&filter, in + 28, 8, frames, out[i] + 64);
+        (i ? portable : tested)->weigh(in, weights, 5, 6, frames, out[i] + 96);
+    }
+    expect_close(out[0], out[1], 128, frames, 1e-4, "fft");
+    expect_close(out[0] + 64, out[1] + 64, 76, frames, 1e-5, "filter and weigh");
+}
+
 static void searches_agree(int frames)
 {
     static const int symbols[] = {0, 1, 2, 3};
@@ -209,6 +228,7 @@ int main(void)
             random_numbers_are_philox_and_box_muller(frames);
             samples_are_mapped_and_moved_exactly(frames);
             matrix_work_agrees(frames);
+            waveforms_agree(frames);
             searches_agree(frames);
             decoders_agree_exactly(frames);
         }
