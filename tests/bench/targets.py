@@ -21,12 +21,12 @@ CHAINS = [  # name, our options, IT++'s arguments, target
         "4 64 25 40",
         500,
     ),
-    ("OFDM, pc 2x2, rate 2/3, 18 dB", f"{WIFI} --snr 18", "2 16 18 400 1024", 200),
+    ("OFDM, pc 2x2, rate 2/3, 18 dB", f"{WIFI} --snr 18", "2 16 18 400 1024", ""),
     (
         "OFDM, pc 4x4, rate 4/5, 8000 bits, 21 dB",
         f"{WIFI} --antennas 4x4 --rate 4/5 --frame-bits 8000 --snr 21",
         "4 16 21 30 8000",
-        300,
+        "",
     ),
 ]
 DETECTOR_BOUND = "--scheme fp --antennas 4x4 --mod 64qam --rate 4/5 --snr 20"

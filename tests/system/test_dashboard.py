@@ -98,8 +98,8 @@ def test_the_page_shows_runs_as_they_grow(link, page, browser):
         Select(browser.find_element("id", name)).select_by_visible_text(text)
 
     choose("rate", "FER"), choose("axis", "Eb/N0")
-    wait_for(lambda: value("berChart.data.datasets[2].data[0].y") == pytest.approx(first["fer"]))
-    assert value("berChart.data.datasets[2].data[0].x") == first["ebn0_db"]
+    wait_for(lambda: value("berChart.data.datasets[2].data[0].x") == first["ebn0_db"])
+    assert value("berChart.data.datasets[2].data[0].y") == pytest.approx(first["fer"])
     assert "Frame error rate" in get(page, "/" + value("byId('svg').getAttribute('href')"))[1]
     browser.execute_script("berChart.options.onClick(null, [{datasetIndex: 2, index: 0}])")
     wait_for(lambda: f"{first['bit_errors']:,} bit errors" in value("byId('point').innerText"))
