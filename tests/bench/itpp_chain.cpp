@@ -40,9 +40,9 @@ class Chain
 {
   public:
     Chain(int size, int points, double snr_db, int frame_bits, int used)
-        : frame_bits(frame_bits), used(used), size(size), axis_bits(size * itpp::levels2bits(points) / 2),
-          noise(size / itpp::inv_dB(snr_db)), generator(perfect_generator(size)),
-          axis(size, itpp::round_i(std::sqrt(points)))
+        : frame_bits(frame_bits), used(used), size(size),
+          axis_bits(size * itpp::levels2bits(points) / 2), noise(size / itpp::inv_dB(snr_db)),
+          generator(perfect_generator(size)), axis(size, itpp::round_i(std::sqrt(points)))
     {
         code.set_generator_polynomials(itpp::ivec("0133 0171"), 7);
         code.set_puncture_matrix(itpp::bmat(size == 2 ? "1 1; 1 0" : "1 1 1 1; 1 0 0 0"));
@@ -61,12 +61,14 @@ class Chain
             itpp::concat(code.encode_tail(bits), itpp::randb(order.size() - coded_bits)));
         matrices paths, u(used), signals(used);
         for (int p = 0; p < (used > 1 ? 3 : 1); p++)
-            paths.push_back(std::sqrt(used > 1 ? itpp::inv_dB(-3.0 * p) / 1.7524 : 1) * itpp::randn_c(size, size));
+            paths.push_back(std::sqrt(used > 1 ? itpp::inv_dB(-3.0 * p) / 1.7524 : 1) *
+                            itpp::randn_c(size, size));
         std::vector<itpp::vec> gains(used);
         for (int k = 0; k < used; k++) {
             itpp::cmat h = paths[0], v;
             for (size_t p = 1; p < paths.size(); p++)
-                h += paths[p] * std::polar(1.0, -2 * itpp::pi * bin(k) * static_cast<double>(p) / fft_size);
+                h += paths[p] *
+                     std::polar(1.0, -2 * itpp::pi * bin(k) * static_cast<double>(p) / fft_size);
             itpp::svd(h, u[k], gains[k], v);
             signals[k] = v * transmit(sent, k);
         }
@@ -184,7 +186,8 @@ try {
     if (argc != 5 && argc != 6)
         return 2;
     const int frame_bits = argc == 6 ? std::stoi(argv[5]) : 1024;
-    Chain chain(std::stoi(argv[1]), std::stoi(argv[2]), std::stod(argv[3]), frame_bits, argc == 6 ? 52 : 1);
+    Chain chain(std::stoi(argv[1]), std::stoi(argv[2]), std::stod(argv[3]), frame_bits,
+                argc == 6 ? 52 : 1);
     const int frames = std::stoi(argv[4]);
     const auto start = std::chrono::steady_clock::now();
     double errors = 0;

@@ -55,7 +55,7 @@ def test_the_ml_receiver_meets_an_independent_model(row):
     "link",
     [
         "--scheme pc",
-        "--scheme pc --antennas 3x3 --frames 30 --frame-bits 200",
+        "--scheme pc --antennas 3x3 --frames 3000 --frame-bits 200",
         "--scheme fp --antennas 4x3 --code none",
         "--scheme plain --mod 8hex",
         "--scheme pp --antennas 3x3 --precoded 1,3",
