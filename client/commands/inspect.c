@@ -91,6 +91,16 @@ static json_t *delays_to_json(const bl_link *link)
     return facts;
 }
 
+static json_t *ldpc_to_json(const bl_link *link)
+{
+    if (link->code.family != BL_LDPC)
+        return NULL;
+    const bl_ldpc_plan plan = bl_ldpc_plan_of(&link->code.ldpc, link->frame_bits);
+    return json_pack("{sI so* si sf}", "code_blocks", (json_int_t)plan.blocks, "base_graph",
+                     plan.base_graph ? json_integer(plan.base_graph) : NULL, "lifting_size", plan.z,
+                     "true_rate", bl_link_code_sizes(link).rate);
+}
+
 static json_t *describe(const bl_config *config)
 {
     const bl_link *link = &config->link;
@@ -99,22 +109,23 @@ static json_t *describe(const bl_config *config)
     char label[BL_MAX_NAME + 1];
     bl_spectrum spectrum = {0};
     bl_weight weight;
+    const bl_codec *codec = bl_codec_of(&link->code);
     if (!bl_link_weight(link, BL_THOROUGH_BUDGET, &weight) ||
-        !bl_codec_of(&link->code)->spectrum(&link->code, &spectrum))
+        (codec->spectrum && !codec->spectrum(&link->code, &spectrum)))
         return NULL;
     const int diversity = weight.least > 0 ? bl_link_diversity(link) : 0;
     bl_config_label(config, label, sizeof label);
-    return json_pack("{ss so sf sI sI sb sf ss sf sb so? so? so so so so so?}", "label", label,
-                     "config", bl_config_to_json(config), "spectral_efficiency",
-                     bl_link_efficiency(link), "coded_bits", (json_int_t)sizes.coded_bits, "slots",
-                     (json_int_t)sizes.slots, "real_split", search.splits, "search_size",
-                     search.size, "detector", bl_method_names[search.method], "least_weight",
-                     weight.least, "least_weight_is_exact", weight.is_exact, "predicted_diversity",
-                     diversity ? json_integer(diversity) : NULL, "free_distance",
-                     spectrum.free_distance ? json_integer(spectrum.free_distance) : NULL,
-                     "spectrum", spectrum_to_json(&spectrum), "generator", generator_to_json(link),
-                     "constellation", constellation_to_json(link->modulation), "layout",
-                     air_time_to_json(link), "ofdm", delays_to_json(link));
+    return json_pack(
+        "{ss so sf sI sI sb sf ss sf sb so? so? so so so so so? so?}", "label", label, "config",
+        bl_config_to_json(config), "spectral_efficiency", bl_link_efficiency(link), "coded_bits",
+        (json_int_t)sizes.coded_bits, "slots", (json_int_t)sizes.slots, "real_split", search.splits,
+        "search_size", search.size, "detector", bl_method_names[search.method], "least_weight",
+        weight.least, "least_weight_is_exact", weight.is_exact, "predicted_diversity",
+        diversity ? json_integer(diversity) : NULL, "free_distance",
+        spectrum.free_distance ? json_integer(spectrum.free_distance) : NULL, "spectrum",
+        spectrum_to_json(&spectrum), "generator", generator_to_json(link), "constellation",
+        constellation_to_json(link->modulation), "layout", air_time_to_json(link), "ofdm",
+        delays_to_json(link), "ldpc", ldpc_to_json(link));
 }
 
 static void print_layout(const json_t *facts)
@@ -135,6 +146,14 @@ static void print_layout(const json_t *facts)
                1e9 * bl_number(ofdm, "rms_delay_seconds"),
                1e9 * bl_number(ofdm, "longest_delay_seconds"),
                1e9 * bl_number(ofdm, "prefix_seconds"));
+    const json_t *ldpc = json_object_get(facts, "ldpc");
+    if (json_is_object(ldpc))
+        printf("code blocks          %.0f, with Z = %.0f%s; the true rate is %.4g\n",
+               bl_number(ldpc, "code_blocks"), bl_number(ldpc, "lifting_size"),
+               bl_number(ldpc, "base_graph") == 1   ? " on base graph 1"
+               : bl_number(ldpc, "base_graph") == 2 ? " on base graph 2"
+                                                    : "",
+               bl_number(ldpc, "true_rate"));
     if (!isnan(bl_number(layout, "feedback_bits")))
         printf("feedback             %.0f bits a frame\n", bl_number(layout, "feedback_bits"));
 }
@@ -158,8 +177,8 @@ static void print_figures(const json_t *facts)
     if (isnan(bl_number(facts, "predicted_diversity")))
         printf("diversity order      not predicted: %s\n",
                bl_number(facts, "least_weight") > 0
-                   ? "the analysis needs fading of enough rank, perfect CSI, an exact detector, "
-                     "and with a code one path"
+                   ? "the analysis needs fading of enough rank, perfect CSI and an exact detector, "
+                     "and leaves out a code on multipath and LDPC on unprecoded streams"
                    : "the least weight is 0");
     else
         printf("diversity order      %.0f\n", bl_number(facts, "predicted_diversity"));

@@ -95,7 +95,7 @@ static bool convert(bl_channel_file *file, const bl_npy *array, bl_channel_readi
                     bl_error *error)
 {
     const size_t most = BL_MAX_RECORDING_BYTES / sizeof *file->matrices;
-    double scale;
+    double scale = 1;
     if (!read_shape(file, array, reading.order, error))
         return false;
     if (array->count > most)

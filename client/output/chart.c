@@ -68,7 +68,7 @@ static void read_series(bl_chart *chart, bl_series *series)
         chart->has_lower_bounds |= mark.kind == BL_LOWER_BOUND;
         chart->has_intervals |= !isnan(mark.high);
     }
-    if (series->count)
+    if (series->marks)
         qsort(series->marks, series->count, sizeof *series->marks, by_x);
 }
 

@@ -41,6 +41,7 @@ const bl_csv_column bl_csv_columns[] = {
     {"throughput_low", BL_IN_POINT},
     {"throughput_high", BL_IN_POINT},
     {"throughput_mbit_per_s", BL_IN_POINT},
+    {"mean_iterations", BL_IN_POINT},
     {NULL},
 };
 

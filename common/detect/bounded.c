@@ -74,7 +74,7 @@ static void read_labels(const bl_bounded_search *s, const uint32_t *path, uint8_
         const int place = bl_path_place(path, level);
         if (s->grid.is_hex)
             labels[unknowns[level] / 2] =
-                s->constellation->rows[bl_path_place(path, level + 1)].labels[place];
+                (uint8_t)s->constellation->rows[bl_path_place(path, level + 1)].labels[place];
         else
             labels[unknowns[level]] = (uint8_t)(place ^ place >> 1);
     }
@@ -111,7 +111,7 @@ static void reach_listed(void *context, const bl_leaf *leaf)
     bl_bounded_search *s = context;
     const int v = leaf->slot;
     bl_closest *closest = &s->vectors.closest[v];
-    uint8_t labels[BL_MAX_UNKNOWNS];
+    uint8_t labels[BL_MAX_UNKNOWNS] = {0};
     read_labels(s, leaf->path, labels);
     if (s->bound > 0 && s->walk.most_children > 1)
         lower_gaps(s, v, labels, BL_MAX(leaf->metric, closest->metric));
@@ -168,7 +168,8 @@ static bool list_points(bl_bounded_search *s, float noise, bl_search_effort effo
         add_whole_tree(s, v);
     }
     s->walk.reach = reach_listed;
-    for (s->walk.most_children = 1; s->roots.count; limit *= growth) {
+    s->walk.most_children = 1;
+    while (s->roots.count) {
         if (!walk(s, s->unknowns - 1, effort))
             return false;
         s->walk.most_children = BL_MAX_PLACES;
@@ -181,6 +182,7 @@ static bool list_points(bl_bounded_search *s, float noise, bl_search_effort effo
             s->radii[v] = searched[v] + (s->listed[v] < MOST_LISTED ? s->bound : 0);
             add_whole_tree(s, v);
         }
+        limit *= growth;
     }
     return true;
 }
@@ -200,7 +202,7 @@ static void reach_opposite(void *context, const bl_leaf *leaf)
 {
     bl_bounded_search *s = context;
     const int v = s->root_of[leaf->slot].vector;
-    uint8_t labels[BL_MAX_UNKNOWNS];
+    uint8_t labels[BL_MAX_UNKNOWNS] = {0};
     read_labels(s, leaf->path, labels);
     lower_gaps(s, v, labels, BL_MAX(leaf->metric - s->vectors.closest[v].metric, 0));
     s->radii[leaf->slot] = leaf->metric;
@@ -227,8 +229,8 @@ static void add_label(bl_bounded_search *s, int vector, const float *y, int row,
     s->radii[root.slot] = radius_for(s, vector, changed);
     if (!(root.metric < s->radii[root.slot]))
         return;
-    root.path[top / BL_PLACES_IN_WORD] = (uint32_t)row << top % BL_PLACES_IN_WORD * 4 |
-                                         (uint32_t)place << low % BL_PLACES_IN_WORD * 4;
+    root.path[top / BL_PLACES_IN_WORD] = (uint32_t)row << top % BL_PLACES_IN_WORD * BL_PLACE_BITS |
+                                         (uint32_t)place << low % BL_PLACES_IN_WORD * BL_PLACE_BITS;
     s->root_of[root.slot].vector = (uint8_t)vector;
     s->root_of[root.slot].changed = (uint8_t)changed;
     if (!low) {

@@ -66,7 +66,10 @@ bl_method bl_detector_method(const bl_group *group, bl_modulation modulation,
     /* A sphere search costs about as much as this many leaves in a vector lane, at the SNRs where a
      * curve spends its time. `tests/bench/run.sh cliffs` checks the choice. */
     const double unknowns = group->splits ? group->size : 2 * group->size;
-    const double lazy = hard ? 700 : 3000, plain = hard ? 3000 : 4000 * unknowns * unknowns;
+    const double lazy = hard                      ? 700
+                        : detection.llr_limit > 0 ? 20000
+                                                  : 3000,
+                 plain = hard ? 3000 : 4000 * unknowns * unknowns;
     const double break_even = detection.metric == BL_L1 ? plain : lazy;
     return bl_exhaustive_leaves(group, modulation, detection.metric) <= break_even ? BL_EXHAUSTIVE
                                                                                    : BL_SPHERE;
@@ -116,8 +119,8 @@ bl_detector *bl_detector_create(bl_arena *arena, const bl_detector_spec *spec,
         add_pass(d, last, 0, d->sliced);
     if (d->sliced)
         add_pass(d, 0, 0, last);
-    const bl_lazy_spec lazy = {spec->kernels, spec->constellation, group, spec->hard,
-                               spec->frame_codewords};
+    const bl_lazy_spec lazy = {spec->kernels, spec->constellation,   group,
+                               spec->hard,    spec->frame_codewords, spec->detection.llr_limit};
     if (bl_detector_is_lazy(group, modulation, spec->detection, spec->hard))
         d->lazy = bl_lazy_create(arena, &lazy);
     return arena->failed ? NULL : d;

@@ -10,6 +10,7 @@ typedef struct {
     bl_method method;
     bl_metric metric;
     bool counting;
+    double llr_limit; /* the code's: nats beyond which an LLR's size does not matter, or 0 */
 } bl_detection;
 
 typedef struct {

@@ -11,9 +11,9 @@
 static const float WIDENING = 2.5f;
 
 /* In units of N0. A wider one saves the decoder passes, but costs the more, the deeper the tree. */
-static float first_bound(int unknowns)
+static float first_bound(int unknowns, double llr_limit)
 {
-    return fmaxf(fminf(36.0f / (float)unknowns, 4), 2);
+    return llr_limit > 0 ? (float)llr_limit : fmaxf(fminf(36.0f / (float)unknowns, 4), 2);
 }
 
 enum { MOST_BITS = BL_MAX_LAYERS * BL_MAX_LABEL_BITS };
@@ -173,7 +173,8 @@ bool bl_lazy_search(bl_lazy *lazy, bl_lazy_channel *channel, double noise, int f
     bl_lazy *z = lazy;
     const size_t bits = (size_t)z->digits * (size_t)z->digit_bits;
     const float usable_noise = (float)fmax(noise, 1e-24);
-    const float bound = z->spec.hard ? 0 : first_bound(z->unknowns) * usable_noise;
+    const float bound =
+        z->spec.hard ? 0 : first_bound(z->unknowns, z->spec.llr_limit) * usable_noise;
     for (int lane = 0; lane < frames; lane++) {
         const bl_reflection *reflections = channel->reflections[lane].first,
                             *end = channel->reflections[lane].end;

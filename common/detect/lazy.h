@@ -26,6 +26,7 @@ typedef struct {
     const bl_group *group;
     bool hard;        /* LLRs of +-1 from the closest point */
     size_t codewords; /* the most that a frame has on one channel */
+    double llr_limit; /* above 0: the bound in units of N0, for a decoder that asks for no more */
 } bl_lazy_spec;
 
 /* The work space, and what is kept of one channel's vectors. NULL if out of memory. */

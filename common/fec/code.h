@@ -4,20 +4,23 @@
 
 #include "base/arena.h"
 #include "fec/distance.h"
+#include "fec/ldpc.h"
 
-typedef enum { BL_NO_CODE, BL_CONVOLUTIONAL } bl_code_family;
+typedef enum { BL_NO_CODE, BL_CONVOLUTIONAL, BL_LDPC } bl_code_family;
 
 /* All zero is no code. */
 typedef struct {
     bl_code_family family;
     bl_convolutional convolutional;
+    bl_ldpc ldpc;
 } bl_code;
 
 /* For a frame of some number of information bits. */
 typedef struct {
     size_t sent;    /* coded bits, after any puncturing */
     size_t encoded; /* words that the encoder writes, before it */
-    double rate;    /* nominal, so without a tail */
+    double rate;    /* without a convolutional code's tail */
+    size_t blocks;  /* whose iterations are counted; 0 if the decoder does not iterate */
 } bl_code_sizes;
 
 /* A frame's LLRs, in the order in which its bits were sent. */
@@ -28,6 +31,11 @@ typedef struct {
 } bl_code_frame;
 
 typedef struct {
+    const atomic_bool *cancel;
+    uint32_t iterations[BL_LANES]; /* added to */
+} bl_decoder_effort;
+
+typedef struct {
     char generators[32], pattern[BL_MAX_GENERATORS * (BL_MAX_PERIOD + 1)]; /* as options; or "" */
     int rate[2];                                                           /* in lowest terms */
 } bl_code_description;
@@ -36,6 +44,9 @@ typedef struct {
     /* Decoding weighs many LLRs against each other. Without that, only their signs matter, and
      * nothing would gain from interleaving. */
     bool is_soft;
+    /* Above 0, the decoder takes LLRs at their word, up to so many nats. At 0 it finds the
+     * likeliest codeword whatever their scale, and its metrics may be refined afterwards. */
+    double llr_limit;
 
     bl_code_sizes (*sizes)(const bl_code *code, size_t bits);
 
@@ -47,25 +58,34 @@ typedef struct {
     void *(*create_decoder)(bl_arena *arena, const bl_kernels *kernels, const bl_code *code,
                             bl_code_frame frame);
     /* Positive means 0. `nat` is what a true LLR of 1 measures in these LLRs' scale. */
-    void (*decode)(void *decoder, const bl_reals *llrs, double nat, int frames, uint32_t *bits);
+    void (*decode)(void *decoder, const bl_reals *llrs, double nat, int frames, uint32_t *bits,
+                   bl_decoder_effort *effort);
 
     bl_code_description (*describe)(const bl_code *code);
-    /* Leaves it zero if the code has none to give. False if out of memory. */
+
+    /* The rest are NULL where the code has nothing to tell. The first is false if out of memory. */
     bool (*spectrum)(const bl_code *code, bl_spectrum *spectrum);
     /* With the sent bits dealt to `streams` streams in turn, whether two codewords can differ only
      * off the streams whose bits are set in `avoided`. */
     bool (*can_avoid)(const bl_code *code, int streams, unsigned avoided);
+    /* Whether a frame with no noise always comes back. */
+    bool (*is_decodable)(const bl_code *code, size_t bits);
 } bl_codec;
 
-extern const bl_codec bl_no_codec, bl_convolutional_codec;
+extern const bl_codec bl_no_codec, bl_convolutional_codec, bl_ldpc_codec;
 
 static inline const bl_codec *bl_codec_of(const bl_code *code)
 {
-    static const bl_codec *const codecs[] = {&bl_no_codec, &bl_convolutional_codec};
+    static const bl_codec *const codecs[] = {&bl_no_codec, &bl_convolutional_codec, &bl_ldpc_codec};
     return codecs[code->family];
 }
 
 static inline bool bl_code_is_soft(const bl_code *code)
 {
     return bl_codec_of(code)->is_soft;
+}
+
+static inline bool bl_code_is_decodable(const bl_code *code, size_t bits)
+{
+    return !bl_codec_of(code)->is_decodable || bl_codec_of(code)->is_decodable(code, bits);
 }

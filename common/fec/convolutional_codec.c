@@ -35,8 +35,10 @@ static void *create_decoder(bl_arena *arena, const bl_kernels *kernels, const bl
                              frame.length);
 }
 
-static void decode(void *decoder, const bl_reals *llrs, double nat, int frames, uint32_t *bits)
+static void decode(void *decoder, const bl_reals *llrs, double nat, int frames, uint32_t *bits,
+                   bl_decoder_effort *effort)
 {
+    (void)effort;
     bl_viterbi_decode(decoder, llrs, nat, frames, bits);
 }
 
@@ -68,5 +70,12 @@ static bool can_avoid(const bl_code *code, int streams, unsigned avoided)
     return bl_convolutional_can_avoid(&code->convolutional, streams, avoided);
 }
 
-const bl_codec bl_convolutional_codec = {true,   sizes,    encode,   list_sent, create_decoder,
-                                         decode, describe, spectrum, can_avoid};
+const bl_codec bl_convolutional_codec = {.is_soft = true,
+                                         .sizes = sizes,
+                                         .encode = encode,
+                                         .list_sent = list_sent,
+                                         .create_decoder = create_decoder,
+                                         .decode = decode,
+                                         .describe = describe,
+                                         .spectrum = spectrum,
+                                         .can_avoid = can_avoid};

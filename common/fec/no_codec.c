@@ -42,9 +42,10 @@ static void *create_decoder(bl_arena *arena, const bl_kernels *kernels, const bl
     return arena->failed ? NULL : s;
 }
 
-static void decode(void *decoder, const bl_reals *llrs, double nat, int frames, uint32_t *bits)
+static void decode(void *decoder, const bl_reals *llrs, double nat, int frames, uint32_t *bits,
+                   bl_decoder_effort *effort)
 {
-    (void)nat, (void)frames;
+    (void)nat, (void)frames, (void)effort;
     const slicer *s = decoder;
     if (!s->signs) {
         s->kernels->signs(llrs, s->frame.bits, bits);
@@ -61,18 +62,16 @@ static bl_code_description describe(const bl_code *code)
     return (bl_code_description){"none", "", {1, 1}};
 }
 
-static bool spectrum(const bl_code *code, bl_spectrum *found)
-{
-    (void)code;
-    *found = (bl_spectrum){0};
-    return true;
-}
-
 static bool can_avoid(const bl_code *code, int streams, unsigned avoided)
 {
     (void)code;
     return avoided != (1u << streams) - 1;
 }
 
-const bl_codec bl_no_codec = {false,  sizes,    encode,   list_sent, create_decoder,
-                              decode, describe, spectrum, can_avoid};
+const bl_codec bl_no_codec = {.sizes = sizes,
+                              .encode = encode,
+                              .list_sent = list_sent,
+                              .create_decoder = create_decoder,
+                              .decode = decode,
+                              .describe = describe,
+                              .can_avoid = can_avoid};

@@ -7,6 +7,7 @@
 
 #include "base/philox.h"
 #include "kernels/lanes.h"
+#include "kernels/ldpc.h"
 #include "kernels/walk.h"
 
 #include <complex.h>
@@ -18,8 +19,8 @@ enum {
     BL_MAX_ANTENNAS = 64, /* on each side */
     BL_MAX_STREAMS = 8,
     BL_MAX_LAYERS = 16, /* symbols in one search: all of a 4x4 codeword in open loop */
-    BL_MAX_POINTS = 256,
-    BL_MAX_LABEL_BITS = 8,
+    BL_MAX_POINTS = 1024,
+    BL_MAX_LABEL_BITS = 10,
     BL_MAX_GENERATORS = 4,
     BL_MAX_CONSTRAINT = 9,
     BL_MAX_STATES = 1 << (BL_MAX_CONSTRAINT - 1),
@@ -33,7 +34,7 @@ typedef struct {
     int levels;                          /* on each axis of a square QAM, else 0 */
     float step;                          /* between neighbouring points */
     float complex points[BL_MAX_POINTS]; /* by label */
-    float amplitudes[16];                /* QAM: by one axis's label */
+    float amplitudes[32];                /* QAM: by one axis's label */
 } bl_alphabet;
 
 /* out[to[r]] = sum over c of matrix[r][c] phases[c] in[from[c]], repeated at the strides. */
@@ -143,6 +144,17 @@ typedef struct {
     void (*viterbi)(const bl_decoding *decoding, const bl_reals *scale, uint32_t *out);
     /* Floating-point path metrics. Changes only the lanes that `wanted` marks. */
     void (*viterbi_float)(const bl_decoding *decoding, uint32_t wanted, uint32_t *out);
+
+    /* out[frame][i] is the scaled sum of llrs[sources[2 i]] and llrs[sources[2 i + 1]], held within
+     * BL_LDPC_LIMIT. `count` is a multiple of 16. */
+    void (*split_frames)(const bl_reals *llrs, const uint32_t *sources, size_t count,
+                         const bl_reals *scale, int frames, float *out);
+    /* Each decodes a codeword's LLRs, which are in nats and are followed by 32 more numbers. It
+     * sets this lane of the first `count` bits that are 1, and returns its iterations. */
+    int (*min_star)(const bl_ldpc_decoding *decoding, const float *llrs, size_t count, int lane,
+                    uint32_t *bits);
+    int (*sum_product)(const bl_ldpc_decoding *decoding, const float *llrs, size_t count, int lane,
+                       uint32_t *bits);
 } bl_kernels;
 
 /* The tables that this CPU can run, portable first. NULL past the last. */

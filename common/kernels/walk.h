@@ -12,9 +12,10 @@
 
 enum {
     BL_MAX_UNKNOWNS = 32,
-    BL_MAX_PLACES = 16,
-    BL_PLACES_IN_WORD = 8, /* a path has four bits for each level */
-    BL_PATH_WORDS = BL_MAX_UNKNOWNS / BL_PLACES_IN_WORD,
+    BL_PLACE_BITS = 5, /* that a path has for each level */
+    BL_MAX_PLACES = 1 << BL_PLACE_BITS,
+    BL_PLACES_IN_WORD = 6, /* even, so that a HEX symbol is in one word */
+    BL_PATH_WORDS = (BL_MAX_UNKNOWNS + BL_PLACES_IN_WORD - 1) / BL_PLACES_IN_WORD,
     BL_NODE_SLACK = 16, /* a vector may be read or written past a list's end */
     BL_STACK_NODES = (BL_MAX_PLACES + 3) * BL_NODE_SLACK,
 };
@@ -55,7 +56,8 @@ typedef struct {
 
 static inline int bl_path_place(const uint32_t *path, int level)
 {
-    return (int)(path[level / BL_PLACES_IN_WORD] >> level % BL_PLACES_IN_WORD * 4 & 15);
+    return (int)(path[level / BL_PLACES_IN_WORD] >> level % BL_PLACES_IN_WORD * BL_PLACE_BITS &
+                 (BL_MAX_PLACES - 1));
 }
 
 typedef struct {

@@ -66,6 +66,12 @@ int bl_link_diversity(const bl_link *link)
     if (!fades || !bl_link_has_perfect_csi(link) || nulls || codes_across_paths ||
         bl_link_outlasts_prefix(link))
         return 0;
+    /* Whether an error can stay off the strongest subchannel may be up to the code. */
+    const bool asks_code =
+        bl_grouping_size(&link->grouping) < link->grouping.streams && link->grouping.streams > 1;
+    if ((asks_code && !bl_codec_of(&link->code)->can_avoid) ||
+        !bl_code_is_decodable(&link->code, link->frame_bits))
+        return 0;
     int avoided = 0;
     while (can_avoid(link, avoided + 1))
         avoided++;

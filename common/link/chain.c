@@ -47,7 +47,8 @@ bool bl_chain_run(bl_chain *chain, bl_fading_source source, bl_batch batch, cons
         const bl_batch block = bl_batch_part(batch, done, chain->block);
         const bl_frame_results part = {
             results.errors + done, results.multiplications ? results.multiplications + done : NULL,
-            results.decoded ? results.decoded + done * bytes : NULL};
+            results.decoded ? results.decoded + done * bytes : NULL,
+            results.iterations ? results.iterations + done : NULL};
         bl_medium_draw(chain->medium, source, block, s);
         bl_transmitter_send(chain->tx, block, s->feedback, payload ? payload + done * bytes : NULL,
                             s->precoders, s->sent);

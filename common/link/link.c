@@ -74,6 +74,8 @@ void bl_link_receiver_layout(const bl_link *link, bl_layout *layout)
 unsigned bl_link_revision(const bl_link *link)
 {
     const int antennas = BL_MAX(link->channel.tx_antennas, link->channel.rx_antennas);
+    if (link->code.family == BL_LDPC || link->modulation >= BL_BPSK)
+        return 5;
     if (link->ofdm.size || link->pilots || link->feedback.psi_bits || link->feedback.codebook)
         return 4;
     return antennas > 8 ? 2 : link->receiver == BL_ML;
@@ -82,6 +84,15 @@ unsigned bl_link_revision(const bl_link *link)
 double bl_link_noise(const bl_link *link, double snr_db)
 {
     return link->grouping.streams / pow(10, snr_db / 10);
+}
+
+double bl_link_receiver_noise(const bl_link *link, double snr_db)
+{
+    const double noise = bl_link_noise(link, snr_db), error_db = link->channel.csi_error_db;
+    const double error = link->pilots      ? noise / link->pilots
+                         : isnan(error_db) ? 0
+                                           : pow(10, error_db / 10);
+    return noise + (link->detection.llr_limit > 0 ? link->grouping.streams * error : 0);
 }
 
 /* Codeword c is on subcarrier c mod U. */

@@ -66,7 +66,7 @@ size_t bl_link_frame_bytes(const bl_link *link);
 /* The most frames that fit in this many bytes, but at least one, and whole blocks. */
 int bl_link_batch_frames(const bl_link *link, size_t bytes);
 
-/* Information bits a slot, at the nominal code rate. */
+/* Information bits a slot, at the code's rate. */
 double bl_link_efficiency(const bl_link *link);
 
 /* Whether the receiver searches all of a codeword's symbols at once. */
@@ -82,11 +82,15 @@ bool bl_link_has_perfect_csi(const bl_link *link);
 void bl_link_receiver_layout(const bl_link *link, bl_layout *layout);
 
 /* Stages of an earlier revision would misread the link, or refuse it. */
-enum { BL_LAZY_REVISION = 3, BL_REVISION = 4 };
+enum { BL_LAZY_REVISION = 3, BL_REVISION = 5 };
 unsigned bl_link_revision(const bl_link *link);
 
 /* N0 */
 double bl_link_noise(const bl_link *link, double snr_db);
+
+/* What the receiver takes for the noise. For a decoder that relies on the LLRs' scale, that
+ * includes what the error in H V adds. */
+double bl_link_receiver_noise(const bl_link *link, double snr_db);
 
 /* The next block of frames in a batch, after `done` of them. */
 static inline bl_batch bl_batch_part(bl_batch batch, size_t done, int most)

@@ -24,7 +24,7 @@ struct bl_receiver {
     bl_lanes *chunk;        /* without, the slots in hand */
     bl_metrics metrics;
     uint32_t *decoded, *sent;
-    /* For lazy metrics; NULL otherwise. */
+    /* For refining lazy metrics; NULL otherwise. */
     const uint32_t *sources;
     uint32_t *encoded, *doubtful;
 };
@@ -53,8 +53,9 @@ bl_receiver *bl_receiver_create(bl_arena *arena, const bl_kernels *kernels, cons
     else
         rx->chunk = BL_TAKE(arena, bl_link_chunk_slots(link) * nr, bl_lanes);
     rx->metrics.llrs = BL_TAKE(arena, sizes.padded_bits + 1, bl_reals);
-    if (is_lazy) {
+    if (is_lazy)
         rx->metrics.bounded = BL_TAKE(arena, sizes.padded_bits, uint32_t);
+    if (is_lazy && bl_code_is_soft(&link->code) && link->detection.llr_limit == 0) {
         rx->sources = bl_link_sources(link, places, arena);
         rx->encoded = BL_TAKE(arena, bl_link_code_sizes(link).encoded, uint32_t);
         rx->doubtful = BL_TAKE(arena, sizes.padded_bits, uint32_t);
@@ -149,17 +150,17 @@ static uint32_t find_doubts(bl_receiver *rx)
 
 /* With lazy metrics, decodes until no decision rests on a bound. A frame that is done keeps its
  * metrics, and so its bits, while others go on. False if cancelled. */
-static bool decode(bl_receiver *rx, double noise, int frames, bl_effort *effort)
+static bool decode(bl_receiver *rx, double noise, int frames, bl_effort *effort,
+                   bl_decoder_effort *decoding)
 {
     enum { PASSES_BETWEEN_WIDENING_ALL = 8 };
     const double nat = rx->link.detection.metric == BL_L1 ? sqrt(noise) : noise;
     for (int pass = 1;; pass++) {
         bl_codec_of(&rx->link.code)
-            ->decode(rx->decoder, rx->metrics.llrs, nat, frames, rx->decoded);
-        const uint32_t lanes =
-            rx->doubtful && bl_code_is_soft(&rx->link.code) ? find_doubts(rx) : 0;
+            ->decode(rx->decoder, rx->metrics.llrs, nat, frames, rx->decoded, decoding);
+        const uint32_t lanes = rx->doubtful ? find_doubts(rx) : 0;
         if (!lanes)
-            return true;
+            return !*decoding->cancel;
         /* A frame that keeps finding new paths would hold up the other lanes. */
         for (size_t i = 0; pass % PASSES_BETWEEN_WIDENING_ALL == 0 && i < rx->sizes.padded_bits;
              i++)
@@ -185,19 +186,23 @@ bool bl_receiver_decode(bl_receiver *rx, bl_batch batch, const float complex *ef
                         const float complex *samples, const atomic_bool *cancel,
                         bl_frame_results results)
 {
-    const double noise = bl_link_noise(&rx->link, batch.snr_db);
+    const double noise = bl_link_receiver_noise(&rx->link, batch.snr_db);
     for (size_t done = 0; done < (size_t)batch.frames; done += BL_LANES) {
         const bl_batch block = bl_batch_part(batch, done, BL_LANES);
         bl_effort effort = {.cancel = cancel};
+        bl_decoder_effort decoding = {.cancel = cancel};
         const arrival in = {effective ? effective + done * rx->sizes.effective : NULL,
                             samples + done * rx->sizes.received, noise, block.frames};
-        if (!demodulate(rx, &in, &effort) || !decode(rx, noise, block.frames, &effort))
+        if (!demodulate(rx, &in, &effort) || !decode(rx, noise, block.frames, &effort, &decoding))
             return false;
         count_errors(rx, block, results.errors + done);
 
         if (results.multiplications)
             memcpy(results.multiplications + done, effort.multiplications,
                    (size_t)block.frames * sizeof(uint64_t));
+        if (results.iterations)
+            memcpy(results.iterations + done, decoding.iterations,
+                   (size_t)block.frames * sizeof(uint32_t));
         if (results.decoded)
             bl_bits_to_bytes(rx->decoded, rx->link.frame_bits, block.frames,
                              results.decoded + done * rx->sizes.bytes);

@@ -3,11 +3,12 @@
 
 #include "link/link.h"
 
-/* What became of each frame of a batch. The last two may be NULL. */
+/* What became of each frame of a batch. The last three may be NULL. */
 typedef struct {
     uint32_t *errors;
     uint64_t *multiplications;
     uint8_t *decoded;
+    uint32_t *iterations;
 } bl_frame_results;
 
 typedef struct bl_receiver bl_receiver;

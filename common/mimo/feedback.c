@@ -1,5 +1,7 @@
 #include "mimo/feedback.h"
 
+#include "base/error.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -100,12 +102,14 @@ void bl_givens_round(double complex *v, int antennas, int streams, int psi_bits,
 {
     double complex(*rows)[streams] = (double complex(*)[streams])v;
     double phis[BL_MAX_STREAMS][BL_MAX_ANTENNAS], psis[BL_MAX_STREAMS][BL_MAX_ANTENNAS];
+    const int turned =
+        BL_MIN(streams, antennas - 1); /* the last column of a square V follows from the others */
     for (int c = 0; c < streams; c++) {
         const double complex phase = cexp(-I * carg(rows[antennas - 1][c]));
         for (int r = 0; r < antennas; r++)
             rows[r][c] *= phase;
     }
-    for (int c = 0; c < streams; c++) {
+    for (int c = 0; c < turned; c++) {
         for (int r = c; r < antennas - 1; r++) {
             const double phi = carg(rows[r][c]);
             turn_row(rows[r], streams, -phi);
@@ -119,7 +123,7 @@ void bl_givens_round(double complex *v, int antennas, int streams, int psi_bits,
     }
     for (int i = 0; i < antennas * streams; i++)
         v[i] = i / streams == i % streams;
-    for (int c = streams - 1; c >= 0; c--) {
+    for (int c = turned - 1; c >= 0; c--) {
         for (int r = antennas - 1; r > c; r--)
             rotate_rows(rows[c], rows[r], streams, -psis[c][r]);
         for (int r = c; r < antennas - 1; r++)

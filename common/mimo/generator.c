@@ -71,7 +71,7 @@ void bl_vandermonde_precoder(int size, double complex *theta)
 
 void bl_optimized_precoder(int size, bl_modulation modulation, double complex *theta)
 {
-    static const double table[BL_MODULATIONS][2 * (4 + 9 + 16 + 25 + 36 + 49 + 64)] = {
+    static const double table[BL_OPTIMIZED_MODULATIONS][2 * (4 + 9 + 16 + 25 + 36 + 49 + 64)] = {
 #include "mimo/optimized.inc"
     };
     size_t skipped = 0;

@@ -10,6 +10,9 @@ bool bl_perfect_exists(int size);
 /* Fills G, and returns g, the factor on the entries that wrap around the codeword. */
 double complex bl_perfect_generator(int size, double complex *generator);
 
+/* The first so many constellations have an optimized precoder. */
+enum { BL_OPTIMIZED_MODULATIONS = BL_64HEX + 1 };
+
 /* Precoders of sizes 1 to 8. */
 void bl_vandermonde_precoder(int size, double complex *theta);
 void bl_optimized_precoder(int size, bl_modulation modulation, double complex *theta);

@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-const char *const bl_modulation_names[] = {"4qam", "16qam", "64qam", "256qam", "4hex",
-                                           "8hex", "16hex", "64hex", NULL};
+const char *const bl_modulation_names[] = {"4qam",  "16qam", "64qam", "256qam",  "4hex", "8hex",
+                                           "16hex", "64hex", "bpsk",  "1024qam", NULL};
 
 /* A point as its row, and its place in the row in half steps. */
 typedef struct {
@@ -14,7 +14,7 @@ typedef struct {
 
 int bl_modulation_bits(bl_modulation modulation)
 {
-    static const int bits[BL_MODULATIONS] = {2, 4, 6, 8, 2, 3, 4, 6};
+    static const int bits[BL_MODULATIONS] = {2, 4, 6, 8, 2, 3, 4, 6, 1, 10};
     return bits[modulation];
 }
 
@@ -28,7 +28,8 @@ static int gray_level(int label)
 
 static grid_point grid_point_of(bl_modulation modulation, int label)
 {
-    static const grid_point *const hex[] = {hex4, hex8, hex16, hex64};
+    static const grid_point bpsk[] = {{0, 0}, {0, 2}};
+    static const grid_point *const hex[] = {hex4, hex8, hex16, hex64, bpsk};
     if (!bl_modulation_is_qam(modulation))
         return hex[modulation - BL_4HEX][label];
     const int half = bl_modulation_bits(modulation) / 2;
@@ -66,7 +67,7 @@ void bl_constellation_init(bl_constellation *constellation, bl_modulation modula
     for (int label = 0; label < count; label++) {
         const grid_point at = grid_point_of(modulation, label);
         const double x = at.half_steps / 2.0 - mean_x, y = at.row - mean_y;
-        c->rows[at.row].labels[lround(x - c->rows[at.row].first)] = (uint8_t)label;
+        c->rows[at.row].labels[lround(x - c->rows[at.row].first)] = (uint16_t)label;
         c->alphabet.points[label] = (float complex)(x * c->step + I * y * c->row_step);
         if (label < c->alphabet.levels)
             c->alphabet.amplitudes[label] = cimagf(c->alphabet.points[label]);

@@ -1,4 +1,4 @@
-/* Square QAM with Gray labels, and HEX with nearly Gray labels. */
+/* Square QAM with Gray labels, HEX with nearly Gray labels, and BPSK, which is one row of HEX. */
 #pragma once
 
 #include "kernels/kernels.h"
@@ -12,13 +12,15 @@ typedef enum {
     BL_8HEX,
     BL_16HEX,
     BL_64HEX,
+    BL_BPSK,
+    BL_1024QAM,
     BL_MODULATIONS
 } bl_modulation;
 
 /* "4qam" and so on, with NULL after the last. */
 extern const char *const bl_modulation_names[];
 
-enum { BL_MAX_ROWS = 16 };
+enum { BL_MAX_ROWS = 32 };
 
 /* Both families are rows of evenly spaced points. In units of the two spacings, point k of row r
  * is at (rows[r].first + k, first_row + r). */
@@ -31,7 +33,7 @@ typedef struct {
     struct {
         double first;
         int count;
-        uint8_t labels[BL_MAX_ROWS];
+        uint16_t labels[BL_MAX_ROWS];
     } rows[BL_MAX_ROWS];
 } bl_constellation;
 
@@ -39,7 +41,7 @@ int bl_modulation_bits(bl_modulation modulation);
 
 static inline bool bl_modulation_is_qam(bl_modulation modulation)
 {
-    return modulation <= BL_256QAM;
+    return modulation <= BL_256QAM || modulation == BL_1024QAM;
 }
 
 void bl_constellation_init(bl_constellation *constellation, bl_modulation modulation);

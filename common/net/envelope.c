@@ -203,6 +203,8 @@ bool bl_check_frame_results(const Beamlink__Done *done, const bl_link *link, int
                        frames);
     if (link->detection.counting && done->n_multiplications != count)
         return bl_fail(error, "expected the multiplications of %d frames", frames);
+    if (bl_link_code_sizes(link).blocks && done->n_iterations != count)
+        return bl_fail(error, "expected the iterations of %d frames", frames);
     for (size_t i = 0; i < done->n_errors; i++)
         if (done->errors[i] > link->frame_bits)
             return bl_fail(error, "a frame has more errors than bits");

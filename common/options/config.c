@@ -241,6 +241,11 @@ static bool belongs_in_label(const bl_option *option, const bl_config *config, c
                BL_MIN(link->channel.tx_antennas, link->channel.rx_antennas);
     if (strcmp(name, "code") == 0)
         return strcmp(value, option->fallback) != 0;
+    if (strcmp(name, "iterations") == 0)
+        return link->code.family == BL_LDPC &&
+               link->code.ldpc.iterations != bl_ldpc_default_iterations(&link->code.ldpc);
+    if (strcmp(name, "decoder") == 0)
+        return link->code.family == BL_LDPC && link->code.ldpc.algorithm != BL_MIN_STAR;
     if (strcmp(name, "puncture") == 0) {
         const bl_convolutional *code = &link->code.convolutional;
         const char *tabled = bl_convolutional_tabled_pattern(&code->trellis, code->period);
@@ -256,7 +261,7 @@ void bl_config_label(const bl_config *config, char *label, size_t size)
 {
     static const char *const self_evident[] = {"scheme",  "antennas", "mod",      "precoder",
                                                "channel", "receiver", "detector", "metric",
-                                               "profile", NULL};
+                                               "decoder", "profile",  NULL};
     const int preset = bl_ofdm_preset(&config->link.ofdm);
     snprintf(label, size, "%s", config->name);
     for (size_t i = 0; i < bl_link_flags.count && !*config->name; i++) {

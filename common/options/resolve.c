@@ -60,8 +60,26 @@ static bool resolve_groups(bl_grouping *g, const bl_settings *settings, bl_error
     return true;
 }
 
+static bool resolve_ldpc(bl_link *link, const bl_settings *settings, bl_error *error)
+{
+    bl_ldpc *code = &link->code.ldpc;
+    if (!code->rate[0]) {
+        code->rate[0] = 2;
+        code->rate[1] = 3;
+    }
+    if (!code->iterations)
+        code->iterations = bl_ldpc_default_iterations(code);
+    if (link->detection.metric != BL_L1)
+        return true;
+    bl_error_set(error, "an LDPC decoder needs true LLRs, which this metric does not give");
+    return bl_blame_either(settings, "metric", "code", error);
+}
+
 static bool resolve_code(bl_config *config, const bl_settings *settings, bl_error *error)
 {
+    config->link.detection.llr_limit = bl_codec_of(&config->link.code)->llr_limit;
+    if (config->link.code.family == BL_LDPC)
+        return resolve_ldpc(&config->link, settings, error);
     const bl_convolutional *code = &config->link.code.convolutional;
     if (config->link.code.family != BL_CONVOLUTIONAL)
         return true;
@@ -81,6 +99,15 @@ static bool resolve_code(bl_config *config, const bl_settings *settings, bl_erro
     json_decref(generators);
     json_decref(pattern);
     return bl_blame_either(settings, "puncture", "code", error);
+}
+
+static bool check_precoder(const bl_link *link, const bl_settings *settings, bl_error *error)
+{
+    if (link->grouping.precoder != BL_OPTIMIZED || (int)link->modulation < BL_OPTIMIZED_MODULATIONS)
+        return true;
+    bl_error_set(error, "there is none for %s; use vandermonde, or a file",
+                 bl_modulation_names[link->modulation]);
+    return bl_blame_either(settings, "precoder", "mod", error);
 }
 
 static bool resolve_receiver(bl_link *link, const bl_settings *settings, bl_error *error)
@@ -221,8 +248,8 @@ bool bl_resolve(bl_config *config, const bl_settings *settings, bl_error *error)
     bl_link *link = &config->link;
     return resolve_streams(link, settings, error) &&
            resolve_groups(&link->grouping, settings, error) &&
-           resolve_code(config, settings, error) && resolve_receiver(link, settings, error) &&
-           resolve_channel(link, settings, error) && bl_resolve_ofdm(config, settings, error) &&
-           check_detector(link, settings, error) && check_frame_size(link, settings, error) &&
-           resolve_plan(config, settings, error);
+           check_precoder(link, settings, error) && resolve_code(config, settings, error) &&
+           resolve_receiver(link, settings, error) && resolve_channel(link, settings, error) &&
+           bl_resolve_ofdm(config, settings, error) && check_detector(link, settings, error) &&
+           check_frame_size(link, settings, error) && resolve_plan(config, settings, error);
 }

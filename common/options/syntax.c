@@ -5,6 +5,7 @@
 #include "options/matrix.h"
 #include "options/values.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -112,11 +113,19 @@ bool bl_read_code(bl_config *config, char *text, bl_error *error)
     bl_trellis *trellis = &config->link.code.convolutional.trellis;
     if (bl_text_same_word(text, "none") || bl_text_same_word(text, "uncoded"))
         return true;
+    int standard;
+    bl_error ignored;
+    if (bl_parse_choice(text, bl_ldpc_names, &standard, &ignored)) {
+        config->link.code.family = BL_LDPC;
+        config->link.code.ldpc.standard = (bl_ldpc_standard)standard;
+        return true;
+    }
     config->link.code.family = BL_CONVOLUTIONAL;
     char *items[BL_MAX_GENERATORS];
     trellis->outputs = bl_split_list(text, items, BL_MAX_GENERATORS, error);
     if (trellis->outputs < 2)
-        return bl_fail(error, "expected 2 to 4 octal generators, such as 133,171, or none");
+        return bl_fail(error, "expected 2 to 4 octal generators, such as 133,171, or nr-ldpc, "
+                              "wifi-648, wifi-1296, wifi-1944 or none");
     for (int j = 0; j < trellis->outputs; j++) {
         const char *digits = items[j] + (strncmp(items[j], "0o", 2) == 0 ? 2 : 0);
         const unsigned long generator = strtoul(digits, NULL, 8);
@@ -142,6 +151,8 @@ json_t *bl_write_code(const bl_config *config)
 bool bl_read_puncture(bl_config *config, char *text, bl_error *error)
 {
     bl_convolutional *code = &config->link.code.convolutional;
+    if (config->link.code.family == BL_LDPC)
+        return bl_fail(error, "this is for convolutional codes; give an LDPC code a --rate");
     int rows = 0;
     uint32_t any = 0;
     for (char *rest = text; rest; rows++) {
@@ -172,9 +183,43 @@ json_t *bl_write_puncture(const bl_config *config)
     return *code.pattern ? json_string(code.pattern) : NULL;
 }
 
+/* A fraction, or a decimal of up to six places. */
+static bool read_ldpc_rate(bl_ldpc *code, char *text, bl_error *error)
+{
+    enum { MOST = 1000000 };
+    uint64_t rate[2] = {0, MOST};
+    double decimal = 0;
+    if (strchr(text, '/') ? !read_pair(text, "/", 1, MOST, rate, error)
+                          : !bl_parse_real(text, "", 0.1, 1, &decimal, error))
+        rate[0] = 0;
+    else if (!rate[0])
+        rate[0] = (uint64_t)lround(decimal * MOST);
+    uint64_t common = rate[1];
+    for (uint64_t rest = rate[0]; rest;) {
+        const uint64_t next = common % rest;
+        common = rest;
+        rest = next;
+    }
+    code->rate[0] = (int)(rate[0] / common);
+    code->rate[1] = (int)(rate[1] / common);
+    return bl_ldpc_has_rate(code) ||
+           bl_fail(error, "for this code expected %s",
+                   code->standard == BL_NR_LDPC ? "a rate from 1/5 to 0.95"
+                                                : "1/2, 2/3, 3/4 or 5/6");
+}
+
+json_t *bl_write_decoder(const bl_config *config)
+{
+    const bl_code *code = &config->link.code;
+    return code->family == BL_LDPC ? json_string(bl_ldpc_algorithm_names[code->ldpc.algorithm])
+                                   : NULL;
+}
+
 /* Picks a pattern, or checks the one that is there. */
 bool bl_read_rate(bl_config *config, char *text, bl_error *error)
 {
+    if (config->link.code.family == BL_LDPC)
+        return read_ldpc_rate(&config->link.code.ldpc, text, error);
     bl_convolutional *code = &config->link.code.convolutional;
     const uint64_t outputs = (uint64_t)code->trellis.outputs;
     uint64_t rate[2] = {0, 1};

@@ -22,6 +22,7 @@ static const char *const sampling_names[] = {"direct", "importance", NULL};
 #define TEXT(field) BL_TEXT, FIELD(field), .unit = NULL
 #define SPECIAL(name) BL_SPECIAL, .read = bl_read_##name, .write = bl_write_##name
 
+static const char LDPC_CODES[] = "nr-ldpc wifi-648 wifi-1296 wifi-1944";
 static const double MOST_FRAMES = 1e12, MOST_SEED = 0x1p63;
 
 /* clang-format off */
@@ -39,15 +40,25 @@ static const bl_option link_options[] = {
     {{"precoder", "NAME|FILE", "for fp and pp: vandermonde (the default), optimized, or a unitary "
       "matrix in a text or .npy file"},
      "vandermonde", SPECIAL(precoder), .needs = {"scheme", "fp pp", .unless = "vandermonde"}},
-    {{"mod", "NAME", "4qam (qpsk), 16qam (the default), 64qam, 256qam, 4hex, 8hex, 16hex or 64hex"},
+    {{"mod", "NAME", "bpsk, 4qam (qpsk), 16qam (the default), 64qam, 256qam, 1024qam, 4hex, 8hex, "
+      "16hex or 64hex"},
      "16qam", SPECIAL(modulation)},
-    {{"code", "OCTAL,...", "2 to 4 generators with K from 3 to 9 (default 133,171), or none"},
+    {{"code", "OCTAL,...", "2 to 4 generators with K from 3 to 9 (default 133,171); or nr-ldpc, "
+      "wifi-648, wifi-1296, wifi-1944 or none"},
      "133,171", SPECIAL(code)},
     {{"puncture", "PATTERN", "a row for each generator, such as 11:10"},
      NULL, SPECIAL(puncture), .needs = {"code"}},
     {{"rate", "K/N", "1/2, 2/3, 3/4, 4/5, 5/6 or 7/8 (default 2/3 for the codes 133,171 and 5,7; "
-      "other codes are unpunctured)"},
+      "other generators are unpunctured). nr-ldpc takes any from 1/5 to 0.95, and Wi-Fi 1/2, 2/3, "
+      "3/4 or 5/6; their default is 2/3"},
      NULL, SPECIAL(rate), .needs = {"code"}, .overrides = "puncture"},
+    {{"iterations", "N", "for LDPC: the most passes over a code block, 1 to 1000 (default 25, or "
+      "50 with sum-product)"},
+     NULL, WHOLE(link.code.ldpc.iterations, 1, 1000), .needs = {"code", LDPC_CODES}},
+    {{"decoder", "NAME", "for LDPC: min-star (the default), which is layered and in integers, or "
+      "the textbook sum-product"},
+     NULL, CHOICE(link.code.ldpc.algorithm, bl_ldpc_algorithm_names), .write = bl_write_decoder,
+     .needs = {"code", LDPC_CODES}},
     {{"frame-bits", "N", "information bits in a frame, 1 to 1000000 (default 1024)"},
      "1024", WHOLE(link.frame_bits, 1, 1e6)},
     {{"interleaver-seed", "N", "chooses the interleaver (default 1)"},

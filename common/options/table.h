@@ -49,6 +49,7 @@ BL_SPECIAL_OPTION(taps);
 BL_SPECIAL_OPTION(tap_delays);
 BL_SPECIAL_OPTION(angles);
 bool bl_read_ofdm(bl_config *config, char *text, bl_error *error);
+json_t *bl_write_decoder(const bl_config *config);
 json_t *bl_write_prefix(const bl_config *config);
 
 /* Whether a label can do without the option, given a preset's name or the defaults. */

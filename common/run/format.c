@@ -75,6 +75,9 @@ static json_t *point_to_json(const bl_config *config, const bl_point *point)
         json_object_set_new(object, "multiplications",
                             json_integer((json_int_t)t->multiplications));
     }
+    if (bl_link_code_sizes(&config->link).blocks)
+        json_object_update_new(object, json_pack("{so sI}", "mean_iterations", number(f.iterations),
+                                                 "iterations", (json_int_t)t->iterations));
     if (config->link.channel.recorded_count)
         json_object_set_new(object, "partial_pass", json_boolean(f.partial_pass));
     if (weighted) {
@@ -220,6 +223,8 @@ static bool read_point(const json_t *object, const bl_link *link, bl_point *poin
             bl_fail(error, "it has fewer bit errors than frame errors")) &&
            (!link->detection.counting ||
             read_count(object, "multiplications", INT64_MAX, &t->multiplications, error)) &&
+           (!bl_link_code_sizes(link).blocks ||
+            read_count(object, "iterations", INT64_MAX, &t->iterations, error)) &&
            read_sums(object, link, point, error);
 }
 

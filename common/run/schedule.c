@@ -30,7 +30,8 @@ bl_job *bl_job_create(bl_batch batch)
     const bl_job filled = {.batch = batch,
                            .errors = BL_TAKE(&arena, (size_t)batch.frames, uint32_t),
                            .weights = BL_TAKE(&arena, (size_t)batch.frames, double),
-                           .multiplications = BL_TAKE(&arena, (size_t)batch.frames, uint64_t)};
+                           .multiplications = BL_TAKE(&arena, (size_t)batch.frames, uint64_t),
+                           .iterations = BL_TAKE(&arena, (size_t)batch.frames, uint32_t)};
     if (arena.failed) {
         bl_arena_release(&arena);
         return NULL;
@@ -227,6 +228,7 @@ static void commit(bl_schedule *s, const bl_job *job)
         for (int i = 0; i < job->batch.frames && bl_schedule_wants(s, job); i++) {
             bl_tally_add(&s->point->tally, job->errors[i], job->weights[i]);
             s->point->tally.multiplications += job->multiplications[i];
+            s->point->tally.iterations += job->iterations[i];
             if (bl_point_rule(&s->result->config, s->point) != BL_UNFINISHED)
                 begin_point(s);
         }

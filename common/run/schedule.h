@@ -16,6 +16,7 @@ typedef struct bl_job {
     uint32_t *errors;
     double *weights;
     uint64_t *multiplications;
+    uint32_t *iterations;
     double seconds;
 
     /* The schedule's own. */

@@ -33,6 +33,7 @@ void bl_tally_merge(bl_tally *tally, const bl_tally *other)
     add_moments(&tally->failures, other->failures);
     tally->largest = fmax(tally->largest, other->largest);
     tally->multiplications += other->multiplications;
+    tally->iterations += other->iterations;
 }
 
 /* A quantile of the gamma distribution with this mean and variance, after Wilson and Hilferty. */

@@ -16,7 +16,7 @@ typedef struct {
     bl_moments errors;                         /* of weight * bit errors */
     bl_moments failures;                       /* of weight, over the failed frames */
     double largest;                            /* weight * bit errors of any one frame */
-    uint64_t multiplications;
+    uint64_t multiplications, iterations;
 } bl_tally;
 
 typedef struct {

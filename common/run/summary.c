@@ -32,6 +32,7 @@ bl_figures bl_point_figures(const bl_config *config, const bl_point *point)
     const uint64_t bits = tally->frames * link->frame_bits;
     /* Each coded bit has two metrics, one for each value. */
     const size_t counted = bl_code_is_soft(&link->code) ? 2 * sizes.padded_bits : sizes.slots;
+    const size_t blocks = bl_link_code_sizes(link).blocks;
     const bl_estimate fer = bl_tally_fer(tally, heaviest);
     const double peak = (double)link->frame_bits / (double)sizes.samples;
     return (bl_figures){
@@ -46,6 +47,9 @@ bl_figures bl_point_figures(const bl_config *config, const bl_point *point)
         .dominated = bl_point_is_dominated(config, point),
         .partial_pass = ends_inside_pass(config, tally),
         .mbit_per_s = point->seconds > 0 ? (double)bits / point->seconds / 1e6 : 0,
+        .iterations = blocks && tally->frames
+                          ? (double)tally->iterations / (double)tally->frames / (double)blocks
+                          : NAN,
         .multiplications =
             link->detection.counting && tally->frames
                 ? (double)tally->multiplications / (double)tally->frames / (double)counted

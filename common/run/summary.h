@@ -14,6 +14,7 @@ typedef struct {
     bl_estimate throughput; /* bit/s/Hz: the bits of good frames, over all the air time */
     double
         multiplications; /* a bit metric, or a symbol vector without a code; NaN if not counted */
+    double iterations;   /* for a code block; NaN if the decoder does not iterate */
 } bl_figures;
 
 bl_figures bl_point_figures(const bl_config *config, const bl_point *point);

@@ -173,6 +173,11 @@ json_t *bl_config_warnings(const bl_config *config)
         check_paths(list, &config->link);
         check_padding(list, &config->link);
     }
+    if (!bl_code_is_decodable(&config->link.code, config->link.frame_bits))
+        warn(
+            list,
+            "at this rate and frame length, too few parity bits are sent to recover the bits that "
+            "the code never sends, so frames fail at any SNR; lower --rate, or raise --frame-bits");
     check_generators(list, &config->link.code.convolutional.trellis);
     return list;
 }

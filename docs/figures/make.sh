@@ -37,3 +37,13 @@ beamlink plot "$data/delay-spread.json" --title "2x2, 16-QAM, rate 2/3, on TDL-A
     --output "$here/delay-spread.svg"
 beamlink plot "$data/pilots-and-feedback.json" --y throughput \
     --title "4x2, 16-QAM, rate 2/3, on TGn D in 20 MHz" --output "$here/pilots-and-feedback.svg"
+
+# compare_codes NAME TITLE [OPTIONS...]
+compare_codes() {
+    beamlink run "$here/../../deploy/scenarios/modern-codes.ini" "${@:3}" --output "$data/$1.json" --resume >/dev/null
+    beamlink run "${@:3}" --snr 0 --frame-bits 550 --frames 10000 --capture "$data/$1" --capture-frames 10000 >/dev/null
+    /usr/bin/python3 "$here/outage.py" "$data/$1-h.npy" 5.3333 {11..24} >"$data/$1-outage.csv"
+    beamlink plot "$data/$1.json" "$data/$1-outage.csv" --y fer --title "$2" --output "$here/$1.svg"
+}
+compare_codes codes-flat "2x2, 16-QAM, rate 2/3, flat fading"
+compare_codes codes-ofdm "2x2, 16-QAM, rate 2/3, on TGn D in 20 MHz" --ofdm wifi20 --profile tgn-d --snr 11:1:21

@@ -107,6 +107,8 @@ bool bl_transfer_take_results(bl_transfer *transfer, Beamlink__Done *done, bl_er
         return false;
     if (link->detection.counting)
         memcpy(transfer->job->multiplications, done->multiplications, frames * sizeof(uint64_t));
+    if (bl_link_code_sizes(link).blocks)
+        memcpy(transfer->job->iterations, done->iterations, frames * sizeof(uint32_t));
     if (done->n_errors == frames)
         memcpy(transfer->job->errors, done->errors, frames * sizeof(uint32_t));
     else if (!transfer->carry && !count_errors(transfer, done->decoded.data))

@@ -26,14 +26,19 @@ static bool receive(void *stage, bl_request *a)
         answer->n_multiplications = frames;
         answer->multiplications = BL_TAKE(&a->arena, frames, uint64_t);
     }
+    if (bl_link_code_sizes(a->link).blocks) {
+        answer->n_iterations = frames;
+        answer->iterations = BL_TAKE(&a->arena, frames, uint32_t);
+    }
     if (a->work->wants_decoded)
         answer->decoded = (ProtobufCBinaryData){frames * sizes.bytes,
                                                 BL_TAKE(&a->arena, frames * sizes.bytes, uint8_t)};
     if (a->arena.failed)
         return bl_fail(&a->error, "out of memory");
-    return bl_receiver_decode(
-        stage, a->batch, (const float complex *)effective.data, zmq_msg_data(samples), &a->cancel,
-        (bl_frame_results){answer->errors, answer->multiplications, answer->decoded.data});
+    return bl_receiver_decode(stage, a->batch, (const float complex *)effective.data,
+                              zmq_msg_data(samples), &a->cancel,
+                              (bl_frame_results){answer->errors, answer->multiplications,
+                                                 answer->decoded.data, answer->iterations});
 }
 
 int main(int argc, char **argv)

@@ -59,6 +59,13 @@ def against_peers():
     ours, volk, libfec = (max(r[name] for r in rounds) for name in ("beamlink", "volk", "libfec"))
     row("K = 7 Viterbi, with traceback", ours, "VOLK forward pass", volk, 5)
     row("the same", ours, "libfec", libfec, "")
+    for bits, code_rate in ((1024, "1/2"), (8448, "1/3")):
+        link = "--antennas 1x1 --channel awgn --mod qpsk --code nr-ldpc --iterations 10 --ebn0 -2"
+        ours, theirs = best(
+            lambda: rate(link, "--frame-bits", bits, "--rate", code_rate),
+            lambda: tool("itpp-ldpc", bits)["mbit_per_s"],
+        )
+        row(f"LDPC, {bits} bits, 10 full iterations", ours, "IT++'s decoder", theirs, 300)
     for size in (64, 1024, 4096):
         times = tool("fft", size)
         row(
@@ -115,7 +122,8 @@ def footprint(lab):
     client.stop()
     client = lab.start(
         BUILD / "bin/beamlink",
-        "run --frames 1e12 --threads 1 --snr 18 --subcarriers 1024 --antennas 4x4 --taps 0,-3,-6 --frame-bits 40000",
+        "run --frames 1e12 --threads 1 --snr 18",
+        "--subcarriers 1024 --antennas 4x4 --taps 0,-3,-6 --frame-bits 40000",
     )
     time.sleep(2)
     print(f"1024 subcarriers at 4x4, one thread: {client.megabytes('VmHWM'):.0f} MB at most")

@@ -39,7 +39,8 @@ static bl_link random_link(int seed)
     do {
         const char *code =
             ONE_OF("code=none", "rate=1/2", "rate=2/3", "rate=7/8", "code=5,7 rate=4/5",
-                   "code=557,663,711", "code=25,27,33,37 puncture=10:01:11:00");
+                   "code=557,663,711", "code=nr-ldpc rate=1/3", "code=wifi-648 decoder=sum-product",
+                   "code=25,27,33,37 puncture=10:01:11:00");
         const char *detection = ONE_OF("detector=auto", "detector=sphere", "detector=exhaustive",
                                        "detector=zf", "metric=l1");
         const int nt = 1 + below(below(4) ? 8 : 64), nr = 1 + below(below(4) ? 8 : 64),
@@ -71,7 +72,8 @@ START_TEST(a_frame_does_not_depend_on_its_batch)
 {
     const bl_link link = random_link(1000 + _i);
     const uint64_t first = (uint64_t)below(1000);
-    const double snr = -BL_MAX(BL_MAX(link.channel.tx_antennas, link.channel.rx_antennas), 8);
+    const double snr = -BL_MAX(BL_MAX(link.channel.tx_antennas, link.channel.rx_antennas),
+                               link.code.family == BL_LDPC ? 30 : 8);
     uint32_t together[70];
     ck_assert_double_gt(count_errors(best_kernels(), &link, (bl_batch){snr, first, 70}, NULL), 0);
     memcpy(together, errors, sizeof together);

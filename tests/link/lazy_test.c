@@ -81,7 +81,9 @@ START_TEST(lazy_metrics_give_the_decisions_of_the_full_ones)
 {
     static const char *const codes[] = {"rate=4/5", "code=5,7 rate=1/2", "rate=2/3", "code=none"};
     reseed(_i);
-    for (int modulation = 0; modulation < BL_MODULATIONS; modulation++) {
+    const int modulations =
+        strstr(schemes[_i], "optimized") ? BL_OPTIMIZED_MODULATIONS : BL_MODULATIONS;
+    for (int modulation = 0; modulation < modulations; modulation++) {
         const bl_link lazy =
             config_of("%s mod=%s %s frame-bits=%d detector=sphere", schemes[_i],
                       bl_modulation_names[modulation], codes[(modulation + _i) % 4], BITS)

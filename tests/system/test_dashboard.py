@@ -91,7 +91,8 @@ def test_the_page_shows_runs_as_they_grow(link, page, browser):
     )
     assert value("berChart.legend.legendItems.length") == 3
     assert value("scatterChart.scales.y.max") < 2 * value(
-        "Math.max(...scatterChart.data.datasets.flatMap((s) => s.data.flatMap((p) => [p.x, p.y]).map(Math.abs)))"
+        "Math.max(...scatterChart.data.datasets.flatMap((s) => "
+        "s.data.flatMap((p) => [p.x, p.y]).map(Math.abs)))"
     )
 
     def choose(name, text):

@@ -44,7 +44,9 @@ def test_the_exact_rates_are_met(row):
 
 
 @long
-@pytest.mark.parametrize("row", reference("ml-receiver-ber.csv"), ids=lambda row: row["options"][9:14])
+@pytest.mark.parametrize(
+    "row", reference("ml-receiver-ber.csv"), ids=lambda row: row["options"][9:14]
+)
 def test_the_ml_receiver_meets_an_independent_model(row):
     measured = point(row["options"], "--min-frame-errors 400 --snr", row["snr_db"])
     # At such low rates our one interleaver can be 20% from their average over all.
@@ -65,7 +67,8 @@ def test_the_ml_receiver_meets_an_independent_model(row):
 )
 def test_with_perfect_feedback_the_receivers_agree(link):
     mmse, ml = (
-        point("--mod qpsk --snr 7 --frames 300", link, "--receiver", name) for name in ("mmse", "ml")
+        point("--mod qpsk --snr 7 --frames 300", link, "--receiver", name)
+        for name in ("mmse", "ml")
     )
     assert mmse["bit_errors"] > 100
     assert ml["ber"] == pytest.approx(mmse["ber"], rel=0.005)  # rounding may tip a decision

@@ -58,7 +58,15 @@ def test_its_workers_and_client_work_with_our_daemon(lab, old):
 
 
 @pytest.mark.parametrize(
-    "options", ["--ofdm wifi20", "--pilots 2", "--feedback-angles 2,4", "--feedback-codebook nr"]
+    "options",
+    [
+        "--ofdm wifi20",
+        "--pilots 2",
+        "--feedback-angles 2,4",
+        "--feedback-codebook nr",
+        "--code nr-ldpc",
+        "--mod bpsk",
+    ],
 )
 def test_its_workers_get_no_work_that_they_would_misread(lab, old, options):
     lab.start_channel()

@@ -1,7 +1,6 @@
 """The ways to get Beamlink, each used away from the checkout."""
 
 import json
-import os
 import re
 import shutil
 from pathlib import Path

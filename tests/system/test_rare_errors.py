@@ -83,7 +83,9 @@ def test_a_stop_at_a_precision_covers_the_exact_rate():
 
 
 def test_biased_noise_gives_the_same_counts_everywhere(link):
-    options = "--code none --antennas 3x3 --streams 2 --snr 20 --sampling importance --frame-bits 90"
+    options = (
+        "--code none --antennas 3x3 --streams 2 --snr 20 --sampling importance --frame-bits 90"
+    )
     here = run(options, "--frames 999")
     assert "capped_law" in here["points"][0]["importance"]
     assert counts(run(options, "--frames 999", link.route())) == counts(here)

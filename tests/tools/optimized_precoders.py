@@ -18,7 +18,7 @@ import numpy as np
 import numpy.typing as npt
 from scipy import linalg, optimize
 
-from hex_labels import SIZES, least_energy_sites, position
+from hex_labels import SIZES, least_energy_grid_points, position
 
 Array = npt.NDArray[Any]
 POWER = 4
@@ -28,7 +28,9 @@ MOST_DIFFERENCES = 40000
 def constellations() -> dict[str, Array]:
     """One axis of each QAM, and the whole of each HEX."""
     qam = {f"{n * n}qam": np.arange(float(n)) for n in (2, 4, 8, 16)}
-    return qam | {f"{n}hex": np.array([position(s) for s in least_energy_sites(n)]) for n in SIZES}
+    return qam | {
+        f"{n}hex": np.array([position(s) for s in least_energy_grid_points(n)]) for n in SIZES
+    }
 
 
 def short_differences(points: Array, size: int) -> tuple[Array, Array]:

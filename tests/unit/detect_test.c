@@ -189,7 +189,7 @@ typedef double all_llrs[FRAMES][CELLS * BL_MAX_LABEL_BITS];
  */
 static void expected_llrs(const scene *s, bool l1, all_llrs llrs)
 {
-    static const int all[] = {0, 1, 2, 3, 4, 5, 6, 7};
+    static const int all[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
     for (int frame = 0; frame < FRAMES; frame++) {
         const bool whole = !l1 && s->cells * s->constellation.alphabet.bits <= 16;
         for (int i = 0; i < (whole ? 1 : s->layout.group_count * s->layout.groups[0].vectors);
@@ -236,7 +236,9 @@ START_TEST(the_exact_detectors_equal_brute_force)
 {
     static all_llrs expected;
     reseed(_i);
-    for (int modulation = 0; modulation < BL_MODULATIONS; modulation++) {
+    const int modulations =
+        strstr(schemes[_i], "optimized") ? BL_OPTIMIZED_MODULATIONS : BL_MODULATIONS;
+    for (int modulation = 0; modulation < modulations; modulation++) {
         const bl_link link =
             config_of("%s mod=%s", schemes[_i], bl_modulation_names[modulation]).link;
         scene *s = scene_of(&link);

@@ -168,7 +168,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, sparse_codewords_have_the_tabled_least_determinant, 0,
                         BL_COUNT(perfect));
     tcase_add_loop_test(tests, every_tabled_precoder_is_unitary_and_meets_the_diversity_condition,
-                        0, BL_MODULATIONS);
+                        0, BL_OPTIMIZED_MODULATIONS);
     tcase_add_loop_test(tests, the_least_weight_equals_brute_force, 0, 16);
     tcase_add_loop_test(tests, the_small_matrix_svd_equals_lapack, 0, 11 * 11);
     tcase_add_loop_test(tests, the_predicted_diversity_is_the_textbook_one, 0,

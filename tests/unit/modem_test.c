@@ -31,7 +31,7 @@ START_TEST(qam_labels_follow_the_convention)
 {
     bl_constellation c;
     bl_constellation_init(&c, (bl_modulation)_i);
-    const int levels = 2 << _i;
+    const int levels = 1 << c.alphabet.bits / 2;
     const double scale = sqrt(3 / (2.0 * (levels * levels - 1)));
     for (int x = 0; x < levels; x++)
         for (int y = 0; y < levels; y++) {
@@ -59,5 +59,6 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, points_are_centred_with_unit_energy_and_nearly_gray, 0,
                         BL_MODULATIONS);
     tcase_add_loop_test(tests, qam_labels_follow_the_convention, BL_4QAM, BL_256QAM + 1);
+    tcase_add_loop_test(tests, qam_labels_follow_the_convention, BL_1024QAM, BL_1024QAM + 1);
     tcase_add_test(tests, hex_needs_less_energy_than_qam);
 }

@@ -24,4 +24,7 @@ const bl_kernels KERNEL(table) = {
     .magnitude_range = KERNEL(magnitude_range),
     .viterbi = KERNEL(viterbi),
     .viterbi_float = KERNEL(viterbi_float),
+    .split_frames = KERNEL(split_frames),
+    .min_star = KERNEL(min_star),
+    .sum_product = KERNEL(sum_product),
 };

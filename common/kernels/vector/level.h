@@ -28,3 +28,6 @@ DECLARE(count_differences);
 DECLARE(magnitude_range);
 DECLARE(viterbi);
 DECLARE(viterbi_float);
+DECLARE(split_frames);
+DECLARE(min_star);
+DECLARE(sum_product);

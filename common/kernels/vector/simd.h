@@ -43,6 +43,7 @@ typedef int32_t vi VECTOR;
 typedef uint32_t vu VECTOR;
 typedef int64_t vl VECTOR;
 typedef int16_t vs VECTOR;
+typedef uint16_t vw VECTOR;
 
 typedef struct {
     vf re, im;
@@ -162,6 +163,44 @@ INLINE vs vs_min(vs a, vs b)
     return (vs)X86(min_epi16)((X86_INTEGERS)a, (X86_INTEGERS)b);
 #else
     return ((a < b) & a) | (~(a < b) & b);
+#endif
+}
+
+INLINE vs vs_max(vs a, vs b)
+{
+#ifdef X86
+    return (vs)X86(max_epi16)((X86_INTEGERS)a, (X86_INTEGERS)b);
+#else
+    return ((a > b) & a) | (~(a > b) & b);
+#endif
+}
+
+INLINE vs vs_wrapping_sum(vs a, vs b)
+{
+    return (vs)((vw)a + (vw)b);
+}
+
+INLINE vs vs_wrapping_difference(vs a, vs b)
+{
+    return (vs)((vw)a - (vw)b);
+}
+
+INLINE vs vs_abs(vs a)
+{
+#if VECTOR_BYTES > 16
+    return (vs)X86(abs_epi16)((X86_INTEGERS)a);
+#else
+    return vs_max(a, vs_wrapping_difference((vs){0}, a));
+#endif
+}
+
+/* a - b, or 0 if b is the larger. Neither is negative. */
+INLINE vs vs_excess(vs a, vs b)
+{
+#ifdef X86
+    return (vs)X86(subs_epu16)((X86_INTEGERS)a, (X86_INTEGERS)b);
+#else
+    return vs_wrapping_difference(vs_max(a, b), b);
 #endif
 }
 

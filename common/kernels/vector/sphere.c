@@ -38,7 +38,8 @@ INLINE vf find_grid(const bl_walk *w, const bl_nodes *parents, int level, int fi
     if (!grid->is_hex || level % 2)
         return top;
     const vu path = (vu)field(parents, BL_PATH_FIELD + level / BL_PLACES_IN_WORD, first);
-    const vi rows = (vi)(path >> (level + 1) % BL_PLACES_IN_WORD * 4 & 15);
+    const vi rows =
+        (vi)(path >> (level + 1) % BL_PLACES_IN_WORD * BL_PLACE_BITS & (BL_MAX_PLACES - 1));
     for (int row = 0; row < grid->rows; row++) {
         *lowest = vf_select(rows == row, vf_all(grid->first_in_row[row]), *lowest);
         top = vf_select(rows == row, vf_all(grid->last_place[row]), top);
@@ -79,7 +80,7 @@ INLINE void weigh_children(const bl_walk *w, const bl_nodes *parents, int level,
 INLINE vf extend_path(vf word, vf places, int level)
 {
     return (vf)((vu)word | (vu) __builtin_convertvector(places, vi)
-                               << level % BL_PLACES_IN_WORD * 4);
+                               << level % BL_PLACES_IN_WORD * BL_PLACE_BITS);
 }
 
 /* The nearest children go on last, so that they come off first. Returns how many there are. */

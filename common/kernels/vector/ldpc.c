@@ -1,0 +1,282 @@
+/* Belief propagation: layered in 16-bit integers, and flooding in floats.
+ *
+ * A column's posteriors are kept in the order of the last checks that used them. To turn them for
+ * the next row, their start is copied behind their end, and they are read from an offset. */
+#include "kernels/vector/simd.h"
+
+enum { NAT = 32, MOST_MESSAGE = 30 * NAT }; /* so that 30 messages and a known bit fit in a short */
+
+typedef struct {
+    const bl_ldpc_graph *graph;
+    char *posteriors;
+    size_t stride;               /* of the columns, in bytes */
+    int turned[BL_LDPC_COLUMNS]; /* the bit that each column starts with */
+} columns;
+
+/* Where the column's bits lie in a row from `shift` on. `size` is that of one. */
+INLINE const char *view(const columns *c, int column, int shift, size_t size)
+{
+    const int z = c->graph->z, ahead = shift - c->turned[column];
+    const size_t offset = (size_t)(ahead < 0 ? ahead + z : ahead) * size;
+    char *first = c->posteriors + (size_t)column * c->stride;
+    for (size_t at = 0; at < offset; at += VECTOR_BYTES) {
+        const vi part = *(const vi *)(first + at);
+        memcpy(first + (size_t)z * size + at, &part, sizeof part);
+    }
+    return first + offset;
+}
+
+INLINE vi load_bits(const char *from)
+{
+    vi bits;
+    memcpy(&bits, from, sizeof bits);
+    return bits;
+}
+
+INLINE bool has_zero_syndrome(const columns *c, size_t size)
+{
+    const bl_ldpc_graph *g = c->graph;
+    const size_t bytes = (size_t)g->z * size;
+    for (int row = 0; row < g->rows; row++) {
+        const bl_ldpc_edge *edges = g->edges + g->starts[row];
+        const int degree = g->starts[row + 1] - g->starts[row];
+        const char *from[BL_LDPC_DEGREE];
+        for (int e = 0; e < degree; e++)
+            from[e] = view(c, edges[e].column, edges[e].shift, size);
+        for (size_t at = 0; at < bytes; at += VECTOR_BYTES) {
+            vi parity = {0};
+            for (int e = 0; e < degree; e++)
+                parity ^= load_bits(from[e] + at);
+            /* A word has the sign of a float or of an odd short, and below it an even short's. */
+            const vi ends = (vi)LANE_NUMBERS * 4 + 4 + (int)at - (int)bytes;
+            const vi odd =
+                ((parity < 0) & (ends <= 0)) |
+                (((vi)((vu)parity << 16) < 0) & (ends <= 2) & -(size == sizeof(int16_t)));
+            if (vf_greater_bits((vf)(odd & (vi)vf_all(1)), (vf){0}))
+                return false;
+        }
+    }
+    return true;
+}
+
+/* The size of the LLR of a sum of two bits: the smaller size, less a correction where the two are
+ * close. ln(1 + exp(-t)) is taken to be (2.5 - t) / 4 while that is positive. */
+INLINE vs box_plus(vs a, vs b)
+{
+    const vs low = vs_min(a, b), gap = vs_wrapping_difference(vs_max(a, b), low);
+    return vs_wrapping_difference(low,
+                                  vs_min(vs_excess((vs){0} + 5 * NAT / 2, gap) >> 2, low >> 1));
+}
+
+/* Approximate min*, after Jones and others: the least reliable bit gets the exact message of the
+ * others, and they all get that of the whole check. */
+INLINE void min_star_checks(int degree, const char *const *from, char *const *to, size_t at,
+                            vs *messages)
+{
+    vs inputs[degree], signs = {0}, least = {0}, others = {0};
+    for (int e = 0; e < degree; e++) {
+        inputs[e] = vs_wrapping_sum((vs)load_bits(from[e] + at), messages[e]);
+        const vs size = vs_abs(inputs[e]), larger = vs_max(size, least);
+        signs ^= inputs[e];
+        least = e ? vs_min(size, least) : size;
+        others = e > 1 ? box_plus(others, larger) : vs_min(larger, (vs){0} + MOST_MESSAGE);
+    }
+    const vs all = box_plus(others, least);
+    for (int e = 0; e < degree; e++) {
+        const vs is_least = vs_abs(inputs[e]) == least, is_negative = (signs ^ inputs[e]) >> 15;
+        const vs flipped = ((is_least & others) | (~is_least & all)) ^ is_negative;
+        messages[e] =
+            vs_wrapping_difference(is_negative, flipped); /* kept with the opposite sign */
+        *(vs *)(to[e] + at) = vs_wrapping_difference(inputs[e], messages[e]);
+    }
+}
+
+/* exp(-x), for x from 0 to 80. */
+INLINE vf decay(vf x)
+{
+    const vf twos = vf_round(x * (float)M_LOG2E), r = twos * (float)M_LN2 - x;
+    const vf series =
+        1 + r * (1 + r * (0.5f +
+                          r * (1.0f / 6 + r * (1.0f / 24 + r * (1.0f / 120 + r * (1.0f / 720))))));
+    return (vf)((vu)series - ((vu) __builtin_convertvector(twos, vi) << 23));
+}
+
+/* With x = 2^exponent m, ln m is 2 atanh((m - 1) / (m + 1)). */
+INLINE vf logarithm(vf x)
+{
+    const vi exponent = ((vi)x - 0x3F3504F3) >> 23;
+    const vf m = (vf)((vu)x - ((vu)exponent << 23)), t = (m - 1) / (m + 1), u = t * t;
+    return __builtin_convertvector(exponent, vf) * (float)M_LN2 +
+           t * (2 + u * (2.0f / 3 + u * (0.4f + u * (2.0f / 7))));
+}
+
+/* The odds that an even number of some bits are wrong, and that an odd number are. */
+typedef struct {
+    vf even, odd;
+} odds;
+
+INLINE odds join(odds a, odds b)
+{
+    return (odds){a.even * b.even + a.odd * b.odd, a.even * b.odd + a.odd * b.even};
+}
+
+/* It reads the posteriors as the iteration found them, and changes those that it will leave. */
+INLINE void sum_product_checks(int degree, const char *const *found, const char *const *from,
+                               char *const *to, size_t at, vf *messages)
+{
+    const float surest = 40; /* nats; the product of two such odds is still a normal float */
+    const odds none = {vf_all(1), vf_all(1e-18f)};
+    vf inputs[BL_LDPC_DEGREE], wrong[BL_LDPC_DEGREE];
+    odds before[BL_LDPC_DEGREE], sum = none;
+    vi signs = {0};
+    for (int e = 0; e < degree; e++) {
+        inputs[e] = (vf)load_bits(found[e] + at) - messages[e];
+        signs ^= (vi)inputs[e];
+        wrong[e] = decay(vf_min(vf_abs(inputs[e]), vf_all(surest)));
+        before[e] = sum;
+        sum = join(sum, (odds){none.even, wrong[e]});
+    }
+    sum = none;
+    for (int e = degree - 1; e >= 0; e--) {
+        const odds others = join(before[e], sum);
+        const vf without = (vf)load_bits(from[e] + at) - messages[e];
+        messages[e] =
+            (vf)((vi)logarithm(others.even / others.odd) ^ ((signs ^ (vi)inputs[e]) & INT32_MIN));
+        *(vf *)(to[e] + at) = without + messages[e];
+        sum = join(sum, (odds){none.even, wrong[e]});
+    }
+}
+
+/* Returns the end of the row's messages. Only flooding has a `start` of the iteration. */
+INLINE vi *update_row(columns *c, const columns *start, const bl_ldpc_edge *edges, int degree,
+                      size_t size, vi *messages)
+{
+    const char *from[BL_LDPC_DEGREE];
+    const char *found[BL_LDPC_DEGREE];
+    char *to[BL_LDPC_DEGREE];
+    for (int e = 0; e < degree; e++) {
+        found[e] =
+            size == sizeof(float) ? view(start, edges[e].column, edges[e].shift, size) : NULL;
+        from[e] = view(c, edges[e].column, edges[e].shift, size);
+        to[e] = c->posteriors + (size_t)edges[e].column * c->stride;
+        c->turned[edges[e].column] = edges[e].shift;
+    }
+    for (size_t at = 0, end = (size_t)c->graph->z * size; at < end;
+         at += VECTOR_BYTES, messages += degree)
+        if (size == sizeof(float))
+            sum_product_checks(degree, found, from, to, at, (vf *)messages);
+        else
+            min_star_checks(degree, from, to, at, (vs *)messages);
+    return messages;
+}
+
+/* With the degree a constant, a check's inputs stay in registers. */
+static vi *update_integer_row(columns *c, const bl_ldpc_edge *edges, int degree, vi *messages)
+{
+#define WITH_DEGREE(constant)                                                                      \
+    case constant:                                                                                 \
+        return update_row(c, NULL, edges, constant, sizeof(int16_t), messages)
+    switch (degree) {
+        WITH_DEGREE(3);
+        WITH_DEGREE(4);
+        WITH_DEGREE(5);
+        WITH_DEGREE(6);
+        WITH_DEGREE(7);
+        WITH_DEGREE(8);
+        WITH_DEGREE(9);
+        WITH_DEGREE(10);
+    default:
+        return update_row(c, NULL, edges, degree, sizeof(int16_t), messages);
+    }
+}
+
+INLINE void load_columns(const columns *c, const float *llrs, size_t size)
+{
+    const size_t z = (size_t)c->graph->z, padded = bl_ldpc_padded(c->graph);
+    for (size_t column = 0; column < (size_t)c->graph->columns; column++, llrs += z) {
+        char *to = c->posteriors + column * c->stride;
+        for (size_t i = 0; i < padded && size == sizeof(int16_t); i += SHORTS)
+            *(vs *)(to + i * size) =
+                vs_from_floats((vf)load_bits((const char *)(llrs + i)) * (float)NAT,
+                               (vf)load_bits((const char *)(llrs + i + FLOATS)) * (float)NAT);
+        if (size == sizeof(float))
+            memcpy(to, llrs, padded * size);
+    }
+}
+
+INLINE void write_decisions(const columns *c, size_t size, size_t count, int lane,
+                            uint32_t *restrict bits)
+{
+    const size_t z = (size_t)c->graph->z;
+    for (size_t first = 0; first < count; first += z) {
+        const void *values = view(c, (int)(first / z), 0, size);
+        for (size_t i = 0, end = count - first < z ? count - first : z; i < end; i++) {
+            const bool is_one = size == sizeof(float) ? ((const float *)values)[i] < 0
+                                                      : ((const int16_t *)values)[i] < 0;
+            bits[first + i] |= (uint32_t)is_one << lane;
+        }
+    }
+}
+
+INLINE int decode(const bl_ldpc_decoding *d, const float *llrs, size_t size, size_t count, int lane,
+                  uint32_t *bits)
+{
+    const bl_ldpc_graph *g = d->graph;
+    columns c = {g, d->posteriors, bl_ldpc_column_room(g) * size};
+    load_columns(&c, llrs, size);
+    memset(d->messages, 0, (size_t)g->starts[g->rows] * bl_ldpc_padded(g) * size);
+    int done = 0;
+    do {
+        vi *messages = d->messages;
+        columns start = c;
+        if (size == sizeof(float))
+            start.posteriors = memcpy(c.posteriors + (size_t)g->columns * c.stride, c.posteriors,
+                                      (size_t)g->columns * c.stride);
+        for (int row = 0; row < g->rows; row++) {
+            const bl_ldpc_edge *edges = g->edges + g->starts[row];
+            const int degree = g->starts[row + 1] - g->starts[row];
+            messages = size == sizeof(float) ? update_row(&c, &start, edges, degree, size, messages)
+                                             : update_integer_row(&c, edges, degree, messages);
+        }
+    } while (++done < d->iterations && !has_zero_syndrome(&c, size));
+    write_decisions(&c, size, count, lane, bits);
+    return done;
+}
+
+int KERNEL(min_star)(const bl_ldpc_decoding *decoding, const float *llrs, size_t count, int lane,
+                     uint32_t *bits)
+{
+    return decode(decoding, llrs, sizeof(int16_t), count, lane, bits);
+}
+
+int KERNEL(sum_product)(const bl_ldpc_decoding *decoding, const float *llrs, size_t count, int lane,
+                        uint32_t *bits)
+{
+    return decode(decoding, llrs, sizeof(float), count, lane, bits);
+}
+
+void KERNEL(split_frames)(const bl_reals *llrs, const uint32_t *sources, size_t count,
+                          const bl_reals *scale, int frames, float *out)
+{
+    const vf limit = vf_all(BL_LDPC_LIMIT);
+    for (int lane = 0; lane < frames; lane += FLOATS)
+        for (size_t first = 0; first < count; first += FLOATS) {
+            vf tile[FLOATS], next[FLOATS];
+            for (size_t i = 0; i < FLOATS; i++) {
+                const uint32_t *pair = sources + 2 * (first + i);
+                const vf sum = vf_load(&llrs[pair[0]], lane) + vf_load(&llrs[pair[1]], lane);
+                tile[i] = vf_max(vf_min(sum * vf_load(scale, lane), limit), -limit);
+            }
+            /* Enough perfect shuffles of the rows are a transposition. */
+            UNROLL(4)
+            for (int round = 1; round < FLOATS; round *= 2) {
+                for (int i = 0; i < FLOATS / 2; i++) {
+                    next[2 * i] = SHUFFLE(tile[i], tile[i + FLOATS / 2], ZIP_LOW);
+                    next[2 * i + 1] = SHUFFLE(tile[i], tile[i + FLOATS / 2], ZIP_HIGH);
+                }
+                memcpy(tile, next, sizeof tile);
+            }
+            for (size_t i = 0; i < FLOATS; i++)
+                *(vf *)(out + ((size_t)lane + i) * count + first) = tile[i];
+        }
+}
