@@ -1,5 +1,5 @@
 #!/bin/bash
-# Draws the figures of the manual again, in about ten minutes on two cores.
+# Draws the figures of the manual again, in about six minutes on two cores.
 #   docs/figures/make.sh [DIR]     DIR keeps the data, and a second run continues from it
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)

@@ -13,17 +13,49 @@ typedef struct {
     int turned[BL_LDPC_COLUMNS]; /* the bit that each column starts with */
 } columns;
 
-/* Where the column's bits lie in a row from `shift` on. `size` is that of one. */
+/* By edge: where its column is read, and where it is written. */
+typedef struct {
+    const char *from[BL_LDPC_EDGES];
+    char *to[BL_LDPC_EDGES];
+} routes;
+
+INLINE char *first_of(const columns *c, int column)
+{
+    return c->posteriors + (size_t)column * c->stride;
+}
+
+/* Where the column's bit `shift` is. `size` is that of one. */
+INLINE const char *place_of(const columns *c, int column, int shift, size_t size)
+{
+    const int ahead = shift - c->turned[column];
+    return first_of(c, column) + (size_t)(ahead < 0 ? ahead + c->graph->z : ahead) * size;
+}
+
+/* Repeats a column's start behind its end, so that all its `bytes` can be read from `from` on. */
+INLINE void extend(char *first, const char *from, size_t bytes)
+{
+    for (; first < from; first += VECTOR_BYTES) {
+        const vi part = *(const vi *)first;
+        memcpy(first + bytes, &part, sizeof part);
+    }
+}
+
 INLINE const char *view(const columns *c, int column, int shift, size_t size)
 {
-    const int z = c->graph->z, ahead = shift - c->turned[column];
-    const size_t offset = (size_t)(ahead < 0 ? ahead + z : ahead) * size;
-    char *first = c->posteriors + (size_t)column * c->stride;
-    for (size_t at = 0; at < offset; at += VECTOR_BYTES) {
-        const vi part = *(const vi *)(first + at);
-        memcpy(first + (size_t)z * size + at, &part, sizeof part);
+    const char *from = place_of(c, column, shift, size);
+    extend(first_of(c, column), from, (size_t)c->graph->z * size);
+    return from;
+}
+
+/* For the next iteration, which leaves the columns as `c` then has them. */
+INLINE void find_routes(columns *c, size_t size, routes *r)
+{
+    const bl_ldpc_graph *g = c->graph;
+    for (int e = 0; e < g->starts[g->rows]; e++) {
+        r->from[e] = place_of(c, g->edges[e].column, g->edges[e].shift, size);
+        r->to[e] = first_of(c, g->edges[e].column);
+        c->turned[g->edges[e].column] = g->edges[e].shift;
     }
-    return first + offset;
 }
 
 INLINE vi load_bits(const char *from)
@@ -61,32 +93,41 @@ INLINE bool has_zero_syndrome(const columns *c, size_t size)
 
 /* The size of the LLR of a sum of two bits: the smaller size, less a correction where the two are
  * close. ln(1 + exp(-t)) is taken to be (2.5 - t) / 4 while that is positive. */
-INLINE vs box_plus(vs a, vs b)
+INLINE vs box_plus(vs low, vs high)
 {
-    const vs low = vs_min(a, b), gap = vs_wrapping_difference(vs_max(a, b), low);
+    const vs gap = vs_wrapping_difference(high, low);
     return vs_wrapping_difference(low,
                                   vs_min(vs_excess((vs){0} + 5 * NAT / 2, gap) >> 2, low >> 1));
 }
 
-/* Approximate min*, after Jones and others: the least reliable bit gets the exact message of the
- * others, and they all get that of the whole check. */
+/* Approximate min*, after Jones and others: the least reliable bit gets the message of the others,
+ * and they all get that of the whole check. Only the few least reliable bits count in either. */
 INLINE void min_star_checks(int degree, const char *const *from, char *const *to, size_t at,
                             vs *messages)
 {
-    vs inputs[degree], signs = {0}, least = {0}, others = {0};
+    const int counted = degree > 6 ? 4 : 3;
+    vs inputs[BL_LDPC_DEGREE], signs = ~(vs){0}, sizes[4] = {0}; /* the least, in order */
+    UNROLL(19)
     for (int e = 0; e < degree; e++) {
         inputs[e] = vs_wrapping_sum((vs)load_bits(from[e] + at), messages[e]);
-        const vs size = vs_abs(inputs[e]), larger = vs_max(size, least);
         signs ^= inputs[e];
-        least = e ? vs_min(size, least) : size;
-        others = e > 1 ? box_plus(others, larger) : vs_min(larger, (vs){0} + MOST_MESSAGE);
+        vs size = vs_abs(inputs[e]);
+        for (int k = 0; k < counted && k <= e; k++) {
+            const vs larger = vs_max(size, sizes[k]);
+            sizes[k] = k < e ? vs_min(size, sizes[k]) : size;
+            size = larger;
+        }
     }
-    const vs all = box_plus(others, least);
+    vs others = vs_min(sizes[1], (vs){0} + MOST_MESSAGE);
+    for (int k = 2; k < counted && k < degree; k++)
+        others = box_plus(others, sizes[k]);
+    const vs all = box_plus(vs_min(others, sizes[0]), vs_max(others, sizes[0]));
+    /* Messages are kept with the opposite sign. */
+    const vs to_least = vs_negate_where(others, signs), to_rest = vs_negate_where(all, signs);
+    UNROLL(19)
     for (int e = 0; e < degree; e++) {
-        const vs is_least = vs_abs(inputs[e]) == least, is_negative = (signs ^ inputs[e]) >> 15;
-        const vs flipped = ((is_least & others) | (~is_least & all)) ^ is_negative;
-        messages[e] =
-            vs_wrapping_difference(is_negative, flipped); /* kept with the opposite sign */
+        messages[e] = vs_negate_where(
+            vs_select_equal(vs_abs(inputs[e]), sizes[0], to_least, to_rest), inputs[e]);
         *(vs *)(to[e] + at) = vs_wrapping_difference(inputs[e], messages[e]);
     }
 }
@@ -147,46 +188,55 @@ INLINE void sum_product_checks(int degree, const char *const *found, const char 
     }
 }
 
-/* Returns the end of the row's messages. Only flooding has a `start` of the iteration. */
-INLINE vi *update_row(columns *c, const columns *start, const bl_ldpc_edge *edges, int degree,
-                      size_t size, vi *messages)
+static void flood(const columns *start, const routes *r, vf *messages)
 {
-    const char *from[BL_LDPC_DEGREE];
-    const char *found[BL_LDPC_DEGREE];
-    char *to[BL_LDPC_DEGREE];
-    for (int e = 0; e < degree; e++) {
-        found[e] =
-            size == sizeof(float) ? view(start, edges[e].column, edges[e].shift, size) : NULL;
-        from[e] = view(c, edges[e].column, edges[e].shift, size);
-        to[e] = c->posteriors + (size_t)edges[e].column * c->stride;
-        c->turned[edges[e].column] = edges[e].shift;
+    const bl_ldpc_graph *g = start->graph;
+    const size_t bytes = (size_t)g->z * sizeof(float);
+    for (int row = 0; row < g->rows; row++) {
+        const int first = g->starts[row], degree = g->starts[row + 1] - first;
+        const char *found[BL_LDPC_DEGREE];
+        for (int e = first; e < first + degree; e++) {
+            found[e - first] = view(start, g->edges[e].column, g->edges[e].shift, sizeof(float));
+            extend(r->to[e], r->from[e], bytes);
+        }
+        for (size_t at = 0; at < bytes; at += VECTOR_BYTES, messages += degree)
+            sum_product_checks(degree, found, r->from + first, r->to + first, at, messages);
     }
-    for (size_t at = 0, end = (size_t)c->graph->z * size; at < end;
-         at += VECTOR_BYTES, messages += degree)
-        if (size == sizeof(float))
-            sum_product_checks(degree, found, from, to, at, (vf *)messages);
-        else
-            min_star_checks(degree, from, to, at, (vs *)messages);
+}
+
+/* Returns the end of the layer's messages. */
+INLINE vs *update_layer(const routes *r, int first, int degree, size_t bytes, vs *messages)
+{
+    for (int e = 0; e < degree; e++)
+        extend(r->to[first + e], r->from[first + e], bytes);
+    for (size_t at = 0; at < bytes; at += VECTOR_BYTES, messages += degree)
+        min_star_checks(degree, r->from + first, r->to + first, at, messages);
     return messages;
 }
 
 /* With the degree a constant, a check's inputs stay in registers. */
-static vi *update_integer_row(columns *c, const bl_ldpc_edge *edges, int degree, vi *messages)
+static void update_layers(const bl_ldpc_graph *g, const routes *r, vs *messages)
 {
+    const size_t bytes = (size_t)g->z * sizeof(int16_t);
 #define WITH_DEGREE(constant)                                                                      \
     case constant:                                                                                 \
-        return update_row(c, NULL, edges, constant, sizeof(int16_t), messages)
-    switch (degree) {
-        WITH_DEGREE(3);
-        WITH_DEGREE(4);
-        WITH_DEGREE(5);
-        WITH_DEGREE(6);
-        WITH_DEGREE(7);
-        WITH_DEGREE(8);
-        WITH_DEGREE(9);
-        WITH_DEGREE(10);
-    default:
-        return update_row(c, NULL, edges, degree, sizeof(int16_t), messages);
+        messages = update_layer(r, g->starts[row], constant, bytes, messages);                     \
+        break
+    for (int row = 0; row < g->rows; row++) {
+        const int degree = g->starts[row + 1] - g->starts[row];
+        switch (degree) {
+            WITH_DEGREE(3);
+            WITH_DEGREE(4);
+            WITH_DEGREE(5);
+            WITH_DEGREE(6);
+            WITH_DEGREE(7);
+            WITH_DEGREE(8);
+            WITH_DEGREE(9);
+            WITH_DEGREE(10);
+            WITH_DEGREE(19);
+        default:
+            messages = update_layer(r, g->starts[row], degree, bytes, messages);
+        }
     }
 }
 
@@ -225,18 +275,18 @@ INLINE int decode(const bl_ldpc_decoding *d, const float *llrs, size_t size, siz
     columns c = {g, d->posteriors, bl_ldpc_column_room(g) * size};
     load_columns(&c, llrs, size);
     memset(d->messages, 0, (size_t)g->starts[g->rows] * bl_ldpc_padded(g) * size);
+    routes r;
     int done = 0;
     do {
-        vi *messages = d->messages;
+        const size_t all = (size_t)g->columns * c.stride;
         columns start = c;
-        if (size == sizeof(float))
-            start.posteriors = memcpy(c.posteriors + (size_t)g->columns * c.stride, c.posteriors,
-                                      (size_t)g->columns * c.stride);
-        for (int row = 0; row < g->rows; row++) {
-            const bl_ldpc_edge *edges = g->edges + g->starts[row];
-            const int degree = g->starts[row + 1] - g->starts[row];
-            messages = size == sizeof(float) ? update_row(&c, &start, edges, degree, size, messages)
-                                             : update_integer_row(&c, edges, degree, messages);
+        if (done < 2) /* all later iterations start as the second does */
+            find_routes(&c, size, &r);
+        if (size == sizeof(float)) {
+            start.posteriors = memcpy(c.posteriors + all, c.posteriors, all);
+            flood(&start, &r, d->messages);
+        } else {
+            update_layers(g, &r, d->messages);
         }
     } while (++done < d->iterations && !has_zero_syndrome(&c, size));
     write_decisions(&c, size, count, lane, bits);

@@ -194,6 +194,27 @@ INLINE vs vs_abs(vs a)
 #endif
 }
 
+/* -a where `signs` is negative, and a elsewhere. */
+INLINE vs vs_negate_where(vs a, vs signs)
+{
+#if VECTOR_BYTES == 64
+    return (vs)_mm512_mask_sub_epi16((__m512i)a, _mm512_movepi16_mask((__m512i)signs),
+                                     _mm512_setzero_si512(), (__m512i)a);
+#else
+    return vs_wrapping_difference(a ^ signs >> 15, signs >> 15);
+#endif
+}
+
+INLINE vs vs_select_equal(vs a, vs b, vs yes, vs no)
+{
+#if VECTOR_BYTES == 64
+    return (vs)_mm512_mask_blend_epi16(_mm512_cmpeq_epi16_mask((__m512i)a, (__m512i)b), (__m512i)no,
+                                       (__m512i)yes);
+#else
+    return no ^ ((a == b) & (yes ^ no));
+#endif
+}
+
 /* a - b, or 0 if b is the larger. Neither is negative. */
 INLINE vs vs_excess(vs a, vs b)
 {
