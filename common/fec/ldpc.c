@@ -187,8 +187,13 @@ bool bl_ldpc_is_decodable(const bl_ldpc *code, size_t bits)
     uint32_t positions[2 * BL_LDPC_COLUMNS * MOST_Z];
     bl_ldpc_graph graph;
     bl_ldpc_graph_of(code, &plan, &graph);
+    bool tried[2][2] = {{false}}; /* blocks have one of two sizes, and one of two lengths */
     for (size_t block = 0; block < plan.blocks; block++) {
         const size_t information = share_of(&plan, bits, block);
+        bool *is_tried = &tried[information % 2][share_of(&plan, plan.sent, block) % 2];
+        if (*is_tried)
+            continue;
+        *is_tried = true;
         bool known[BL_LDPC_COLUMNS * MOST_Z] = {false};
         memset(known + information, true,
                (size_t)plan.information_columns * (size_t)plan.z - information);

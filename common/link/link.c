@@ -38,7 +38,8 @@ bl_frame_sizes bl_link_sizes(const bl_link *link)
 size_t bl_link_frame_bytes(const bl_link *link)
 {
     const bl_frame_sizes sizes = bl_link_sizes(link);
-    return BL_MAX(BL_MAX(sizes.sent, sizes.received), 2 * sizes.channel) * sizeof(float complex);
+    return BL_MAX(BL_MAX(sizes.sent, sizes.received), 2 * BL_MAX(sizes.channel, sizes.precoder)) *
+           sizeof(float complex);
 }
 
 int bl_link_batch_frames(const bl_link *link, size_t bytes)
