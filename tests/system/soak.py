@@ -67,7 +67,7 @@ class Soak:
         self.undo_later(self.disk.set, 0)
 
     def settle(self, names):
-        """Every run must get on. That also keeps chance from making one batch look like a killer."""
+        """Every run must get on. That also keeps chance from putting all the blame on one batch."""
         while self.undoings:
             self.undoings.pop().join()
         before = {name: frames_in(self.lab.ask("results", name)) for name in names}

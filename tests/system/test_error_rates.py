@@ -74,6 +74,7 @@ def test_with_perfect_feedback_the_receivers_agree(link):
     assert ml["ber"] == pytest.approx(mmse["ber"], rel=0.005)  # rounding may tip a decision
 
 
+@pytest.mark.long
 def test_the_ml_receiver_meets_brute_force_with_useless_feedback():
     link = "--scheme plain --code none --mod qpsk --snr 10 --frames 1e5 --frame-bits 64"
     link += " --csi-delay 0.00382740 --doppler 100 --receiver ml"
@@ -129,6 +130,7 @@ def test_rician_fading_meets_its_closed_form(k):
     assert agree(point(SINGLE_BEAM, options, "--k-factor", k), oracle.rician_qpsk(k, 10))
 
 
+@pytest.mark.long
 def test_feedback_at_a_zero_of_the_bessel_function_is_worthless():
     link = "--scheme plain --code none --mod qpsk --snr 10 --frames 1e5 --frame-bits 64"
     link += " --csi-delay 0.00382740 --doppler 100"

@@ -91,6 +91,7 @@ def test_a_scenario_resumes_by_name_and_keeps_other_curves():
 @pytest.mark.parametrize(
     "path", sorted(ROOT.glob("deploy/scenarios/*.ini")), ids=lambda path: path.stem
 )
+@pytest.mark.long
 def test_each_example_runs_into_one_table_and_one_plot(path):
     table = beamlink("run", path, "--frames 64 --frame-bits 64 --plot p.svg").stdout
     texts = "".join(ElementTree.parse("p.svg").getroot().itertext())

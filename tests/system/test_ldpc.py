@@ -11,10 +11,7 @@ from harness import agree, beamlink, counts, point, reference, refusal, run
 
 AWGN = "--antennas 1x1 --channel awgn"
 DECODERS = ["min-star", "sum-product"]
-ROWS = [
-    pytest.param(row, id="-".join(row.values()), marks=[pytest.mark.long] * (row["k"] == "8448"))
-    for row in reference("ldpc-bler.csv")
-]
+ROWS = [pytest.param(row, id="-".join(row.values())) for row in reference("ldpc-bler.csv")]
 
 
 def at_row(row, shift_db, *options):
@@ -26,12 +23,14 @@ def at_row(row, shift_db, *options):
 
 
 @pytest.mark.parametrize("row", ROWS)
+@pytest.mark.long
 def test_sum_product_meets_the_reference(row):
     errors = at_row(row, 0, "--decoder sum-product")["frame_errors"]
     assert abs(errors - 60) < 4 * np.sqrt(60 + 60**2 / int(row["block_errors"]))
 
 
 @pytest.mark.parametrize("row", ROWS)
+@pytest.mark.long
 def test_the_default_decoder_is_within_0_15_db(row):
     assert at_row(row, 0.15)["frame_errors"] < 60
 

@@ -16,6 +16,7 @@ def inspect(*options):
     return json.loads(beamlink("inspect --format json", *options).stdout)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("row", reference("ofdm-ber.csv"), ids=lambda row: row["options"][-40:])
 def test_rates_simulated_on_itpp_are_met(row):
     measured = point(row["options"], "--snr", row["snr_db"], "--frames", row["frames"])
@@ -35,11 +36,13 @@ def test_rates_simulated_on_itpp_are_met(row):
         "--ofdm wifi20 --taps 0,0 --tap-delays 0,333ns",
     ],
 )
+@pytest.mark.long
 def test_an_uncoded_link_has_the_flat_closed_form_on_any_profile(channel):
     measured = point(SINGLE_BEAM, channel, "--mod qpsk --frame-bits 600 --snr 3 --frames 10000")
     assert agree(measured, oracle.single_beam_qpsk(2, 2, 3))
 
 
+@pytest.mark.long
 def test_a_rician_channel_keeps_its_closed_form():
     link = "--antennas 1x1 --code none --mod qpsk --channel rician --k-factor 5"
     assert agree(point(link, WIFI, "--snr 10 --frames 20000"), oracle.rician_qpsk(5, 10))
@@ -57,6 +60,7 @@ def test_there_is_a_floor_only_if_the_prefix_is_too_short(last):
 @pytest.mark.parametrize(
     "link, snr, pilots", [("", 18, 2), ("--antennas 4x2", 10, 6), (WIFI, 18, 4)]
 )
+@pytest.mark.long
 def test_pilots_are_worth_an_estimation_error_of_n0_over_p(link, snr, pilots):
     link += f" --snr {snr} --frames 20000"
     told = point(link, "--seed 2 --csi-error", 10 * np.log10(2 / 10 ** (snr / 10) / pilots))
@@ -64,6 +68,7 @@ def test_pilots_are_worth_an_estimation_error_of_n0_over_p(link, snr, pilots):
     assert not agree(point(link), told["ber"], told["ber_standard_error"])
 
 
+@pytest.mark.long
 def test_importance_sampling_agrees_with_direct_runs_under_pilots_and_angles():
     link = "--code none --mod qpsk --frame-bits 64 --pilots 2 --feedback-angles 2,4 --snr 20"
     direct = point(link, "--frames 200000")

@@ -69,6 +69,7 @@ def paths_of(name):
 
 
 @pytest.mark.parametrize("name", RMS_NS)
+@pytest.mark.long
 def test_a_profile_has_its_delay_spread_and_frequency_correlation(name):
     rms = RMS_NS[name] * 1e-9
     spacing = 1 / (256 * rms)  # so close that the correlation of neighbours is still a parabola
