@@ -101,7 +101,7 @@ static void rotate_rows(double complex *upper, double complex *lower, int length
 void bl_givens_round(double complex *v, int antennas, int streams, int psi_bits, int phi_bits)
 {
     double complex(*rows)[streams] = (double complex(*)[streams])v;
-    double phis[BL_MAX_STREAMS][BL_MAX_ANTENNAS], psis[BL_MAX_STREAMS][BL_MAX_ANTENNAS];
+    double phis[BL_MAX_STREAMS][BL_MAX_ANTENNAS] = {0}, psis[BL_MAX_STREAMS][BL_MAX_ANTENNAS] = {0};
     const int turned =
         BL_MIN(streams, antennas - 1); /* the last column of a square V follows from the others */
     for (int c = 0; c < streams; c++) {

@@ -137,7 +137,7 @@ START_TEST(the_integer_decoder_is_the_same_on_every_level)
             (float)(4 / noise * (symbol + sqrt(noise) * creal(gaussian())));
     }
     const atomic_bool cancel = false;
-    bl_decoder_effort efforts[2];
+    bl_decoder_effort efforts[2] = {0};
     for (int level = 0; bl_kernels_level(level); level++) {
         bl_decoder_effort *effort = &efforts[level > 0];
         void *decoder =

@@ -195,9 +195,10 @@ static void flood(const columns *start, const routes *r, vf *messages)
     for (int row = 0; row < g->rows; row++) {
         const int first = g->starts[row], degree = g->starts[row + 1] - first;
         const char *found[BL_LDPC_DEGREE];
-        for (int e = first; e < first + degree; e++) {
-            found[e - first] = view(start, g->edges[e].column, g->edges[e].shift, sizeof(float));
-            extend(r->to[e], r->from[e], bytes);
+        for (int e = 0; e < degree; e++) {
+            const bl_ldpc_edge edge = g->edges[first + e];
+            found[e] = view(start, edge.column, edge.shift, sizeof(float));
+            extend(r->to[first + e], r->from[first + e], bytes);
         }
         for (size_t at = 0; at < bytes; at += VECTOR_BYTES, messages += degree)
             sum_product_checks(degree, found, r->from + first, r->to + first, at, messages);
