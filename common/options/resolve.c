@@ -85,7 +85,8 @@ static bool resolve_code(bl_config *config, const bl_settings *settings, bl_erro
         return true;
     if (!code->period) {
         char rate[] = "2/3";
-        if (!bl_convolutional_tabled_pattern(&code->trellis, 2))
+        const bool is_swapped = code->trellis.generators[0] > code->trellis.generators[1];
+        if (is_swapped || !bl_convolutional_tabled_pattern(&code->trellis, 2))
             snprintf(rate, sizeof rate, "1/%c", '0' + code->trellis.outputs);
         bl_read_rate(config, rate, error);
     }

@@ -46,7 +46,7 @@ static const bl_option link_options[] = {
     {{"code", "OCTAL,...", "2 to 4 generators with K from 3 to 9 (default 133,171); or nr-ldpc, "
       "wifi-648, wifi-1296, wifi-1944 or none"},
      "133,171", SPECIAL(code)},
-    {{"puncture", "PATTERN", "a row for each generator, such as 11:10"},
+    {{"puncture", "PATTERN", "a row for each generator, such as 11:10, or MATLAB's vector"},
      NULL, SPECIAL(puncture), .needs = {"code"}},
     {{"rate", "K/N", "1/2, 2/3, 3/4, 4/5, 5/6 or 7/8 (default 2/3 for the codes 133,171 and 5,7; "
       "other generators are unpunctured). nr-ldpc takes any from 1/5 to 0.95, and Wi-Fi 1/2, 2/3, "
@@ -137,7 +137,7 @@ static const bl_option plan_options[] = {
      NULL, CHOICE(channel_order, bl_channel_order_names), .needs = {"channel-file"}},
     {{"channel-normalize", NULL, "scale the file's matrices by one factor, to a mean gain of 0 dB"},
      NULL, SWITCH(channel_normalize), .needs = {"channel-file", .unless = "false"}},
-    {{"snr", "DB", "12, 0,3,7.5, or first:step:last (default: a sweep that shows the curve)"},
+    {{"snr", "DB", "12, 0,3,7.5, first:last, or first:step:last (default: a sweep that shows the curve)"},
      NULL, SPECIAL(snr), .excludes = "ebn0"},
     {{"ebn0", "DB", "the same, as Eb/N0"},
      NULL, BL_SPECIAL, .read = bl_read_snr},

@@ -158,9 +158,13 @@ static int parse_range(char *text, double *values, int most, bl_error *error)
     for (char *rest = unbracket(text); rest && count <= 3; count++)
         if (count < 3 && !read_decibels(bl_text_trim(strsep(&rest, ":")), &parts[count], error))
             return -1;
-    if (count != 3) {
-        bl_error_set(error, "a range is first:step:last, such as 0:2:20");
+    if (count > 3) {
+        bl_error_set(error, "a range is first:step:last, such as 0:2:20, or first:last");
         return -1;
+    }
+    if (count == 2) {
+        parts[2] = parts[1];
+        parts[1] = 1;
     }
     /* A falling range may leave the sign off its step. */
     const double span = parts[2] - parts[0], step = span < 0 ? -fabs(parts[1]) : parts[1];
@@ -205,4 +209,12 @@ int bl_parse_sweep(char *text, double *values, int most, bl_error *error)
             }
     }
     return count;
+}
+
+bool bl_parse_pair(char *text, const char *separators, uint64_t least, uint64_t most,
+                   uint64_t pair[2], bl_error *error)
+{
+    char *first = strsep(&text, separators);
+    return text && bl_parse_count(bl_text_trim(first), least, most, &pair[0], error) &&
+           bl_parse_count(bl_text_trim(text), least, most, &pair[1], error);
 }

@@ -14,6 +14,10 @@ bool bl_parse_choice(const char *text, const char *const *choices, int *index, b
 bool bl_parse_count(const char *text, uint64_t least, uint64_t most, uint64_t *value,
                     bl_error *error);
 
+/* Two of them around one of the separators. It spoils the text. */
+bool bl_parse_pair(char *text, const char *separators, uint64_t least, uint64_t most,
+                   uint64_t pair[2], bl_error *error);
+
 /* A number that may carry its unit. Seconds may also be ns, us, ms, min or h, hertz kHz or MHz, and
  * a number with no unit a percentage. */
 bool bl_parse_real(const char *text, const char *unit, double least, double most, double *value,
@@ -23,7 +27,8 @@ bool bl_parse_real(const char *text, const char *unit, double least, double most
  * how decimal commas look. Brackets around the list are dropped. Returns the count, or -1. */
 int bl_split_list(char *text, char **items, int most, bl_error *error);
 
-/* Decibels: 12, a list such as 0,3,7.5, or first:step:last. Returns the count, or -1. */
+/* Decibels: 12, a list such as 0,3,7.5, first:step:last, or first:last for steps of 1.
+ * Returns the count, or -1. */
 int bl_parse_sweep(char *text, double *values, int most, bl_error *error);
 
 #define BL_LEAST_DB (-100.0)
