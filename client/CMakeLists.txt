@@ -11,12 +11,18 @@ file(GENERATE OUTPUT asset_table.c
 
 set(BEAMLINK_CHART_JS /usr/share/javascript/chart.js/chart.js CACHE FILEPATH "Chart.js 3 or later")
 file(GLOB parts CONFIGURE_DEPENDS dashboard/*.c input/*.c output/*.c session/*.c)
-add_library(client STATIC ${parts} assets.c ${CMAKE_CURRENT_BINARY_DIR}/asset_table.c)
+add_library(client STATIC ${parts} mat/converter.c assets.c ${CMAKE_CURRENT_BINARY_DIR}/asset_table.c)
 target_include_directories(client PUBLIC .)
 target_compile_definitions(client PRIVATE BL_CHART_JS="${BEAMLINK_CHART_JS}")
-target_link_libraries(client PUBLIC net PkgConfig::CLIENT)
+target_link_libraries(client PUBLIC net PkgConfig::CLIENT ${CMAKE_DL_LIBS})
+
+add_library(mat STATIC mat/read.c mat/read_hdf5.c mat/write.c)
+target_link_libraries(mat PUBLIC client PkgConfig::MAT)
+add_executable(beamlink-mat mat/main.c)
+target_link_libraries(beamlink-mat PRIVATE mat)
 
 file(GLOB commands CONFIGURE_DEPENDS commands/*.c)
 add_executable(beamlink main.c ${commands})
 target_link_libraries(beamlink PRIVATE client)
-install(TARGETS beamlink)
+add_dependencies(beamlink beamlink-mat)
+install(TARGETS beamlink beamlink-mat)

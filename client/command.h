@@ -7,7 +7,7 @@ typedef struct {
     const char *name, *operands;
     int least_operands, most_operands; /* -1 for no limit */
     const char *summary, *details, *examples;
-    const bl_flag_table *tables[8]; /* ends with NULL */
+    const bl_flag_table *tables[10]; /* ends with NULL */
     /* Returns the exit status. The error is shown unless its text is empty or all went well. */
     int (*run)(bl_arguments *arguments, bl_error *error);
 } bl_command;

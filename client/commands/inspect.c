@@ -227,8 +227,9 @@ static int execute(bl_arguments *arguments, bl_error *error)
     bl_config config;
     bl_format format;
     float complex *recording;
-    const bool ok = bl_config_from_files(&config, &recording, &arguments->settings, NULL, error) &&
-                    bl_report_format_from_settings(&arguments->settings, &format, error);
+    const bool ok =
+        bl_config_from_files(&config, &recording, &arguments->settings, &(bl_files){0}, error) &&
+        bl_report_format_from_settings(&arguments->settings, &format, error);
     free(recording);
     if (!ok)
         return BL_BAD_INPUT;

@@ -1,4 +1,5 @@
 #include "command.h"
+#include "input/result_file.h"
 #include "output/present.h"
 
 #include <stdlib.h>
@@ -31,7 +32,7 @@ static int execute(bl_arguments *arguments, bl_error *error)
     bool ok = (files || bl_fail(error, "out of memory")) &&
               bl_presentation_from_settings(&presentation, &arguments->settings, error);
     for (int i = 0; ok && i < arguments->operand_count; i++)
-        ok = bl_curves_load(&files[i], arguments->operands[i], error);
+        ok = bl_result_file_load(&files[i], arguments->operands[i], error);
     for (int index = 0; ok && index < files[0].count; index++)
         ok = merge_curve(&merged, files, arguments, index, error);
     const int status = !ok                                         ? BL_BAD_INPUT

@@ -2,6 +2,7 @@
 #include "base/file.h"
 #include "base/log.h"
 #include "command.h"
+#include "input/result_file.h"
 #include "output/present.h"
 #include "output/svg.h"
 #include "session/measure.h"
@@ -46,7 +47,7 @@ static bool plan(bl_study *study, const char *name, double depth, const char *re
     char asset[40];
     snprintf(asset, sizeof asset, "%s.ini", name);
     bool ok = bl_scenario_parse(&scenario, bl_asset_text(asset), asset, tables, error) &&
-              bl_study_plan(study, &scenario, NULL, &none, error);
+              bl_study_plan(study, &scenario, &(bl_files){0}, &none, error);
     for (int i = 0; ok && i < study->measured; i++) {
         bl_plan *p = &study->curves.items[i].config.plan;
         scale(&p->frames, depth);
@@ -54,7 +55,8 @@ static bool plan(bl_study *study, const char *name, double depth, const char *re
         scale(&p->min_frame_errors, depth);
         p->precision /= sqrt(depth);
     }
-    ok = ok && (access(result_path, F_OK) != 0 || bl_curves_load(&earlier, result_path, error)) &&
+    ok = ok &&
+         (access(result_path, F_OK) != 0 || bl_result_file_load(&earlier, result_path, error)) &&
          (bl_study_resume(study, &earlier, error) ||
           bl_fail_in(error, "cannot resume %s", result_path));
     bl_curves_free(&earlier);

@@ -174,7 +174,8 @@ static void report(const sending *s, double seconds, FILE *out)
 static bool check_options(sending *s, const bl_settings *settings, bl_error *error)
 {
     static const char *const for_curves[] = {"frames",     "min-frame-errors", "precision",
-                                             "max-frames", "max-seconds",      "shard"};
+                                             "max-frames", "max-seconds",      "shard",
+                                             "target-ber", "target-fer"};
     for (size_t i = 0; i < BL_COUNT(for_curves); i++)
         if (bl_settings_find(settings, for_curves[i]))
             return bl_fail(error, "--%s does not apply: send carries the whole file",
@@ -199,7 +200,7 @@ static bool check_options(sending *s, const bl_settings *settings, bl_error *err
 static bool prepare(sending *s, const bl_settings *settings, const char *path, bl_error *error)
 {
     const char *output = bl_settings_text(settings, "output");
-    if (!bl_config_from_files(&s->config, &s->recording, settings, NULL, error) ||
+    if (!bl_config_from_files(&s->config, &s->recording, settings, &(bl_files){0}, error) ||
         !bl_settings_int(settings, "retries", 0, 1000000, &s->retries, error) ||
         !bl_format_from_settings(settings, &s->format, error) || !check_options(s, settings, error))
         return false;

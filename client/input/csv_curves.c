@@ -1,9 +1,8 @@
 #include "input/csv_curves.h"
 
 #include "base/text.h"
-#include "input/csv_rows.h"
+#include "input/csv_headings.h"
 #include "input/curve_split.h"
-#include "output/csv.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -13,9 +12,8 @@ enum { MOST_CURVES = 1000 };
 
 typedef struct {
     bl_csv_reader rows;
-    int width;
-    const char *headings[BL_MOST_CSV_CELLS];
-    const bl_csv_column *columns[BL_MOST_CSV_CELLS]; /* NULL for one that is not ours */
+    bl_csv_headings headings, possible; /* in force, and waiting for a row that fits */
+    json_t *possible_notes;
     const char *fallback_label;
     json_t *curves, *notes;
 } reader;
@@ -25,44 +23,6 @@ static bool is_one_of(const char *text, const char *const *words)
     while (*words && !bl_text_same_word(text, *words))
         words++;
     return *words;
-}
-
-/* Leaves `width` 0 unless the row names an SNR column. */
-static bool read_headings(reader *r, bl_error *error)
-{
-    bool has_axis = false;
-    for (int i = 0; i < r->rows.count; i++) {
-        char *heading = bl_text_trim(r->rows.cells[i]);
-        const bl_csv_column *column = bl_csv_columns;
-        while (column->heading && !bl_text_same_word(heading, column->heading))
-            column++;
-        bl_text_make_printable(heading);
-        r->width = *heading ? i + 1 : r->width;
-        r->headings[i] = heading;
-        r->columns[i] = column->heading ? column : NULL;
-        for (int earlier = 0; earlier < i; earlier++)
-            if (r->columns[earlier] == column)
-                return bl_fail(error, "the column '%s' comes twice", heading);
-        has_axis |= column->heading && strstr(column->heading, "_db");
-    }
-    if (!has_axis)
-        r->width = 0;
-    return true;
-}
-
-/* Passes over any title rows. */
-static bool find_headings(reader *r, bl_error *error)
-{
-    do {
-        r->rows.separator = 0;
-        if (!bl_csv_read_row(&r->rows, error) || !read_headings(r, error))
-            return false;
-    } while (r->rows.count && !r->width);
-    if (r->width)
-        return true;
-    r->rows.line = 1;
-    return bl_fail(error,
-                   "not a Beamlink result: it is not JSON, and has no column snr_db or ebn0_db");
 }
 
 static json_t *read_list(char *cell)
@@ -75,6 +35,33 @@ static json_t *read_list(char *cell)
     return list;
 }
 
+static json_t *read_pairs(char *cell)
+{
+    json_t *list = read_list(cell), *pairs = json_object();
+    for (size_t i = 0; i < json_array_size(list); i++) {
+        const char *pair = bl_string_at(list, i), *value = strchr(pair, '=');
+        if (value)
+            json_object_setn_new(pairs, pair, (size_t)(value - pair), json_string(value + 1));
+    }
+    json_decref(list);
+    return pairs;
+}
+
+/* Takes 204,800 or 204.800 or 204'800 as one number, in a column that can hold no fraction. */
+static void drop_thousands_separators(const bl_csv_column *column, char *cell)
+{
+    static const char *const counts[] = {"frames", "bits", "bit_errors", "frame_errors", NULL};
+    const char *group = cell + strspn(cell, "0123456789");
+    if (!is_one_of(column->heading, counts) || group == cell || group - cell > 3)
+        return;
+    while (*group && strchr(",.' ", *group) && strspn(group + 1, "0123456789") == 3)
+        group += 4;
+    if (*group)
+        return;
+    for (char *out = cell; (*out = *cell); cell++)
+        out += !strchr(",.' ", *out);
+}
+
 /* Only a file that is not separated by commas may have decimal commas. A cell that says that it
  * has no number leaves *value NULL. */
 static bool read_value(const reader *r, const bl_csv_column *column, char *cell, json_t **value,
@@ -84,15 +71,18 @@ static bool read_value(const reader *r, const bl_csv_column *column, char *cell,
                                             "#num!", "#div/0!",  "#value!", "null", "none",
                                             "inf",   "infinity", "-",       NULL};
     double number;
-    if (column->kind == BL_CSV_TEXT || column->kind == BL_CSV_LIST) {
+    if (column->kind != BL_CSV_NUMBER && column->kind != BL_CSV_SWITCH) {
         cell += *cell == '\'' && bl_csv_looks_like_formula(cell);
-        *value = column->kind == BL_CSV_TEXT ? json_string(cell) : read_list(cell);
+        *value = column->kind == BL_CSV_TEXT   ? json_string(cell)
+                 : column->kind == BL_CSV_LIST ? read_list(cell)
+                                               : read_pairs(cell);
         return bl_text_is_printable(cell) ||
                bl_fail(error, "%s is not plain UTF-8 text; save the file as UTF-8",
                        column->heading);
     }
     bl_text_to_ascii(cell);
     cell = bl_text_trim(cell);
+    drop_thousands_separators(column, cell);
     if (r->rows.separator != ',' && strchr(cell, ','))
         *strchr(cell, ',') = '.';
     *value = column->kind == BL_CSV_SWITCH         ? json_boolean(bl_text_same_word(cell, "true"))
@@ -115,8 +105,6 @@ static bool is_same_curve(const json_t *curve, json_t *const *places)
 static void file_row(reader *r, json_t **places)
 {
     json_t *row = places[BL_IN_CURVE], *point = places[BL_IN_POINT];
-    if (!json_object_get(row, "label"))
-        json_object_set_new(row, "label", json_string(r->fallback_label));
     json_object_set(point, "importance", places[BL_IN_IMPORTANCE]);
     for (size_t i = json_array_size(r->curves); i > 0; i--) {
         json_t *curve = json_array_get(r->curves, i - 1);
@@ -128,6 +116,8 @@ static void file_row(reader *r, json_t **places)
     }
     json_object_update_new(row, json_pack("{sO sO s[O]}", "config", places[BL_IN_CONFIG], "slope",
                                           places[BL_IN_SLOPE], "points", point));
+    if (json_object_size(places[BL_IN_TARGET]))
+        json_object_set(row, "target", places[BL_IN_TARGET]);
     json_array_append(r->curves, row);
 }
 
@@ -137,65 +127,172 @@ static const char *summary_word(const reader *r)
     static const char *const words[] = {"total", "totals",  "subtotal", "grand total", "sum",
                                         "mean",  "average", "avg",      "median",      NULL};
     const char *found = NULL;
-    for (int i = 0; i < BL_MIN(r->rows.count, r->width); i++) {
+    for (int i = 0; i < BL_MIN(r->rows.count, r->headings.width); i++) {
         char word[32];
         snprintf(word, sizeof word, "%.*s", (int)strcspn(r->rows.cells[i], ":"), r->rows.cells[i]);
         if (!found && is_one_of(word, words))
             found = r->rows.cells[i];
-        if (r->columns[i] && strcmp(r->columns[i]->heading, "stopped_by") == 0 && *r->rows.cells[i])
+        const bl_csv_column *column = r->headings.items[i].column;
+        if (column && strcmp(column->heading, "stopped_by") == 0 && *r->rows.cells[i])
             return NULL;
     }
     return found;
 }
 
-static bool read_cells(reader *r, json_t **places, bl_error *error)
+/* Of the columns that belong to a curve of their own, only this curve's are read. */
+static bool read_cells(reader *r, const char *curve, json_t **places, bl_error *error)
 {
     json_t *others = json_object();
     json_object_set_new(places[BL_IN_POINT], BL_OTHER_CELLS, others);
-    for (int i = 0; i < r->width; i++) {
-        const bl_csv_column *column = r->columns[i];
-        char *cell = r->rows.cells[i];
-        json_t *value = NULL;
+    for (int i = 0; i < r->headings.width; i++) {
+        const bl_csv_heading *heading = &r->headings.items[i];
+        const bl_csv_column *column = heading->column;
+        const bool is_rate = column && (strstr(column->heading, "ber") == column->heading ||
+                                        strstr(column->heading, "fer") == column->heading);
         if (!column) {
-            bl_text_make_printable(cell);
-            json_object_set_new(others, r->headings[i], json_string(cell));
-        } else if (*cell) {
-            const bool ok = read_value(r, column, cell, &value, error);
+            bl_text_make_printable(r->rows.cells[i]);
+            json_object_set_new(others, heading->text, json_string(r->rows.cells[i]));
+        } else if (*r->rows.cells[i] && (!is_rate || strcmp(heading->curve, curve) == 0)) {
+            json_t *value = NULL;
+            char *cell = strdup(r->rows.cells[i]);
+            const bool ok =
+                cell ? read_value(r, column, cell, &value, error) : bl_fail(error, "out of memory");
+            json_real_set(value, json_real_value(value) * heading->scale);
             json_object_set_new(places[column->place], bl_csv_key(column), value);
+            free(cell);
             if (!ok)
                 return false;
         }
     }
+    const char *name = bl_string(places[BL_IN_CURVE], "label");
+    json_object_set_new(
+        places[BL_IN_CURVE], "label",
+        json_sprintf("%s%s%s", *name ? name : r->fallback_label, *curve ? ", " : "", curve));
     return true;
 }
 
-static bool read_point(reader *r, bl_error *error)
+static bool read_point(reader *r, const char *curve, bl_error *error)
+{
+    json_t *places[BL_PLACES];
+    for (int p = 0; p < BL_PLACES; p++)
+        places[p] = json_object();
+    const bool ok = read_cells(r, curve, places, error);
+    const json_t *point = places[BL_IN_POINT];
+    if (ok && (json_object_get(point, "snr_db") || json_object_get(point, "ebn0_db")))
+        file_row(r, places);
+    else if (ok)
+        json_array_append_new(r->notes,
+                              json_sprintf("left out line %d, which has no SNR", r->rows.line));
+    for (int p = 0; p < BL_PLACES; p++)
+        json_decref(places[p]);
+    return ok && (json_array_size(r->curves) < MOST_CURVES || bl_fail(error, "too many curves"));
+}
+
+/* The names of the curves that have columns of their own, as keys; or only "". */
+static json_t *curves_in_a_row(const bl_csv_headings *headings)
+{
+    json_t *names = json_object();
+    for (const bl_csv_heading *h = headings->items; h < headings->items + headings->width; h++)
+        if (bl_csv_is_rate(h->column))
+            json_object_set_new(names, h->curve, json_null());
+    if (!json_object_size(names))
+        json_object_set_new(names, "", json_null());
+    return names;
+}
+
+static bool read_points(reader *r, bl_error *error)
 {
     bl_csv_reader *rows = &r->rows;
-    const char *summary = summary_word(r);
+    const int width = r->headings.width;
+    const char *summary = summary_word(r), *curve;
     if (summary) {
         json_array_append_new(
             r->notes,
             json_sprintf("left out line %d, which is a row of sums: '%s'", rows->line, summary));
         return true;
     }
-    while (rows->count > 1 && rows->count > r->width && !*rows->cells[rows->count - 1])
+    while (rows->count > 1 && rows->count > width && !*rows->cells[rows->count - 1])
         rows->count--;
-    if (rows->count != r->width)
-        return bl_fail(error, "it has %d cells under %d headings", rows->count, r->width);
-    json_t *places[BL_PLACES];
-    for (int p = 0; p < BL_PLACES; p++)
-        places[p] = json_object();
-    const bool ok = read_cells(r, places, error);
-    const json_t *point = places[BL_IN_POINT];
-    if (ok && (json_object_get(point, "snr_db") || json_object_get(point, "ebn0_db")))
-        file_row(r, places);
-    else if (ok)
-        json_array_append_new(r->notes,
-                              json_sprintf("left out line %d, which has no SNR", rows->line));
-    for (int p = 0; p < BL_PLACES; p++)
-        json_decref(places[p]);
+    if (rows->count != width)
+        return bl_fail(error, "it has %d cells under %d headings", rows->count, width);
+    json_t *names = curves_in_a_row(&r->headings), *unused;
+    bool ok = true;
+    json_object_foreach (names, curve, unused)
+        ok = ok && read_point(r, curve, error);
+    json_decref(names);
     return ok;
+}
+
+static bool is_all_numbers(const bl_csv_reader *row)
+{
+    bool all = row->count > 1 && !row->is_comment;
+    for (int i = 0; all && i < row->count; i++)
+        all = !row->cells[i][strspn(row->cells[i], "0123456789.,eE+-")];
+    return all && *row->cells[0] && *row->cells[1];
+}
+
+static bool names_a_rate(const bl_csv_headings *headings)
+{
+    bool named = false;
+    for (const bl_csv_heading *h = headings->items; h < headings->items + headings->width; h++)
+        named |= bl_csv_is_rate(h->column) && strcmp(h->curve, h->text) != 0;
+    return named;
+}
+
+static void adopt_headings(reader *r)
+{
+    r->headings = r->possible;
+    r->possible.width = 0;
+    json_array_extend(r->notes, r->possible_notes);
+}
+
+/* Headings may come after titles, and again where files were joined. A comment, or words with
+ * spaces between, may be mere prose: they count only if they name a rate, and fit the next row. */
+static bool take_row(reader *r, bool *has_title, bl_error *error)
+{
+    bl_csv_reader *row = &r->rows;
+    const bool may_be_prose = row->is_comment || row->separator == ' ';
+    bl_csv_headings found;
+    json_t *notes = json_array();
+    bl_error why;
+    const bool is_valid = bl_csv_headings_read(&found, row, notes, &why);
+    const bool are_headings =
+        is_valid && found.width && (names_a_rate(&found) || !(may_be_prose || r->headings.width));
+    if (are_headings) {
+        r->possible = found;
+        json_array_clear(r->possible_notes);
+        json_array_extend(r->possible_notes, notes);
+    }
+    json_decref(notes);
+    if (are_headings && !may_be_prose)
+        adopt_headings(r);
+    if (!are_headings && !row->is_comment) {
+        if (r->possible.width == row->count - !*row->cells[row->count - 1] && r->possible.width)
+            adopt_headings(r);
+        else if (!r->headings.width && !*has_title && is_all_numbers(row))
+            bl_csv_headings_assume(&r->headings, row, r->notes);
+        r->possible.width = 0;
+        if (r->headings.width)
+            return read_points(r, error);
+    }
+    *has_title |= !row->is_comment;
+    if (!r->headings.width)
+        row->separator = 0;
+    return is_valid || may_be_prose || bl_fail(error, "%s", why.text);
+}
+
+static bool read_rows(reader *r, bl_error *error)
+{
+    bool ok, has_title = false;
+    while ((ok = bl_csv_read_row(&r->rows, error)) && r->rows.count &&
+           (ok = take_row(r, &has_title, error))) {
+    }
+    if (!ok)
+        return bl_fail_in(error, "line %d", BL_MAX(r->rows.line, 1));
+    return r->headings.width ||
+           bl_fail(error,
+                   "not a result: it is not JSON, and has no column such as snr_db, SNR (dB) "
+                   "or Eb/N0");
 }
 
 /* The curve's name, and the options in which another curve of that name differs. */
@@ -225,14 +322,10 @@ bool bl_curve_set_read_csv(json_t *set, const char *text, const char *fallback_l
     char *copy = strdup(text);
     reader r = {.rows.rest = copy,
                 .fallback_label = fallback_label,
+                .possible_notes = json_array(),
                 .curves = json_array(),
                 .notes = notes};
-    bool ok = (copy || bl_fail(error, "out of memory")) && find_headings(&r, error);
-    while (ok && (ok = bl_csv_read_row(&r.rows, error)) && r.rows.count)
-        ok = read_point(&r, error) &&
-             (json_array_size(r.curves) < MOST_CURVES || bl_fail(error, "too many curves"));
-    if (!ok)
-        bl_error_prefix(error, "line %d", BL_MAX(r.rows.line, 1));
+    bool ok = (copy || bl_fail(error, "out of memory")) && read_rows(&r, error);
     ok = ok && (json_array_size(r.curves) || bl_fail(error, "it has headings but no rows"));
     for (size_t i = 0; ok && i < json_array_size(r.curves); i++) {
         json_t *curve = json_copy(json_array_get(r.curves, i));
@@ -241,6 +334,7 @@ bool bl_curve_set_read_csv(json_t *set, const char *text, const char *fallback_l
         json_decref(curve);
     }
     json_decref(r.curves);
+    json_decref(r.possible_notes);
     free(copy);
     return ok && (json_array_size(set) < MOST_CURVES || bl_fail(error, "too many curves"));
 }

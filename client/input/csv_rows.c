@@ -3,11 +3,11 @@
 #include <string.h>
 
 /* Unquotes one cell in place. Returns the character that ended it, or -1 if a quote stays open. */
-static int read_cell(bl_csv_reader *r, char **cell)
+static int read_cell(bl_csv_reader *r, char separator, char **cell)
 {
     char *in = r->rest + strspn(r->rest, " "), *out = *cell = in;
-    bool quoted = *in == '"';
-    for (in += quoted; *in && (quoted || (*in != r->separator && *in != '\n')); in++) {
+    bool quoted = *in == '"' && !r->is_comment;
+    for (in += quoted; *in && (quoted || (*in != separator && *in != '\n')); in++) {
         if (quoted && *in == '"' && in[1] != '"') {
             quoted = false;
             continue;
@@ -24,27 +24,58 @@ static int read_cell(bl_csv_reader *r, char **cell)
     return quoted ? -1 : end;
 }
 
+static char choose_separator(const char *line, size_t length)
+{
+    const size_t first = strcspn(line, ",;\t|");
+    return (char)(first < length ? line[first] : ' ');
+}
+
+/* Runs of bars or of spaces are one separator, and a unit in brackets stays with its heading. */
+static int end_of_cell(bl_csv_reader *r, char separator, int end)
+{
+    if (end != separator || (separator != ' ' && separator != '|'))
+        return end;
+    r->rest += strspn(r->rest, separator == ' ' ? " " : "|");
+    char *cell = r->cells[r->count - 1];
+    if (separator == ' ' && *r->rest && strchr("([", *r->rest)) {
+        memset(cell + strlen(cell), ' ', (size_t)(r->rest - cell) - strlen(cell));
+        r->rest += strcspn(r->rest, " \n");
+        end = (unsigned char)*r->rest;
+        *r->rest = 0;
+        r->rest += end != 0;
+    }
+    return end;
+}
+
 bool bl_csv_read_row(bl_csv_reader *reader, bl_error *error)
 {
     bl_csv_reader *r = reader;
     for (r->count = 0; *r->rest && !r->count;) {
         r->line++;
+        r->is_comment = *r->rest == '#' || *r->rest == '%';
+        r->rest += r->is_comment ? strspn(r->rest, "#% ") : 0;
         const size_t length = strcspn(r->rest, "\n");
-        if (*r->rest == '#' || strncmp(r->rest, "sep=", 4) == 0 ||
-            strspn(r->rest, ",; \t\"") == length) {
+        if (strncmp(r->rest, "sep=", 4) == 0 || strspn(r->rest, ",; \t\"|-+=") == length) {
             r->rest += length + (r->rest[length] != 0);
             continue;
         }
-        if (!r->separator) {
-            const size_t first = strcspn(r->rest, ",;\t");
-            r->separator = (char)(first < length ? r->rest[first] : ',');
-        }
+        char separator = r->separator;
+        if (!separator || r->is_comment)
+            separator = choose_separator(r->rest, length);
+        if (!r->is_comment)
+            r->separator = separator;
+        r->rest += separator == '|' ? strspn(r->rest, " |") : 0;
         int end;
-        do
-            end = read_cell(r, &r->cells[r->count++]);
-        while (end == r->separator && r->count < BL_MOST_CSV_CELLS);
-        if (end < 0 || end == r->separator)
+        do {
+            end = read_cell(r, separator, &r->cells[r->count++]);
+            end = end_of_cell(r, separator, end);
+        } while (end == separator && r->count < BL_MOST_CSV_CELLS);
+        if (r->is_comment && end == separator) {
+            r->rest += strcspn(r->rest, "\n");
+            r->rest += *r->rest != 0;
+        } else if (end < 0 || end == separator) {
             return bl_fail(error, end < 0 ? "a quote is never closed" : "too many columns");
+        }
     }
     return true;
 }

@@ -1,7 +1,9 @@
 #include "input/files.h"
 
 #include "base/file.h"
+#include "base/log.h"
 #include "base/text.h"
+#include "input/array_file.h"
 #include "input/channel_file.h"
 #include "input/npy.h"
 #include "options/arguments.h"
@@ -36,33 +38,59 @@ static void locate(const bl_setting *setting, const char *scenario, char path[PA
              slash ? scenario : "", setting->value);
 }
 
-static bool matrix_from_npy(const char *bytes, size_t size, char text[BL_MATRIX_TEXT],
-                            bl_error *error)
+bool bl_check_not_output(const bl_files *files, const char *path, bl_error *error)
 {
-    bl_npy array;
-    double complex matrix[BL_MAX_STREAMS * BL_MAX_STREAMS];
-    if (!bl_npy_parse(&array, bytes, size, error))
-        return false;
-    if (array.dimensions != 2 || array.shape[2] != array.shape[3] ||
-        array.shape[3] > BL_MAX_STREAMS)
-        return bl_fail(error, "expected a square matrix of up to 8 x 8");
-    for (size_t i = 0; i < array.count; i++)
-        matrix[i] = bl_npy_at(&array, i);
-    bl_format_matrix(matrix, (int)array.shape[3], text);
+    for (size_t i = 0; i < BL_COUNT(files->outputs); i++)
+        if (bl_same_file(path, files->outputs[i]))
+            return bl_fail(error, "%s is an input of this run; write to another file", path);
     return true;
 }
 
+static bool format_matrix(const bl_array *array, char text[BL_MATRIX_TEXT], bl_error *error)
+{
+    double complex matrix[BL_MAX_STREAMS * BL_MAX_STREAMS];
+    if (array->axes != 2 || array->shape[0] != array->shape[1] || array->shape[0] > BL_MAX_STREAMS)
+        return bl_fail(error, "expected a square matrix of up to 8 x 8");
+    for (size_t i = 0; i < array->count; i++)
+        matrix[i] = bl_array_at(array, i);
+    bl_format_matrix(matrix, (int)array->shape[0], text);
+    return true;
+}
+
+/* The matrix as text, for the caller to free. */
+static char *read_matrix(const char *address, bl_error *error)
+{
+    enum { MOST = 1 << 20 };
+    const bl_array_address at = bl_array_address_of(address);
+    char formatted[BL_MATRIX_TEXT], *bytes = NULL, *text = NULL;
+    bl_array array = {0};
+    size_t size;
+    bool has_array = false;
+    if (bl_array_format_of(at.path) != BL_OTHER_FILE)
+        has_array = bl_array_load(&array, address, MOST, error);
+    else if ((bytes = bl_file_read(address, MOST, &size, error)) && bl_npy_has_magic(bytes, size))
+        has_array = bl_npy_parse(&array, bytes, size, error);
+    else if (bytes)
+        text = bl_text_decode(bytes, size, error);
+    if (has_array && format_matrix(&array, formatted, error) && !(text = strdup(formatted)))
+        bl_error_set(error, "out of memory");
+    free(array.storage);
+    free(bytes);
+    return text;
+}
+
 /* Puts the matrix in the place of its file's name. */
-static bool read_precoder(bl_settings *settings, const char *scenario, bl_error *error)
+static bool read_precoder(bl_settings *settings, const bl_files *files, bl_error *error)
 {
     const bl_setting *setting = bl_settings_find(settings, "precoder");
-    char path[PATH_MAX], origin[PATH_MAX], from_npy[BL_MATRIX_TEXT];
+    char path[PATH_MAX], origin[PATH_MAX];
     if (!setting || bl_text_same_word(setting->value, "vandermonde") ||
         bl_text_same_word(setting->value, "optimized") ||
         bl_text_same_word(setting->value, "optimised"))
         return true;
-    locate(setting, scenario, path);
-    if (access(path, F_OK) != 0) {
+    locate(setting, files->scenario, path);
+    const bl_array_address at = bl_array_address_of(path);
+    if (access(at.path, F_OK) != 0) {
         if (strpbrk(setting->value, "[;")) /* it may be the matrix itself */
             return true;
         bl_error_set(error,
@@ -70,26 +98,36 @@ static bool read_precoder(bl_settings *settings, const char *scenario, bl_error 
                      path);
         return bl_setting_blame(setting, error);
     }
-    size_t size;
-    char *bytes = bl_file_read(path, 1 << 20, &size, error), *text = NULL;
-    const bool ok = bytes && (bl_npy_has_magic(bytes, size)
-                                  ? matrix_from_npy(bytes, size, from_npy, error)
-                                  : (text = bl_text_decode(bytes, size, error)) != NULL);
+    char *text = bl_check_not_output(files, at.path, error) ? read_matrix(path, error) : NULL;
     snprintf(origin, sizeof origin, "%s '%s'", setting->origin, setting->value);
-    const bool put = ok ? bl_settings_put(settings, setting->flag, text ? text : from_npy, origin,
-                                          setting->layer, error)
-                        : bl_setting_blame(setting, error);
-    free(bytes);
+    const bool ok =
+        text ? bl_settings_put(settings, setting->flag, text, origin, setting->layer, error)
+             : bl_setting_blame(setting, error);
     free(text);
-    return put;
+    return ok;
+}
+
+static bool load_recording(const bl_setting *setting, const bl_files *files,
+                           bl_channel_reading reading, bl_channel_file *file, bl_error *error)
+{
+    if (files->channels && strcmp(setting->value, BL_GIVEN_CHANNELS) == 0)
+        return bl_channel_file_read(file, files->channels, reading, error);
+    char path[PATH_MAX];
+    bl_array array = {0};
+    locate(setting, files->scenario, path);
+    const bool ok = bl_check_not_output(files, bl_array_address_of(path).path, error) &&
+                    bl_array_load(&array, path, BL_MOST_CHANNEL_VALUES, error) &&
+                    bl_channel_file_read(file, &array, reading, error);
+    free(array.storage);
+    return ok;
 }
 
 /* Adds the digest and the subcarriers, and the antennas unless they are given. */
-static bool read_recording(bl_settings *settings, const char *scenario, bl_channel_file *file,
+static bool read_recording(bl_settings *settings, const bl_files *files, bl_channel_file *file,
                            bl_error *error)
 {
     const bl_setting *setting = bl_settings_find(settings, "channel-file");
-    char path[PATH_MAX], digest[48], antennas[48], subcarriers[24];
+    char digest[48], antennas[48], subcarriers[24];
     if (!setting)
         return !bl_settings_find(settings, "channel-digest") ||
                bl_fail(error, "this run needs its --channel-file");
@@ -98,9 +136,10 @@ static bool read_recording(bl_settings *settings, const char *scenario, bl_chann
     if (!bl_settings_choice(settings, "channel-order", bl_channel_order_names, &order, error) ||
         !bl_settings_switch(settings, "channel-normalize", &normalizes, error))
         return false;
-    locate(setting, scenario, path);
-    if (!bl_channel_file_load(file, path, (bl_channel_reading){order, normalizes}, error))
+    if (!load_recording(setting, files, (bl_channel_reading){order, normalizes}, file, error))
         return bl_setting_blame(setting, error);
+    if (*file->note)
+        bl_log_once("note: %s: %s", setting->value, file->note);
     const size_t values = file->count * file->subcarriers * file->rx_antennas * file->tx_antennas;
     snprintf(digest, sizeof digest, "%zu:%lu", file->count,
              crc32_z(0, (const Bytef *)file->matrices, values * sizeof *file->matrices));
@@ -118,34 +157,37 @@ static bool examine_recording(bl_config *config, const bl_channel_file *file,
                               const bl_settings *given, bl_error *error)
 {
     const bl_channel_model *model = &config->link.channel;
-    const bool order_is_open = config->channel_order == BL_UNSTATED_ORDER;
+    const bool order_is_open = config->channel_order == BL_UNSTATED_ORDER && file->order;
+    const bool last = file->order == BL_FRAMES_LAST;
     if (file->rx_antennas != (size_t)model->rx_antennas ||
         file->tx_antennas != (size_t)model->tx_antennas) {
         bl_error_set(
             error,
             "it holds %zu matrices of %zu x %zu, but --antennas %dx%d needs Nr x Nt = %d x "
-            "%d%s",
+            "%d",
             file->count, file->rx_antennas, file->tx_antennas, model->tx_antennas,
-            model->rx_antennas, model->rx_antennas, model->tx_antennas,
-            order_is_open && file->count == (size_t)model->rx_antennas
-                ? ". For Nr x Nt x frames, give --channel-order frames-last"
-                : "");
+            model->rx_antennas, model->rx_antennas, model->tx_antennas);
+        if (order_is_open &&
+            file->count == (size_t)(last ? model->tx_antennas : model->rx_antennas))
+            bl_text_append(error->text, sizeof error->text, ". For %s, give --channel-order %s",
+                           bl_channel_axes(!last, false),
+                           bl_channel_order_names[last ? BL_FRAMES_FIRST : BL_FRAMES_LAST]);
         return bl_setting_blame(bl_settings_find(given, "channel-file"), error);
     }
-    config->recording.may_be_frames_last =
-        order_is_open && bl_channel_file_may_be_frames_last(file);
+    config->recording.may_be_frames_last = file->may_be_misread && !last;
+    config->recording.may_be_frames_first = file->may_be_misread && last;
     bl_recording_examine(model, file->matrices, &config->recording);
     return true;
 }
 
 bool bl_config_from_files(bl_config *config, float complex **recording, const bl_settings *settings,
-                          const char *scenario, bl_error *error)
+                          const bl_files *files, bl_error *error)
 {
     bl_settings read = {0};
     bl_channel_file file = {0};
     const bool ok = bl_settings_overlay(&read, settings, error) &&
-                    read_precoder(&read, scenario, error) &&
-                    read_recording(&read, scenario, &file, error) &&
+                    read_precoder(&read, files, error) &&
+                    read_recording(&read, files, &file, error) &&
                     bl_config_from_settings(config, &read, error) &&
                     (!file.matrices || examine_recording(config, &file, settings, error));
     *recording = file.matrices;

@@ -1,12 +1,26 @@
 /* The user's precoder and channel files. Only the client opens them. */
 #pragma once
 
+#include "input/array.h"
 #include "options/config.h"
 
-/* Reads the files that the settings name, and then the configuration. Paths from a scenario are
- * relative to it; `scenario` is its path, or NULL. *recording is NULL or for the caller to free. */
+/* The value of --channel-file that stands for an array in memory. */
+#define BL_GIVEN_CHANNELS "<array>"
+
+/* What a command knows of its files. Any of them may be NULL. */
+typedef struct {
+    const char *scenario; /* its path, to which the paths in it are relative */
+    const char *outputs[2];
+    const bl_array *channels;
+} bl_files;
+
+/* Reads the files that the settings name, and then the configuration. *recording is NULL or for the
+ * caller to free. */
 bool bl_config_from_files(bl_config *config, float complex **recording, const bl_settings *settings,
-                          const char *scenario, bl_error *error);
+                          const bl_files *files, bl_error *error);
+
+/* Refuses an input that would be written over. */
+bool bl_check_not_output(const bl_files *files, const char *path, bl_error *error);
 
 /* Whether two paths are one existing file. Either may be NULL. */
 bool bl_same_file(const char *a, const char *b);

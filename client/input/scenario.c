@@ -69,12 +69,23 @@ static bool open_section(parser *p)
     return put(p, bl_flag_find(plan, "name", "", p->error), name);
 }
 
+/* In "mod" = "qpsk" the outer quotes are no pair. */
+static bool has_quoted_key(const char *line)
+{
+    const char *end = line + strcspn(line, "=:");
+    while (end > line && strchr(" \t", end[-1]))
+        end--;
+    return end > line + 1 && (strchr("\"'", end[-1]) || end[-1] & 0x80);
+}
+
 static char *next_line(char *buffer, int size, void *context)
 {
     parser *p = context;
     if (p->failed || !p->rest)
         return NULL;
-    p->line = bl_text_trim(strsep(&p->rest, "\n"));
+    p->line = bl_text_trim_spaces(strsep(&p->rest, "\n"));
+    if (!has_quoted_key(p->line))
+        p->line = bl_text_trim(p->line);
     p->number++;
     if (*p->line == '[')
         p->failed = !open_section(p);
@@ -84,7 +95,7 @@ static char *next_line(char *buffer, int size, void *context)
 
 static bool take_key(parser *p, const char *typed)
 {
-    const bl_flag_table *const curve[] = {&bl_link_flags, &bl_plan_flags, NULL};
+    const bl_flag_table *const curve[] = {&bl_link_flags, &bl_plan_flags, &bl_sweep_flags, NULL};
     const bl_scenario *s = p->scenario;
     char key[80], *value = p->line + strcspn(p->line, "=:");
     if (!*value++) /* inih took the line to continue the one before */
@@ -99,7 +110,7 @@ static bool take_key(parser *p, const char *typed)
                        flag->name);
     const bl_setting *earlier =
         bl_settings_find(s->count ? s->sections[s->count - 1] : &s->shared, flag->name);
-    if (earlier)
+    if (earlier && !flag->repeats)
         return bl_fail(p->error, "%s is set twice; see %s", flag->name, earlier->origin);
     return put(p, flag, bl_text_trim(value));
 }

@@ -1,9 +1,8 @@
 /* Scenario files: keys before any section are shared, and each [section] is a named curve. */
 #pragma once
 
+#include "input/sweep.h"
 #include "options/arguments.h"
-
-enum { BL_MAX_CURVES = 64 };
 
 /* Starts as {0}. */
 typedef struct {

@@ -1,7 +1,5 @@
 #include "input/study.h"
 
-#include "input/files.h"
-
 #include <stdlib.h>
 #include <string.h>
 
@@ -13,28 +11,83 @@ static bl_result *find_curve(const bl_curves *curves, int count, const char *nam
     return NULL;
 }
 
-bool bl_study_plan(bl_study *study, const bl_scenario *scenario, const char *scenario_path,
+/* Curves of one recording share its matrices. */
+static void keep_recording(bl_study *study, int index, float complex *matrices)
+{
+    const bl_channel_model *ours = &study->curves.items[index].config.link.channel;
+    const size_t size = ours->recorded_count * bl_recorded_entries(ours) * sizeof *matrices;
+    study->recordings[index] = matrices;
+    for (int i = 0; matrices && i < index; i++) {
+        const bl_channel_model *other = &study->curves.items[i].config.link.channel;
+        if (other->recorded_count * bl_recorded_entries(other) * sizeof *matrices == size &&
+            memcmp(study->recordings[i], matrices, size) == 0) {
+            study->recordings[index] = study->recordings[i];
+            free(matrices);
+            return;
+        }
+    }
+}
+
+/* Two combinations of a sweep are one curve where a value is pointless, as a rate is with no code.
+ * The sweep's curves start at `first`. */
+static bool add_curve(bl_study *study, int first, const bl_sweep *sweep,
+                      const bl_settings *settings, const bl_files *files, bl_error *error)
+{
+    const int index = study->curves.count;
+    float complex *matrices = NULL;
+    bl_config config;
+    bool ok = bl_config_from_files(&config, &matrices, settings, files, error) &&
+              bl_sweep_name(sweep, settings, &config, error);
+    const bl_result *twin = ok ? find_curve(&study->curves, index, config.name) : NULL;
+    const bl_setting *name = bl_settings_find(settings, "name");
+    if (twin && twin < study->curves.items + first)
+        ok = bl_fail(error, "%s: two curves are named '%s'", name ? name->origin : "--sweep",
+                     config.name);
+    if (ok && !twin && index == BL_MAX_CURVES)
+        ok = bl_fail(error, "a run has at most %d curves", BL_MAX_CURVES);
+    bl_result *result = ok && !twin ? bl_curves_add(&study->curves, error) : NULL;
+    if (!result || !bl_result_init(result, &config, error)) {
+        free(matrices);
+        return ok && twin;
+    }
+    keep_recording(study, index, matrices);
+    study->receiver_is_chosen |= bl_settings_find(settings, "receiver") != NULL;
+    return true;
+}
+
+enum { LAYERS = 3 };
+
+static bool add_section(bl_study *study, const bl_settings *const layers[LAYERS],
+                        const bl_files *files, bl_error *error)
+{
+    const int first = study->curves.count;
+    bl_sweep sweep = {0};
+    bool ok = true;
+    for (int i = 0; ok && i < LAYERS; i++)
+        ok = bl_sweep_add_layer(&sweep, layers[i], error);
+    for (int combination = 0; ok && combination < bl_sweep_size(&sweep); combination++) {
+        bl_settings settings = {0};
+        for (int i = 0; ok && i < LAYERS; i++)
+            ok = bl_settings_overlay(&settings, layers[i], error);
+        ok = ok && bl_sweep_apply(&sweep, combination, &settings, error) &&
+             add_curve(study, first, &sweep, &settings, files, error);
+        bl_settings_free(&settings);
+    }
+    bl_sweep_free(&sweep);
+    return ok;
+}
+
+bool bl_study_plan(bl_study *study, const bl_scenario *scenario, const bl_files *files,
                    const bl_settings *flags, bl_error *error)
 {
+    static const bl_settings none;
     bool ok = true;
     for (int i = 0; ok && i < BL_MAX(scenario->count, 1); i++) {
-        bl_settings settings = {0};
-        bl_config config;
-        bl_result *result;
-        ok =
-            bl_settings_overlay(&settings, &scenario->shared, error) &&
-            (!scenario->count || bl_settings_overlay(&settings, scenario->sections[i], error)) &&
-            bl_settings_overlay(&settings, flags, error) &&
-            bl_config_from_files(&config, &study->recordings[i], &settings, scenario_path, error) &&
-            (!find_curve(&study->curves, i, config.name) ||
-             bl_fail(error, "%s: two curves are named '%s'",
-                     bl_settings_find(&settings, "name")->origin, config.name)) &&
-            (result = bl_curves_add(&study->curves, error)) &&
-            bl_result_init(result, &config, error);
-        study->receiver_is_chosen |= bl_settings_find(&settings, "receiver") != NULL;
+        const bl_settings *layers[] = {&scenario->shared,
+                                       scenario->count ? scenario->sections[i] : &none, flags};
+        ok = add_section(study, layers, files, error);
         if (!ok && scenario->count > 1)
             bl_error_prefix(error, "[%.60s]", bl_settings_text(scenario->sections[i], "name"));
-        bl_settings_free(&settings);
     }
     study->measured = study->curves.count;
     return ok;
@@ -43,7 +96,7 @@ bool bl_study_plan(bl_study *study, const bl_scenario *scenario, const char *sce
 static int kind_of(const char *name)
 {
     static const char *const kinds[][5] = {
-        {"snr", "ebn0"},
+        {"snr", "ebn0", "target-ber", "target-fer"},
         {"frames", "min-frame-errors", "precision", "max-frames", "max-seconds"},
         {"name"},
         {"shard"},
@@ -60,14 +113,20 @@ static int kind_of(const char *name)
 bool bl_study_inherit(bl_settings *flags, const bl_curves *earlier, bl_error *error)
 {
     const bl_flag_table *const tables[] = {&bl_link_flags, &bl_plan_flags, NULL};
+    if (!earlier->count || bl_settings_find(flags, "sweep"))
+        return true;
     if (earlier->count != 1)
-        return !earlier->count ||
-               bl_fail(error, "it has %d curves; give their scenario too", earlier->count);
+        return bl_fail(error, "it has %d curves; give their scenario or --sweep too",
+                       earlier->count);
     bl_error ignored;
     unsigned given = 0;
     for (int i = 0; i < flags->count; i++)
         if (bl_flag_find(tables, flags->items[i].flag->name, "", &ignored))
             given |= 1u << kind_of(flags->items[i].flag->name);
+    const bool has_target =
+        bl_settings_find(flags, "target-ber") || bl_settings_find(flags, "target-fer");
+    if (has_target && !bl_plan_has_target(&earlier->items[0].config.plan))
+        given |= 1u << kind_of("frames"); /* a point's rule would not suit a whole search */
     bl_settings stored = {0};
     json_t *config = bl_config_to_json(&earlier->items[0].config);
     bool ok = bl_config_json_to_settings(config, &stored, error);
@@ -100,6 +159,11 @@ bool bl_study_resume(bl_study *study, const bl_curves *earlier, bl_error *error)
 void bl_study_free(bl_study *study)
 {
     bl_curves_free(&study->curves);
-    for (int i = 0; i < BL_MAX_CURVES; i++)
-        free(study->recordings[i]);
+    for (int i = BL_MAX_CURVES; i--;) {
+        int first = 0;
+        while (study->recordings[first] != study->recordings[i])
+            first++;
+        if (first == i)
+            free(study->recordings[i]);
+    }
 }

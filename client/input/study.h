@@ -1,6 +1,7 @@
 /* The curves that one command measures, from its scenario, its flags and the file it resumes. */
 #pragma once
 
+#include "input/files.h"
 #include "input/scenario.h"
 #include "run/format.h"
 
@@ -8,12 +9,12 @@
 typedef struct {
     bl_curves curves;
     int measured; /* how many of them; the others were in the resumed file, and are only kept */
-    bool receiver_is_chosen; /* --receiver was given, for some curve */
-    float complex *recordings[BL_MAX_CURVES];
+    bool receiver_is_chosen;                  /* --receiver was given, for some curve */
+    float complex *recordings[BL_MAX_CURVES]; /* several may be the same */
 } bl_study;
 
-/* The scenario may be empty, and its path NULL. Free the study either way. */
-bool bl_study_plan(bl_study *study, const bl_scenario *scenario, const char *scenario_path,
+/* The scenario may be empty. Free the study either way. */
+bool bl_study_plan(bl_study *study, const bl_scenario *scenario, const bl_files *files,
                    const bl_settings *flags, bl_error *error);
 
 /* Adds to flags what they leave open and the one earlier curve settles: the link if they describe

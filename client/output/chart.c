@@ -1,6 +1,8 @@
 #include "output/chart.h"
 
+#include "base/log.h"
 #include "base/text.h"
+#include "output/warnings.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -59,7 +61,7 @@ static void read_series(bl_chart *chart, bl_series *series)
         const bool is_rate = chart->spec.quantity <= BL_PLOT_FER;
         const bool is_linear_zero = chart->spec.quantity == BL_PLOT_THROUGHPUT && mark.y == 0;
         if (!(is_drawable(mark.y) || is_linear_zero) || (is_rate && mark.y > 1) ||
-            !(fabs(mark.x) < 1e9)) {
+            !(fabs(mark.x) < 1e13)) {
             leave_out(series, mark);
             continue;
         }
@@ -91,10 +93,15 @@ static void choose_axes(bl_chart *chart)
                          m->kind == BL_UPPER_BOUND ? m->y / 2 : fmax(fmin(m->low, m->y), m->y / 3));
             most = fmax(most, m->kind == BL_LOWER_BOUND ? fmin(2 * m->y, 1) : fmax(m->high, m->y));
         }
-    const double margin = right - left < 1e-9 ? 1 : 0;
+    const double margin = right - left <= 1e-9 * fabs(right) + 1e-15 ? 1 : 0;
     chart->x_step = round_step(right - left + 2 * margin);
     chart->left = floor((left - margin) / chart->x_step + 1e-9) * chart->x_step;
     chart->right = ceil((right + margin) / chart->x_step - 1e-9) * chart->x_step;
+    if (chart->spec.x_names) {
+        chart->x_step = 1;
+        chart->left = -0.49;
+        chart->right = (double)json_array_size(chart->spec.x_names) - 0.51;
+    }
     if (chart->spec.quantity == BL_PLOT_THROUGHPUT) {
         chart->y_step = round_step(most > 0 ? most : 1);
         chart->top = (int)(most / chart->y_step) + 1;
@@ -147,6 +154,22 @@ bool bl_chart_init(bl_chart *chart, const json_t *set, bl_chart_spec spec, bl_er
 void bl_chart_free(bl_chart *chart)
 {
     bl_arena_release(&chart->arena);
+}
+
+void bl_chart_log_doubts(const bl_chart *chart)
+{
+    for (const bl_series *s = chart->series; s < chart->series + chart->count; s++) {
+        bl_warn_about_curve(s->curve);
+        if (*s->left_out)
+            bl_log("%s: left out the points that this plot cannot show, at %s %s",
+                   bl_string(s->curve, "label"), chart->spec.x_key, s->left_out);
+    }
+}
+
+const char *bl_chart_tick(const bl_chart *chart, long tick, char digits[32])
+{
+    snprintf(digits, 32, "%.7g", (double)tick * chart->x_step);
+    return chart->spec.x_names ? bl_string_at(chart->spec.x_names, (size_t)tick) : digits;
 }
 
 double bl_chart_across(const bl_chart *chart, double x)

@@ -11,6 +11,7 @@ typedef struct {
     const char *x_key, *x_title; /* NULL for the SNR */
     const char *title;           /* may be NULL */
     bool hides_warnings;
+    json_t *x_names; /* of x = 0, 1, 2 and so on, where the axis has no numbers; or NULL */
 } bl_chart_spec;
 
 typedef struct {
@@ -40,6 +41,12 @@ typedef struct {
 /* The curve set must outlive the chart. Fails if there is nothing to draw. Free it either way. */
 bool bl_chart_init(bl_chart *chart, const json_t *set, bl_chart_spec spec, bl_error *error);
 void bl_chart_free(bl_chart *chart);
+
+/* Logs the curves' warnings, and the points that are left out. */
+void bl_chart_log_doubts(const bl_chart *chart);
+
+/* The text under a tick of the x axis. */
+const char *bl_chart_tick(const bl_chart *chart, long tick, char digits[32]);
 
 /* From 0 at the left to 1 at the right, and from 0 at the top to 1 at the bottom. */
 double bl_chart_across(const bl_chart *chart, double x);

@@ -42,6 +42,16 @@ const bl_csv_column bl_csv_columns[] = {
     {"throughput_high", BL_IN_POINT},
     {"throughput_mbit_per_s", BL_IN_POINT},
     {"mean_iterations", BL_IN_POINT},
+    {"sweep", BL_IN_CURVE, BL_CSV_PAIRS},
+    {"target_rate", BL_IN_TARGET, BL_CSV_NUMBER, "rate"},
+    {"target_metric", BL_IN_TARGET, BL_CSV_TEXT, "metric"},
+    {"target_state", BL_IN_TARGET, BL_CSV_TEXT, "state"},
+    {"target_snr_db", BL_IN_TARGET, BL_CSV_NUMBER, "snr_db"},
+    {"target_snr_low", BL_IN_TARGET, BL_CSV_NUMBER, "snr_low"},
+    {"target_snr_high", BL_IN_TARGET, BL_CSV_NUMBER, "snr_high"},
+    {"gap_db", BL_IN_TARGET},
+    {"gap_low", BL_IN_TARGET},
+    {"gap_high", BL_IN_TARGET},
     {NULL},
 };
 
@@ -51,11 +61,16 @@ bool bl_csv_looks_like_formula(const char *text)
     return *text && strchr("=+-@", *text);
 }
 
+static void write_quoted(FILE *out, const char *text)
+{
+    for (; text && *text; text++)
+        fprintf(out, "%s%c", *text == '"' ? "\"" : "", *text);
+}
+
 static void write_escaped(FILE *out, const char *text, bool is_first)
 {
     fputs(!is_first ? BL_CSV_LIST_SEPARATOR : bl_csv_looks_like_formula(text) ? "'" : "", out);
-    for (; *text; text++)
-        fprintf(out, "%s%c", *text == '"' ? "\"" : "", *text);
+    write_quoted(out, text);
 }
 
 static void write_cell(FILE *out, const json_t *value)
@@ -71,6 +86,15 @@ static void write_cell(FILE *out, const json_t *value)
         for (size_t i = 0; i < json_array_size(value); i++)
             write_escaped(out, bl_string_at(value, i), i == 0);
         fputc('"', out);
+    } else if (json_object_size(value)) {
+        const char *key, *joint = "\"";
+        const json_t *member;
+        json_object_foreach ((json_t *)value, key, member) {
+            fprintf(out, "%s%s=", joint, key);
+            write_quoted(out, json_string_value(member));
+            joint = BL_CSV_LIST_SEPARATOR;
+        }
+        fputc('"', out);
     } else if (json_is_integer(value)) {
         fprintf(out, "%" JSON_INTEGER_FORMAT, json_integer_value(value));
     } else if (json_is_real(value)) {
@@ -84,11 +108,15 @@ static void write_cell(FILE *out, const json_t *value)
 
 static void write_row(FILE *out, const json_t *curve, const json_t *point)
 {
-    const json_t *places[BL_PLACES] = {curve, json_object_get(curve, "config"), point,
+    const json_t *places[BL_PLACES] = {curve,
+                                       json_object_get(curve, "config"),
+                                       point,
                                        json_object_get(point, "importance"),
-                                       json_object_get(curve, "slope")};
+                                       json_object_get(curve, "slope"),
+                                       json_object_get(curve, "target")};
     for (const bl_csv_column *column = bl_csv_columns; column->heading; column++) {
-        if (!bl_is_lower_bound(point) || !strstr(column->heading, "_high"))
+        if (!bl_is_lower_bound(point) || column->place != BL_IN_POINT ||
+            !strstr(column->heading, "_high"))
             write_cell(out, json_object_get(places[column->place], bl_csv_key(column)));
         fputc(column[1].heading ? ',' : '\n', out);
     }

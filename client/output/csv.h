@@ -10,13 +10,14 @@ typedef enum {
     BL_IN_POINT,
     BL_IN_IMPORTANCE,
     BL_IN_SLOPE,
+    BL_IN_TARGET,
     BL_PLACES
 } bl_csv_place;
 
 typedef struct {
     const char *heading;
     bl_csv_place place;
-    enum { BL_CSV_NUMBER, BL_CSV_TEXT, BL_CSV_SWITCH, BL_CSV_LIST } kind;
+    enum { BL_CSV_NUMBER, BL_CSV_TEXT, BL_CSV_SWITCH, BL_CSV_LIST, BL_CSV_PAIRS } kind;
     const char *key; /* if not the heading */
 } bl_csv_column;
 

@@ -13,12 +13,50 @@ json_t *bl_labelled_curve(const bl_result *result)
     return curve;
 }
 
+/* Two curves share no frames unless they share an SNR, and then the interval errs on the wide side.
+ */
+static void add_gap(json_t *target, const json_t *first)
+{
+    const double ours = bl_number(target, "snr_db"), theirs = bl_number(first, "snr_db");
+    const double gap = ours - theirs;
+    const double down = hypot(ours - bl_number(target, "snr_low"),
+                              bl_number(first, "snr_high") - theirs),
+                 up = hypot(bl_number(target, "snr_high") - ours,
+                            theirs - bl_number(first, "snr_low"));
+    if (!isnan(gap))
+        json_object_update_new(target, json_pack("{sf sf sf}", "gap_db", gap, "gap_low", gap - down,
+                                                 "gap_high", gap + up));
+}
+
 json_t *bl_curve_set_from_curves(const bl_curves *curves)
 {
     json_t *set = json_array();
     for (int i = 0; i < curves->count; i++)
         json_array_append_new(set, bl_labelled_curve(&curves->items[i]));
+    bl_curve_set_add_gaps(set);
     return set;
+}
+
+void bl_curve_set_add_gaps(json_t *set)
+{
+    for (size_t i = 1; i < json_array_size(set); i++)
+        add_gap(json_object_get(json_array_get(set, i), "target"),
+                json_object_get(json_array_get(set, 0), "target"));
+}
+
+json_t *bl_curve_set_to_result_file(const json_t *set)
+{
+    json_t *list = json_array();
+    for (size_t i = 0; i < json_array_size(set); i++) {
+        json_t *curve = json_copy(json_array_get(set, i));
+        json_object_del(curve, "label");
+        if (json_array_size(set) == 1) {
+            json_decref(list);
+            return curve;
+        }
+        json_array_append_new(list, curve);
+    }
+    return json_pack("{si ss so}", "format", BL_FORMAT, "version", BL_VERSION, "curves", list);
 }
 
 double bl_number(const json_t *object, const char *key)

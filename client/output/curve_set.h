@@ -9,6 +9,13 @@
 json_t *bl_labelled_curve(const bl_result *result);
 json_t *bl_curve_set_from_curves(const bl_curves *curves);
 
+/* Gives each curve that has found its target the gap in dB to the first. The function above does.
+ */
+void bl_curve_set_add_gaps(json_t *set);
+
+/* One result without its label, or several under "curves". */
+json_t *bl_curve_set_to_result_file(const json_t *set);
+
 /* NaN if the member is missing or null. */
 double bl_number(const json_t *object, const char *key);
 

@@ -2,10 +2,12 @@
 
 #include "base/file.h"
 #include "input/files.h"
+#include "mat/converter.h"
 #include "options/arguments.h"
 #include "output/csv.h"
 #include "output/svg.h"
 #include "output/terminal.h"
+#include "output/view.h"
 #include "output/warnings.h"
 
 #include <string.h>
@@ -14,7 +16,8 @@
 
 static const bl_flag flags[] = {
     {"format", "NAME", "table (the default), csv or json, on standard output"},
-    {"output", "FILE", "the result file, as JSON; a name that ends in .csv gets CSV"},
+    {"output", "FILE",
+     "the result file, as JSON; or as CSV, or for MATLAB, if it ends in .csv or .mat"},
     {"plot", "FILE.svg", "save a plot of the BER"},
 };
 const bl_flag_table bl_presentation_flags = BL_FLAG_TABLE("Output", flags);
@@ -58,8 +61,8 @@ bool bl_presentation_from_settings(bl_presentation *presentation, const bl_setti
                                    bl_error *error)
 {
     bl_presentation *p = presentation;
-    p->output = bl_settings_text(settings, "output");
-    p->plot = bl_settings_text(settings, "plot");
+    *p = (bl_presentation){.output = bl_settings_text(settings, "output"),
+                           .plot = bl_settings_text(settings, "plot")};
     if (p->output && p->plot &&
         (strcmp(p->output, p->plot) == 0 || bl_same_file(p->output, p->plot)))
         return bl_fail(error, "--output and --plot name the same file, %s", p->plot);
@@ -69,17 +72,25 @@ bool bl_presentation_from_settings(bl_presentation *presentation, const bl_setti
            check_writable(bl_settings_find(settings, "plot"), error);
 }
 
-bool bl_curves_save(const bl_curves *curves, const char *path, bl_error *error)
+bool bl_curve_set_save(json_t *set, const char *path, bl_error *error)
 {
     bl_output output;
+    if (bl_has_extension(path, "mat"))
+        return bl_mat_save(set, path, error);
     if (!bl_has_extension(path, "csv"))
-        return bl_json_save(bl_curves_to_json(curves), path, error);
+        return bl_json_save(bl_curve_set_to_result_file(set), path, error);
     if (!bl_output_open(&output, path, 0666, error))
         return false;
-    json_t *set = bl_curve_set_from_curves(curves);
     bl_curve_set_write_csv(set, output.stream);
-    json_decref(set);
     return bl_output_commit(&output, error);
+}
+
+bool bl_curves_save(const bl_curves *curves, const char *path, bl_error *error)
+{
+    json_t *set = bl_curve_set_from_curves(curves);
+    const bool ok = bl_curve_set_save(set, path, error);
+    json_decref(set);
+    return ok;
 }
 
 void bl_print_json(json_t *value)
@@ -107,32 +118,42 @@ void bl_print_record(json_t *record, bl_format format, FILE *out)
     json_decref(record);
 }
 
-static void draw_on_terminal(const json_t *set)
+static void draw_on_terminal(const bl_view *view)
 {
     bl_chart chart;
     bl_error ignored;
-    if (bl_chart_init(&chart, set, (bl_chart_spec){0}, &ignored) &&
+    if (bl_chart_init(&chart, view->set, view->spec, &ignored) &&
         (chart.count > 1 || chart.series[0].count > 1))
         bl_terminal_write(&chart, stdout);
     bl_chart_free(&chart);
+}
+
+static void print(const bl_presentation *p, const json_t *set, const bl_view *view)
+{
+    if (p->is_silent || (p->output && strcmp(p->output, "-") == 0) ||
+        (p->plot && strcmp(p->plot, "-") == 0))
+        return;
+    if (p->format == BL_JSON)
+        bl_print_json(bl_curve_set_to_result_file(set));
+    else
+        (p->format == BL_CSV ? bl_curve_set_write_csv : bl_curve_set_write_table)(set, stdout);
+    if (p->format == BL_TABLE && isatty(STDOUT_FILENO))
+        draw_on_terminal(view);
+    fflush(stdout);
 }
 
 bool bl_present(const bl_presentation *presentation, const bl_curves *curves, bl_error *error)
 {
     const bl_presentation *p = presentation;
     json_t *set = bl_curve_set_from_curves(curves);
+    const bool finds_fer = curves->count && curves->items[0].config.plan.target_fer > 0;
+    bl_view view;
     /* Files first: a reader that has closed the pipe ends this process. */
-    bool ok = !p->plot || bl_svg_save(set, (bl_chart_spec){0}, p->plot, error);
-    ok &= !p->output || bl_curves_save(curves, p->output, error);
-    const bool taken =
-        (p->output && strcmp(p->output, "-") == 0) || (p->plot && strcmp(p->plot, "-") == 0);
-    if (!taken && p->format == BL_JSON)
-        bl_print_json(bl_curves_to_json(curves));
-    else if (!taken)
-        (p->format == BL_CSV ? bl_curve_set_write_csv : bl_curve_set_write_table)(set, stdout);
-    if (!taken && p->format == BL_TABLE && isatty(STDOUT_FILENO))
-        draw_on_terminal(set);
-    fflush(stdout);
+    bool ok = bl_view_init(&view, set, NULL, finds_fer ? "fer" : "ber", error) &&
+              (!p->plot || bl_svg_save(view.set, view.spec, p->plot, error));
+    ok &= !p->output || bl_curve_set_save(set, p->output, error);
+    print(p, set, &view);
+    bl_view_free(&view);
     for (size_t i = 0; i < json_array_size(set); i++)
         bl_warn_about_curve(json_array_get(set, i));
     json_decref(set);

@@ -8,6 +8,7 @@ typedef enum { BL_TABLE, BL_CSV, BL_JSON } bl_format;
 typedef struct {
     bl_format format;
     const char *output, *plot; /* may be NULL */
+    bool is_silent;            /* nothing goes to standard output */
 } bl_presentation;
 
 /* --format, --output and --plot */
@@ -27,7 +28,8 @@ bool bl_presentation_from_settings(bl_presentation *presentation, const bl_setti
 /* Does as much as it can, and returns false if some of it failed. */
 bool bl_present(const bl_presentation *presentation, const bl_curves *curves, bl_error *error);
 
-/* As a result file, or as CSV if the name ends in .csv. */
+/* As a result file, or as CSV or for MATLAB if the name ends in .csv or .mat. */
+bool bl_curve_set_save(json_t *set, const char *path, bl_error *error);
 bool bl_curves_save(const bl_curves *curves, const char *path, bl_error *error);
 
 /* Prints it on standard output, and takes it over. */

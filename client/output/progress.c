@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "base/text.h"
 #include "run/summary.h"
+#include "run/target.h"
 
 #include <math.h>
 #include <sys/ioctl.h>
@@ -17,8 +18,22 @@ static void append_duration(char *text, size_t size, double seconds)
                                 : "h");
 }
 
+static void describe_search(const bl_result *result, char *text, size_t size)
+{
+    const bl_target target = bl_result_target(result);
+    const bl_point *point = bl_result_point(result, result->step.snr_db);
+    snprintf(text, size, "searching at %g dB: %llu frames", result->step.snr_db,
+             point ? (unsigned long long)point->tally.frames : 0);
+    if (!isnan(target.snr_db))
+        bl_text_append(text, size, ", target between %.2f and %.2f dB", target.low, target.high);
+}
+
 void bl_describe_progress(const bl_result *result, char *text, size_t size)
 {
+    if (bl_plan_has_target(&result->config.plan)) {
+        describe_search(result, text, size);
+        return;
+    }
     const bl_progress progress = bl_result_progress(result);
     snprintf(text, size, "done");
     if (progress.current == result->count)

@@ -56,19 +56,25 @@ static size_t fitting(const char *text, double width)
     return length;
 }
 
+static void write_escaped(FILE *out, const char *text, size_t length)
+{
+    for (size_t i = 0; i < length; i++) {
+        const char *entity = text[i] == '<'                 ? "&lt;"
+                             : text[i] == '>'               ? "&gt;"
+                             : text[i] == '&'               ? "&amp;"
+                             : (unsigned char)text[i] < ' ' ? "?"
+                                                            : NULL;
+        fprintf(out, "%.*s", entity ? 5 : 1, entity ? entity : &text[i]);
+    }
+}
+
 /* Writes folded text with its first baseline at y, and returns the y of the next line. */
 static int write_text(FILE *out, int x, int y, int size, const char *text)
 {
     for (size_t length; (length = fitting(text, (WIDTH - 10.0 - x) / size));
          text += length, y += LINE) {
         fprintf(out, "<text x='%d' y='%d' font-size='%d'>", x, y, size);
-        for (size_t i = 0; i < length; i++) {
-            const char *entity = text[i] == '<'   ? "&lt;"
-                                 : text[i] == '>' ? "&gt;"
-                                 : text[i] == '&' ? "&amp;"
-                                                  : NULL;
-            fprintf(out, "%.*s", entity ? 5 : 1, entity ? entity : &text[i]);
-        }
+        write_escaped(out, text, length);
         fputs("</text>\n", out);
     }
     return y;
@@ -79,10 +85,14 @@ static void write_x_axis(const canvas *c)
     const bl_chart *chart = c->chart;
     for (long i = lround(chart->left / chart->x_step); i <= lround(chart->right / chart->x_step);
          i++) {
-        const double value = (double)i * chart->x_step, x = x_of(c, value);
+        char digits[32];
+        const char *text = bl_chart_tick(chart, i, digits);
+        const double x = x_of(c, (double)i * chart->x_step);
         fprintf(c->out, "<path d='M%.1f %dv%d' stroke='#ccc'/>\n", x, c->top, INNER_HEIGHT);
-        fprintf(c->out, "<text x='%.1f' y='%d' text-anchor='middle'>%s%.7g</text>\n", x,
-                c->top + INNER_HEIGHT + 19, i < 0 ? "\u2212" : "", fabs(value));
+        fprintf(c->out, "<text x='%.1f' y='%d' text-anchor='middle'>%s", x,
+                c->top + INNER_HEIGHT + 19, i < 0 ? "\u2212" : "");
+        write_escaped(c->out, text + (i < 0), strlen(text + (i < 0)));
+        fputs("</text>\n", c->out);
     }
     fprintf(c->out, "<text x='%d' y='%d' text-anchor='middle' font-size='15'>%s</text>\n",
             LEFT + INNER_WIDTH / 2, c->top + INNER_HEIGHT + 42, chart->spec.x_title);
@@ -246,7 +256,7 @@ void bl_svg_write(const bl_chart *chart, FILE *out)
 
 bool bl_svg_check_name(const char *path, bl_error *error)
 {
-    static const char *const others[] = {"png", "pdf", "eps", "jpg", "json", "csv"};
+    static const char *const others[] = {"png", "pdf", "eps", "jpg", "json", "csv", "mat"};
     for (size_t i = 0; path && i < BL_COUNT(others); i++)
         if (bl_has_extension(path, others[i]))
             return bl_fail(

@@ -48,8 +48,9 @@ static void write_x_axis(const bl_chart *chart, FILE *out)
          i++) {
         const double x = (double)i * chart->x_step;
         const int place = MARGIN + 1 + (int)lround(bl_chart_across(chart, x) * (COLUMNS - 1));
+        char digits[32];
         if (place > column)
-            column += fprintf(out, "%*s%g", place - column, "", x);
+            column += fprintf(out, "%*s%s", place - column, "", bl_chart_tick(chart, i, digits));
     }
     fprintf(out, "\n%*s%s\n", MARGIN + COLUMNS / 2 - 3, "", chart->spec.x_title);
 }

@@ -5,26 +5,10 @@
 #include "output/curve_set.h"
 #include "run/warnings.h"
 
-BL_PRINTF(1) static void log_once(const char *format, ...)
-{
-    static json_t *given;
-    va_list arguments;
-    va_start(arguments, format);
-    json_t *line = json_vsprintf(format, arguments);
-    va_end(arguments);
-    if (!given)
-        given = json_object();
-    if (line && !json_object_get(given, json_string_value(line))) {
-        json_object_set_new(given, json_string_value(line), json_true());
-        bl_log("%s", json_string_value(line));
-    }
-    json_decref(line);
-}
-
 static void log_warnings(const char *label, const json_t *warnings)
 {
     for (size_t i = 0; i < json_array_size(warnings); i++)
-        log_once("warning: %s: %s", label, bl_string_at(warnings, i));
+        bl_log_once("warning: %s: %s", label, bl_string_at(warnings, i));
 }
 
 void bl_warn_about(const bl_config *config)
@@ -37,15 +21,17 @@ void bl_warn_about(const bl_config *config)
     json_decref(warnings);
     bl_weight weight;
     if (bl_link_weight(&config->link, BL_QUICK_BUDGET, &weight) && weight.least == 0)
-        log_once("warning: %s: the strongest subchannel misses some symbol errors altogether, so "
-                 "this precoder does not give full diversity",
-                 label);
+        bl_log_once(
+            "warning: %s: the strongest subchannel misses some symbol errors altogether, so "
+            "this precoder does not give full diversity",
+            label);
     if (search.method == BL_SPHERE && search.size > BL_MOST_LEAVES)
-        log_once("warning: %s: the exact search covers up to %.2g candidates a vector, and will be "
-                 "very slow at low SNR; --max-seconds bounds each point, and %s",
-                 label, search.size,
-                 config->link.receiver == BL_ML ? "--receiver mmse searches less"
-                                                : "--detector zf is fast but not exact");
+        bl_log_once(
+            "warning: %s: the exact search covers up to %.2g candidates a vector, and will be "
+            "very slow at low SNR; --max-seconds bounds each point, and %s",
+            label, search.size,
+            config->link.receiver == BL_ML ? "--receiver mmse searches less"
+                                           : "--detector zf is fast but not exact");
 }
 
 void bl_warn_about_curve(const json_t *curve)
@@ -57,7 +43,7 @@ void bl_mention_receivers(const bl_link *link)
 {
     if (!bl_link_has_perfect_csi(link) && !bl_link_detects_jointly(link) &&
         link->grouping.streams > 1)
-        log_once("note: with imperfect channel knowledge the streams interfere. The default "
-                 "receiver, mmse, equalises them; --receiver ml detects them jointly, which is "
-                 "slower and can be several dB better");
+        bl_log_once("note: with imperfect channel knowledge the streams interfere. The default "
+                    "receiver, mmse, equalises them; --receiver ml detects them jointly, which is "
+                    "slower and can be several dB better");
 }

@@ -43,6 +43,7 @@ static bool take_report(bl_following *f, bl_message *message, bl_error *error)
         const bl_result older = *f->result;
         if (!latest.config.recording.is_known) /* the daemon is of an older release */
             latest.config.recording = older.config.recording;
+        latest.config.swept = older.config.swept;
         *f->result = latest;
         latest = older;
         f->state = message->envelope->report->state;

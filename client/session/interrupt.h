@@ -3,8 +3,10 @@
 
 #include <stdatomic.h>
 
-/* Blocking calls then fail with EINTR. */
+/* Blocking calls then fail with EINTR. It does nothing in a thread that has a flag of its own. */
 void bl_catch_interrupts(void);
 
-/* Also serves as a stage's cancel flag. */
-extern atomic_bool bl_interrupted;
+/* The calling thread's flag, which also serves as a stage's cancel flag. The signals set it, unless
+ * the thread has pointed this at a flag of its own, as each run from Python does. */
+extern _Thread_local atomic_bool *bl_interrupt_flag;
+#define bl_interrupted (*bl_interrupt_flag)

@@ -5,6 +5,7 @@
 #include "output/progress.h"
 #include "output/warnings.h"
 #include "run/embedded.h"
+#include "run/target.h"
 #include "session/follow.h"
 #include "session/interrupt.h"
 
@@ -31,20 +32,29 @@ void bl_backend_close(bl_backend *backend)
 }
 
 typedef struct {
+    bl_backend *backend;
     bl_study *study;
     int index;
+    bl_result *running; /* that curve, or one step of its search for a target */
     const char *checkpoint;
-    double saved_at, seconds;
+    double noted_at, saved_at, seconds;
     bool cannot_save;
     bl_meter meter;
 } watcher;
 
 static void note_progress(watcher *w)
 {
-    bl_meter_show(&w->meter, &w->study->curves.items[w->index], w->index, w->study->measured);
+    bl_error error;
+    bl_result *curve = &w->study->curves.items[w->index];
+    w->noted_at = bl_now();
+    if (w->running != curve)
+        bl_target_take_step(curve, w->running, &error);
+    if (w->backend->observe)
+        w->backend->observe(w->study, w->index, w->backend->context);
+    else
+        bl_meter_show(&w->meter, curve, w->index, w->study->measured);
     if (!w->checkpoint || bl_now() - w->saved_at < 1)
         return;
-    bl_error error;
     const bool failed = !bl_curves_save(&w->study->curves, w->checkpoint, &error);
     if (failed && !w->cannot_save) {
         bl_meter_clear(&w->meter);
@@ -58,16 +68,17 @@ static bool observe_embedded(const bl_result *so_far, void *context)
 {
     watcher *w = context;
     bl_error ignored;
-    if (bl_result_copy(&w->study->curves.items[w->index], so_far, &ignored))
+    if (bl_result_copy(w->running, so_far, &ignored))
         note_progress(w);
     return !bl_interrupted;
 }
 
-static int measure_embedded(const bl_backend *backend, watcher *w, bl_error *error)
+static int measure_embedded(watcher *w, bl_error *error)
 {
+    const bl_backend *backend = w->backend;
     const bl_embedded options = {backend->kernels, backend->threads, w->study->recordings[w->index],
                                  observe_embedded, w};
-    bl_result *shown = &w->study->curves.items[w->index], live = {0};
+    bl_result *shown = w->running, live = {0};
     if (!bl_result_copy(&live, shown, error))
         return BL_FAILED;
     const bool ok = bl_embedded_run(&options, &live, error);
@@ -81,17 +92,18 @@ static int measure_embedded(const bl_backend *backend, watcher *w, bl_error *err
 static void observe_remote(const json_t *report, void *context)
 {
     watcher *w = context;
-    const double seconds = bl_result_seconds(&w->study->curves.items[w->index]);
+    const double seconds = bl_result_seconds(w->running);
     /* A run's clock stands still while it lacks a worker, and then there is nothing new to show. */
     if (!json_object_get(report, "waiting") || seconds > w->seconds + 0.15)
         note_progress(w);
     w->seconds = seconds;
 }
 
-static int measure_remote(bl_backend *backend, watcher *w, bl_error *error)
+static int measure_remote(watcher *w, bl_error *error)
 {
+    bl_backend *backend = w->backend;
     bl_following following = {.remote = &backend->remote,
-                              .result = &w->study->curves.items[w->index],
+                              .result = w->running,
                               .recording = w->study->recordings[w->index],
                               .observe = observe_remote,
                               .context = w};
@@ -99,21 +111,48 @@ static int measure_remote(bl_backend *backend, watcher *w, bl_error *error)
                                               : bl_remote_status(&backend->remote);
 }
 
+static int measure_running(watcher *w, bl_error *error)
+{
+    const int status = bl_interrupted          ? BL_INTERRUPTED
+                       : w->backend->is_remote ? measure_remote(w, error)
+                                               : measure_embedded(w, error);
+    if (status == BL_DONE && bl_now() - w->noted_at > 0.1) /* short runs may follow each other */
+        note_progress(w);
+    return status;
+}
+
+static int measure_curve(watcher *w, bl_error *error)
+{
+    bl_result *curve = w->running = &w->study->curves.items[w->index], part;
+    if (!bl_plan_has_target(&curve->config.plan))
+        return measure_running(w, error);
+    int status = BL_DONE;
+    for (w->running = &part; status == BL_DONE && !bl_result_is_complete(curve);
+         bl_result_free(&part)) {
+        status = bl_target_begin_step(curve, &part, error) ? measure_running(w, error) : BL_FAILED;
+        if (part.count && !bl_target_take_step(curve, &part, error))
+            status = BL_FAILED;
+    }
+    w->running = NULL;
+    return status;
+}
+
 int bl_measure(bl_backend *backend, bl_study *study, const char *checkpoint, bl_error *error)
 {
     struct stat file;
     const bool is_stream = checkpoint && (strcmp(checkpoint, "-") == 0 ||
                                           (stat(checkpoint, &file) == 0 && !S_ISREG(file.st_mode)));
-    watcher w = {.study = study, .checkpoint = is_stream ? NULL : checkpoint, .saved_at = bl_now()};
+    watcher w = {.backend = backend,
+                 .study = study,
+                 .noted_at = bl_now(),
+                 .checkpoint = is_stream ? NULL : checkpoint,
+                 .saved_at = bl_now()};
     int status = BL_DONE;
     for (int i = 0; i < study->measured; i++)
         bl_warn_about(&study->curves.items[i].config);
     bl_meter_start(&w.meter);
-    for (; w.index < study->measured && status == BL_DONE; w.index++) {
-        status = bl_interrupted       ? BL_INTERRUPTED
-                 : backend->is_remote ? measure_remote(backend, &w, error)
-                                      : measure_embedded(backend, &w, error);
-    }
+    for (; w.index < study->measured && status == BL_DONE; w.index++)
+        status = measure_curve(&w, error);
     if (status == BL_INTERRUPTED && !*error->text)
         bl_error_set(error, "interrupted");
     bl_meter_clear(&w.meter);

@@ -9,6 +9,9 @@ typedef struct {
     int threads;
     bool is_remote;
     bl_remote remote;
+    /* Takes the place of the progress line, unless it is NULL. The index is the curve's. */
+    void (*observe)(const bl_study *study, int index, void *context);
+    void *context;
 } bl_backend;
 
 /* --threads */

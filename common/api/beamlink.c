@@ -3,6 +3,7 @@
 #include "api/lapack.h"
 #include "run/embedded.h"
 #include "run/format.h"
+#include "run/target.h"
 
 #include <locale.h>
 #include <math.h>
@@ -64,6 +65,18 @@ int beamlink_run_set(beamlink_run *run, const char *name, const char *value)
     return ok ? 0 : -1;
 }
 
+static bool search(const bl_embedded *options, bl_result *result, bl_error *error)
+{
+    bool ok = true;
+    while (ok && !bl_result_is_complete(result)) {
+        bl_result part;
+        ok = bl_target_begin_step(result, &part, error) && bl_embedded_run(options, &part, error) &&
+             bl_target_take_step(result, &part, error);
+        bl_result_free(&part);
+    }
+    return ok;
+}
+
 static bool measure(beamlink_run *run, int threads, bl_result *result)
 {
     bl_error *error = &run->error;
@@ -76,7 +89,8 @@ static bool measure(beamlink_run *run, int threads, bl_result *result)
            ((!*config.channel_file && config.link.channel.fading != BL_RECORDED) ||
             bl_fail(error, "the library does not read a channel-file")) &&
            (config.link.sampling == BL_DIRECT || bl_load_lapack(error)) &&
-           bl_result_init(result, &config, error) && bl_embedded_run(&options, result, error);
+           bl_result_init(result, &config, error) &&
+           (bl_plan_has_target(&config.plan) ? search : bl_embedded_run)(&options, result, error);
 }
 
 int beamlink_run_execute(beamlink_run *run, int threads)

@@ -3,6 +3,7 @@
 #include "base/text.h"
 
 #include <errno.h>
+#include <jansson.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <time.h>
@@ -21,12 +22,29 @@ double bl_stall_since(double *last_call)
     return gap > 0.75 ? gap : 0;
 }
 
+static _Thread_local struct {
+    void (*take)(const char *line, void *context);
+    void *context;
+    json_t *given; /* the lines of bl_log_once, as keys */
+} destination;
+
+void bl_log_redirect(void (*take)(const char *line, void *context), void *context)
+{
+    json_decref(destination.given);
+    destination.take = take;
+    destination.context = context;
+    destination.given = NULL;
+}
+
 static void write_line(const char *format, va_list arguments)
 {
     char line[1024];
     vsnprintf(line, sizeof line, format, arguments);
     bl_text_make_printable(line);
-    fprintf(stderr, "%s: %s\n", program_invocation_short_name, line);
+    if (destination.take)
+        destination.take(line, destination.context);
+    else
+        fprintf(stderr, "%s: %s\n", program_invocation_short_name, line);
 }
 
 void bl_log(const char *format, ...)
@@ -35,6 +53,20 @@ void bl_log(const char *format, ...)
     va_start(arguments, format);
     write_line(format, arguments);
     va_end(arguments);
+}
+
+void bl_log_once(const char *format, ...)
+{
+    char line[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line, sizeof line, format, arguments);
+    va_end(arguments);
+    if (!destination.given)
+        destination.given = json_object();
+    if (!json_object_get(destination.given, line))
+        bl_log("%s", line);
+    json_object_set_new_nocheck(destination.given, line, json_true());
 }
 
 void bl_log_sparingly(const char *format, ...)

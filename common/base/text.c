@@ -119,6 +119,12 @@ static void strip_spaces(char **text)
     }
 }
 
+char *bl_text_trim_spaces(char *text)
+{
+    strip_spaces(&text);
+    return text;
+}
+
 char *bl_text_trim(char *text)
 {
     strip_spaces(&text);

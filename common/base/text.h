@@ -16,7 +16,9 @@ bool bl_text_is_printable(const char *text);
 /* Puts '?' in the place of every other byte. */
 void bl_text_make_printable(char *text);
 
-/* Drops the spaces around the text, and then one pair of quotes. Works in place. */
+/* Drops the spaces around the text. The second then drops one pair of quotes. They work in place.
+ */
+char *bl_text_trim_spaces(char *text);
 char *bl_text_trim(char *text);
 
 /* Rewrites look-alikes in place: minus signs, wide spaces, the multiplication sign and so on. */

@@ -34,6 +34,7 @@ void bl_recording_examine(const bl_channel_model *model, const float complex *ma
         .dead_tx = ~ever.tx & UINT64_MAX >> (64 - model->tx_antennas),
         .dead_rx = ~ever.rx & UINT64_MAX >> (64 - model->rx_antennas),
         .may_be_frames_last = facts->may_be_frames_last,
+        .may_be_frames_first = facts->may_be_frames_first,
     };
     for (const float complex *h = matrices; h < end; h += entries) {
         const antenna_sets live = live_antennas(model, h);

@@ -10,9 +10,10 @@ typedef struct {
     uint64_t zero_matrices;    /* in which every entry is 0 */
     uint64_t partial_matrices; /* others, which lack an antenna that is not dead */
     uint64_t dead_tx, dead_rx; /* bit a: antenna a is 0 in every matrix */
-    bool may_be_frames_last;   /* the file's shape suggests that its axes were misread */
+    bool may_be_frames_last,
+        may_be_frames_first; /* the shape suggests that its axes were misread */
 } bl_recording_facts;
 
-/* Finds all but `may_be_frames_last`, which it leaves alone. */
+/* Finds all but the last two, which it leaves alone. */
 void bl_recording_examine(const bl_channel_model *model, const float complex *matrices,
                           bl_recording_facts *facts);

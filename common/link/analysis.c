@@ -77,3 +77,14 @@ int bl_link_diversity(const bl_link *link)
         avoided++;
     return avoided < BL_MIN(nt, nr) ? (nt - avoided) * (nr - avoided) : 0;
 }
+
+double bl_link_capacity_snr_db(const bl_link *link)
+{
+    const int streams = link->grouping.streams;
+    const double needed = exp2(bl_link_efficiency(link) / streams) - 1;
+    const double paths = link->channel.tx_antennas * link->channel.rx_antennas;
+    const double edge = pow(sqrt(link->channel.tx_antennas) + sqrt(link->channel.rx_antennas), 2);
+    const double per_stream =
+        paths > BL_LARGE_ARRAY ? fmin(paths / streams, edge) : paths / streams;
+    return 10 * log10(needed / ((link->channel.fading != BL_AWGN ? per_stream : 1.0) / streams));
+}

@@ -24,3 +24,9 @@ bool bl_link_weight(const bl_link *link, size_t budget, bl_weight *weight);
 /* The diversity order, or 0 where the analysis does not apply or the curve has a floor. It takes
  * for granted that the least weight is above zero. */
 int bl_link_diversity(const bl_link *link);
+
+/* With more pairs of antennas, no subchannel gets much beyond the edge of the spectrum. */
+enum { BL_LARGE_ARRAY = 64 };
+
+/* Roughly where the capacity of a typical channel allows the link's rate. */
+double bl_link_capacity_snr_db(const bl_link *link);

@@ -102,6 +102,13 @@ bool bl_config_from_settings(bl_config *config, const bl_settings *settings, bl_
     return ok;
 }
 
+bool bl_config_settle(bl_settings *settings, bl_error *error)
+{
+    bl_config config = {0};
+    return read_options(true, settings, &config, error) &&
+           bl_settle_conflicts(settings, &config, error);
+}
+
 bool bl_config_setting(bl_settings *settings, const char *name, const char *value, bl_error *error)
 {
     const bl_flag *flag = bl_flag_find(tables, name, "", error);
@@ -257,24 +264,34 @@ static bool belongs_in_label(const bl_option *option, const bl_config *config, c
                                        !bl_ofdm_option_is_implied(&link->ofdm, name));
 }
 
-void bl_config_label(const bl_config *config, char *label, size_t size)
+void bl_config_describe(const bl_config *config, const char *const *omitted, char *text,
+                        size_t size)
 {
     static const char *const self_evident[] = {"scheme",  "antennas", "mod",      "precoder",
                                                "channel", "receiver", "detector", "metric",
                                                "decoder", "profile",  NULL};
     const int preset = bl_ofdm_preset(&config->link.ofdm);
-    snprintf(label, size, "%s", config->name);
-    for (size_t i = 0; i < bl_link_flags.count && !*config->name; i++) {
+    text[0] = 0;
+    for (size_t i = 0; i < bl_link_flags.count; i++) {
         const char *name = bl_option_at(i)->flag.name;
+        if (is_one_of(name, omitted))
+            continue;
         char value[BL_MATRIX_TEXT];
         describe(bl_option_at(i), config, value);
         if (strcmp(name, "ofdm") == 0 && preset >= 0)
-            bl_text_append(label, size, " %s", bl_ofdm_names[preset]);
+            bl_text_append(text, size, "%s%s", *text ? " " : "", bl_ofdm_names[preset]);
         if (!belongs_in_label(bl_option_at(i), config, value))
             continue;
         if (!is_one_of(name, self_evident))
-            bl_text_append(label, size, " %s", name);
-        bl_text_append(label, size, "%s%s", i ? " " : "",
+            bl_text_append(text, size, "%s%s", *text ? " " : "", name);
+        bl_text_append(text, size, "%s%s", *text ? " " : "",
                        strchr(value, ';') ? "own precoder" : value);
     }
+}
+
+void bl_config_label(const bl_config *config, char *label, size_t size)
+{
+    snprintf(label, size, "%s", config->name);
+    if (!*config->name)
+        bl_config_describe(config, (const char *const[]){NULL}, label, size);
 }

@@ -16,10 +16,33 @@ typedef struct {
     uint64_t frames, min_frame_errors, max_frames;
     double precision, max_seconds;
     int shard, shards;
+    double target_ber, target_fer; /* with one of these there are no points, but a search */
 } bl_plan;
+
+static inline bool bl_plan_has_target(const bl_plan *plan)
+{
+    return plan->target_ber > 0 || plan->target_fer > 0;
+}
+
+enum { BL_MAX_SWEPT = 8 };
+
+/* The options that --sweep set for this curve, with their values as its name has them. */
+typedef struct {
+    int count;
+    struct {
+        char name[32], value[BL_MAX_NAME + 1];
+    } items[BL_MAX_SWEPT];
+} bl_swept;
 
 typedef enum { BL_UNSTATED_ORDER, BL_FRAMES_FIRST, BL_FRAMES_LAST } bl_channel_order;
 extern const char *const bl_channel_order_names[];
+
+static inline const char *bl_channel_axes(bool frames_last, bool has_subcarriers)
+{
+    if (has_subcarriers)
+        return frames_last ? "Nr x Nt x subcarriers x frames" : "frames x subcarriers x Nr x Nt";
+    return frames_last ? "Nr x Nt x frames" : "frames x Nr x Nt";
+}
 
 typedef struct {
     char name[BL_MAX_NAME + 1];
@@ -28,6 +51,7 @@ typedef struct {
     bl_channel_order channel_order;
     bool channel_normalize;
     bl_recording_facts recording; /* no option: whoever holds the matrices fills it */
+    bl_swept swept;               /* no option either */
     bl_ofdm preset;               /* what --ofdm names, until the link has taken it */
     bl_link link;
     bl_plan plan;
@@ -39,6 +63,9 @@ extern const bl_flag_table bl_link_flags, bl_plan_flags;
 /* Checks every value and their combination, and fills in the defaults. Other settings are passed
  * over. An error names the setting at fault. */
 bool bl_config_from_settings(bl_config *config, const bl_settings *settings, bl_error *error);
+
+/* Drops the settings that others make pointless, as that function does for itself. */
+bool bl_config_settle(bl_settings *settings, bl_error *error);
 
 /* Sets an option of a run by its name. */
 bool bl_config_setting(bl_settings *settings, const char *name, const char *value, bl_error *error);
@@ -53,3 +80,7 @@ bool bl_config_same_link(const bl_config *ours, const bl_config *theirs, bl_erro
 
 /* The name, or else a short description such as "pc 2x2 16qam rate 2/3". */
 void bl_config_label(const bl_config *config, char *label, size_t size);
+
+/* That description, without these options. The list ends with NULL. */
+void bl_config_describe(const bl_config *config, const char *const *omitted, char *text,
+                        size_t size);

@@ -49,12 +49,12 @@ static bool settle_need(const bl_option *option, bl_settings *settings, const bl
     if (!setting || !needed || is_need_met(option, settings, config) ||
         (option->needs.unless && bl_text_same_word(setting->value, option->needs.unless)))
         return true;
-    if (setting->layer < layer_of(settings, needed)) {
+    const bl_setting *decider = bl_settings_find(settings, needed);
+    if (decider && (setting->layer < decider->layer || decider->is_swept)) {
         bl_settings_drop(settings, option->flag.name);
         return true;
     }
-    bl_error_set(error, "this needs --%s%s", needed,
-                 !values && bl_settings_find(settings, needed) ? " other than none" : "");
+    bl_error_set(error, "this needs --%s%s", needed, !values && decider ? " other than none" : "");
     const char *joint = " ";
     for (char word[LONGEST_WORD]; next_word(&values, word);
          joint = strchr(values, ' ') ? ", " : " or ")

@@ -183,16 +183,8 @@ static bool resolve_channel(bl_link *link, const bl_settings *settings, bl_error
 /* From where capacity allows the rate to where a curve of this diversity has fallen far. */
 static void default_sweep(const bl_link *link, bl_plan *plan)
 {
-    const int streams = link->grouping.streams;
-    const double needed = exp2(bl_link_efficiency(link) / streams) - 1;
-    const int paths = link->channel.tx_antennas * link->channel.rx_antennas;
     const bool fades = link->channel.fading != BL_AWGN;
-    /* In a large array no subchannel gets much beyond the edge of the spectrum. */
-    const bool is_large = paths > 64;
-    const double edge = pow(sqrt(link->channel.tx_antennas) + sqrt(link->channel.rx_antennas), 2);
-    const double per_stream =
-        is_large ? fmin((double)paths / streams, edge) : (double)paths / streams;
-    const double gain = (fades ? per_stream : 1.0) / streams;
+    const bool is_large = link->channel.tx_antennas * link->channel.rx_antennas > BL_LARGE_ARRAY;
     const int order = bl_link_diversity(link);
     const int step = !fades || is_large                           ? 1
                      : order == 1                                 ? 4
@@ -200,12 +192,28 @@ static void default_sweep(const bl_link *link, bl_plan *plan)
                                                                   : 2;
     plan->points = 8;
     for (int i = 0; i < plan->points; i++)
-        plan->snr_db[i] = step * (round(10 * log10(needed / gain) / step) + i + !fades) + 0.0;
+        plan->snr_db[i] = step * (round(bl_link_capacity_snr_db(link) / step) + i + !fades) + 0.0;
+}
+
+static bool resolve_target(bl_config *config, const bl_settings *settings, bl_error *error)
+{
+    bl_plan *plan = &config->plan;
+    if (!plan->min_frame_errors && !(plan->precision > 0))
+        plan->precision = 0.1;
+    if (!plan->max_frames && !(plan->max_seconds > 0))
+        plan->max_frames = (uint64_t)(1e11 / (double)BL_MAX(config->link.frame_bits, 100));
+    if (!plan->shards)
+        return true;
+    bl_error_set(error, "each step of the search needs the one before, so it cannot have --shard; "
+                        "--connect spreads it over machines");
+    return bl_blame_either(settings, "target-ber", "target-fer", error);
 }
 
 static bool resolve_plan(bl_config *config, const bl_settings *settings, bl_error *error)
 {
     bl_plan *plan = &config->plan;
+    if (bl_plan_has_target(plan))
+        return resolve_target(config, settings, error);
     for (int i = 0; i < plan->points && bl_settings_find(settings, "ebn0"); i++) {
         const double snr = plan->snr_db[i] + 10 * log10(bl_link_efficiency(&config->link));
         plan->snr_db[i] = round(snr * 1e9) / 1e9;

@@ -3,6 +3,7 @@
 #include "base/text.h"
 
 #include <limits.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -32,7 +33,11 @@ const bl_flag *bl_flag_find(const bl_flag_table *const *tables, const char *name
 bool bl_settings_put(bl_settings *settings, const bl_flag *flag, const char *value,
                      const char *origin, int layer, bl_error *error)
 {
-    const bl_setting setting = {flag, strdup(value), strdup(origin), layer};
+    const bl_setting *earlier = flag->repeats ? bl_settings_find(settings, flag->name) : NULL;
+    bl_setting setting = {flag, NULL, strdup(origin), layer};
+    if (asprintf(&setting.value, "%s%s%s", earlier ? earlier->value : "", earlier ? "\n" : "",
+                 value) < 0)
+        setting.value = NULL;
     bl_settings_drop(settings, flag->name);
     if (!setting.value || !setting.origin || settings->count == BL_MAX_SETTINGS) {
         free(setting.value);
@@ -45,9 +50,11 @@ bool bl_settings_put(bl_settings *settings, const bl_flag *flag, const char *val
 
 bool bl_settings_overlay(bl_settings *settings, const bl_settings *over, bl_error *error)
 {
-    for (const bl_setting *s = over->items; s < over->items + over->count; s++)
+    for (const bl_setting *s = over->items; s < over->items + over->count; s++) {
         if (!bl_settings_put(settings, s->flag, s->value, s->origin, s->layer, error))
             return false;
+        settings->items[settings->count - 1].is_swept = s->is_swept;
+    }
     return true;
 }
 

@@ -9,6 +9,7 @@ typedef struct {
     const char *name;
     const char *value; /* a placeholder for the help, or NULL for a switch */
     const char *help;
+    bool repeats; /* every value counts; a setting has them on a line each */
 } bl_flag;
 
 /* The flags that something accepts. An entry may be any struct that starts with a bl_flag. */
@@ -38,9 +39,10 @@ typedef struct {
     char *value;
     char *origin; /* how a message names it: "--snr", or "a.ini line 3: snr" */
     int layer;    /* a later layer overrides an earlier one */
+    bool is_swept;
 } bl_setting;
 
-enum { BL_MAX_SETTINGS = 64 };
+enum { BL_MAX_SETTINGS = 96 };
 
 /* Starts as {0}. */
 typedef struct {
@@ -48,7 +50,7 @@ typedef struct {
     int count;
 } bl_settings;
 
-/* Copies the text, and replaces any setting of the same flag. */
+/* Copies the text, and replaces any setting of the same flag, unless that repeats. */
 bool bl_settings_put(bl_settings *settings, const bl_flag *flag, const char *value,
                      const char *origin, int layer, bl_error *error);
 

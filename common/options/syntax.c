@@ -123,7 +123,7 @@ bool bl_read_snr(bl_config *config, char *text, bl_error *error)
 
 json_t *bl_write_snr(const bl_config *config)
 {
-    json_t *list = json_array();
+    json_t *list = bl_plan_has_target(&config->plan) ? NULL : json_array();
     for (int i = 0; i < config->plan.points; i++)
         json_array_append_new(list, json_real(config->plan.snr_db[i]));
     return list;

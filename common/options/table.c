@@ -38,7 +38,7 @@ static const bl_option link_options[] = {
     {{"precoded", "LIST", "for pp and pp-pc: the precoded subchannels, such as 1,3"},
      NULL, SPECIAL(precoded), .needs = {"scheme", "pp pp-pc"}},
     {{"precoder", "NAME|FILE", "for fp and pp: vandermonde (the default), optimized, or a unitary "
-      "matrix in a text or .npy file"},
+      "matrix in a text, .npy, .npz or .mat file"},
      "vandermonde", SPECIAL(precoder), .needs = {"scheme", "fp pp", .unless = "vandermonde"}},
     {{"mod", "NAME", "bpsk, 4qam (qpsk), 16qam (the default), 64qam, 256qam, 1024qam, 4hex, 8hex, "
       "16hex or 64hex"},
@@ -130,10 +130,11 @@ static const bl_option link_options[] = {
 };
 
 static const bl_option plan_options[] = {
-    {{"channel-file", "FILE.npy", "replay these matrices, shaped frames x Nr x Nt, or frames x "
-      "subcarriers x Nr x Nt"},
+    {{"channel-file", "FILE", "replay the matrices in a .npy, .npz or .mat file, shaped frames x Nr x "
+      "Nt, or frames x subcarriers x Nr x Nt. FILE:NAME chooses one of several arrays"},
      NULL, TEXT(channel_file)},
-    {{"channel-order", "NAME", "the file's axes: frames-first, or frames-last for Nr x Nt x frames"},
+    {{"channel-order", "NAME", "the file's axes: frames-first, or frames-last for Nr x Nt x "
+      "frames, which is the default for .mat"},
      NULL, CHOICE(channel_order, bl_channel_order_names), .needs = {"channel-file"}},
     {{"channel-normalize", NULL, "scale the file's matrices by one factor, to a mean gain of 0 dB"},
      NULL, SWITCH(channel_normalize), .needs = {"channel-file", .unless = "false"}},
@@ -141,6 +142,11 @@ static const bl_option plan_options[] = {
      NULL, SPECIAL(snr), .excludes = "ebn0"},
     {{"ebn0", "DB", "the same, as Eb/N0"},
      NULL, BL_SPECIAL, .read = bl_read_snr},
+    {{"target-ber", "P", "in place of a sweep, find the SNR at which the BER is P, such as 1e-5. The "
+      "stopping options below then apply to the search as a whole, with --precision 0.1 by default"},
+     NULL, REAL(plan.target_ber, 1e-30, 0.4, ""), .excludes = "target-fer snr ebn0 frames"},
+    {{"target-fer", "P", "the same for the frame error rate, such as 0.01 or 10%"},
+     NULL, REAL(plan.target_fer, 1e-30, 0.95, ""), .excludes = "snr ebn0 frames"},
     {{"frames", "N", "exactly this many frames a point"},
      NULL, WHOLE(plan.frames, 1, MOST_FRAMES), .excludes = "min-frame-errors max-frames precision"},
     {{"min-frame-errors", "N", "stop a point at this many failed frames (default 100, unless "

@@ -4,13 +4,15 @@
 #include "base/text.h"
 #include "options/values.h"
 #include "run/summary.h"
+#include "run/target.h"
 #include "run/warnings.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 const char *const bl_stop_names[] = {"unfinished", "frames",      "min-frame-errors", "precision",
-                                     "max-frames", "max-seconds", "earlier-run"};
+                                     "max-frames", "max-seconds", "earlier-run",      "target"};
 
 static json_t *number(double value)
 {
@@ -104,11 +106,36 @@ static json_t *recording_to_json(const bl_recording_facts *facts)
 {
     if (!facts->is_known)
         return NULL;
+    return json_pack("{sf sI sI so so sb sb}", "mean_gain", facts->mean_gain, "zero_matrices",
+                     (json_int_t)facts->zero_matrices, "partial_matrices",
+                     (json_int_t)facts->partial_matrices, "dead_tx_antennas",
+                     antennas_to_json(facts->dead_tx), "dead_rx_antennas",
+                     antennas_to_json(facts->dead_rx), "may_be_frames_last",
+                     facts->may_be_frames_last, "may_be_frames_first", facts->may_be_frames_first);
+}
+
+static json_t *sweep_to_json(const bl_swept *swept)
+{
+    json_t *object = swept->count ? json_object() : NULL;
+    for (int i = 0; i < swept->count; i++)
+        json_object_set_new(object, swept->items[i].name, json_string(swept->items[i].value));
+    return object;
+}
+
+static json_t *target_to_json(const bl_result *result)
+{
+    const bl_plan *plan = &result->config.plan;
+    if (!bl_plan_has_target(plan))
+        return NULL;
+    const bl_target t = bl_result_target(result);
+    const bl_step *step = &result->step;
+    const double efficiency_db = 10 * log10(bl_link_efficiency(&result->config.link));
     return json_pack(
-        "{sf sI sI so so sb}", "mean_gain", facts->mean_gain, "zero_matrices",
-        (json_int_t)facts->zero_matrices, "partial_matrices", (json_int_t)facts->partial_matrices,
-        "dead_tx_antennas", antennas_to_json(facts->dead_tx), "dead_rx_antennas",
-        antennas_to_json(facts->dead_rx), "may_be_frames_last", facts->may_be_frames_last);
+        "{ss sf ss so so so so s{sf sI sI}}", "metric", plan->target_ber > 0 ? "ber" : "fer",
+        "rate", plan->target_ber > 0 ? plan->target_ber : plan->target_fer, "state",
+        bl_target_state_names[t.state], "snr_db", number(t.snr_db), "snr_low", number(t.low),
+        "snr_high", number(t.high), "ebn0_db", number(t.snr_db - efficiency_db), "step", "snr_db",
+        step->snr_db, "frames", (json_int_t)step->frames, "failures", (json_int_t)step->failures);
 }
 
 json_t *bl_result_to_json(const bl_result *result)
@@ -122,10 +149,11 @@ json_t *bl_result_to_json(const bl_result *result)
             ? NULL
             : json_pack("{sf sf sf sf}", "value", slope.value, "standard_error",
                         slope.standard_error, "from_db", slope.from_db, "to_db", slope.to_db);
-    return json_pack("{si ss so so* sb so so? so? so}", "format", BL_FORMAT, "version", BL_VERSION,
-                     "config", bl_config_to_json(&result->config), "recording",
-                     recording_to_json(&result->config.recording), "complete",
-                     bl_result_current(result) == result->count, "warnings",
+    return json_pack("{si ss so so* so* so* sb so so? so? so}", "format", BL_FORMAT, "version",
+                     BL_VERSION, "config", bl_config_to_json(&result->config), "recording",
+                     recording_to_json(&result->config.recording), "sweep",
+                     sweep_to_json(&result->config.swept), "target", target_to_json(result),
+                     "complete", bl_result_is_complete(result), "warnings",
                      bl_result_warnings(result), "predicted_diversity",
                      result->predicted_diversity ? json_integer(result->predicted_diversity) : NULL,
                      "slope", measured, "points", points);
@@ -249,12 +277,36 @@ static bool read_recording(const json_t *object, bl_config *config, bl_error *er
     facts->dead_tx = read_antennas(json_object_get(object, "dead_tx_antennas"));
     facts->dead_rx = read_antennas(json_object_get(object, "dead_rx_antennas"));
     facts->may_be_frames_last = json_is_true(json_object_get(object, "may_be_frames_last"));
+    facts->may_be_frames_first = json_is_true(json_object_get(object, "may_be_frames_first"));
     return read_real(object, "mean_gain", 0, 1e30, &facts->mean_gain, error) &&
            read_count(object, "zero_matrices", count, &facts->zero_matrices, error) &&
            read_count(object, "partial_matrices", count, &facts->partial_matrices, error);
 }
 
-static bool check_format(const json_t *object, bl_error *error)
+static void read_sweep(json_t *object, bl_swept *swept)
+{
+    const char *name;
+    json_t *value;
+    json_object_foreach (object, name, value) {
+        const char *text = json_string_value(value);
+        if (swept->count == BL_MAX_SWEPT || !text || strlen(name) >= sizeof swept->items->name ||
+            strlen(text) >= sizeof swept->items->value)
+            continue;
+        snprintf(swept->items[swept->count].name, sizeof swept->items->name, "%s", name);
+        snprintf(swept->items[swept->count++].value, sizeof swept->items->value, "%s", text);
+    }
+}
+
+static bool read_step(const json_t *object, bl_step *step, bl_error *error)
+{
+    return !object ||
+           (read_real(object, "snr_db", BL_LEAST_DB, BL_MOST_DB, &step->snr_db, error) &&
+            read_count(object, "frames", (uint64_t)1 << 44, &step->frames, error) &&
+            read_count(object, "failures", 1 << 30, &step->failures, error)) ||
+           bl_fail_in(error, "target");
+}
+
+bool bl_check_format(const json_t *object, bl_error *error)
 {
     const double format = json_number_value(json_object_get(object, "format"));
     if (format > BL_FORMAT)
@@ -268,17 +320,20 @@ bool bl_result_from_json(bl_result *result, const json_t *object, bl_error *erro
     const json_t *points = json_object_get(object, "points");
     bl_config config;
     *result = (bl_result){0};
-    if (!check_format(object, error))
+    if (!bl_check_format(object, error))
         return false;
     if (!bl_config_from_json(&config, json_object_get(object, "config"), error))
         return bl_fail_in(error, "config");
     if (!read_recording(json_object_get(object, "recording"), &config, error))
         return bl_fail_in(error, "recording");
+    read_sweep(json_object_get(object, "sweep"), &config.swept);
     if (!json_is_array(points) || json_array_size(points) > BL_MAX_SWEEP)
         return bl_fail(error, "'points' must be a list of at most %d", BL_MAX_SWEEP);
     bl_result stored = {.config = config,
                         .points = calloc(json_array_size(points) + 1, sizeof(bl_point))};
-    bool ok = stored.points || bl_fail(error, "out of memory");
+    bool ok =
+        (stored.points || bl_fail(error, "out of memory")) &&
+        read_step(json_object_get(json_object_get(object, "target"), "step"), &stored.step, error);
     for (size_t i = 0; ok && i < json_array_size(points); i++) {
         ok = read_point(json_array_get(points, i), &config.link, &stored.points[i], error) &&
              (!bl_result_point(&stored, stored.points[i].snr_db) ||
@@ -312,16 +367,6 @@ void bl_curves_free(bl_curves *curves)
     *curves = (bl_curves){0};
 }
 
-json_t *bl_curves_to_json(const bl_curves *curves)
-{
-    if (curves->count == 1)
-        return bl_result_to_json(curves->items);
-    json_t *list = json_array();
-    for (int i = 0; i < curves->count; i++)
-        json_array_append_new(list, bl_result_to_json(&curves->items[i]));
-    return json_pack("{si ss so}", "format", BL_FORMAT, "version", BL_VERSION, "curves", list);
-}
-
 json_t *bl_json_parse(const char *text, bl_error *error)
 {
     json_error_t problem;
@@ -335,20 +380,12 @@ bool bl_curves_parse(bl_curves *curves, const char *text, bl_error *error)
 {
     json_t *object = bl_json_parse(text, error);
     const json_t *list = json_object_get(object, "curves");
-    bool ok = object && check_format(object, error);
+    bool ok = object && bl_check_format(object, error);
     for (size_t i = 0; ok && i < BL_MAX(json_array_size(list), 1); i++) {
         bl_result *result = bl_curves_add(curves, error);
         ok = result && bl_result_from_json(result, list ? json_array_get(list, i) : object, error);
     }
     json_decref(object);
-    return ok;
-}
-
-bool bl_curves_load(bl_curves *curves, const char *path, bl_error *error)
-{
-    char *text = bl_file_read_text(path, error);
-    const bool ok = text && (bl_curves_parse(curves, text, error) || bl_fail_in(error, "%s", path));
-    free(text);
     return ok;
 }
 

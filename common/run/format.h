@@ -10,6 +10,9 @@ extern const char *const bl_stop_names[];
 
 json_t *bl_result_to_json(const bl_result *result);
 
+/* Whether this release can read an object with that "format". */
+bool bl_check_format(const json_t *object, bl_error *error);
+
 /* Reads the counts and checks them; the figures are derived again. Free the result either way. */
 bool bl_result_from_json(bl_result *result, const json_t *object, bl_error *error);
 
@@ -23,11 +26,8 @@ typedef struct {
 bl_result *bl_curves_add(bl_curves *curves, bl_error *error);
 void bl_curves_free(bl_curves *curves);
 
-json_t *bl_curves_to_json(const bl_curves *curves);
-
-/* These append. */
+/* It appends. */
 bool bl_curves_parse(bl_curves *curves, const char *text, bl_error *error);
-bool bl_curves_load(bl_curves *curves, const char *path, bl_error *error);
 
 /* NULL if the text is not a JSON object or array. */
 json_t *bl_json_parse(const char *text, bl_error *error);

@@ -74,6 +74,16 @@ static int by_snr(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
+bool bl_result_put_point(bl_result *result, const bl_point *point, bl_error *error)
+{
+    if (!make_room(result, result->count + 1, error))
+        return false;
+    bl_point *known = bl_result_point(result, point->snr_db);
+    *(known ? known : &result->points[result->count++]) = *point;
+    qsort(result->points, (size_t)result->count, sizeof *result->points, by_snr);
+    return true;
+}
+
 /* An SNR that was typed from a table, or comes from its Eb/N0, is only good to two decimals. */
 static void adopt_nearby_snrs(bl_result *result, const bl_result *earlier)
 {
@@ -124,6 +134,7 @@ bool bl_result_resume(bl_result *result, const bl_result *earlier, bl_error *err
     adopt_nearby_snrs(result, earlier);
     if (!result->config.recording.is_known)
         result->config.recording = earlier->config.recording;
+    result->step = earlier->step;
     const int planned = result->count;
     for (const bl_point *old = earlier->points; old < earlier->points + earlier->count; old++) {
         bl_point *point = bl_result_point(result, old->snr_db);
@@ -132,7 +143,7 @@ bool bl_result_resume(bl_result *result, const bl_result *earlier, bl_error *err
                            old->snr_db);
         if (point)
             *point = *old;
-        else if (old->tally.frames)
+        else if (old->tally.frames || (bl_plan_has_target(ours) && old->seconds > 0))
             result->points[result->count++] = *old;
     }
     if (result->count > planned)
@@ -278,7 +289,7 @@ bl_stop bl_point_stop(const bl_config *config, const bl_point *point)
     for (int i = 0; i < config->plan.points; i++)
         if (same_snr(config->plan.snr_db[i], point->snr_db))
             return bl_point_rule(config, point);
-    return BL_FROM_EARLIER;
+    return bl_plan_has_target(&config->plan) ? BL_FOR_TARGET : BL_FROM_EARLIER;
 }
 
 double bl_result_seconds(const bl_result *result)

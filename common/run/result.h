@@ -13,12 +13,19 @@ typedef struct {
     bl_proposal proposal;
 } bl_point;
 
+/* Of a search for a target: one point, up to so many frames or, unless that is 0, failed ones. */
+typedef struct {
+    double snr_db;
+    uint64_t frames, failures;
+} bl_step;
+
 /* Starts as {0}. */
 typedef struct {
     bl_config config;
     int predicted_diversity; /* 0 if there is no prediction */
     int count;
     bl_point *points;
+    bl_step step; /* the latest that was begun; with no frames if none was */
 } bl_result;
 
 typedef enum {
@@ -29,6 +36,7 @@ typedef enum {
     BL_AT_MAX_FRAMES,
     BL_AT_MAX_SECONDS,
     BL_FROM_EARLIER, /* a point that was resumed, but is not in this run's sweep */
+    BL_FOR_TARGET,
 } bl_stop;
 
 /* Gives it the empty points of the configuration's sweep, or of its shard. */
@@ -38,6 +46,9 @@ void bl_result_free(bl_result *result);
 
 /* NULL if there is none. */
 bl_point *bl_result_point(const bl_result *result, double snr_db);
+
+/* Replaces the point of that SNR, or adds it in the order of the SNRs. */
+bool bl_result_put_point(bl_result *result, const bl_point *point, bl_error *error);
 
 /* Takes over the counts of an earlier run of the same link, and keeps its other points too. */
 bool bl_result_resume(bl_result *result, const bl_result *earlier, bl_error *error);

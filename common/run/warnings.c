@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "channel/delay_line.h"
 #include "run/summary.h"
+#include "run/target.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -39,7 +40,15 @@ static void check_recording(json_t *list, const bl_config *config)
     const bl_channel_model *model = &config->link.channel;
     const size_t count = bl_recorded_matrices(model);
     const double gain_db = 10 * log10(facts->mean_gain);
-    if (facts->may_be_frames_last && model->recorded_subcarriers)
+    if (facts->may_be_frames_first)
+        warn(list,
+             "the channel file was read as %s, as MATLAB keeps it: %zu frames for %d transmit and "
+             "%d receive antennas. If it is %s, give --channel-order frames-first; if not, "
+             "--channel-order frames-last",
+             bl_channel_axes(true, model->recorded_subcarriers), model->recorded_count,
+             model->tx_antennas, model->rx_antennas,
+             bl_channel_axes(false, model->recorded_subcarriers));
+    else if (facts->may_be_frames_last && model->recorded_subcarriers)
         warn(list,
              "the channel file's shape (%zu, %d, %d, %d) was read as frames x subcarriers x Nr x "
              "Nt. If it is Nr x Nt x subcarriers x frames, give --channel-order frames-last; if "
@@ -204,10 +213,33 @@ static void check_point(json_t *list, const bl_config *config, const bl_point *p
              point->snr_db, bl_tally_effective_events(&point->tally));
 }
 
+static void check_target(json_t *list, const bl_result *result)
+{
+    const bl_target target = bl_result_target(result);
+    const bool is_ber = result->config.plan.target_ber > 0;
+    if (target.state == BL_LEVELS_OFF) {
+        const bl_point *last = &result->points[result->count - 1];
+        const bl_figures f = bl_point_figures(&result->config, last);
+        warn(list, "the target is not clearly reached: the %s levels off, and is %.1e at %g dB",
+             is_ber ? "BER" : "FER", is_ber ? f.ber.value : f.fer.value, last->snr_db);
+    } else if (target.state == BL_ALWAYS_MET) {
+        warn(list, "the target is met at every SNR that was tried, down to %g dB",
+             result->points[0].snr_db);
+    } else if (target.state > BL_FOUND) {
+        warn(list,
+             "the search for the target stopped at --%s, before %s; raise that and --resume%s",
+             bl_target_state_names[target.state],
+             isnan(target.snr_db) ? "it had an SNR" : "it met its goal",
+             result->config.link.sampling == BL_DIRECT ? ", or try --sampling importance" : "");
+    }
+}
+
 json_t *bl_result_warnings(const bl_result *result)
 {
     json_t *list = bl_config_warnings(&result->config);
     for (int i = 0; i < result->count; i++)
         check_point(list, &result->config, &result->points[i]);
+    if (bl_plan_has_target(&result->config.plan))
+        check_target(list, result);
     return list;
 }

@@ -203,6 +203,9 @@ static bool read_start(bl_run *run, const Beamlink__Start *start, bl_error *erro
     if (!bl_config_from_wire(&config, start->settings, start->n_settings, error) ||
         !bl_result_init(&run->result, &config, error))
         return false;
+    if (bl_plan_has_target(&config.plan))
+        return bl_fail(error,
+                       "a client searches for target-ber or target-fer, with a run for each step");
     bl_result earlier = {0};
     json_t *json = *start->resume_json ? bl_json_parse(start->resume_json, error) : NULL;
     const bool ok = !*start->resume_json ||

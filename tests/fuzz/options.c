@@ -7,12 +7,13 @@
 
 #include <stdlib.h>
 
-static void check_settings(const bl_settings *settings)
+static void check_settings(const bl_sweep *sweep, const bl_settings *settings)
 {
     bl_config config, again;
     bl_error error;
     char label[BL_MAX_NAME + 1];
-    if (!bl_config_from_settings(&config, settings, &error))
+    if (!bl_config_from_settings(&config, settings, &error) ||
+        !bl_sweep_name(sweep, settings, &config, &error))
         return;
     bl_config_label(&config, label, sizeof label);
     json_t *json = bl_config_to_json(&config);
@@ -24,15 +25,28 @@ static void check_settings(const bl_settings *settings)
     json_decref(json);
 }
 
+static void check_sweep(const bl_settings *layer)
+{
+    bl_sweep sweep = {0};
+    bl_settings settings = {0};
+    bl_error error;
+    if (bl_sweep_add_layer(&sweep, layer, &error) &&
+        bl_settings_overlay(&settings, layer, &error) &&
+        bl_sweep_apply(&sweep, bl_sweep_size(&sweep) - 1, &settings, &error))
+        check_settings(&sweep, &settings);
+    bl_settings_free(&settings);
+    bl_sweep_free(&sweep);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    const bl_flag_table *const tables[] = {&bl_link_flags, &bl_plan_flags, NULL};
+    const bl_flag_table *const tables[] = {&bl_link_flags, &bl_plan_flags, &bl_sweep_flags, NULL};
     bl_scenario scenario = {0};
     bl_error error;
     char *text = bl_text_decode((const char *)data, size, &error);
     if (text && bl_scenario_parse(&scenario, text, "fuzz.ini", tables, &error) &&
         (!scenario.count || bl_settings_overlay(&scenario.shared, scenario.sections[0], &error)))
-        check_settings(&scenario.shared);
+        check_sweep(&scenario.shared);
     bl_scenario_free(&scenario);
     free(text);
     return 0;

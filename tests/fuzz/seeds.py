@@ -7,12 +7,15 @@ from pathlib import Path
 
 import beamlink_pb2 as wire
 import numpy as np
+import scipy.io
 
 ROOT = Path(__file__).resolve().parents[2]
+sys.path.append(str(ROOT / "tests/system"))
+from matlab import save_matlab_73  # noqa: E402
 
 
 def main(corpus):
-    for target in ("message", "options", "result", "npy"):
+    for target in ("message", "options", "result", "npy", "npz", "mat"):
         (corpus / target).mkdir(parents=True, exist_ok=True)
     for path in ROOT.glob("deploy/scenarios/*.ini"):
         shutil.copy(path, corpus / "options")
@@ -20,6 +23,13 @@ def main(corpus):
         shutil.copy(path, corpus / "result")
     np.save(corpus / "npy/c.npy", np.ones((3, 2, 2), "<c8"))
     np.save(corpus / "npy/fortran.npy", np.ones((2, 1, 3), ">c16", order="F"))
+    np.save(corpus / "npy/parts.npy", np.ones((3, 1, 2, 1, 2, 1, 1, 2), "i2"))
+    arrays = {"H": np.ones((2, 2, 5), "c8"), "snr": np.arange(3.0), "note": "text"}
+    np.savez(corpus / "npz/stored.npz", **arrays)
+    np.savez_compressed(corpus / "npz/deflated.npz", **arrays)
+    scipy.io.savemat(corpus / "mat/v5.mat", {**arrays, "s": {"a": 1}})
+    scipy.io.savemat(corpus / "mat/v7.mat", arrays, do_compression=True)
+    save_matlab_73(corpus / "mat/v73.mat", H=np.ones((2, 2, 5), complex))
 
     config = json.loads((ROOT / "tests/system/stored/format-1/every-option.json").read_text())[
         "config"

@@ -49,13 +49,16 @@ def test_sections_are_curves_and_flags_override_them():
         SCENARIO.replace("mod = 4qam", '\t MOD="QAM-4"  ; why not')
         .replace("frames", "  Frames")
         .encode(),
+        SCENARIO.replace("mod = 4qam", '"mod" = "4qam"')
+        .replace("rate = 1/2", "'rate': '1/2'")
+        .encode(),
         ("#" + "x" * 9000 + "\n" + SCENARIO.replace("9, ", "9 dB," + " " * 9000)).encode(),
         SCENARIO.replace("[bare]", " [ bare ] # no code")
         .replace("= 40", ": 4e1")
         .rstrip()
         .encode(),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_scenario_reads_the_same_however_it_was_saved(data):
     assert curves_of(data) == curves_of(SCENARIO.encode())
@@ -141,9 +144,9 @@ def test_a_channel_file_is_replayed_in_any_layout(link):
     [
         (channels(), 9, "truncated"),
         (channels(), 2500, "truncated"),
-        (channels().real, 0, "complex64"),
-        (np.zeros((2, 3, 2), int), 0, "dtype"),
-        (channels((3, 2)), 0, "dimensions"),
+        (channels().real > 0, 0, "complex64"),
+        (np.zeros((2, 3, 2), str), 0, "dtype"),
+        (channels((3,)), 0, "shape is (3)"),
         (channels((0, 3, 2)), 0, "empty"),
         (channels((5, 2, 3)), 0, "--antennas"),
         (np.where(np.arange(2) == 1, np.nan, channels()), 0, "[0, 0, 1] is not finite"),
@@ -221,6 +224,7 @@ def test_results_that_differ_in_one_option_join_into_a_curve():
         ('{"format": 1, "con', "not valid JSON"),
         ('{"format": 2}', "later Beamlink"),
         ("a,b\n1,2\n", "snr_db"),
+        ("SNR (linear),BER\n1,0.1\n", "snr_db"),
         ("snr_db,ber\n1,0,5\n", "line 2"),
         ("snr_db,ber\n1,half\n", "half"),
     ],

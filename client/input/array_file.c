@@ -1,0 +1,64 @@
+#include "input/array_file.h"
+
+#include "base/file.h"
+#include "input/npy.h"
+#include "input/npz.h"
+#include "mat/converter.h"
+
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+bl_array_address bl_array_address_of(const char *text)
+{
+    bl_array_address address = {""};
+    const char *colon = strrchr(text, ':');
+    if (colon && access(text, F_OK) != 0) {
+        snprintf(address.path, sizeof address.path, "%.*s", (int)(colon - text), text);
+        address.name = access(address.path, F_OK) == 0 ? colon + 1 : NULL;
+    }
+    if (!address.name)
+        snprintf(address.path, sizeof address.path, "%s", text);
+    return address;
+}
+
+bl_array_format bl_array_format_of(const char *path)
+{
+    struct stat status;
+    char start[BL_MAT_HEADER];
+    FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rbe") : NULL;
+    if (!file)
+        return BL_OTHER_FILE;
+    const size_t size = fread(start, 1, sizeof start, file);
+    fclose(file);
+    const bool is_zip = size >= 4 && (!memcmp(start, "PK\3\4", 4) || !memcmp(start, "PK\5\6", 4));
+    return bl_npy_has_magic(start, size)   ? BL_NPY_FILE
+           : is_zip                        ? BL_NPZ_FILE
+           : bl_mat_has_magic(start, size) ? BL_MAT_FILE
+                                           : BL_OTHER_FILE;
+}
+
+static bool load_npy(bl_array *array, const char *path, size_t most_values, bl_error *error)
+{
+    size_t size;
+    char *bytes =
+        bl_file_read(path, most_values * sizeof(double complex) + (1 << 20), &size, error);
+    const bool ok = bytes && bl_npy_parse(array, bytes, size, error) &&
+                    bl_array_check_size(array, most_values, error);
+    array->storage = bytes;
+    return ok;
+}
+
+bool bl_array_load(bl_array *array, const char *address, size_t most_values, bl_error *error)
+{
+    const bl_array_address at = bl_array_address_of(address);
+    const bl_array_format format = bl_array_format_of(at.path);
+    bl_array_choice choice = {at.name, most_values};
+    *array = (bl_array){0};
+    if (format == BL_NPZ_FILE)
+        return bl_npz_load(array, at.path, &choice, error);
+    if (format == BL_MAT_FILE)
+        return bl_mat_load(array, at.path, &choice, error);
+    return load_npy(array, at.path, most_values, error) &&
+           (!at.name || bl_fail(error, "a .npy file holds one array, which has no name"));
+}

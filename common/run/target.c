@@ -1,0 +1,299 @@
+/* A point's level is ln(rate / target). The search comes down the curve from where errors are
+ * cheap, until it has a point a little above the target and one a little below. Those two give the
+ * slope. Then nearly all frames go to a point at the target itself. */
+#include "run/target.h"
+
+#include "link/analysis.h"
+#include "run/crossing.h"
+#include "run/summary.h"
+
+#include <math.h>
+
+const char *const bl_target_state_names[] = {"unfinished",  "found",      "max-frames",
+                                             "max-seconds", "levels-off", "always-met"};
+
+static const double Z = 1.959964;
+static const double LONGEST_FALL = 3.4;     /* of the level in one step: a factor of 30 */
+static const double NEAR = 0.5, FAR = 2.2;  /* the two side points lie between, in units */
+static const double SLOPE_DEVIATION = 0.18; /* relative */
+static const double LEAST_DB = -60, MOST_DB = 300, LEVEL_DB = 40;
+enum { LEAST_FAILURES = 5, FIRST_FRAMES = 1024, MOST_POINTS = 200 };
+
+typedef struct {
+    const bl_result *result;
+    double highest;   /* level, at which all is guesswork */
+    double unit;      /* of level: 1, or less where the curve bends over towards that */
+    int above, below; /* the side points, or -1 */
+    int count;
+    bl_sample samples[BL_MAX_SWEEP];
+    const bl_point *points[BL_MAX_SWEEP];
+} search;
+
+static bl_sample sample_of(const bl_config *config, const bl_point *point)
+{
+    const bl_figures f = bl_point_figures(config, point);
+    const bool is_ber = config->plan.target_ber > 0;
+    const bl_estimate rate = is_ber ? f.ber : f.fer;
+    const bool is_sound =
+        point->tally.frame_errors >= LEAST_FAILURES && !f.dominated && !f.partial_pass;
+    return (bl_sample){
+        point->snr_db,
+        log(rate.value / (is_ber ? config->plan.target_ber : config->plan.target_fer)),
+        is_sound ? log(rate.high / rate.low) / (2 * Z) : INFINITY};
+}
+
+/* The result's points rise in SNR. */
+static void survey(search *s, const bl_result *result)
+{
+    const bl_plan *plan = &result->config.plan;
+    s->result = result;
+    s->highest = plan->target_ber > 0 ? log(0.5 / plan->target_ber) : -log(plan->target_fer);
+    s->unit = fmin(s->highest / 3, 1);
+    s->above = s->below = -1;
+    s->count = 0;
+    for (const bl_point *point = result->points; point < result->points + result->count; point++) {
+        if (!point->tally.frames)
+            continue;
+        const bl_sample sample = s->samples[s->count] = sample_of(&result->config, point);
+        if (sample.y > NEAR * s->unit) {
+            s->above = s->count;
+            s->below = -1;
+        } else if (sample.y < -NEAR * s->unit && s->below < 0) {
+            s->below = s->count;
+        }
+        s->points[s->count++] = point;
+    }
+}
+
+static double frames_of(const search *s, int index)
+{
+    return (double)s->points[index]->tally.frames;
+}
+
+static bl_step deepen(const search *s, int index, double more)
+{
+    return (bl_step){s->samples[index].x, (uint64_t)(frames_of(s, index) + fmin(more, 1e12)) + 1};
+}
+
+static double rough_failures(const search *s)
+{
+    return fmin(20 / (s->unit * s->unit), 2000);
+}
+
+/* The frames that a rough look needs at this level. */
+static double rough_frames(const search *s, double level)
+{
+    if (s->above < 0 || s->result->config.link.sampling == BL_IMPORTANCE)
+        return FIRST_FRAMES / (s->unit * s->unit);
+    const double each = frames_of(s, s->above) / (double)s->points[s->above]->tally.frame_errors;
+    return fmin(1.5 * rough_failures(s) * each * exp(s->samples[s->above].y - level), 1e12);
+}
+
+static double tidy(double snr_db, double tolerance)
+{
+    const double steps = tolerance > 0.05 ? 10 : tolerance > 0.005 ? 100 : 1000;
+    return round(snr_db * steps) / steps + 0.0;
+}
+
+/* A rough look, which stops early if the level is higher than expected. */
+static bl_step probe(const search *s, double snr_db, double level)
+{
+    for (int i = 0; i < s->count; i++)
+        if (fabs(s->samples[i].x - snr_db) < 5e-4)
+            return deepen(s, i, frames_of(s, i));
+    const bool is_direct = s->result->config.link.sampling == BL_DIRECT;
+    return (bl_step){snr_db, (uint64_t)rough_frames(s, level) + 1,
+                     is_direct ? (uint64_t)rough_failures(s) : 0};
+}
+
+static bl_target searching(bl_step next)
+{
+    return (bl_target){BL_SEARCHING, NAN, NAN, NAN, next};
+}
+
+/* Goes on from the last point, along the slope that led to it. */
+static bl_target go_up(const search *s)
+{
+    const bl_sample *last = &s->samples[s->count - 1], *before = last;
+    while (before > s->samples && before->y < last->y + s->unit)
+        before--;
+    const bool has_fallen = before->y >= last->y + s->unit;
+    const bl_sample *level_from = has_fallen ? before + 1 : before;
+    const bool is_level = last->x - level_from->x >= LEVEL_DB && last->y < s->highest - 0.1;
+    if (is_level || last->x >= MOST_DB)
+        return (bl_target){BL_LEVELS_OFF, NAN, NAN, NAN};
+    const double fall = fmin(last->y + s->unit, LONGEST_FALL);
+    const double step = has_fallen ? fall * (last->x - before->x) / (before->y - last->y)
+                                   : fmax((last->x - before->x) / 2, 2);
+    return searching(
+        probe(s, tidy(last->x + fmax(fmin(step, 8), 0.002), step / 8), last->y - fall));
+}
+
+/* Looks between a point and the next. One with no error gives no slope, so then it halves. */
+static bl_step look_between(const search *s, int index, double level)
+{
+    const bl_sample *first = &s->samples[index], *second = first + 1;
+    const double share = isfinite(second->y) ? (first->y - level) / (first->y - second->y) : 0.5;
+    const double width = second->x - first->x;
+    return probe(s, tidy(first->x + width * fmin(fmax(share, 0.2), 0.8), width / 10), level);
+}
+
+/* Brings the side points in. The lower may only seem to be low, for want of frames. */
+static bl_step narrow(const search *s)
+{
+    const bool is_high = s->samples[s->above].y > FAR * s->unit;
+    const double level = is_high ? fmax(s->samples[s->above].y - LONGEST_FALL, s->unit) : -s->unit;
+    const double wanted = rough_frames(s, level), has = frames_of(s, s->below);
+    if (!isfinite(s->samples[s->below].deviation) && has < wanted / 30)
+        return (bl_step){s->samples[s->below].x, (uint64_t)(wanted / 4), LEAST_FAILURES};
+    return look_between(s, is_high ? s->above : s->below - 1, level);
+}
+
+static double failures_between_sides(const search *s)
+{
+    double failures = 0;
+    for (int i = s->above; i <= s->below; i++)
+        failures += (double)s->points[i]->tally.frame_errors;
+    return failures;
+}
+
+/* How many times more the search must know before it meets its goal. */
+static double shortfall(const search *s, const bl_crossing *crossing)
+{
+    const bl_plan *plan = &s->result->config.plan;
+    const double by_precision = pow(Z * crossing->deviation / log1p(plan->precision), 2);
+    return fmin(by_precision, /* fmin passes over NaN */
+                plan->min_frame_errors ? (double)plan->min_frame_errors / failures_between_sides(s)
+                                       : INFINITY);
+}
+
+/* Adds to the best point that is at the target, as far as can be told, or starts one. */
+static bl_step refine(const search *s, const bl_crossing *crossing)
+{
+    const double reach = fmin(3 * crossing->deviation, NEAR * s->unit) / -crossing->slope;
+    int best = -1;
+    for (int i = s->above + 1; i < s->below; i++)
+        if (fabs(s->samples[i].x - crossing->x) <= reach &&
+            (best < 0 || frames_of(s, i) > frames_of(s, best)))
+            best = i;
+    if (best < 0)
+        return probe(s, tidy(crossing->x, reach / 3), 0);
+    const double worth = pow(fmin(s->samples[best].deviation / crossing->deviation, 3), 2);
+    const double more = fmin(fmax(1.05 * shortfall(s, crossing) - 1, 0.1), 1.5);
+    return deepen(s, best, frames_of(s, best) * worth * more);
+}
+
+static bl_target close_in(const search *s)
+{
+    const bl_sample *above = &s->samples[s->above], *below = &s->samples[s->below];
+    if (above->y > FAR * s->unit || below->y < -FAR * s->unit)
+        return searching(narrow(s));
+    bl_crossing c;
+    const bool is_bounded = isfinite(above->deviation + below->deviation) &&
+                            bl_crossing_fit(above, s->below - s->above + 1, 0.7 / s->highest, &c);
+    bl_target target =
+        is_bounded ? (bl_target){BL_SEARCHING, c.x, c.low, c.high} : searching((bl_step){0});
+    const bool has_slope =
+        hypot(above->deviation, below->deviation) <= SLOPE_DEVIATION * (above->y - below->y);
+    const int side = pow(above->deviation, 2) / frames_of(s, s->above) >=
+                             pow(below->deviation, 2) / frames_of(s, s->below)
+                         ? s->above
+                         : s->below;
+    if (!has_slope)
+        target.next = deepen(s, side, 0.7 * frames_of(s, side));
+    else if (!is_bounded)
+        target.next = look_between(s, s->above, 0);
+    else if (shortfall(s, &c) > 1)
+        target.next = refine(s, &c);
+    else
+        target.state = BL_FOUND;
+    return target;
+}
+
+static bl_target choose(const search *s)
+{
+    if (!s->count)
+        return searching(probe(s, round(bl_link_capacity_snr_db(&s->result->config.link)) - 2, 0));
+    if (s->above < 0 && s->samples[0].x <= LEAST_DB)
+        return (bl_target){BL_ALWAYS_MET, NAN, NAN, NAN};
+    if (s->above < 0)
+        return searching(probe(s, round(s->samples[0].x) - 4, 0));
+    return s->below < 0 ? go_up(s) : close_in(s);
+}
+
+static bool is_pending(const bl_result *result)
+{
+    const bl_step *step = &result->step;
+    const bl_point *point = bl_result_point(result, step->snr_db);
+    const size_t pass = BL_MAX(result->config.link.channel.recorded_count, 1);
+    return step->frames &&
+           (!point || (point->tally.frames < step->frames &&
+                       (!step->failures || point->tally.frame_errors < step->failures ||
+                        point->tally.frames % pass)));
+}
+
+static uint64_t frames_in(const bl_result *result)
+{
+    uint64_t frames = 0;
+    for (int i = 0; i < result->count; i++)
+        frames += result->points[i].tally.frames;
+    return frames;
+}
+
+bl_target bl_result_target(const bl_result *result)
+{
+    const bl_plan *plan = &result->config.plan;
+    search s;
+    survey(&s, result);
+    bl_target target = choose(&s);
+    target.next.frames =
+        (uint64_t)bl_whole_passes(&result->config.link.channel, (double)target.next.frames);
+    if (is_pending(result)) {
+        target.state = BL_SEARCHING;
+        target.next = result->step;
+    }
+    if (target.state != BL_SEARCHING)
+        return target;
+    if ((plan->max_frames && frames_in(result) >= plan->max_frames) || result->count >= MOST_POINTS)
+        target.state = BL_TARGET_AT_MAX_FRAMES;
+    else if (bl_result_seconds(result) >= plan->max_seconds)
+        target.state = BL_TARGET_AT_MAX_SECONDS;
+    return target;
+}
+
+bool bl_result_is_complete(const bl_result *result)
+{
+    return bl_plan_has_target(&result->config.plan) ? bl_result_target(result).state != BL_SEARCHING
+                                                    : bl_result_current(result) == result->count;
+}
+
+bool bl_target_begin_step(bl_result *result, bl_result *part, bl_error *error)
+{
+    const bl_plan *whole = &result->config.plan;
+    const bl_step step = result->step = bl_result_target(result).next;
+    const bl_point *known = bl_result_point(result, step.snr_db);
+    const bl_point point = known ? *known : (bl_point){step.snr_db};
+    const uint64_t allowed =
+        whole->max_frames ? whole->max_frames - frames_in(result) + point.tally.frames : UINT64_MAX;
+    const double seconds = whole->max_seconds - bl_result_seconds(result) + point.seconds + 1e-3;
+    bl_result next = *result;
+    next.config.plan = (bl_plan){1,
+                                 {step.snr_db},
+                                 .precision = NAN,
+                                 .max_seconds = seconds,
+                                 .target_ber = NAN,
+                                 .target_fer = NAN,
+                                 .min_frame_errors = step.failures};
+    *(step.failures ? &next.config.plan.max_frames : &next.config.plan.frames) =
+        BL_MIN(BL_MIN(step.frames, allowed), (uint64_t)1e12);
+    next.count = 1;
+    next.points = (bl_point *)&point;
+    next.step = (bl_step){0};
+    *part = (bl_result){0};
+    return bl_result_copy(part, &next, error);
+}
+
+bool bl_target_take_step(bl_result *result, const bl_result *part, bl_error *error)
+{
+    return bl_result_put_point(result, &part->points[0], error);
+}

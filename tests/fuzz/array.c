@@ -1,0 +1,30 @@
+/* A .npy, .npz or .mat file, through to its channel matrices. */
+#include "fuzz.h"
+#include "input/array_file.h"
+#include "input/channel_file.h"
+#include "mat/formats.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    char path[] = "/dev/shm/beamlink-fuzz-XXXXXX";
+    const int descriptor = mkstemp(path);
+    if (descriptor < 0 || write(descriptor, data, size) != (ssize_t)size)
+        abort();
+    close(descriptor);
+    bl_array array = {0};
+    bl_channel_file file = {0};
+    bl_error error;
+    const bl_channel_reading reading = {(bl_channel_order)(size % 3), size % 2};
+    bl_array_choice choice = {.most_values = 1 << 16};
+    if (bl_array_format_of(path) == BL_MAT_FILE
+            ? bl_mat_read(&array, path, &choice, &error)
+            : bl_array_load(&array, path, choice.most_values, &error))
+        bl_channel_file_read(&file, &array, reading, &error);
+    free(file.matrices);
+    free(array.storage);
+    unlink(path);
+    return 0;
+}
