@@ -26,3 +26,5 @@ add_executable(beamlink main.c ${commands})
 target_link_libraries(beamlink PRIVATE client)
 add_dependencies(beamlink beamlink-mat)
 install(TARGETS beamlink beamlink-mat)
+
+add_subdirectory(python)

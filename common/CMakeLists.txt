@@ -27,8 +27,10 @@ add_library(net STATIC ${net_sources})
 target_link_libraries(net PUBLIC core protocol)
 
 # The installed library shows only the functions of its one header.
-add_library(libbeamlink SHARED api/beamlink.c api/lapack.c)
-target_link_libraries(libbeamlink PRIVATE core ${CMAKE_DL_LIBS})
+add_library(api OBJECT api/host.c api/lapack.c api/link.c api/run.c)
+target_link_libraries(api PUBLIC core ${CMAKE_DL_LIBS})
+add_library(libbeamlink SHARED)
+target_link_libraries(libbeamlink PRIVATE api)
 target_include_directories(libbeamlink INTERFACE api)
 set_target_properties(libbeamlink PROPERTIES OUTPUT_NAME beamlink VERSION ${PROJECT_VERSION} SOVERSION 0)
 install(TARGETS libbeamlink)

@@ -48,4 +48,6 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # It is LAPACKE's back end. Debian's serial OpenBLAS is not safe to call from two threads.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "libopenblas0-pthread, libjs-chart.js")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS python3-numpy)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS python3-matplotlib)
 include(CPack)

@@ -185,11 +185,11 @@ bool bl_config_from_files(bl_config *config, float complex **recording, const bl
 {
     bl_settings read = {0};
     bl_channel_file file = {0};
-    const bool ok = bl_settings_overlay(&read, settings, error) &&
-                    read_precoder(&read, files, error) &&
-                    read_recording(&read, files, &file, error) &&
-                    bl_config_from_settings(config, &read, error) &&
-                    (!file.matrices || examine_recording(config, &file, settings, error));
+    const bool ok =
+        bl_settings_overlay(&read, settings, error) && read_precoder(&read, files, error) &&
+        read_recording(&read, files, &file, error) &&
+        bl_config_from_settings(config, &read, error) && bl_config_check_chain(config, error) &&
+        (!file.matrices || examine_recording(config, &file, settings, error));
     *recording = file.matrices;
     bl_settings_free(&read);
     return ok;

@@ -39,9 +39,14 @@ json_t *bl_curve_set_from_curves(const bl_curves *curves)
 
 void bl_curve_set_add_gaps(json_t *set)
 {
-    for (size_t i = 1; i < json_array_size(set); i++)
-        add_gap(json_object_get(json_array_get(set, i), "target"),
-                json_object_get(json_array_get(set, 0), "target"));
+    for (size_t i = 0; i < json_array_size(set); i++) {
+        json_t *target = json_object_get(json_array_get(set, i), "target");
+        json_object_del(target, "gap_db"); /* it may have been to another first */
+        json_object_del(target, "gap_low");
+        json_object_del(target, "gap_high");
+        if (i)
+            add_gap(target, json_object_get(json_array_get(set, 0), "target"));
+    }
 }
 
 json_t *bl_curve_set_to_result_file(const json_t *set)

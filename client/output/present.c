@@ -146,10 +146,9 @@ bool bl_present(const bl_presentation *presentation, const bl_curves *curves, bl
 {
     const bl_presentation *p = presentation;
     json_t *set = bl_curve_set_from_curves(curves);
-    const bool finds_fer = curves->count && curves->items[0].config.plan.target_fer > 0;
     bl_view view;
     /* Files first: a reader that has closed the pipe ends this process. */
-    bool ok = bl_view_init(&view, set, NULL, finds_fer ? "fer" : "ber", error) &&
+    bool ok = bl_view_init(&view, set, NULL, NULL, error) &&
               (!p->plot || bl_svg_save(view.set, view.spec, p->plot, error));
     ok &= !p->output || bl_curve_set_save(set, p->output, error);
     print(p, set, &view);

@@ -214,7 +214,11 @@ static void name_axis(bl_view *view, const bl_option *option)
 bool bl_view_init(bl_view *view, const json_t *set, const char *x, const char *y, bl_error *error)
 {
     const bl_flag_table *const tables[] = {&bl_link_flags, &bl_plan_flags, NULL};
-    int quantity = curves_with(set, "fer") > curves_with(set, "ber") ? BL_PLOT_FER : BL_PLOT_BER;
+    const json_t *target = json_object_get(json_array_get(set, 0), "target");
+    int quantity = curves_with(set, "fer") > curves_with(set, "ber") ||
+                           strcmp(bl_string(target, "metric"), "fer") == 0
+                       ? BL_PLOT_FER
+                       : BL_PLOT_BER;
     *view = (bl_view){json_array()};
     if (y && !bl_parse_choice(y, y_names, &quantity, error))
         return bl_fail_in(error, "--y '%.60s'", y);

@@ -70,7 +70,7 @@ bl_method bl_detector_method(const bl_group *group, bl_modulation modulation,
                         : detection.llr_limit > 0 ? 20000
                                                   : 3000,
                  plain = hard ? 3000 : 4000 * unknowns * unknowns;
-    const double break_even = detection.metric == BL_L1 ? plain : lazy;
+    const double break_even = detection.metric == BL_L1 || detection.is_complete ? plain : lazy;
     return bl_exhaustive_leaves(group, modulation, detection.metric) <= break_even ? BL_EXHAUSTIVE
                                                                                    : BL_SPHERE;
 }
@@ -79,7 +79,7 @@ bool bl_detector_is_lazy(const bl_group *group, bl_modulation modulation, bl_det
                          bool hard)
 {
     return bl_detector_method(group, modulation, detection, hard) == BL_SPHERE &&
-           !detection.counting && detection.metric == BL_L2;
+           !detection.counting && !detection.is_complete && detection.metric == BL_L2;
 }
 
 /* Adds a pass that has symbol `top` in its last layer, and the others in turn. */

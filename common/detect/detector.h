@@ -10,6 +10,7 @@ typedef struct {
     bl_method method;
     bl_metric metric;
     bool counting;
+    bool is_complete; /* every metric is wanted in full, whatever the decoder would need */
     double llr_limit; /* the code's: nats beyond which an LLR's size does not matter, or 0 */
 } bl_detection;
 
@@ -37,7 +38,8 @@ double bl_exhaustive_leaves(const bl_group *group, bl_modulation modulation, bl_
 bl_method bl_detector_method(const bl_group *group, bl_modulation modulation,
                              bl_detection detection, bool hard);
 
-/* Whether the group's metrics are lazy. Counting and the l1 metric take the plain sphere decoder.
+/* Whether the group's metrics are lazy. Counting, complete metrics and the l1 metric take the plain
+ * sphere decoder.
  */
 bool bl_detector_is_lazy(const bl_group *group, bl_modulation modulation, bl_detection detection,
                          bool hard);

@@ -11,10 +11,9 @@ bl_search_profile bl_link_search(const bl_link *link)
     bl_link_receiver_layout(link, &layout);
     const bl_group *group = &layout.groups[0];
     return (bl_search_profile){
-        bl_detector_method(group, link->modulation, link->detection, !bl_code_is_soft(&link->code)),
+        bl_detector_method(group, link->modulation, link->detection, bl_link_detects_hard(link)),
         group->splits,
-        bl_detector_is_lazy(group, link->modulation, link->detection,
-                            !bl_code_is_soft(&link->code)),
+        bl_detector_is_lazy(group, link->modulation, link->detection, bl_link_detects_hard(link)),
         bl_search_size(group, link->modulation),
         bl_exhaustive_leaves(group, link->modulation, link->detection.metric)};
 }

@@ -16,7 +16,6 @@ struct bl_chain {
 
 bl_chain *bl_chain_create(bl_arena *arena, const bl_kernels *kernels, const bl_link *link)
 {
-    const bl_frame_sizes sizes = bl_link_sizes(link);
     const size_t block = (size_t)BL_MIN(BL_LANES, bl_link_batch_frames(link, BL_MAX_BATCH_BYTES));
     bl_chain *chain = BL_TAKE(arena, 1, bl_chain);
     if (!chain)
@@ -26,13 +25,7 @@ bl_chain *bl_chain_create(bl_arena *arena, const bl_kernels *kernels, const bl_l
         .block = (int)block,
         .tx = bl_transmitter_create(arena, kernels, link),
         .rx = bl_receiver_create(arena, kernels, link),
-        .signals = {.h = BL_TAKE(arena, block * sizes.channel, float complex),
-                    .feedback = BL_TAKE(arena, block * sizes.channel, float complex),
-                    .weights = BL_TAKE(arena, block, double),
-                    .precoders = BL_TAKE(arena, block * sizes.precoder, float complex),
-                    .sent = BL_TAKE(arena, block * sizes.sent, float complex),
-                    .effective = BL_TAKE(arena, block * sizes.effective, float complex),
-                    .received = BL_TAKE(arena, block * sizes.received, float complex)},
+        .signals = bl_signals_take(arena, link, block),
     };
     chain->medium = bl_medium_create(arena, kernels, &chain->link);
     return arena->failed ? NULL : chain;

@@ -26,7 +26,7 @@ bl_demodulator *bl_demodulator_create(bl_arena *arena, const bl_kernels *kernels
                                    .layout = &d->layout,
                                    .detection = link->detection,
                                    .streams_interfere = bl_link_detects_jointly(link),
-                                   .hard = !bl_code_is_soft(&link->code),
+                                   .hard = bl_link_detects_hard(link),
                                    .codewords = chunk,
                                    .frame_codewords = sizes.codewords / sizes.subcarriers};
     for (int g = 0; g < d->layout.group_count; g++)

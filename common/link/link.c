@@ -96,14 +96,13 @@ double bl_link_receiver_noise(const bl_link *link, double snr_db)
     return noise + (link->detection.llr_limit > 0 ? link->grouping.streams * error : 0);
 }
 
-/* Codeword c is on subcarrier c mod U. */
-static uint32_t by_subcarrier(const bl_frame_sizes *sizes, uint32_t place)
+uint32_t bl_link_place(const bl_frame_sizes *sizes, uint32_t bit)
 {
-    const size_t bits = sizes->padded_bits / sizes->codewords, codeword = place / bits;
+    const size_t bits = sizes->padded_bits / sizes->codewords, codeword = bit / bits;
     const size_t each = sizes->codewords / sizes->subcarriers;
     return (uint32_t)((codeword % sizes->subcarriers * each + codeword / sizes->subcarriers) *
                           bits +
-                      place % bits);
+                      bit % bits);
 }
 
 const uint32_t *bl_link_places(const bl_link *link, bl_arena *arena)
@@ -123,7 +122,7 @@ const uint32_t *bl_link_places(const bl_link *link, bl_arena *arena)
                             bl_modulation_bits(link->modulation));
     }
     for (size_t i = 0; i < length && sizes.subcarriers > 1; i++)
-        places[i] = by_subcarrier(&sizes, places[i]);
+        places[i] = bl_link_place(&sizes, places[i]);
     return places;
 }
 

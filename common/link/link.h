@@ -75,6 +75,12 @@ static inline bool bl_link_detects_jointly(const bl_link *link)
     return link->receiver == BL_ML || link->grouping.scheme == BL_OPEN_LOOP;
 }
 
+/* Whether only the signs of the metrics matter. */
+static inline bool bl_link_detects_hard(const bl_link *link)
+{
+    return !bl_code_is_soft(&link->code) && !link->detection.is_complete;
+}
+
 /* Whether both ends know the channel exactly, as far as the scheme needs them to. */
 bool bl_link_has_perfect_csi(const bl_link *link);
 
@@ -109,8 +115,11 @@ static inline bl_pilots bl_link_pilots(const bl_link *link)
     return (bl_pilots){link->pilots, link->grouping.streams, link->ofdm.size ? link->ofdm.used : 1};
 }
 
-/* Where each coded or padding bit is sent, counting through one subcarrier's codewords after
- * another's. NULL if out of memory. */
+/* Codeword c is on subcarrier c mod U. From a bit's number in that order, which is that of time, to
+ * its place, which counts through one subcarrier's codewords after another's. */
+uint32_t bl_link_place(const bl_frame_sizes *sizes, uint32_t bit);
+
+/* Where each coded or padding bit is sent. NULL if out of memory. */
 const uint32_t *bl_link_places(const bl_link *link, bl_arena *arena);
 
 /* Which word is sent at each place: one of the encoder's, or one of the padding's, which follow

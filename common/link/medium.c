@@ -15,6 +15,18 @@ struct bl_medium {
     bl_multipath_medium *multipath; /* NULL on the flat link */
 };
 
+bl_signals bl_signals_take(bl_arena *arena, const bl_link *link, size_t frames)
+{
+    const bl_frame_sizes sizes = bl_link_sizes(link);
+    return (bl_signals){.h = BL_TAKE(arena, frames * sizes.channel, float complex),
+                        .feedback = BL_TAKE(arena, frames * sizes.channel, float complex),
+                        .weights = BL_TAKE(arena, frames, double),
+                        .precoders = BL_TAKE(arena, frames * sizes.precoder, float complex),
+                        .sent = BL_TAKE(arena, frames * sizes.sent, float complex),
+                        .effective = BL_TAKE(arena, frames * sizes.effective, float complex),
+                        .received = BL_TAKE(arena, frames * sizes.received, float complex)};
+}
+
 bl_medium *bl_medium_create(bl_arena *arena, const bl_kernels *kernels, const bl_link *link)
 {
     bl_medium *m = BL_TAKE(arena, 1, bl_medium);

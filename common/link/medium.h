@@ -11,6 +11,9 @@ typedef struct {
     float complex *effective, *received;
 } bl_signals;
 
+/* With room for so many frames. The arena says whether it could. */
+bl_signals bl_signals_take(bl_arena *arena, const bl_link *link, size_t frames);
+
 /* The link must outlive it. NULL if out of memory. */
 typedef struct bl_medium bl_medium;
 bl_medium *bl_medium_create(bl_arena *arena, const bl_kernels *kernels, const bl_link *link);

@@ -209,3 +209,24 @@ bool bl_receiver_decode(bl_receiver *rx, bl_batch batch, const float complex *ef
     }
     return true;
 }
+
+bl_reals *bl_receiver_metrics(const bl_receiver *rx)
+{
+    return rx->metrics.llrs;
+}
+
+static const atomic_bool NEVER;
+
+void bl_receiver_demodulate(bl_receiver *rx, bl_batch block, const float complex *effective,
+                            const float complex *samples)
+{
+    const arrival in = {effective, samples, bl_link_receiver_noise(&rx->link, block.snr_db),
+                        block.frames};
+    demodulate(rx, &in, &(bl_effort){.cancel = &NEVER});
+}
+
+void bl_receiver_decode_llrs(bl_receiver *rx, int frames, uint8_t *decoded)
+{
+    decode(rx, 1, frames, &(bl_effort){.cancel = &NEVER}, &(bl_decoder_effort){.cancel = &NEVER});
+    bl_bits_to_bytes(rx->decoded, rx->link.frame_bits, frames, decoded);
+}

@@ -21,3 +21,10 @@ bl_receiver *bl_receiver_create(bl_arena *arena, const bl_kernels *kernels, cons
 bool bl_receiver_decode(bl_receiver *rx, bl_batch batch, const float complex *effective,
                         const float complex *samples, const atomic_bool *cancel,
                         bl_frame_results results);
+
+/* The two halves apart, for one block of a link whose metrics are complete. The first writes the
+ * metrics, each at its place, and the second decodes whatever has been put there, as true LLRs. */
+bl_reals *bl_receiver_metrics(const bl_receiver *rx);
+void bl_receiver_demodulate(bl_receiver *rx, bl_batch block, const float complex *effective,
+                            const float complex *samples);
+void bl_receiver_decode_llrs(bl_receiver *rx, int frames, uint8_t *decoded);

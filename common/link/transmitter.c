@@ -13,6 +13,7 @@ struct bl_transmitter {
     bl_tx_channel channel;
     bl_lanes *feedback;
     double noise;
+    bool has_fixed_padding;
     bl_resource_grid *grid; /* with OFDM, the whole frame */
     bl_lanes *chunk;        /* without, the slots in hand */
     uint32_t *bits;
@@ -49,6 +50,8 @@ bl_transmitter *bl_transmitter_create(bl_arena *arena, const bl_kernels *kernels
 static void encode(bl_transmitter *tx, bl_batch block, const uint8_t *payload)
 {
     const bl_link *link = &tx->link;
+    if (tx->has_fixed_padding)
+        block.snr_db = 0;
     bl_draw draw = bl_batch_draw(link, block, BL_DRAW_BITS);
     if (payload)
         bl_bits_from_bytes(payload, link->frame_bits, block.frames, tx->bits);
@@ -128,4 +131,17 @@ void bl_transmitter_send(bl_transmitter *tx, bl_batch batch, const float complex
         if (tx->grid)
             bl_grid_to_samples(tx->grid, block.frames, samples + done * sizes->sent);
     }
+}
+
+void bl_transmitter_list_bits(bl_transmitter *tx, bl_batch block, const uint8_t *payload,
+                              uint32_t *words)
+{
+    encode(tx, block, payload);
+    for (size_t place = 0; place < tx->sizes.padded_bits; place++)
+        words[place] = tx->words[tx->sources[place]];
+}
+
+void bl_transmitter_fix_padding(bl_transmitter *tx)
+{
+    tx->has_fixed_padding = true;
 }

@@ -149,7 +149,7 @@ bool bl_config_from_wire(bl_config *config, Beamlink__Setting *const *settings, 
         ok = bl_config_setting(&read, settings[i]->name, settings[i]->value, error);
     ok = ok && bl_config_from_settings(config, &read, error);
     bl_settings_free(&read);
-    return ok &&
+    return ok && bl_config_check_chain(config, error) &&
            (!*config->channel_file || config->link.channel.fading == BL_RECORDED ||
             bl_fail(error, "a daemon opens no channel-file; send the matrices and their digest"));
 }

@@ -102,6 +102,14 @@ bool bl_config_from_settings(bl_config *config, const bl_settings *settings, bl_
     return ok;
 }
 
+bool bl_config_check_chain(const bl_config *config, bl_error *error)
+{
+    return config->chain == BL_OUR_CHAIN ||
+           bl_fail(
+               error,
+               "chain 'own': these counts come from a user's own chain, which we cannot continue");
+}
+
 bool bl_config_settle(bl_settings *settings, bl_error *error)
 {
     bl_config config = {0};

@@ -50,9 +50,10 @@ typedef struct {
     char channel_file[1024];
     bl_channel_order channel_order;
     bool channel_normalize;
-    bl_recording_facts recording; /* no option: whoever holds the matrices fills it */
-    bl_swept swept;               /* no option either */
-    bl_ofdm preset;               /* what --ofdm names, until the link has taken it */
+    bl_recording_facts recording;              /* no option: whoever holds the matrices fills it */
+    bl_swept swept;                            /* no option either */
+    bl_ofdm preset;                            /* what --ofdm names, until the link has taken it */
+    enum { BL_OUR_CHAIN, BL_OWN_CHAIN } chain; /* the second: a user's program made the counts */
     bl_link link;
     bl_plan plan;
 } bl_config;
@@ -63,6 +64,9 @@ extern const bl_flag_table bl_link_flags, bl_plan_flags;
 /* Checks every value and their combination, and fills in the defaults. Other settings are passed
  * over. An error names the setting at fault. */
 bool bl_config_from_settings(bl_config *config, const bl_settings *settings, bl_error *error);
+
+/* Refuses to add our counts to those of a user's own chain. */
+bool bl_config_check_chain(const bl_config *config, bl_error *error);
 
 /* Drops the settings that others make pointless, as that function does for itself. */
 bool bl_config_settle(bl_settings *settings, bl_error *error);

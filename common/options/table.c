@@ -10,6 +10,7 @@ const char *const bl_fading_names[] = {"rayleigh", "rician", "awgn", "file", NUL
 const char *const bl_channel_order_names[] = {"auto", "frames-first", "frames-last", NULL};
 static const char *const receiver_names[] = {"mmse", "ml", NULL};
 static const char *const codebook_names[] = {"none", "nr", NULL};
+static const char *const chain_names[] = {"beamlink", "own", NULL};
 static const char *const metric_names[] = {"l2", "l1", NULL};
 static const char *const sampling_names[] = {"direct", "importance", NULL};
 
@@ -125,6 +126,8 @@ static const bl_option link_options[] = {
      NULL, WHOLE(link.feedback.group, 1, BL_MAX_SUBCARRIERS)},
     {{"sampling", "NAME", "direct (the default), or importance for very low error rates"},
      "direct", CHOICE(link.sampling, sampling_names)},
+    {{"chain", "NAME", NULL},
+     NULL, CHOICE(chain, chain_names)},
     {{"seed", "N", "chooses the bits, the fading and the noise (default 1)"},
      "1", WHOLE(link.seed, 0, MOST_SEED)},
 };

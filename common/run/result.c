@@ -32,7 +32,8 @@ bool bl_result_init(bl_result *result, const bl_config *config, bl_error *error)
     const bl_plan *plan = &config->plan;
     bl_weight weight;
     *result = (bl_result){.config = *config};
-    if (bl_link_weight(&config->link, BL_QUICK_BUDGET, &weight) && weight.least > 0)
+    if (config->chain == BL_OUR_CHAIN && bl_link_weight(&config->link, BL_QUICK_BUDGET, &weight) &&
+        weight.least > 0)
         result->predicted_diversity = bl_link_diversity(&config->link);
     if (!make_room(result, plan->points, error))
         return false;

@@ -167,13 +167,15 @@ static double shortfall(const search *s, const bl_crossing *crossing)
                                        : INFINITY);
 }
 
-/* Adds to the best point that is at the target, as far as can be told, or starts one. */
+/* Adds to the best point that is at the target, as far as can be told, or starts one. A point that
+ * is surer than the crossing is too far from it to help. */
 static bl_step refine(const search *s, const bl_crossing *crossing)
 {
     const double reach = fmin(3 * crossing->deviation, NEAR * s->unit) / -crossing->slope;
     int best = -1;
     for (int i = s->above + 1; i < s->below; i++)
         if (fabs(s->samples[i].x - crossing->x) <= reach &&
+            s->samples[i].deviation > 0.85 * crossing->deviation &&
             (best < 0 || frames_of(s, i) > frames_of(s, best)))
             best = i;
     if (best < 0)

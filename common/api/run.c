@@ -1,11 +1,12 @@
 #include "api/beamlink/beamlink.h"
 
-#include "api/lapack.h"
+#include "api/host.h"
+#include "base/log.h"
+#include "run/counter.h"
 #include "run/embedded.h"
 #include "run/format.h"
 #include "run/target.h"
 
-#include <locale.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -14,6 +15,9 @@ struct beamlink_run {
     bl_error error;
     json_t *result;
     char *text;
+    bl_counter counter; /* of the user's own chain */
+    bool is_counting;
+    double asked_at;
 };
 
 const char *beamlink_version(void)
@@ -39,30 +43,14 @@ void beamlink_run_destroy(beamlink_run *run)
     if (!run)
         return;
     set_result(run, NULL);
+    bl_counter_free(&run->counter);
     bl_settings_free(&run->settings);
     free(run);
 }
 
-/* Numbers are read and written with a decimal point, whatever the host's locale. Only the calling
- * thread is switched, and our own threads handle no text. */
-static locale_t enter_c_locale(void)
-{
-    const locale_t c = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    return c ? uselocale(c) : (locale_t)0;
-}
-
-static void leave_c_locale(locale_t hosts)
-{
-    if (hosts)
-        freelocale(uselocale(hosts));
-}
-
 int beamlink_run_set(beamlink_run *run, const char *name, const char *value)
 {
-    const locale_t hosts = enter_c_locale();
-    const bool ok = bl_config_setting(&run->settings, name, value, &run->error);
-    leave_c_locale(hosts);
-    return ok ? 0 : -1;
+    return bl_api_set(&run->settings, name, value, &run->error);
 }
 
 static bool search(const bl_embedded *options, bl_result *result, bl_error *error)
@@ -83,24 +71,56 @@ static bool measure(beamlink_run *run, int threads, bl_result *result)
     const bl_embedded options = {.kernels = bl_start_kernels(error),
                                  .threads = threads > 0 ? threads : bl_core_count()};
     bl_config config;
-    return options.kernels &&
-           (!bl_settings_find(&run->settings, "precoder") || bl_load_lapack(error)) &&
-           bl_config_from_settings(&config, &run->settings, error) &&
-           ((!*config.channel_file && config.link.channel.fading != BL_RECORDED) ||
-            bl_fail(error, "the library does not read a channel-file")) &&
-           (config.link.sampling == BL_DIRECT || bl_load_lapack(error)) &&
+    return options.kernels && bl_api_configure(&config, &run->settings, error) &&
            bl_result_init(result, &config, error) &&
            (bl_plan_has_target(&config.plan) ? search : bl_embedded_run)(&options, result, error);
 }
 
 int beamlink_run_execute(beamlink_run *run, int threads)
 {
-    const locale_t hosts = enter_c_locale();
+    const locale_t hosts = bl_enter_c_locale();
     bl_result result = {0};
     const bool ok = measure(run, threads, &result);
     set_result(run, ok ? bl_result_to_json(&result) : NULL);
     bl_result_free(&result);
-    leave_c_locale(hosts);
+    bl_leave_c_locale(hosts);
+    return ok ? 0 : -1;
+}
+
+static bool start_counting(beamlink_run *run)
+{
+    bl_config config;
+    bl_counter_free(&run->counter);
+    if (!bl_api_configure(&config, &run->settings, &run->error))
+        return false;
+    config.chain = BL_OWN_CHAIN;
+    if (config.link.sampling != BL_DIRECT || config.link.detection.counting || config.plan.shards)
+        return bl_fail(&run->error,
+                       "sampling, count-ops and shard do not apply to a chain of one's own");
+    return run->is_counting = bl_result_init(&run->counter.result, &config, &run->error);
+}
+
+int beamlink_run_next(beamlink_run *run, double *snr_db)
+{
+    const locale_t hosts = bl_enter_c_locale();
+    bl_batch batch = {0};
+    const bool ok = (run->is_counting || start_counting(run)) &&
+                    bl_counter_next(&run->counter, &batch, &run->error);
+    set_result(run, ok ? bl_result_to_json(&run->counter.result) : NULL);
+    bl_leave_c_locale(hosts);
+    run->is_counting = batch.frames > 0;
+    run->asked_at = bl_now();
+    *snr_db = batch.snr_db;
+    return ok ? batch.frames : -1;
+}
+
+int beamlink_run_add(beamlink_run *run, const uint32_t *bit_errors, size_t frames)
+{
+    const bool ok =
+        (run->asked_at > 0 || bl_fail(&run->error, "beamlink_run_next must come first")) &&
+        bl_counter_add(&run->counter, bit_errors, frames, bl_now() - run->asked_at, &run->error);
+    if (ok)
+        run->asked_at = 0;
     return ok ? 0 : -1;
 }
 

@@ -1,0 +1,82 @@
+"""Our intervals and stopping rules, for the error counts of a user's own chain."""
+
+import ctypes
+import json
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _library
+from ._library import library
+from ._options import to_settings
+from ._result import Result, warn_about
+
+
+def _counts(errors: ArrayLike) -> NDArray[np.uint32]:
+    counts = np.asarray(errors)
+    if counts.ndim == 2 and counts.dtype == bool:
+        counts = counts.sum(axis=1)
+    if counts.ndim != 1 or not counts.size or counts.dtype.kind not in "iu":
+        raise ValueError(
+            "expected the bit errors of each frame, as whole numbers or as decoded != bits, "
+            f"not an array of {counts.dtype} with shape {counts.shape}"
+        )
+    if counts.min() < 0 or counts.max() >= 2**32:
+        raise ValueError("a frame's bit errors must be from 0 to its length")
+    return np.ascontiguousarray(counts, np.uint32)
+
+
+def _check_length(errors: NDArray[Any], handle: int) -> None:
+    """Where the chain shows the length of its frames, a wrong `frame_bits` can be caught."""
+    if errors.ndim == 2:
+        frame_bits = json.loads(library.beamlink_run_json(handle))["config"]["frame_bits"]
+        if errors.shape[1] != frame_bits:
+            raise ValueError(
+                f"the frames have {errors.shape[1]} bits, but frame_bits is {frame_bits}"
+            )
+
+
+def _result(handle: int) -> Result:
+    text = library.beamlink_run_json(handle)
+    return Result(_library.ask("load", data=text) if text else [])
+
+
+def measure(chain: Callable[[int, float], ArrayLike], **options: Any) -> Result:
+    """Measures a curve, or finds a target, with a chain of your own.
+
+    `chain(frames, snr_db)` simulates so many new frames, and returns the bit errors of each. The
+    options are those of `run` for one curve. Give those of your link too: `frame_bits` turns errors
+    into a BER, and the others set the label and Eb/N0. An exception gets `result`, as in `run`.
+    """
+    handle = library.beamlink_run_create()
+
+    def check(status: int) -> int:
+        if status < 0:
+            raise ValueError(library.beamlink_run_error(handle).decode(errors="replace"))
+        return status
+
+    try:
+        for name, text in to_settings(options):
+            check(library.beamlink_run_set(handle, _library.encode(name), _library.encode(text)))
+        snr_db = ctypes.c_double()
+        while frames := check(library.beamlink_run_next(handle, ctypes.byref(snr_db))):
+            errors = np.asarray(chain(frames, snr_db.value))
+            _check_length(errors, handle)
+            counts = _counts(errors)
+            check(library.beamlink_run_add(handle, counts.ctypes.data, counts.size))
+        result = _result(handle)
+    except BaseException as error:
+        setattr(error, "result", _result(handle))
+        raise
+    finally:
+        library.beamlink_run_destroy(handle)
+    warn_about(result)
+    return result
+
+
+def estimate(errors: ArrayLike, *, frame_bits: int, snr_db: float = 0, **options: Any) -> Result:
+    """One point with its intervals, from the bit errors of each frame."""
+    frames = len(_counts(errors))
+    return measure(lambda *_: errors, frames=frames, frame_bits=frame_bits, snr=snr_db, **options)

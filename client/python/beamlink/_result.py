@@ -1,0 +1,123 @@
+"""Measured curves."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _library, _plot
+
+_CURVE_FIELDS = "label config complete warnings slope predicted_diversity sweep target id".split()
+
+
+def _value(point: dict[str, Any], field: str) -> Any:
+    hidden = point.get("at_least") and field.endswith("_high")
+    return np.nan if hidden or point.get(field) is None else point[field]
+
+
+class Result:
+    """One curve, or several.
+
+    Each field of a point in the result file is an array, with a row for each curve if there are
+    several. NaN stands for what is not known, as is the upper end of a lower bound. The fields of a
+    curve, such as `config` and `target`, are lists then. `result[1]` or `result["name"]` is one
+    curve, and `a + b` has the curves of both.
+    """
+
+    snr_db: NDArray[np.float64]
+    ebn0_db: NDArray[np.float64]
+    frames: NDArray[np.int64]
+    bits: NDArray[np.int64]
+    bit_errors: NDArray[np.int64]
+    frame_errors: NDArray[np.int64]
+    ber: NDArray[np.float64]
+    ber_low: NDArray[np.float64]
+    ber_high: NDArray[np.float64]
+    fer: NDArray[np.float64]
+    fer_low: NDArray[np.float64]
+    fer_high: NDArray[np.float64]
+
+    def __init__(self, curves: list[dict[str, Any]]) -> None:
+        self.curves = curves
+
+    def _point_fields(self) -> set[str]:
+        return {field for curve in self.curves for point in curve["points"] for field in point}
+
+    def __getattr__(self, field: str) -> Any:
+        if field in _CURVE_FIELDS:
+            values = [curve.get(field) for curve in self.curves]
+            return values[0] if len(values) == 1 else values
+        if field == "curves" or field not in {*self._point_fields(), *Result.__annotations__}:
+            raise AttributeError(f"this result has no field {field!r}")
+        rows = [[_value(point, field) for point in curve["points"]] for curve in self.curves]
+        if len({len(row) for row in rows}) > 1:
+            raise ValueError(f"the curves differ in length, so take one first: result[0].{field}")
+        return np.array(rows[0] if len(rows) == 1 else rows)
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *_CURVE_FIELDS, *self._point_fields()})
+
+    def __len__(self) -> int:
+        return len(self.curves)
+
+    def __iter__(self) -> Iterator[Result]:
+        return (Result([curve]) for curve in self.curves)
+
+    def __getitem__(self, key: int | slice | str) -> Result:
+        if not isinstance(key, str):
+            return Result(self.curves[key] if isinstance(key, slice) else [self.curves[key]])
+        labels = [curve["label"] for curve in self.curves]
+        if key not in labels:
+            raise KeyError(f"no curve is named {key!r}; there are {labels}")
+        return self[labels.index(key)]
+
+    def __add__(self, other: Result) -> Result:
+        return Result(Result(self.curves + other.curves)._ask("join"))
+
+    def _ask(self, verb: str, *words: str) -> Any:
+        return _library.ask(verb, *words, data=json.dumps(self.curves).encode())
+
+    def __repr__(self) -> str:
+        if not all("format" in curve for curve in self.curves):
+            return f"<Result of {[curve['label'] for curve in self.curves]}, from CSV>"
+        return str(self._ask("table")).rstrip()
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes a result file, or CSV or MATLAB's variables for a name in .csv or .mat."""
+        self._ask("save", os.fspath(path))
+
+    def plot(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        x: str | None = None,
+        y: str | None = None,
+        ax: Any = None,
+    ) -> Any:
+        """Draws the curves with Matplotlib, and returns the axes. A path saves the figure too.
+
+        `x` and `y` are those of `beamlink plot`, such as "ebn0" and "fer".
+        """
+        axes = _plot.draw(self._ask("chart", x or "", y or ""), ax)
+        if path is not None:
+            axes.figure.savefig(path, bbox_inches="tight")
+        return axes
+
+
+def load(path: str | os.PathLike[str]) -> Result:
+    """Reads a result as JSON or .mat, or any table that `beamlink plot` reads."""
+    os.stat(path)
+    result = Result(_library.ask("load", os.fspath(path)))
+    warn_about(result)
+    return result
+
+
+def warn_about(result: Result) -> None:
+    for curve in result.curves:
+        for warning in curve.get("warnings", []):
+            _library.warn(f"{curve['label']}: {warning}")

@@ -1,0 +1,109 @@
+"""`beamlink run`, in this process."""
+
+from __future__ import annotations
+
+import ctypes
+import io
+import json
+import os
+import queue
+import threading
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from . import _library
+from ._options import to_settings
+from ._result import Result
+
+
+def _take_channels(options: dict[str, Any]) -> bytes:
+    """Puts a name in the place of an array of channels, and returns that as a .npy file."""
+    names = [
+        name
+        for name in ("channel", "channel_file")
+        if not isinstance(options.get(name), (type(None), str, bytes, os.PathLike))
+    ]
+    if not names:
+        return b""
+    array = np.asarray(options.pop(names[0]))
+    if options.get("channel_file") is not None:
+        raise ValueError("give either an array as channel, or channel_file")
+    options["channel_file"] = "<array>"
+    file = io.BytesIO()
+    np.save(file, array, allow_pickle=False)
+    return file.getvalue()
+
+
+class _Run:
+    """The library works in a thread, so that the caller's can take Ctrl-C and the callbacks."""
+
+    def __init__(self, words: Sequence[str], data: bytes) -> None:
+        for word in words:
+            _library.encode(word)
+        self.stop = ctypes.c_bool()
+        self.events: queue.SimpleQueue[tuple[str, str]] = queue.SimpleQueue()
+        self.told: dict[str, str] = {}
+        self.status = _library.FAILED
+        self.ended = threading.Event()
+        self.thread = threading.Thread(target=self._work, args=(words, data), name="beamlink")
+
+    def _work(self, words: Sequence[str], data: bytes) -> None:
+        try:
+            self.status = _library.call("run", words, data, self.stop, self._tell)
+        finally:
+            self.ended.set()
+            self.events.put(("end", ""))
+
+    def _tell(self, kind: str, text: str) -> None:
+        self.told[kind] = text
+        self.events.put((kind, text))
+
+    def follow(self, progress: Callable[[Result], object] | None) -> None:
+        self.thread.start()
+        while True:
+            try:
+                kind, text = self.events.get(timeout=0.1)
+            except queue.Empty:  # a signal that another thread took is handled only now
+                continue
+            if kind == "end":
+                return
+            if kind == "log":
+                _library.log(text)
+            elif kind == "progress" and progress and text is self.told[kind]:
+                progress(Result([json.loads(text)]))
+
+    def result(self) -> Result:
+        return Result(json.loads(self.told.get("answer", "[]")))
+
+
+def run(
+    scenario: str | os.PathLike[str] | None = None,
+    *,
+    progress: Callable[[Result], object] | None = None,
+    **options: Any,
+) -> Result:
+    """Measures what `beamlink run` would, with its options as keywords: `frame_bits=512`.
+
+    `channel` and `precoder` may be arrays, and `sweep` a dictionary of lists. `progress` gets the
+    curve that is being measured, about ten times a second.
+
+    Bad options raise ValueError, and a run that fails RuntimeError. Whatever ends a run early, be it
+    Ctrl-C or an exception from `progress`, has the counts so far as its attribute `result`.
+    """
+    data = _take_channels(options)
+    words = [f"--{name}={text}" for name, text in to_settings(options)]
+    running = _Run(words if scenario is None else [*words, "--", os.fspath(scenario)], data)
+    try:
+        running.follow(progress)
+        if running.status != _library.DONE:
+            kind = ValueError if running.status == _library.BAD_INPUT else RuntimeError
+            raise kind(running.told.get("error") or "the run failed; the log says why")
+    except BaseException as error:
+        running.stop.value = True
+        if running.thread.ident is not None:
+            running.ended.wait()
+        setattr(error, "result", running.result())
+        raise
+    return running.result()

@@ -1,0 +1,21 @@
+/* The stopping rules and the search for a target, for error counts that a user's own chain makes.
+ */
+#pragma once
+
+#include "run/result.h"
+
+/* Starts with only the result set. */
+typedef struct {
+    bl_result result;
+    bl_result step; /* with a target, the run of one point that is under way */
+    bool has_step;
+} bl_counter;
+
+/* The frames to measure next; none once the result is complete. False if out of memory. */
+bool bl_counter_next(bl_counter *counter, bl_batch *batch, bl_error *error);
+
+/* Takes each frame's bit errors at that SNR, up to the frame that meets the rule. */
+bool bl_counter_add(bl_counter *counter, const uint32_t *errors, size_t frames, double seconds,
+                    bl_error *error);
+
+void bl_counter_free(bl_counter *counter);
