@@ -1,8 +1,10 @@
 """The speed targets, as ratios within one run. A machine's speed drifts, so each ratio's two sides
 are timed in turn, several times, and each keeps its best."""
 
+import importlib
 import json
 import os
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -99,6 +101,22 @@ def against_ourselves(one, two):
     row("2 receivers, fp 4x4 64-QAM, 20 dB", pair, "1 receiver", single, 1.7)
 
 
+def against_the_command():
+    sys.path.append(str(BUILD / "python"))
+    package, frames = importlib.import_module("beamlink"), 500000
+
+    def timed(function):
+        start = time.monotonic()
+        function()
+        return frames * 1024 / 1e6 / (time.monotonic() - start)
+
+    python, command = best(
+        lambda: timed(lambda: package.run(snr=18, frames=frames, threads=1)),
+        lambda: timed(lambda: point(FIRST, "--threads 1 --frames", frames)),
+    )
+    row("from Python", python, "the command", command, 0.9)
+
+
 def footprint(lab):
     daemons = (lab.channel, lab.tx, lab.rx)
 
@@ -147,6 +165,7 @@ def stages():
 def main():
     print("| work | Mbit/s | against | ratio | target |\n|" + "---|" * 5)
     against_peers()
+    against_the_command()
     with tempfile.TemporaryDirectory() as directory:
         one, two = Lab(Path(directory)), Lab(Path(directory))
         try:

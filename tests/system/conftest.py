@@ -1,9 +1,11 @@
+import importlib
 import os
+import sys
 
 import pytest
 import zmq
 
-from harness import Lab, compile_protocol
+from harness import BUILD, Lab, compile_protocol
 
 
 def pytest_runtest_setup(item):
@@ -16,6 +18,7 @@ def clean_surroundings(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("BEAMLINK_CONNECT", "BEAMLINK_KEY"):
         monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("MPLBACKEND", "agg")
 
 
 @pytest.fixture
@@ -28,6 +31,13 @@ def lab(tmp_path):
 @pytest.fixture
 def link(lab):
     return lab.start_all()
+
+
+@pytest.fixture(scope="session")
+def bl():
+    """The Python package, as the build leaves it."""
+    sys.path.insert(0, str(BUILD / "python"))
+    return importlib.import_module("beamlink")
 
 
 @pytest.fixture(scope="session")

@@ -1,7 +1,5 @@
 """How often a target's interval holds the true SNR, over many seeds. As a program, it prints the
-table in docs/sweeps.md: target_study.py [SEEDS]"""
-
-import sys
+table in docs/sweeps.md."""
 
 from scipy import optimize
 
@@ -59,4 +57,6 @@ def study(case, seeds):
 
 if __name__ == "__main__":
     for name in CASES:
-        print("| {} | {} | {:.0%} |".format(name, *study(name, int((sys.argv + ["400"])[1]))))
+        count = 100 if "importance" in name else 400
+        covered, near = study(name, count)
+        print(f"| {name} | {covered} of {count} | {near:.0%} |")

@@ -225,3 +225,18 @@ def test_reproduce_makes_every_figure_and_resumes(lab):
             curve["complete"]
             for curve in json.loads(Path(path).with_suffix(".json").read_text())["curves"]
         )
+
+
+@pytest.mark.parametrize("code", ["79,109", "0x4f,0x6d", "1111001,1011011"])
+def test_generators_in_another_base_are_refused_with_their_octal(code):
+    assert "--code 171,133" in refusal("run --code", code)
+
+
+def test_swapped_generators_take_the_tabled_pattern_with_its_rows_swapped():
+    def config(*flags):
+        return run("--snr 9 --frames 1", *flags)["config"]
+
+    for rate in ("2/3", "3/4", "4/5", "5/6", "7/8"):
+        rows = config("--rate", rate)["puncture"].split(":")
+        assert config("--code 171,133 --rate", rate)["puncture"].split(":") == rows[::-1]
+    assert config("--code 171,133")["rate"] == "1/2"

@@ -4,6 +4,7 @@ features cover it."""
 import os
 import re
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -13,8 +14,8 @@ from harness import BUILD, ROOT, call
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
-def blocks_of(page):
-    return re.findall(r"^```sh\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+def blocks_of(page, language="sh"):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
 
 
 @pytest.mark.long
@@ -27,9 +28,20 @@ def test_the_commands_work(page):
     call(["bash", "-ec", "".join(blocks_of(page))], env={**os.environ, "PATH": path})
 
 
+@pytest.mark.long
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks_of(p, "python")], ids=lambda page: page.name
+)
+def test_the_python_works(page):
+    script = "".join(blocks_of(page, "python"))
+    call([sys.executable, "-c", script], env={**os.environ, "PYTHONPATH": str(BUILD / "python")})
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text()):
         path = page.parent / target
         assert path.exists(), target
-        assert not anchor or f"# {anchor}\n" in re.sub(r"(?<=\w) ", "-", path.read_text().lower())
+        assert not anchor or f"# {anchor}\n" in re.sub(
+            r"(?<=\w) ", "-", path.read_text().lower().replace("'", "")
+        )

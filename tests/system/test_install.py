@@ -12,6 +12,37 @@ from harness import BUILD, ROOT, call, counts, run
 pytestmark = pytest.mark.deployment
 
 
+def assert_package_works(python, **variables):
+    script = """
+import beamlink
+beamlink.run(snr=12).save("python.mat")
+print(beamlink.__file__, beamlink.load("python.mat").bit_errors[0])
+"""
+    path, errors = call([python, "-c", script], env=variables).stdout.split()
+    assert Path(path).is_relative_to(Path.cwd())
+    assert int(errors) == run("--snr 12")["points"][0]["bit_errors"]
+
+
+def install_with_pip(source):
+    call("/usr/bin/python3 -m venv --system-site-packages fresh")
+    call("fresh/bin/pip install --no-index --no-cache-dir", [source], timeout=900)
+    assert_package_works(Path("fresh/bin/python").absolute())
+
+
+@pytest.mark.thorough
+def test_pip_installs_the_wheel():
+    install_with_pip(call(ROOT / "deploy/wheel.sh", Path("wheels").resolve(), BUILD).stdout.strip())
+
+
+@pytest.mark.thorough
+def test_pip_installs_from_a_git_url():
+    shutil.copytree(ROOT, "source", ignore=shutil.ignore_patterns("build", "build-*", ".git"))
+    git = "git -C source -c user.name=test -c user.email=test@example.org"
+    for step in ("init", "add .", "commit -m source"):
+        call(git, step)
+    install_with_pip(f"git+{Path('source').resolve().as_uri()}#subdirectory=client/python")
+
+
 def test_the_package_has_everything_and_runs(lab):
     call("cpack --config", BUILD / "CPackConfig.cmake", "-B", Path("package").resolve())
     (package,) = Path("package").glob("*.deb")
@@ -22,6 +53,8 @@ def test_the_package_has_everything_and_runs(lab):
     lab.address = lab.start(usr / "bin/beamlink", "up --bind 127.0.0.1:0").first_line()
     result = call(usr / "bin/beamlink", "run --snr 12 --format json", lab.route()).stdout
     assert counts(json.loads(result)) == counts(run("--snr 12"))
+    assert_package_works("/usr/bin/python3", PYTHONPATH=str(usr / "lib/python3/dist-packages"))
+    call(usr / "bin/beamlink", "run --snr 12 --output r.mat")
     assert "--csi-bits" in call("man -l", usr / "share/man/man1/beamlink-run.1").stdout
     for name in (
         "beamlink/beamlink.proto",
