@@ -16,10 +16,8 @@ target_include_directories(client PUBLIC .)
 target_compile_definitions(client PRIVATE BL_CHART_JS="${BEAMLINK_CHART_JS}")
 target_link_libraries(client PUBLIC net PkgConfig::CLIENT ${CMAKE_DL_LIBS})
 
-add_library(mat STATIC mat/read.c mat/read_hdf5.c mat/write.c)
-target_link_libraries(mat PUBLIC client PkgConfig::MAT)
-add_executable(beamlink-mat mat/main.c)
-target_link_libraries(beamlink-mat PRIVATE mat)
+add_executable(beamlink-mat mat/main.c mat/read.c mat/read_hdf5.c mat/write.c)
+target_link_libraries(beamlink-mat PRIVATE client PkgConfig::MAT)
 
 file(GLOB commands CONFIGURE_DEPENDS commands/*.c)
 add_executable(beamlink main.c ${commands})

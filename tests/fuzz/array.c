@@ -1,8 +1,8 @@
-/* A .npy, .npz or .mat file, through to its channel matrices. */
+/* A .npy, .npz or .mat file, through to its channel matrices. libmatio cannot stand fuzzing, which
+ * is why beamlink-mat is a process of its own; here it is started as for a user. */
 #include "fuzz.h"
 #include "input/array_file.h"
 #include "input/channel_file.h"
-#include "mat/formats.h"
 
 #include <stdlib.h>
 #include <unistd.h>
@@ -18,10 +18,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     bl_channel_file file = {0};
     bl_error error;
     const bl_channel_reading reading = {(bl_channel_order)(size % 3), size % 2};
-    bl_array_choice choice = {.most_values = 1 << 16};
-    if (bl_array_format_of(path) == BL_MAT_FILE
-            ? bl_mat_read(&array, path, &choice, &error)
-            : bl_array_load(&array, path, choice.most_values, &error))
+    if (bl_array_load(&array, path, 1 << 16, &error))
         bl_channel_file_read(&file, &array, reading, &error);
     free(file.matrices);
     free(array.storage);
