@@ -4,6 +4,7 @@
 #include "input/npy.h"
 #include "link/matrices.h"
 #include "options/arguments.h"
+#include "radio/sigmf.h"
 #include "run/format.h"
 
 #include <limits.h>
@@ -113,18 +114,17 @@ static json_t *describe(const bl_capture *c)
                       "core:label",
                       json_sprintf("frame %llu",
                                    (unsigned long long)c->taken.first_frame + (unsigned)i)));
-    return json_pack("{s{ss ss sf ss ss s[{ss ss sb}] sf sf sI so} s[{si}] so}", "global",
-                     "core:datatype", "cf32_le", "core:version", "1.0.0", "core:sample_rate",
-                     ofdm->size ? bl_ofdm_sample_rate(ofdm) : 1.0, "core:recorder",
-                     "Beamlink " BL_VERSION, "core:description",
-                     ofdm->size
-                         ? "One antenna of an emulated MIMO-OFDM link"
-                         : "One antenna of an emulated MIMO link, one sample for each time slot",
-                     "core:extensions", "name", "beamlink", "version", "1.0.0", "optional", true,
-                     "beamlink:snr_db", c->taken.snr_db, "beamlink:noise_variance",
-                     bl_link_noise(&c->config->link, c->taken.snr_db), "beamlink:slots_per_frame",
-                     slots, "beamlink:config", bl_config_to_json(c->config), "captures",
-                     "core:sample_start", 0, "annotations", annotations);
+    json_t *meta = bl_sigmf_describe(
+        ofdm->size ? bl_ofdm_sample_rate(ofdm) : 1.0,
+        ofdm->size ? "One antenna of an emulated MIMO-OFDM link"
+                   : "One antenna of an emulated MIMO link, one sample for each time slot");
+    json_object_update_new(
+        json_object_get(meta, "global"),
+        json_pack("{sf sf sI so}", "beamlink:snr_db", c->taken.snr_db, "beamlink:noise_variance",
+                  bl_link_noise(&c->config->link, c->taken.snr_db), "beamlink:slots_per_frame",
+                  slots, "beamlink:config", bl_config_to_json(c->config)));
+    json_object_set_new(meta, "annotations", annotations);
+    return meta;
 }
 
 bool bl_capture_commit(bl_capture *capture, bl_error *error)

@@ -23,6 +23,7 @@ typedef enum {
     BL_DRAW_INTERLEAVER,
     BL_DRAW_CELL_NOISE,
     BL_DRAW_NOISY_SUBSPACE,
+    BL_DRAW_SINUSOIDS,
 } bl_purpose;
 
 /* The counters (index, purpose, frame's low half, frame's high half) under one key. */

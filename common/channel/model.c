@@ -1,6 +1,7 @@
 #include "channel/model.h"
 
 #include "base/error.h"
+#include "channel/jakes.h"
 
 #include <math.h>
 #include <string.h>
@@ -42,14 +43,20 @@ static void correlate(float complex *first, int count, ptrdiff_t stride, double 
             (float)rho * first[(i - 1) * stride] + (float)sqrt(1 - rho * rho) * first[i * stride];
 }
 
-/* Gives independent CN(0, 1) entries the model's correlation and line of sight. */
-static void shape(const bl_channel_model *model, float complex *h)
+void bl_fading_correlate(const bl_channel_model *model, float complex *h)
 {
     const int rows = model->rx_antennas, columns = model->tx_antennas;
     for (int row = 0; row < rows; row++)
         correlate(&h[(ptrdiff_t)row * columns], columns, 1, model->tx_correlation);
     for (int column = 0; column < columns; column++)
         correlate(&h[column], rows, columns, model->rx_correlation);
+}
+
+/* Gives independent CN(0, 1) entries the model's correlation and line of sight. */
+static void shape(const bl_channel_model *model, float complex *h)
+{
+    const int rows = model->rx_antennas, columns = model->tx_antennas;
+    bl_fading_correlate(model, h);
     if (model->fading == BL_RICIAN) {
         const double k = pow(10, model->k_factor_db / 10);
         for (int i = 0; i < rows * columns; i++)
@@ -78,6 +85,19 @@ static void draw_fixed(const bl_channel_model *model, const float complex *recor
                                         : recording[frame % model->recorded_count * entries + i];
 }
 
+/* The entries as they were so many seconds before each frame. */
+static void draw_moving(const bl_channel_model *model, const bl_kernels *kernels, bl_draw draw,
+                        int frames, double seconds, float complex *h)
+{
+    const size_t entries = (size_t)model->tx_antennas * (size_t)model->rx_antennas;
+    for (size_t i = 0; i < entries; i++) {
+        bl_sinusoids process;
+        bl_jakes_init(&process, kernels, draw.key, i, model->doppler * model->frame_seconds,
+                      model->doppler * seconds);
+        bl_jakes_sample(&process, kernels, (int64_t)draw.frame, (size_t)frames, entries, h + i);
+    }
+}
+
 void bl_fading_draw(const bl_channel_model *model, const bl_kernels *kernels,
                     bl_fading_source source, bl_draw draw, int frames, float complex *h,
                     float complex *feedback, double *weights)
@@ -92,7 +112,9 @@ void bl_fading_draw(const bl_channel_model *model, const bl_kernels *kernels,
             draw_fixed(model, source.recording, draw.frame + f - source.recording_start,
                        &h[f * entries]);
     }
-    if (fades)
+    if (bl_fading_moves(model))
+        draw_moving(model, kernels, draw, frames, 0, h);
+    else if (fades)
         add_gaussians(kernels, draw, BL_DRAW_FADING, 1, frames, entries, h);
     if (source.proposal)
         bl_proposal_apply(source.proposal, model->rx_antennas, model->tx_antennas, draw, frames, h,
@@ -101,7 +123,9 @@ void bl_fading_draw(const bl_channel_model *model, const bl_kernels *kernels,
     const double rho = bl_feedback_correlation(model);
     for (size_t i = 0; i < total; i++)
         feedback[i] = (float)rho * h[i];
-    if (rho < 1)
+    if (rho < 1 && bl_fading_moves(model))
+        draw_moving(model, kernels, draw, frames, model->csi_delay, feedback);
+    else if (rho < 1)
         add_gaussians(kernels, draw, BL_DRAW_STALE_FADING, sqrt(1 - rho * rho), frames, entries,
                       feedback);
     for (size_t start = 0; start < total; start += entries) {

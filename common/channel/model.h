@@ -15,8 +15,9 @@ typedef struct {
     uint32_t recorded_crc;
     int recorded_subcarriers;  /* matrices in each recorded frame; 0 if it is flat */
     double csi_delay, doppler; /* seconds and hertz; NaN is none */
-    int csi_bits;              /* for each real number fed back; 0 is exact */
-    double csi_error_db;       /* variance of the receiver's error in each entry; NaN is none */
+    double frame_seconds; /* above 0: frame f meets Jakes processes as they are at f times this */
+    int csi_bits;         /* for each real number fed back; 0 is exact */
+    double csi_error_db;  /* variance of the receiver's error in each entry; NaN is none */
     bl_multipath multipath;
 } bl_channel_model;
 
@@ -44,6 +45,14 @@ double bl_whole_passes(const bl_channel_model *model, double frames);
 
 /* The correlation between the scattered parts of H and of its feedback. */
 double bl_feedback_correlation(const bl_channel_model *model);
+
+static inline bool bl_fading_moves(const bl_channel_model *model)
+{
+    return model->frame_seconds > 0;
+}
+
+/* Gives a matrix of independent entries the model's antenna correlation. */
+void bl_fading_correlate(const bl_channel_model *model, float complex *h);
 
 /* Uniform levels over the largest part in the matrix. V does not depend on that scale. */
 void bl_quantize_feedback(float complex *matrix, size_t entries, int bits);

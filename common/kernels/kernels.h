@@ -53,6 +53,31 @@ typedef struct {
     const bl_lanes *gains;
 } bl_filter;
 
+/* The sum of unit phasors, each turning at its own speed. A whole turn is 2^64, so that the phase
+ * at any time is exact. */
+enum { BL_SINUSOIDS = 64 };
+typedef struct {
+    _Alignas(64) uint64_t phases[BL_SINUSOIDS];
+    uint64_t steps[BL_SINUSOIDS];
+} bl_sinusoids;
+
+/* Samples in time order, with the parts apart: antenna a has its real parts from first[2 a stride]
+ * on, and its imaginary parts one stride further. */
+typedef struct {
+    float *first;
+    size_t stride;
+} bl_waveforms;
+
+/* One path of a channel that moves: out[n] += H(u) sum over i of weights[i] in[n - delay - i]. Each
+ * entry of H is a cubic in u = (position + n) step. */
+enum { BL_PATH_TILE = 64 };
+typedef struct {
+    int rows, columns, delay, taps;
+    const float *weights;
+    const float complex *cubics; /* [row][column][power] */
+    float position, step;
+} bl_moving_path;
+
 /* Max-log bit metrics of |y - R x|, by trying every x. */
 typedef struct {
     const bl_alphabet *alphabet;
@@ -112,6 +137,12 @@ typedef struct {
     /* The sum of `count` matrices of `entries` entries, each times its weight. */
     void (*weigh)(const bl_lanes *matrices, const float complex *weights, size_t count,
                   size_t entries, int frames, bl_lanes *out);
+
+    /* The sum at the times first, first + 1 and so on. */
+    void (*sum_sinusoids)(const bl_sinusoids *sinusoids, uint64_t first, size_t count,
+                          size_t stride, float complex *sums);
+    /* It works on whole tiles, so both sides need room for one more. */
+    void (*add_path)(const bl_moving_path *path, bl_waveforms in, size_t samples, bl_waveforms out);
 
     /* The `streams` strongest right singular vectors of h, as the columns of v. */
     void (*right_singular_vectors)(const bl_lanes *h, int rows, int columns, int streams,

@@ -75,6 +75,8 @@ void bl_link_receiver_layout(const bl_link *link, bl_layout *layout)
 unsigned bl_link_revision(const bl_link *link)
 {
     const int antennas = BL_MAX(link->channel.tx_antennas, link->channel.rx_antennas);
+    if (bl_fading_moves(&link->channel))
+        return 6;
     if (link->code.family == BL_LDPC || link->modulation >= BL_BPSK)
         return 5;
     if (link->ofdm.size || link->pilots || link->feedback.psi_bits || link->feedback.codebook)

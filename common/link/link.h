@@ -88,7 +88,7 @@ bool bl_link_has_perfect_csi(const bl_link *link);
 void bl_link_receiver_layout(const bl_link *link, bl_layout *layout);
 
 /* Stages of an earlier revision would misread the link, or refuse it. */
-enum { BL_LAZY_REVISION = 3, BL_REVISION = 5 };
+enum { BL_LAZY_REVISION = 3, BL_REVISION = 6 };
 unsigned bl_link_revision(const bl_link *link);
 
 /* N0 */
@@ -108,6 +108,13 @@ static inline bl_batch bl_batch_part(bl_batch batch, size_t done, int most)
 static inline bl_draw bl_batch_draw(const bl_link *link, bl_batch batch, bl_purpose purpose)
 {
     return (bl_draw){bl_philox_key(link->seed, batch.snr_db), purpose, batch.first_frame};
+}
+
+/* Fading that moves in time is the same at every SNR, so that the SNR may change on the way. */
+static inline bl_draw bl_batch_fading_draw(const bl_link *link, bl_batch batch)
+{
+    batch.snr_db = bl_fading_moves(&link->channel) ? 0 : batch.snr_db;
+    return bl_batch_draw(link, batch, BL_DRAW_FADING);
 }
 
 static inline bl_pilots bl_link_pilots(const bl_link *link)

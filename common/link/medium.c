@@ -49,7 +49,7 @@ void bl_medium_draw(bl_medium *medium, bl_fading_source source, bl_batch batch,
             bl_multipath_draw(m->multipath, source, block, &part);
         else
             bl_fading_draw(&m->link->channel, m->kernels, source,
-                           bl_batch_draw(m->link, block, BL_DRAW_FADING), block.frames, part.h,
+                           bl_batch_fading_draw(m->link, block), block.frames, part.h,
                            part.feedback, part.weights);
     }
 }

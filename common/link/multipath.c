@@ -89,7 +89,7 @@ bl_multipath_medium *bl_multipath_create(bl_arena *arena, const bl_kernels *kern
 /* Each path has a key of its own. A line of sight is 1 in every entry, and does not age. */
 static void draw_paths(bl_multipath_medium *m, bl_fading_source source, bl_batch block)
 {
-    bl_draw draw = bl_batch_draw(m->link, block, BL_DRAW_FADING);
+    bl_draw draw = bl_batch_fading_draw(m->link, block);
     for (size_t p = 0; p < (size_t)m->line.count; p++, draw.key++) {
         double weights[BL_LANES];
         bl_fading_draw(&m->path_model, m->kernels, source, draw, block.frames, m->drawn, m->aged,

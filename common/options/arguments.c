@@ -1,5 +1,6 @@
 #include "options/arguments.h"
 
+#include "base/text.h"
 #include "options/values.h"
 
 #include <string.h>
@@ -87,6 +88,17 @@ bool bl_settings_int(const bl_settings *settings, const char *name, int least, i
         return bl_setting_blame(setting, error);
     *value = (int)count;
     return true;
+}
+
+bool bl_settings_real(const bl_settings *settings, const char *name, const char *unit, double least,
+                      double most, double *value, bl_error *error)
+{
+    const bl_setting *setting = bl_settings_find(settings, name);
+    char text[80];
+    snprintf(text, sizeof text, "%s", setting ? setting->value : "");
+    bl_text_to_ascii(text);
+    return !setting || bl_parse_real(bl_text_trim(text), unit, least, most, value, error) ||
+           bl_setting_blame(setting, error);
 }
 
 bool bl_settings_choice(const bl_settings *settings, const char *name, const char *const *choices,

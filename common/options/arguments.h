@@ -30,5 +30,7 @@ bool bl_settings_switch(const bl_settings *settings, const char *name, bool *val
                         bl_error *error);
 bool bl_settings_int(const bl_settings *settings, const char *name, int least, int most, int *value,
                      bl_error *error);
+bool bl_settings_real(const bl_settings *settings, const char *name, const char *unit, double least,
+                      double most, double *value, bl_error *error);
 bool bl_settings_choice(const bl_settings *settings, const char *name, const char *const *choices,
                         int *value, bl_error *error);

@@ -248,7 +248,7 @@ static bool belongs_in_label(const bl_option *option, const bl_config *config, c
 {
     static const char *const always[] = {"scheme", "antennas", "mod", NULL};
     static const char *const never[] = {"count-ops", "channel-digest", "channel-subcarriers",
-                                        "sampling", NULL};
+                                        "sampling",  "frame-seconds",  NULL};
     const bl_link *link = &config->link;
     const char *name = option->flag.name;
     if (strcmp(name, "streams") == 0)

@@ -163,9 +163,9 @@ static bool resolve_channel(bl_link *link, const bl_settings *settings, bl_error
         bl_error_set(error, "give either a model or --channel-file");
     } else if (c->fading == BL_RICIAN && isnan(c->k_factor_db)) {
         bl_error_set(error, "this needs --k-factor, in dB");
-    } else if (!fades && (correlated || c->csi_delay * c->doppler > 0)) {
+    } else if (!fades && (correlated || c->csi_delay * c->doppler > 0 || bl_fading_moves(c))) {
         bl_error_set(error, "this needs a rayleigh or rician channel, not %s", name);
-        fault = correlated ? correlation : "csi-delay";
+        fault = correlated ? correlation : bl_fading_moves(c) ? "doppler" : "csi-delay";
     } else if (link->sampling == BL_IMPORTANCE && (c->fading != BL_RAYLEIGH || correlated)) {
         bl_error_set(error, "this supports the uncorrelated rayleigh channel, not %s%s",
                      correlated ? "--" : "channel ", correlated ? correlation : name);

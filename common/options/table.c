@@ -112,6 +112,8 @@ static const bl_option link_options[] = {
      NULL, REAL(link.channel.csi_delay, 0, 1e3, "s"), .needs = {"doppler"}},
     {{"doppler", "HZ", "largest Doppler shift"},
      NULL, REAL(link.channel.doppler, 0, 1e6, "Hz"), .needs = {"csi-delay"}},
+    {{"frame-seconds", "SECONDS", NULL},
+     NULL, REAL(link.channel.frame_seconds, 1e-12, 1e9, "s"), .needs = {"doppler"}},
     {{"csi-bits", "N", "bits fed back for each real and imaginary part of H, 1 to 24"},
      NULL, WHOLE(link.channel.csi_bits, 1, 24)},
     {{"csi-error", "DB", "variance of the receiver's error in each entry of H V, such as -20"},

@@ -32,6 +32,9 @@ bool bl_result_init(bl_result *result, const bl_config *config, bl_error *error)
     const bl_plan *plan = &config->plan;
     bl_weight weight;
     *result = (bl_result){.config = *config};
+    if (bl_fading_moves(&config->link.channel))
+        return bl_fail(error,
+                       "frame-seconds is for a tunnel: a run's intervals need independent frames");
     if (config->chain == BL_OUR_CHAIN && bl_link_weight(&config->link, BL_QUICK_BUDGET, &weight) &&
         weight.least > 0)
         result->predicted_diversity = bl_link_diversity(&config->link);

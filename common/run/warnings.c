@@ -129,10 +129,19 @@ static void check_generators(json_t *list, const bl_trellis *trellis)
              typed, trellis->constraint, other);
 }
 
+bool bl_taps_look_linear(const bl_multipath *multipath)
+{
+    bool are_fractions = true, differ = false;
+    for (int i = 0; i < multipath->taps; i++) {
+        are_fractions &= multipath->powers_db[i] > 0 && multipath->powers_db[i] <= 1;
+        differ |= multipath->powers_db[i] != multipath->powers_db[0];
+    }
+    return are_fractions && differ;
+}
+
 static void check_paths(json_t *list, const bl_link *link)
 {
-    const double tolerated_error_db = -35, rate = bl_ofdm_sample_rate(&link->ofdm);
-    const bl_multipath *multipath = &link->channel.multipath;
+    const double rate = bl_ofdm_sample_rate(&link->ofdm);
     bl_delay_line line;
     bl_delay_line_init(&line, &link->channel, &link->ofdm);
     if (line.power_beyond_prefix > 0)
@@ -142,18 +151,12 @@ static void check_paths(json_t *list, const bl_link *link)
              "%.0f",
              100 * line.power_beyond_prefix, 1e9 * link->ofdm.prefix / rate,
              1e9 * line.longest_seconds, ceil(line.longest_seconds * rate - 1e-6));
-    if (10 * log10(line.error) > tolerated_error_db)
+    if (10 * log10(line.error) > BL_TOLERATED_PATH_ERROR_DB)
         warn(list,
              "paths between samples are interpolated only to %.0f dB at the band's edge; fewer "
              "--used-subcarriers or a longer --cyclic-prefix make that better",
              10 * log10(line.error));
-    bool looks_linear = multipath->taps > 1;
-    bool differ = false;
-    for (int i = 0; i < multipath->taps; i++) {
-        looks_linear &= multipath->powers_db[i] > 0 && multipath->powers_db[i] <= 1;
-        differ |= multipath->powers_db[i] != multipath->powers_db[0];
-    }
-    if (looks_linear && differ)
+    if (bl_taps_look_linear(&link->channel.multipath))
         warn(list, "--taps is in dB, so these paths are almost equally strong; for half the power "
                    "give -3");
 }

@@ -11,3 +11,7 @@ json_t *bl_config_warnings(const bl_config *config);
 
 /* Those, and what concerns single points. */
 json_t *bl_result_warnings(const bl_result *result);
+
+/* Two of those doubts, for paths outside a run. */
+#define BL_TOLERATED_PATH_ERROR_DB (-35.0)
+bool bl_taps_look_linear(const bl_multipath *multipath);

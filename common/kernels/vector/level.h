@@ -18,6 +18,8 @@ DECLARE(unpack);
 DECLARE(fft);
 DECLARE(filter);
 DECLARE(weigh);
+DECLARE(sum_sinusoids);
+DECLARE(add_path);
 DECLARE(right_singular_vectors);
 DECLARE(equalize);
 DECLARE(qr);

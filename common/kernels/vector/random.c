@@ -1,5 +1,5 @@
 /* Philox4x32-10 in every lane, and Gaussians from it by Box and Muller's method. */
-#include "kernels/vector/simd.h"
+#include "kernels/vector/phasor.h"
 
 typedef struct {
     vu x[4];
@@ -47,23 +47,6 @@ INLINE vf minus_log_uniform(vu word)
     const vf s = (m - 1.0f) / (m + 1.0f), s2 = s * s;
     const vf series = 2.0f + s2 * (2.0f / 3 + s2 * (2.0f / 5 + s2 * (2.0f / 7 + s2 * (2.0f / 9))));
     return __builtin_convertvector(32 - exponent, vf) * (float)M_LN2 - s * series;
-}
-
-/* A uniform point on the unit circle: 31 bits pick an angle in the right half, one the half. */
-INLINE vc unit_phasor(vu word)
-{
-    const vf x = __builtin_convertvector((vi)(word | 1), vf) * (float)(M_PI_2 * 0x1p-31);
-    const vf x2 = x * x;
-    /* Taylor series, within 6e-8 for |x| <= pi/2. */
-    vf sine = vf_all(-1.0f / 39916800.0f), cosine = vf_all(1.0f / 479001600.0f);
-    static const float sine_terms[] = {1.0f / 362880, -1.0f / 5040, 1.0f / 120, -1.0f / 6, 1};
-    static const float cosine_terms[] = {-1.0f / 3628800, 1.0f / 40320, -1.0f / 720,
-                                         1.0f / 24,       -0.5f,        1};
-    for (int i = 0; i < 5; i++)
-        sine = sine * x2 + sine_terms[i];
-    for (int i = 0; i < 6; i++)
-        cosine = cosine * x2 + cosine_terms[i];
-    return (vc){(vf)((vu)cosine ^ (word << 31)), sine * x};
 }
 
 void KERNEL(add_gaussians)(bl_draw draw, size_t first, size_t count, float deviation, int frames,

@@ -1,0 +1,141 @@
+#include "radio/channel_options.h"
+
+#include "base/log.h"
+#include "options/config.h"
+#include "options/values.h"
+#include "run/warnings.h"
+
+#include <math.h>
+#include <string.h>
+
+static const bl_flag flags[] = {
+    {"sample-rate", "HZ", "such as 23.04MHz (default: that of a SigMF input)"},
+    {"bandwidth", "HZ",
+     "of the signal; paths between samples are exact within it (default: 85% of the sample rate)"},
+    {"snr", "DB", "at each receive antenna, over the whole sample rate (default: no noise)"},
+    {"signal-power", "P",
+     "what --snr takes for the mean |x|^2, summed over the transmit antennas (default 1)"},
+    {"antennas", "NtxNr", "must match the numbers of inputs and outputs, which is the default"},
+    {"doppler", "HZ",
+     "the largest Doppler shift (default 0, for one draw of the channel that never changes)"},
+    {"channel", "NAME", "rayleigh (the default), rician, or awgn for H = I"},
+    {"k-factor", "DB", "for rician: the line of sight's power over the scattered power"},
+    {"tx-correlation", "RHO", "correlation of neighbouring transmit antennas, 0 to 1"},
+    {"rx-correlation", "RHO", "the same at the receiver"},
+    {"profile", "NAME",
+     "a standard's paths: tdl-a to tdl-e, tdla30, tdlb100, tdlc300, epa, eva, etu, tgn-b, tgn-d or "
+     "tgn-e"},
+    {"delay-spread", "SECONDS", "for tdl-a to tdl-e: the RMS delay spread, such as 100ns"},
+    {"taps", "DB,...", "the powers of paths one sample apart, such as 0,-3,-6"},
+    {"tap-delays", "SECONDS,...", "places those paths freely, such as 0,30ns,110ns"},
+    {"seed", "N", "chooses the fading and the noise (default 1)"},
+};
+enum { FIRST_OF_A_LINK = 4 }; /* from here on they are read as the options of `run` */
+const bl_flag_table bl_fader_flags = BL_FLAG_TABLE("The channel", flags);
+
+static bool read_rate(bl_fader_options *o, const bl_settings *settings, double recorded,
+                      bl_error *error)
+{
+    static const char *const need_it[] = {"doppler", "profile", "tap-delays", "bandwidth"};
+    double rate = recorded, bandwidth = NAN;
+    if (!bl_settings_real(settings, "sample-rate", "Hz", 1, 1e10, &rate, error))
+        return false;
+    if (fabs(rate / recorded - 1) > 1e-6 || rate < 1 || rate > 1e10)
+        return bl_fail(error, "--sample-rate: the inputs' metadata says %g Hz, which %s", recorded,
+                       rate == recorded ? "cannot be meant" : "differs; leave the option out");
+    o->knows_rate = !isnan(rate);
+    for (size_t i = 0; i < BL_COUNT(need_it) && !o->knows_rate; i++)
+        if (bl_settings_find(settings, need_it[i]))
+            return bl_fail(error, "--%s needs --sample-rate", need_it[i]);
+    o->spec.sample_rate = o->knows_rate ? rate : 1;
+    if (!bl_settings_real(settings, "bandwidth", "Hz", rate / 100, rate, &bandwidth, error))
+        return false;
+    o->spec.band = isnan(bandwidth) ? 0.85 : bandwidth / rate;
+    return true;
+}
+
+/* The paths are checked as those of an OFDM link with this sample rate, and a prefix that holds
+ * them. */
+static bool read_model(bl_fader_options *o, const bl_settings *settings, const char *antennas,
+                       bl_error *error)
+{
+    char spacing[32];
+    snprintf(spacing, sizeof spacing, "%.17g", o->spec.sample_rate / 8);
+    const char *const fixed[][2] = {{"antennas", antennas},
+                                    {"doppler", "0"},
+                                    {"csi-delay", "0"},
+                                    {"streams", "1"},
+                                    {"frame-bits", "1"},
+                                    {"subcarriers", "8"},
+                                    {"subcarrier-spacing", spacing}};
+    bl_settings link = {0};
+    bl_config config;
+    bool ok = true;
+    for (size_t i = 0; ok && i < BL_COUNT(fixed); i++)
+        ok = bl_config_setting(&link, fixed[i][0], fixed[i][1], error);
+    for (size_t i = FIRST_OF_A_LINK; ok && i < BL_COUNT(flags); i++) {
+        const bl_setting *s = bl_settings_find(settings, flags[i].name);
+        ok = !s || bl_settings_put(&link, s->flag, s->value, s->origin, 0, error);
+    }
+    ok = ok && bl_config_from_settings(&config, &link, error);
+    bl_settings_free(&link);
+    if (ok) {
+        o->spec.model = config.link.channel;
+        o->spec.seed = config.link.seed;
+    }
+    return ok;
+}
+
+static bool check_doppler(const bl_fader_spec *spec, bl_error *error)
+{
+    if (spec->model.doppler > 0 && spec->model.fading == BL_AWGN)
+        return bl_fail(error, "--doppler needs a rayleigh or rician channel, not awgn");
+    return spec->model.doppler <= spec->sample_rate / 4 ||
+           bl_fail(error,
+                   "--doppler is over a quarter of the sample rate, %g Hz; a rate with no unit is "
+                   "in Hz, so "
+                   "write 23.04MHz",
+                   spec->sample_rate);
+}
+
+static void warn(const bl_fader_spec *spec)
+{
+    bl_delay_line line;
+    bl_fader_delay_line(spec, &line);
+    if (10 * log10(line.error) > BL_TOLERATED_PATH_ERROR_DB)
+        bl_log("warning: paths between samples are interpolated only to %.0f dB at the band's "
+               "edge; a lower "
+               "--bandwidth makes that better",
+               10 * log10(line.error));
+    if (bl_taps_look_linear(&spec->model.multipath))
+        bl_log("warning: --taps is in dB, so these paths are almost equally strong; for half the "
+               "power give -3");
+    if (spec->sample_rate < 1000 && line.longest_seconds > 0 &&
+        line.longest_seconds * spec->sample_rate < 0.01)
+        bl_log("warning: --sample-rate is in Hz, so all paths fall on one sample; %gMHz was "
+               "probably meant",
+               spec->sample_rate);
+}
+
+bool bl_fader_options_read(bl_fader_options *options, const bl_settings *settings, int inputs,
+                           int outputs, double recorded_rate, bl_error *error)
+{
+    bl_fader_options *o = options;
+    const bl_channel_model *model = &o->spec.model;
+    char antennas[24];
+    snprintf(antennas, sizeof antennas, "%dx%d", inputs, outputs);
+    *o = (bl_fader_options){.snr_db = NAN, .signal_power = 1};
+    if (!read_rate(o, settings, recorded_rate, error) ||
+        !read_model(o, settings, antennas, error) || !check_doppler(&o->spec, error) ||
+        !bl_settings_real(settings, "snr", "dB", BL_LEAST_DB, BL_MOST_DB, &o->snr_db, error) ||
+        !bl_settings_real(settings, "signal-power", "", 1e-20, 1e20, &o->signal_power, error))
+        return false;
+    if (model->tx_antennas != inputs || model->rx_antennas != outputs)
+        return bl_fail(error,
+                       "--antennas %dx%d needs an --input and an --output for each antenna, and "
+                       "there are %d and %d",
+                       model->tx_antennas, model->rx_antennas, inputs, outputs);
+    o->spec.noise_variance = isnan(o->snr_db) ? 0 : o->signal_power / pow(10, o->snr_db / 10);
+    warn(&o->spec);
+    return true;
+}

@@ -1,0 +1,19 @@
+/* The options that describe the channel of `beamlink fade`. */
+#pragma once
+
+#include "channel/fader.h"
+#include "options/arguments.h"
+
+extern const bl_flag_table bl_fader_flags;
+
+typedef struct {
+    bl_fader_spec spec;
+    bool knows_rate;
+    double snr_db; /* NaN for no noise */
+    double signal_power;
+} bl_fader_options;
+
+/* The antennas are as many as the ports. `recorded_rate` is the inputs' own, or NaN. It logs what
+ * the user should doubt. */
+bool bl_fader_options_read(bl_fader_options *options, const bl_settings *settings, int inputs,
+                           int outputs, double recorded_rate, bl_error *error);

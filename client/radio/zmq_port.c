@@ -1,0 +1,249 @@
+/* The ZeroMQ blocks of GNU Radio, and srsRAN's ZeroMQ radio. In both, whoever has the samples
+ * binds, and whoever wants them connects. A message is any number of complex floats. */
+#include "radio/port.h"
+
+#include "base/log.h"
+#include "net/address.h"
+#include "session/interrupt.h"
+
+#include <stdint.h>
+#include <strings.h>
+
+static const double RETRY_SECONDS = 0.1;
+enum { QUEUED_MESSAGES = 4, LONGEST_MESSAGE = 1 << 15 /* samples that we send */, MOST_PARTS = 4 };
+
+static void set_option(void *socket, int option, int value)
+{
+    zmq_setsockopt(socket, option, &value, sizeof value);
+}
+
+static void close_sockets(bl_radio_port *port)
+{
+    if (port->socket) {
+        zmq_socket_monitor(port->socket, NULL, 0);
+        zmq_close(port->socket);
+    }
+    if (port->monitor)
+        zmq_close(port->monitor);
+    port->socket = port->monitor = NULL;
+    port->is_asking = false;
+}
+
+/* An input gets a new socket for each connection, so that two peers' samples never share a queue. A
+ * ROUTER stands in for a REP, since it tells us when the asker has gone, and we then keep the
+ * samples. */
+static bool open_port(bl_radio_port *port, bl_error *error)
+{
+    static unsigned long monitors;
+    char events[48];
+    snprintf(events, sizeof events, "inproc://events-%lu", monitors++);
+    const int type = port->is_output ? (port->is_on_request ? ZMQ_ROUTER : ZMQ_PUSH)
+                                     : (port->is_on_request ? ZMQ_REQ : ZMQ_PULL);
+    void *socket = port->socket = zmq_socket(port->context, type);
+    port->monitor = zmq_socket(port->context, ZMQ_PAIR);
+    set_option(port->monitor, ZMQ_LINGER, 0);
+    set_option(socket, ZMQ_LINGER, 0);
+    set_option(socket, ZMQ_SNDHWM, QUEUED_MESSAGES);
+    set_option(socket, ZMQ_RCVHWM, QUEUED_MESSAGES);
+    set_option(socket, ZMQ_RECONNECT_IVL, INT32_MAX / 2);
+    set_option(socket, ZMQ_IPV6, strchr(port->address, '[') != NULL);
+    if (type == ZMQ_ROUTER)
+        set_option(socket, ZMQ_ROUTER_MANDATORY, 1);
+    const int watched =
+        ZMQ_EVENT_DISCONNECTED | ZMQ_EVENT_CONNECT_RETRIED | ZMQ_EVENT_HANDSHAKE_SUCCEEDED;
+    if (zmq_socket_monitor(socket, events, watched) != 0 ||
+        zmq_connect(port->monitor, events) != 0 ||
+        (port->is_output ? zmq_bind : zmq_connect)(socket, port->address) != 0)
+        return bl_fail(error, "cannot %s: %s", port->is_output ? "listen there" : "connect",
+                       zmq_strerror(zmq_errno()));
+    size_t size = sizeof port->address;
+    if (port->is_output && zmq_getsockopt(socket, ZMQ_LAST_ENDPOINT, port->address, &size) == 0)
+        bl_log("listening on %s", port->address);
+    return true;
+}
+
+/* With tags, a message starts with 0x5FF0, a version, an offset and the number of tags. A sample
+ * may start like that too, so the rest must fit as well. */
+static bool has_tags(const uint8_t *bytes, size_t size)
+{
+    enum { COUNT_AT = 11, HEADER = 19 };
+    uint64_t count;
+    if (size < HEADER || memcmp(bytes, "\xF0\x5F\x01", 3) != 0)
+        return false;
+    memcpy(&count, bytes + COUNT_AT, sizeof count);
+    return count ? count < size / HEADER : size % sizeof(float complex) != 0;
+}
+
+static bool keep_message(bl_radio_port *port, zmq_msg_t *message, bl_error *error)
+{
+    const size_t size = zmq_msg_size(message);
+    if (has_tags(zmq_msg_data(message), size))
+        return bl_fail(error,
+                       "a message has GNU Radio's tags; turn Pass Tags off in the ZeroMQ sink");
+    if (size % sizeof(float complex))
+        return bl_fail(error,
+                       "a message of %zu bytes is no whole number of complex float samples, which "
+                       "have 8 each; check the sink's type",
+                       size);
+    void *room = bl_queue_reserve(&port->queue, size);
+    if (!room)
+        return bl_fail(error, "out of memory");
+    memcpy(room, zmq_msg_data(message), size);
+    port->queue.end += size;
+    return true;
+}
+
+/* One message, or all that are there. */
+static bool receive(bl_radio_port *port, bool takes_all, bl_error *error)
+{
+    zmq_msg_t message;
+    zmq_msg_init(&message);
+    bool ok = true;
+    for (bool more = true; ok && more && zmq_msg_recv(&message, port->socket, ZMQ_DONTWAIT) >= 0;) {
+        port->is_asking = zmq_msg_more(&message);
+        more = takes_all || zmq_msg_more(&message);
+        ok = keep_message(port, &message, error);
+    }
+    zmq_msg_close(&message);
+    return ok;
+}
+
+/* To either radio, a request of one byte means whatever is ready. */
+static bool take(bl_radio_port *port, bl_error *error)
+{
+    if (!receive(port, false, error))
+        return false;
+    if (port->is_on_request && !port->is_asking)
+        port->is_asking = zmq_send(port->socket, "\xFF", 1, ZMQ_DONTWAIT) >= 0;
+    return true;
+}
+
+static void send_samples(bl_radio_port *port, size_t most)
+{
+    const size_t size = BL_MIN(bl_queue_samples(&port->queue), most) * sizeof(float complex);
+    if (zmq_send(port->socket, bl_queue_front(&port->queue), size, ZMQ_DONTWAIT) >= 0)
+        port->queue.start += size;
+}
+
+/* All parts of a request but the last say where the answer goes. GNU Radio's last is a count. */
+static void answer(bl_radio_port *port)
+{
+    zmq_msg_t parts[MOST_PARTS];
+    int count = 0;
+    for (int i = 0; i < MOST_PARTS; i++)
+        zmq_msg_init(&parts[i]);
+    for (bool more = true; more && zmq_msg_recv(&parts[BL_MIN(count, MOST_PARTS - 1)], port->socket,
+                                                ZMQ_DONTWAIT) >= 0;
+         count++)
+        more = zmq_msg_more(&parts[BL_MIN(count, MOST_PARTS - 1)]);
+    uint32_t most = LONGEST_MESSAGE;
+    bool is_routed = count >= 2 && count <= MOST_PARTS;
+    if (is_routed && zmq_msg_size(&parts[count - 1]) >= sizeof most)
+        memcpy(&most, zmq_msg_data(&parts[count - 1]), sizeof most);
+    for (int i = 0; is_routed && i < count - 1; i++)
+        is_routed = zmq_msg_send(&parts[i], port->socket, ZMQ_SNDMORE | ZMQ_DONTWAIT) >= 0;
+    if (is_routed)
+        send_samples(port, BL_MIN(most, LONGEST_MESSAGE));
+    for (int i = 0; i < MOST_PARTS; i++)
+        zmq_msg_close(&parts[i]);
+}
+
+static bool note_events(bl_radio_port *port, bl_error *error)
+{
+    uint16_t event;
+    while (port->monitor && zmq_recv(port->monitor, &event, sizeof event, ZMQ_DONTWAIT) >= 0) {
+        zmq_recv(port->monitor, NULL, 0, 0); /* the endpoint */
+        if (event == ZMQ_EVENT_HANDSHAKE_SUCCEEDED) {
+            port->has_peer = true;
+            continue;
+        }
+        if (event == ZMQ_EVENT_DISCONNECTED && !port->has_peer)
+            bl_log_once("warning: %s: the other side hung up at once; is it a %s socket?",
+                        port->name,
+                        port->is_output ? (port->is_on_request ? "REQ" : "PULL")
+                                        : (port->is_on_request ? "REP" : "PUSH"));
+        if (port->has_peer)
+            port->left_at = bl_now();
+        port->has_peer = false;
+        if (port->is_output)
+            continue;
+        if (!receive(port, true, error))
+            return false;
+        close_sockets(port);
+        port->retry_at = bl_now() + RETRY_SECONDS;
+    }
+    return true;
+}
+
+static bool serve(bl_radio_port *port, bool may_move, bl_error *error)
+{
+    if (!note_events(port, error))
+        return false;
+    if (!may_move || port->left_at > 0)
+        return true;
+    if (!port->socket)
+        return bl_now() < port->retry_at || open_port(port, error);
+    if (!port->is_output)
+        return take(port, error);
+    if (port->is_on_request)
+        answer(port);
+    else
+        send_samples(port, LONGEST_MESSAGE);
+    return true;
+}
+
+static int list_waits(const bl_radio_port *port, bool may_move, zmq_pollitem_t *items)
+{
+    const bool sends =
+        port->is_output ? !port->is_on_request : port->is_on_request && !port->is_asking;
+    items[0] = (zmq_pollitem_t){port->monitor, -1, ZMQ_POLLIN};
+    items[1] = (zmq_pollitem_t){port->socket, -1, sends ? ZMQ_POLLOUT : ZMQ_POLLIN};
+    return port->socket ? 1 + (may_move && port->left_at == 0) : 0;
+}
+
+/* What an output has handed to ZeroMQ is waited for when the context ends. */
+static bool close_port(bl_radio_port *port, bool commits, bl_error *error)
+{
+    (void)error;
+    if (commits && port->is_output && port->socket)
+        set_option(port->socket, ZMQ_LINGER, bl_interrupted ? 0 : -1);
+    close_sockets(port);
+    return true;
+}
+
+static bool read_endpoint(bl_radio_port *port, const char *text, bool may_leave_loopback,
+                          bl_error *error)
+{
+    bl_address address;
+    struct sockaddr_storage resolved;
+    bool is_loopback;
+    snprintf(port->address, sizeof port->address, "%s", text);
+    if (strncmp(text, "ipc://", 6) == 0)
+        return true;
+    if (strncmp(text, "tcp://", 6) != 0 || !bl_address_parse(&address, text, -1, error) ||
+        address.port < !port->is_output)
+        return bl_fail(error, "expected tcp://HOST:PORT or ipc://PATH, after %s if it is not %s",
+                       port->is_output ? "rep:" : "req:", port->is_output ? "push:" : "pull:");
+    if (!port->is_output && bl_address_is_any(&address))
+        return bl_fail(
+            error,
+            "an input connects to the radio, so it needs that one's address, such as 127.0.0.1");
+    if (!bl_address_resolve(&address, &resolved, &is_loopback, error))
+        return false;
+    snprintf(port->address, sizeof port->address, "tcp://%s", address.text);
+    return is_loopback || may_leave_loopback ||
+           bl_fail(error, "this is beyond loopback, and the radios' ZeroMQ has no keys; add "
+                          "--insecure if that is meant");
+}
+
+bool bl_zmq_port_init(bl_radio_port *port, void *context, bool may_leave_loopback, bl_error *error)
+{
+    static const bl_port_kind kind = {open_port, serve, list_waits, close_port};
+    const char *text = port->name;
+    port->kind = &kind;
+    port->context = context;
+    port->is_on_request = strncasecmp(text, port->is_output ? "rep:" : "req:", 4) == 0;
+    if (port->is_on_request || strncasecmp(text, port->is_output ? "push:" : "pull:", 5) == 0)
+        text = strchr(text, ':') + 1;
+    return read_endpoint(port, text, may_leave_loopback, error);
+}

@@ -1,0 +1,201 @@
+/* The fading is slow beside the samples. So the processes are sampled only at the ends of segments,
+ * and within one each gain is the cubic through the four nearest of those values. */
+#include "channel/fader.h"
+
+#include "base/error.h"
+#include "channel/jakes.h"
+
+#include <math.h>
+#include <string.h>
+
+static const double LONGEST_TURN =
+    0.25; /* radians in a segment, which keeps the error below -80 dB */
+enum { CHUNK = 512, LONGEST_SEGMENT = 1 << 16, KNOTS = 4 };
+
+struct bl_fader {
+    const bl_kernels *kernels;
+    bl_fader_spec spec;
+    bl_delay_line line;
+    size_t nt, nr, entries, history, segment;
+    uint64_t key, done;
+    bl_sinusoids *processes;             /* [path][entry] */
+    float complex *knots, *cubics;       /* [knot][path][entry], and [path][entry][power] */
+    float (*weights)[BL_MOST_PATH_TAPS]; /* with the path's amplitude */
+    bl_waveforms in, out;
+    bl_lanes *noise;
+};
+
+void bl_fader_delay_line(const bl_fader_spec *spec, bl_delay_line *line)
+{
+    enum {
+        GRID = 4096
+    }; /* as for OFDM on so many subcarriers, with a prefix that holds any path */
+    const bl_ofdm band = {GRID, 2 * (int)(spec->band * GRID / 2), 2 * BL_MOST_DELAY,
+                          spec->sample_rate / GRID};
+    bl_delay_line_init(line, &spec->model, &band);
+}
+
+/* Shifts the knots along, and adds the one at the start of this segment. */
+static void add_knot(bl_fader *f, int64_t segment)
+{
+    const size_t count = (size_t)f->line.count * f->entries;
+    float complex *h = f->knots + (KNOTS - 1) * count;
+    memmove(f->knots, f->knots + count, (KNOTS - 1) * count * sizeof *h);
+    for (size_t p = 0; p < (size_t)f->line.count; p++, h += f->entries) {
+        const bool is_identity = f->spec.model.fading == BL_AWGN;
+        const bool is_fixed = is_identity || f->line.paths[p].path.is_line_of_sight;
+        for (size_t i = 0; i < f->entries; i++)
+            if (is_fixed)
+                h[i] = !is_identity || i / f->nt == i % f->nt;
+            else
+                bl_jakes_sample(&f->processes[p * f->entries + i], f->kernels, segment, 1, 1,
+                                &h[i]);
+        if (!is_fixed)
+            bl_fading_correlate(&f->spec.model, h);
+    }
+}
+
+/* Lagrange's cubic through the knots at -1, 0, 1 and 2. */
+static void begin_segment(bl_fader *f)
+{
+    const size_t count = (size_t)f->line.count * f->entries;
+    add_knot(f, (int64_t)(f->done / f->segment) + 2);
+    for (size_t i = 0; i < count; i++) {
+        const float complex start = f->knots[count + i], before = f->knots[i] - start,
+                            end = f->knots[2 * count + i] - start,
+                            after = f->knots[3 * count + i] - start;
+        float complex *c = f->cubics + KNOTS * i;
+        c[0] = start;
+        c[1] = end - before / 3 - after / 6;
+        c[2] = (before + end) / 2;
+        c[3] = (after - before) / 6 - end / 2;
+    }
+}
+
+static void prepare_paths(bl_fader *f)
+{
+    const double cycles = f->spec.model.doppler / f->spec.sample_rate;
+    for (f->segment = LONGEST_SEGMENT;
+         f->segment > 1 && 2 * M_PI * cycles * (double)f->segment > LONGEST_TURN;)
+        f->segment /= 2;
+    for (size_t p = 0; p < (size_t)f->line.count; p++) {
+        const bl_tapped_path *path = &f->line.paths[p];
+        for (int i = 0; i < path->length; i++)
+            f->weights[p][i] = (float)(sqrt(path->path.power) * path->weights[i]);
+        for (size_t i = 0; i < f->entries; i++)
+            bl_jakes_init(&f->processes[p * f->entries + i], f->kernels, f->key + p, i,
+                          cycles * (double)f->segment, 0);
+    }
+    for (int segment = -1; segment < 2; segment++)
+        add_knot(f, segment);
+}
+
+static bl_waveforms take_waveforms(bl_arena *arena, size_t antennas, size_t before)
+{
+    const size_t stride = before + CHUNK + BL_PATH_TILE;
+    float *values = BL_TAKE(arena, 2 * antennas * stride, float);
+    return (bl_waveforms){values ? values + before : NULL, stride};
+}
+
+bl_fader *bl_fader_create(bl_arena *arena, const bl_kernels *kernels, const bl_fader_spec *spec)
+{
+    const size_t nt = (size_t)spec->model.tx_antennas, nr = (size_t)spec->model.rx_antennas;
+    bl_fader *f = BL_TAKE(arena, 1, bl_fader);
+    if (!f)
+        return NULL;
+    *f = (bl_fader){kernels,
+                    *spec,
+                    .nt = nt,
+                    .nr = nr,
+                    .entries = nt * nr,
+                    .key = bl_philox_key(spec->seed, 0)};
+    bl_fader_delay_line(spec, &f->line);
+    const size_t paths = (size_t)f->line.count;
+    for (const bl_tapped_path *p = f->line.paths; p < f->line.paths + paths; p++)
+        f->history = BL_MAX(f->history, (size_t)(p->first + p->length + 14) / 16 * 16);
+    f->processes = BL_TAKE(arena, paths * f->entries, bl_sinusoids);
+    f->knots = BL_TAKE(arena, KNOTS * paths * f->entries, float complex);
+    f->cubics = BL_TAKE(arena, KNOTS * paths * f->entries, float complex);
+    f->weights = bl_arena_take(arena, paths, sizeof *f->weights);
+    f->in = take_waveforms(arena, nt, f->history);
+    f->out = take_waveforms(arena, nr, 0);
+    f->noise = BL_TAKE(arena, nr, bl_lanes);
+    if (arena->failed)
+        return NULL;
+    prepare_paths(f);
+    return f;
+}
+
+/* For samples of the chunk that lie in one segment. */
+static void add_paths(bl_fader *f, size_t first, size_t samples)
+{
+    const bl_waveforms in = {f->in.first + first, f->in.stride},
+                       out = {f->out.first + first, f->out.stride};
+    for (size_t part = 0; part < 2 * f->nr; part++)
+        memset(out.first + part * out.stride, 0, samples * sizeof(float));
+    for (size_t p = 0; p < (size_t)f->line.count; p++) {
+        const bl_moving_path path = {(int)f->nr,
+                                     (int)f->nt,
+                                     f->line.paths[p].first,
+                                     f->line.paths[p].length,
+                                     f->weights[p],
+                                     f->cubics + p * f->entries * KNOTS,
+                                     (float)(f->done % f->segment),
+                                     1 / (float)f->segment};
+        f->kernels->add_path(&path, in, samples, out);
+    }
+}
+
+static void split(const float complex *restrict in, size_t samples, float *restrict re,
+                  float *restrict im)
+{
+    for (size_t n = 0; n < samples; n++) {
+        re[n] = crealf(in[n]);
+        im[n] = cimagf(in[n]);
+    }
+}
+
+/* The noise has consecutive samples in its lanes, in the place of frames. */
+static void write_with_noise(bl_fader *f, uint64_t number, size_t samples,
+                             float complex *const *out, size_t offset)
+{
+    const float deviation = (float)sqrt(f->spec.noise_variance);
+    for (size_t first = 0; first < samples; first += BL_LANES) {
+        memset(f->noise, 0, f->nr * sizeof *f->noise);
+        if (deviation > 0)
+            f->kernels->add_gaussians((bl_draw){f->key, BL_DRAW_NOISE, number + first}, 0, f->nr,
+                                      deviation, BL_LANES, f->noise);
+        for (size_t a = 0; a < f->nr; a++) {
+            const float *re = f->out.first + 2 * a * f->out.stride + first,
+                        *im = re + f->out.stride;
+            float *restrict to = (float *)(out[a] + offset + first);
+            for (size_t n = 0; n < BL_MIN(samples - first, BL_LANES); n++) {
+                to[2 * n] = re[n] + f->noise[a].re.lane[n];
+                to[2 * n + 1] = im[n] + f->noise[a].im.lane[n];
+            }
+        }
+    }
+}
+
+void bl_fader_apply(bl_fader *fader, const float complex *const *in, size_t samples,
+                    float complex *const *out)
+{
+    bl_fader *f = fader;
+    for (size_t offset = 0; offset < samples; offset += CHUNK) {
+        const size_t count = BL_MIN(samples - offset, CHUNK);
+        for (size_t a = 0; a < f->nt; a++)
+            split(in[a] + offset, count, f->in.first + 2 * a * f->in.stride,
+                  f->in.first + (2 * a + 1) * f->in.stride);
+        for (size_t first = 0, part; first < count; first += part, f->done += part) {
+            part = BL_MIN(count - first, f->segment - f->done % f->segment);
+            if (f->done % f->segment == 0)
+                begin_segment(f);
+            add_paths(f, first, part);
+        }
+        write_with_noise(f, f->done - count, count, out, offset);
+        for (size_t part = 0; part < 2 * f->nt; part++) {
+            float *past = f->in.first + part * f->in.stride - f->history;
+            memmove(past, past + count, f->history * sizeof *past);
+        }
+    }
+}

@@ -1,0 +1,25 @@
+/* Any radio's samples through paths that fade in time, with noise. An output sample depends only on
+ * the seed, its number and the inputs, so the stream may be cut anywhere. */
+#pragma once
+
+#include "base/arena.h"
+#include "channel/delay_line.h"
+
+typedef struct {
+    bl_channel_model model;
+    double sample_rate;
+    double band; /* the part of that rate in which paths between samples are exact */
+    double noise_variance;
+    uint64_t seed;
+} bl_fader_spec;
+
+/* The paths as taps. */
+void bl_fader_delay_line(const bl_fader_spec *spec, bl_delay_line *line);
+
+/* NULL if out of memory. */
+typedef struct bl_fader bl_fader;
+bl_fader *bl_fader_create(bl_arena *arena, const bl_kernels *kernels, const bl_fader_spec *spec);
+
+/* The next samples of each antenna. There is silence before the first. */
+void bl_fader_apply(bl_fader *fader, const float complex *const *in, size_t samples,
+                    float complex *const *out);
