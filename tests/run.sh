@@ -7,7 +7,7 @@ cd "$(dirname "$0")/.."
 step() { echo "== $* (at $SECONDS s)"; }
 
 step "Installing what is missing"
-deploy/install-packages.sh build package test
+deploy/install-packages.sh build package test network
 deploy/install-packages.sh browser || echo "There is no Chromium, so the browser tests will be skipped."
 step "Building"
 deploy/build.sh build -DBUILD_TESTING=ON

@@ -2,16 +2,15 @@
 #include "base/log.h"
 #include "command.h"
 #include "input/files.h"
-#include "link/source.h"
 #include "output/present.h"
 #include "output/warnings.h"
 #include "session/batch_sender.h"
+#include "session/crc.h"
 #include "session/interrupt.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <zlib.h>
 
 static const bl_flag own_flags[] = {
     {"output", "FILE", "where the decoded bytes go, or - for standard output"},
@@ -50,47 +49,29 @@ static uint32_t differing_bits(const uint8_t *a, const uint8_t *b, size_t size)
     return count;
 }
 
-static void append_crc(uint8_t *frame, size_t data_size)
-{
-    const uint32_t crc = (uint32_t)crc32_z(0, frame, data_size);
-    memcpy(frame + data_size, &crc, sizeof crc);
-}
-
-static bool has_good_crc(const uint8_t *frame, size_t data_size)
-{
-    const uint32_t crc = (uint32_t)crc32_z(0, frame, data_size);
-    return memcmp(frame + data_size, &crc, sizeof crc) == 0;
-}
-
-/* Sends the pending frames once, and leaves pending those that fail their CRC. The payload is
- * scrambled, since a file of zeros would otherwise send only the constellation's corner. */
+/* Sends the pending frames once, and leaves pending those that fail their CRC. */
 static bool attempt(sending *s, size_t *count, bl_error *error)
 {
-    const bl_link *link = &s->config.link;
     const bl_batch batch = {s->config.plan.snr_db[0], s->link.frames, (int)*count};
     memset(s->sent, 0, *count * s->frame_size);
     for (size_t i = 0; i < *count; i++) {
         memcpy(s->sent + i * s->frame_size, s->original + s->pending[i] * s->data_size,
                s->data_size);
         if (s->retries >= 0)
-            append_crc(s->sent + i * s->frame_size, s->data_size);
+            bl_append_crc(s->sent + i * s->frame_size, s->data_size);
     }
-    if (!bl_source_scramble(link, s->backend.kernels, batch, s->sent))
-        return bl_fail(error, "out of memory");
-    if (!bl_batch_sender_send(s->sender, batch, s->sent, s->decoded, error))
+    if (!bl_batch_sender_send_scrambled(s->sender, batch, s->sent, s->decoded, error))
         return false;
     for (size_t i = 0; i < *count; i++)
         bl_tally_add(&s->link,
                      differing_bits(s->sent + i * s->frame_size, s->decoded + i * s->frame_size,
                                     s->frame_size),
                      1);
-    if (!bl_source_scramble(link, s->backend.kernels, batch, s->decoded))
-        return bl_fail(error, "out of memory");
     *count = 0;
     for (size_t i = 0; i < (size_t)batch.frames; i++) {
         const uint8_t *frame = s->decoded + i * s->frame_size;
         memcpy(s->copy + s->pending[i] * s->data_size, frame, s->data_size);
-        if (s->retries >= 0 && !has_good_crc(frame, s->data_size))
+        if (s->retries >= 0 && !bl_has_good_crc(frame, s->data_size))
             s->pending[(*count)++] = s->pending[i];
     }
     return true;
@@ -186,7 +167,7 @@ static bool check_options(sending *s, const bl_settings *settings, bl_error *err
         return bl_fail(error,
                        "--sampling importance does not apply: a file goes over the true channel");
     const size_t whole_bytes = s->config.link.frame_bits / 8,
-                 overhead = s->retries >= 0 ? sizeof(uint32_t) : 0;
+                 overhead = s->retries >= 0 ? BL_CRC_BYTES : 0;
     if (whole_bytes <= overhead)
         return bl_fail(
             error, "--frame-bits '%zu': a frame must hold a byte%s, so at least %zu bits",

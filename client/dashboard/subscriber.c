@@ -52,9 +52,11 @@ void bl_subscriber_hear(bl_subscriber *subscriber, void *socket)
         return;
     const bl_envelope *e = message->envelope;
     const Beamlink__Envelope__BodyCase body = e ? e->body_case : BEAMLINK__ENVELOPE__BODY__NOT_SET;
-    const char *text = body == BL_BODY(REPORT)                              ? e->report->json
-                       : body == BL_BODY(STATUS) || body == BL_BODY(SIGNAL) ? e->status->json
-                                                                            : NULL;
+    const char *text =
+        body == BL_BODY(REPORT) ? e->report->json
+        : body == BL_BODY(STATUS) || body == BL_BODY(SIGNAL) || body == BL_BODY(TUNNEL)
+            ? e->status->json
+            : NULL;
     json_t *value = text ? bl_json_parse(text, &message->problem) : NULL;
     subscriber->heard_at = bl_now();
     if (!value) {
@@ -65,7 +67,10 @@ void bl_subscriber_hear(bl_subscriber *subscriber, void *socket)
     } else {
         if (body == BL_BODY(REPORT))
             json_object_set(subscriber->reports, e->report->run, value);
-        subscriber->announce(subscriber->context, body == BL_BODY(REPORT) ? "run" : "signal",
+        subscriber->announce(subscriber->context,
+                             body == BL_BODY(REPORT)   ? "run"
+                             : body == BL_BODY(TUNNEL) ? "tunnel"
+                                                       : "signal",
                              value);
     }
     json_decref(value);

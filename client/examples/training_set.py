@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Writes training.npz: what a learned detector sees, the bits sent, and our LLRs to compare with."""
+"""Writes training.npz: what a learned detector sees, the bits sent, and our LLRs."""
 
 import numpy as np
 

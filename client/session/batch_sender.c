@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 #include "link/chain.h"
+#include "link/source.h"
 #include "run/embedded.h"
 #include "session/interrupt.h"
 
@@ -18,6 +19,7 @@ typedef struct {
     bl_fading_source source;
     bl_batch batch;
     const uint8_t *payload;
+    const atomic_bool *cancel;
     bl_frame_results results;
     uv_thread_t thread;
     bool has_thread;
@@ -31,6 +33,7 @@ struct bl_batch_sender {
     const float complex *recording;
     bl_capture *capture;
     int frames;
+    uint8_t *scrambled;
     int part_count; /* here */
     thread_part parts[BL_MAX_BATCH_FRAMES / BL_LANES];
     bl_wire_settings wire; /* on the daemons */
@@ -54,6 +57,7 @@ bl_batch_sender *bl_batch_sender_create(bl_backend *backend, const bl_config *co
     c->capture = capture;
     const int block = BL_MIN(BL_LANES, bl_link_batch_frames(c->link, BL_MAX_BATCH_BYTES));
     c->frames = BL_MAX(bl_link_batch_frames(c->link, BATCH_BYTES), block);
+    c->scrambled = BL_TAKE(&c->arena, (size_t)c->frames * c->sizes.bytes, uint8_t);
     c->replayed = BL_TAKE(&c->arena, (size_t)c->frames * bl_recorded_entries(&c->link->channel),
                           float complex);
     c->part_count = backend->is_remote ? 0 : BL_MIN(backend->threads, c->frames / block);
@@ -86,7 +90,7 @@ int bl_batch_sender_frames(const bl_batch_sender *sender)
 static void send_part(void *argument)
 {
     thread_part *s = argument;
-    bl_chain_run(s->chain, s->source, s->batch, s->payload, &bl_interrupted, s->results, NULL);
+    bl_chain_run(s->chain, s->source, s->batch, s->payload, s->cancel, s->results, NULL);
 }
 
 static bool send_embedded(bl_batch_sender *c, bl_batch batch, const uint8_t *payload,
@@ -97,6 +101,7 @@ static bool send_embedded(bl_batch_sender *c, bl_batch batch, const uint8_t *pay
     thread_part *end = c->parts;
     for (size_t done = 0; done < (size_t)batch.frames; done += (size_t)each, end++) {
         end->batch = bl_batch_part(batch, done, each);
+        end->cancel = &bl_interrupted;
         end->payload = payload ? payload + done * c->sizes.bytes : NULL;
         end->results.decoded = decoded + done * c->sizes.bytes;
         end->has_thread = done && uv_thread_create(&end->thread, send_part, end) == 0;
@@ -199,5 +204,20 @@ bool bl_batch_sender_send(bl_batch_sender *sender, bl_batch batch, const uint8_t
             return false;
         done += (size_t)part.frames;
     }
+    return true;
+}
+
+bool bl_batch_sender_send_scrambled(bl_batch_sender *sender, bl_batch batch, const uint8_t *payload,
+                                    uint8_t *decoded, bl_error *error)
+{
+    bl_batch_sender *c = sender;
+    const size_t size = (size_t)batch.frames * c->sizes.bytes;
+    memcpy(c->scrambled, payload, size);
+    if (!bl_source_scramble(c->link, c->backend->kernels, batch, c->scrambled))
+        return bl_fail(error, "out of memory");
+    if (!bl_batch_sender_send(c, batch, c->scrambled, decoded, error))
+        return false;
+    for (size_t i = 0; i < size; i++)
+        decoded[i] ^= c->scrambled[i] ^ payload[i];
     return true;
 }

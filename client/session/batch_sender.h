@@ -19,3 +19,8 @@ int bl_batch_sender_frames(const bl_batch_sender *sender);
 /* Frames go to the capture for as long as it wants more. The payload may be NULL. */
 bool bl_batch_sender_send(bl_batch_sender *sender, bl_batch batch, const uint8_t *payload,
                           uint8_t *decoded, bl_error *error);
+
+/* The same with the payload scrambled on the air, since zeros would otherwise send only the
+ * constellation's corner. */
+bool bl_batch_sender_send_scrambled(bl_batch_sender *sender, bl_batch batch, const uint8_t *payload,
+                                    uint8_t *decoded, bl_error *error);

@@ -8,7 +8,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
-#include <uv.h>
 
 static void log_change(bl_error *known, const char *text, const char *prefix)
 {
@@ -86,9 +85,7 @@ static bl_message *submit(bl_following *f, bl_error *error)
 
 bool bl_follow_start(bl_following *following, bl_error *error)
 {
-    uint64_t random = 0;
-    uv_random(NULL, NULL, &random, sizeof random, 0, NULL);
-    snprintf(following->id, sizeof following->id, "%012llx", (unsigned long long)(random >> 16));
+    bl_choose_id(following->id);
     following->is_ours = true;
     bl_message *answer = submit(following, error);
     return answer && take_report(following, answer, error);

@@ -5,6 +5,8 @@
 #include "run/format.h"
 #include "session/interrupt.h"
 
+#include <uv.h>
+
 static const double PATIENCE = 3, REPEAT_SECONDS = 1;
 
 bool bl_remote_open(bl_remote *remote, const bl_settings *settings, bl_error *error)
@@ -133,6 +135,13 @@ json_t *bl_remote_survey(bl_remote *remote, bl_error *error)
     json_t *status = answer ? bl_json_parse(answer->envelope->status->json, error) : NULL;
     bl_message_free(answer);
     return status;
+}
+
+void bl_choose_id(char id[BL_MAX_RUN_ID + 1])
+{
+    uint64_t random = 0;
+    uv_random(NULL, NULL, &random, sizeof random, 0, NULL);
+    snprintf(id, BL_MAX_RUN_ID + 1, "%012llx", (unsigned long long)(random >> 16));
 }
 
 int bl_remote_status(const bl_remote *remote)

@@ -32,6 +32,9 @@ bl_message *bl_remote_ask_about(bl_remote *remote, Beamlink__Envelope__BodyCase 
 /* The workers and the runs, or NULL. */
 json_t *bl_remote_survey(bl_remote *remote, bl_error *error);
 
+/* A random one, for a run or a tunnel. */
+void bl_choose_id(char id[BL_MAX_RUN_ID + 1]);
+
 /* The exit status for the latest failure. */
 int bl_remote_status(const bl_remote *remote);
 

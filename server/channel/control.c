@@ -3,6 +3,8 @@
 #include "base/log.h"
 #include "net/report.h"
 
+#include <string.h>
+
 enum { MOST_CARRIES = 8 };
 
 void bl_control_send_status(const bl_dispatch *dispatch, void *socket, const bl_peer *peer,
@@ -86,6 +88,23 @@ static bool start_carry(bl_dispatch *d, bl_message *request, int carries)
     return started || bl_fail(error, "%s", lack ? lack : "out of memory");
 }
 
+static bool publish_tunnel(bl_dispatch *d, const char *text, bl_error *error)
+{
+    enum { LONGEST = 4096 };
+    json_t *statistics = strlen(text) <= LONGEST ? json_loads(text, 0, NULL) : NULL;
+    const char *id = json_string_value(json_object_get(statistics, "id"));
+    if (!id || !bl_is_run_id(id)) {
+        json_decref(statistics);
+        return bl_fail(
+            error,
+            "a tunnel's statistics are a JSON object of up to %d bytes, with an id like a run's",
+            LONGEST);
+    }
+    const bl_peer topic = bl_topic("tunnel", id);
+    bl_document_send(d->runs.statistics, &topic, 0, BL_BODY(TUNNEL), statistics);
+    return true;
+}
+
 void bl_control_hear(bl_dispatch *dispatch, bl_message *message)
 {
     bool ok = false;
@@ -101,6 +120,9 @@ void bl_control_hear(bl_dispatch *dispatch, bl_message *message)
         bl_control_send_status(dispatch, dispatch->runs.control, &message->peer,
                                message->envelope->ticket);
         ok = true;
+        break;
+    case BL_BODY(TUNNEL):
+        ok = publish_tunnel(dispatch, message->envelope->tunnel->json, &message->problem);
         break;
     case BL_BODY(CARRY):
         ok = is_repeat(dispatch, message, &carries);

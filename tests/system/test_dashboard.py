@@ -9,6 +9,7 @@ from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.support.select import Select
 
 from harness import needs, run, wait_for
+from hosts import ADDRESSES, Hosts, can_make_hosts
 
 NAME = "<img src=x onerror=\"document.title='run'\"> & co"
 
@@ -137,3 +138,15 @@ def test_the_page_shows_the_gains_of_an_ofdm_link(link, page, browser):
     if os.environ.get("SCREENSHOTS"):
         browser.set_window_size(1200, 1700)
         browser.save_screenshot(os.environ["SCREENSHOTS"] + "/ofdm.png")
+
+
+@pytest.mark.long
+def test_the_page_shows_a_tunnel(link, page, browser):
+    needs(can_make_hosts(), "root, and /dev/net/tun")
+    pair = Hosts(link, "--snr 25 --name", [NAME], link.route())
+    browser.get(page)
+    pair.start(0, "ping -c 1000 -i 0.02 -s 1000", ADDRESSES[1])
+    points = "return goodputChart.data.datasets[0]?.data ?? []"
+    wait_for(lambda: any(point["y"] > 0 for point in browser.execute_script(points)))
+    text = browser.find_element("id", "tunnels").text
+    assert f"{NAME} · SNR 25.0 dB" in text and "Mbit/s · loss" in text and "retries" in text

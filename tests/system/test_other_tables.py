@@ -68,7 +68,8 @@ def test_the_axes_are_those_that_the_file_has():
     "headings", ["snr_db,ber_zf,ber_mmse", "SNR,BER (zf),mmse BER", "SNR,zf,mmse"]
 )
 def test_a_column_for_each_curve(headings):
-    long = 'name,snr_db,ber\n"t.csv, zf",0,0.2\n"t.csv, zf",5,0.1\n"t.csv, mmse",0,0.1\n"t.csv, mmse",5,0.01\n'
+    rows = ['zf",0,0.2', 'zf",5,0.1', 'mmse",0,0.1', 'mmse",5,0.01']
+    long = "name,snr_db,ber\n" + "".join(f'"t.csv, {row}\n' for row in rows)
     assert picture(headings + "\n0,0.2,0.1\n5,0.1,0.01\n")[0] == picture(long)[0]
 
 

@@ -124,7 +124,7 @@ berChart.options.onClick = (_, [element]) => {
 };
 
 const events = new EventSource("events");
-for (const [name, handle] of Object.entries({ run: onRun, status: onStatus, signal: onSignal })) {
+for (const [name, handle] of Object.entries({ run: onRun, status: onStatus, signal: onSignal, tunnel: onTunnel })) {
   events.addEventListener(name, ({ data }) => handle(JSON.parse(data)));
 }
 events.onerror = () => showConnection(false, "The dashboard is not answering. Trying again…");

@@ -89,8 +89,8 @@ def run(
     `channel` and `precoder` may be arrays, and `sweep` a dictionary of lists. `progress` gets the
     curve that is being measured, about ten times a second.
 
-    Bad options raise ValueError, and a run that fails RuntimeError. Whatever ends a run early, be it
-    Ctrl-C or an exception from `progress`, has the counts so far as its attribute `result`.
+    Bad options raise ValueError, and a run that fails RuntimeError. Whatever ends a run early, be
+    it Ctrl-C or an exception from `progress`, has the counts so far as its attribute `result`.
     """
     data = _take_channels(options)
     words = [f"--{name}={text}" for name, text in to_settings(options)]

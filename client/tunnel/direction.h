@@ -1,0 +1,50 @@
+/* One direction of a tunnel: a thread that takes packets from one device, through the link, to the
+ * other. Frame f is on the air from f frame times after the start, and the wall clock is held to
+ * that. */
+#pragma once
+
+#include "session/batch_sender.h"
+#include "tunnel/arq.h"
+#include "tunnel/snr_trace.h"
+
+#include <uv.h>
+
+typedef struct {
+    uint64_t delivered, bytes;
+    uint64_t lost;    /* on the air */
+    uint64_t dropped; /* at a full queue, or at a device that is down */
+    bl_arq_counts air;
+    double delay_seconds; /* summed over the delivered packets */
+    double work_seconds;  /* that the emulation took */
+    double lag_seconds;   /* the most that the emulation was behind the air */
+} bl_packet_counts;
+
+/* Fill in the first group, and leave it where it is. */
+typedef struct {
+    bl_config config;
+    const float complex *recording;
+    const bl_snr_trace *trace;
+    const char *from, *to;
+    int input, output; /* their descriptors */
+    double frame_seconds, start;
+    int retries, queue;
+
+    bl_backend backend;
+    bl_batch_sender *sender;
+    bl_arq *arq;
+    uint8_t *frames, *decoded;
+    uv_thread_t thread;
+    uv_mutex_t lock; /* guards the traffic */
+    bl_packet_counts traffic;
+    bool has_lock, has_thread;
+    atomic_bool stop, has_failed;
+    bl_error error;
+} bl_direction;
+
+/* Also tries one frame, so that daemons that cannot carry it are noticed. Close it either way. */
+bool bl_direction_open(bl_direction *direction, const bl_settings *settings, bl_error *error);
+bool bl_direction_start(bl_direction *direction, bl_error *error);
+void bl_direction_close(bl_direction *direction);
+
+/* Since the last call. */
+bl_packet_counts bl_direction_take_traffic(bl_direction *direction);

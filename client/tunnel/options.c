@@ -1,0 +1,136 @@
+#include "tunnel/options.h"
+
+#include "base/file.h"
+#include "base/log.h"
+#include "input/files.h"
+#include "session/crc.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static const bl_flag flags[] = {
+    {"devices", "A,B", "the names of the two TUN devices (default bl0,bl1)"},
+    {"sample-rate", "HZ", "symbols a second on a flat link (default 1MHz); OFDM has its own"},
+    {"retries", "N", "how often a failed frame is sent again (default 3)"},
+    {"queue", "PACKETS", "the most that one direction holds, waiting or on the air (default 100)"},
+    {"snr", "DB", "the mean SNR (default 30)"},
+    {"ebn0", "DB", "the same, as Eb/N0"},
+    {"snr-trace", "FILE",
+     "in place of that, rows of the seconds since the start and the SNR in dB"},
+    {"channel-file", "FILE",
+     "replay these matrices, one in each frame's time, as `run` reads them"},
+    {"channel-order", "NAME", "the file's axes: frames-first or frames-last"},
+    {"channel-normalize", NULL, "scale the file's matrices to a mean gain of 0 dB"},
+    {"seconds", "T", "end after this long (default: at Ctrl-C)"},
+    {"name", "TEXT", "the tunnel's name on the live page"},
+};
+const bl_flag_table bl_tunnel_flags = BL_FLAG_TABLE("The tunnel", flags);
+
+static bool read_devices(bl_tunnel_options *o, const bl_settings *settings, bl_error *error)
+{
+    const char *given = bl_settings_text(settings, "devices"), *text = given ? given : "bl0,bl1";
+    const char *allowed = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_";
+    bool ok = true;
+    for (int i = 0; ok && i < 2; i++) {
+        text += strspn(text, " ");
+        const size_t length = strspn(text, allowed);
+        snprintf(o->devices[i], IF_NAMESIZE, "%.*s", (int)length, text);
+        ok = length && length < IF_NAMESIZE && text[length] == (i ? 0 : ',');
+        text += length + 1;
+    }
+    return (ok && strcmp(o->devices[0], o->devices[1]) != 0) ||
+           bl_fail(error,
+                   "--devices '%.60s': expected two different names of up to %d letters and "
+                   "digits, such as "
+                   "bl0,bl1",
+                   given, IF_NAMESIZE - 1);
+}
+
+/* Here --doppler moves the channel, and so needs no --csi-delay. */
+static bool read_link(bl_tunnel_options *o, const bl_settings *settings, bl_error *error)
+{
+    const bool has_snr = bl_settings_find(settings, "snr") || bl_settings_find(settings, "ebn0");
+    const bool moves = bl_settings_find(settings, "doppler");
+    if (has_snr && bl_settings_find(settings, "snr-trace"))
+        return bl_fail(error, "give either --snr-trace or one SNR, not both");
+    bl_settings all = {0};
+    const bool ok = (has_snr || bl_config_setting(&all, "snr", "30", error)) &&
+                    (!moves || (bl_config_setting(&all, "csi-delay", "0", error) &&
+                                bl_config_setting(&all, "frame-seconds", "1", error))) &&
+                    bl_settings_overlay(&all, settings, error);
+    for (int i = 0; i < all.count; i++)
+        all.items[i].layer = BL_FLAG_LAYER;
+    const bool is_read =
+        ok && bl_config_from_files(&o->config, &o->recording, &all, &(bl_files){0}, error);
+    bl_settings_free(&all);
+    return is_read;
+}
+
+static bool check_link(const bl_config *config, bl_error *error)
+{
+    if (config->plan.points != 1)
+        return bl_fail(error, "a tunnel has one SNR at a time; --snr-trace changes it");
+    if (config->link.sampling != BL_DIRECT || config->link.detection.counting)
+        return bl_fail(error, "--%s is for measuring curves, and does not apply to a tunnel",
+                       config->link.detection.counting ? "count-ops" : "sampling importance");
+    return config->link.frame_bits / 8 > BL_CRC_BYTES ||
+           bl_fail(error,
+                   "--frame-bits '%zu': a frame must hold a byte and its CRC, so at least %d bits",
+                   config->link.frame_bits, 8 * (BL_CRC_BYTES + 1));
+}
+
+static bool read_timing(bl_tunnel_options *o, const bl_settings *settings, bl_error *error)
+{
+    bl_link *link = &o->config.link;
+    const double own = link->ofdm.size ? bl_ofdm_sample_rate(&link->ofdm) : NAN;
+    double rate = link->ofdm.size ? own : 1e6;
+    if (!bl_settings_real(settings, "sample-rate", "Hz", 1e3, 1e10, &rate, error))
+        return false;
+    if (fabs(rate / own - 1) > 1e-9)
+        return bl_fail(
+            error, "--sample-rate: OFDM's is --subcarriers times --subcarrier-spacing, here %g Hz",
+            own);
+    o->frame_seconds = (double)bl_link_sizes(link).samples / rate;
+    if (bl_fading_moves(&link->channel))
+        link->channel.frame_seconds = o->frame_seconds;
+    const double cycles = link->channel.doppler * o->frame_seconds;
+    if (cycles > 0.02)
+        bl_log("warning: a frame lasts %.2g Doppler periods, but the channel is held still during "
+               "it, so the link does "
+               "better than a real one would; shorten --frame-bits, or raise the sample rate",
+               cycles);
+    return true;
+}
+
+static bool read_trace(bl_tunnel_options *o, const bl_settings *settings, bl_error *error)
+{
+    const bl_setting *file = bl_settings_find(settings, "snr-trace");
+    if (!file)
+        return bl_snr_trace_add(&o->trace, 0, o->config.plan.snr_db[0]) ||
+               bl_fail(error, "out of memory");
+    char *text = bl_file_read_text(file->value, error);
+    const bool ok = text && bl_snr_trace_parse(&o->trace, text, error);
+    free(text);
+    return ok || bl_setting_blame(file, error);
+}
+
+bool bl_tunnel_options_read(bl_tunnel_options *options, const bl_settings *settings,
+                            bl_error *error)
+{
+    bl_tunnel_options *o = options;
+    o->seconds = INFINITY;
+    o->retries = 3;
+    o->queue = 100;
+    return read_devices(o, settings, error) && read_link(o, settings, error) &&
+           check_link(&o->config, error) && read_timing(o, settings, error) &&
+           read_trace(o, settings, error) &&
+           bl_settings_int(settings, "retries", 0, 1000000, &o->retries, error) &&
+           bl_settings_int(settings, "queue", 1, 100000, &o->queue, error) &&
+           bl_settings_real(settings, "seconds", "s", 1e-3, 1e9, &o->seconds, error);
+}
+
+void bl_tunnel_options_free(bl_tunnel_options *options)
+{
+    free(options->recording);
+    free(options->trace.rows);
+}

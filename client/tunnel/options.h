@@ -1,0 +1,25 @@
+/* The options of `beamlink tunnel`. */
+#pragma once
+
+#include "options/arguments.h"
+#include "options/config.h"
+#include "tunnel/snr_trace.h"
+
+#include <net/if.h>
+
+extern const bl_flag_table bl_tunnel_flags;
+
+/* Starts as {0}. */
+typedef struct {
+    char devices[2][IF_NAMESIZE];
+    bl_config config;
+    float complex *recording;
+    bl_snr_trace trace;
+    double frame_seconds, seconds; /* the second is infinite unless it is given */
+    int retries, queue;
+} bl_tunnel_options;
+
+/* Free them either way. */
+bool bl_tunnel_options_read(bl_tunnel_options *options, const bl_settings *settings,
+                            bl_error *error);
+void bl_tunnel_options_free(bl_tunnel_options *options);

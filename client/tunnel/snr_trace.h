@@ -1,0 +1,23 @@
+/* The mean SNR against time. */
+#pragma once
+
+#include "base/error.h"
+
+#include <stddef.h>
+
+/* Starts as {0}. The rows are for the owner to free. */
+typedef struct {
+    size_t count;
+    struct {
+        double seconds, snr_db;
+    } * rows;
+} bl_snr_trace;
+
+/* False if out of memory. */
+bool bl_snr_trace_add(bl_snr_trace *trace, double seconds, double snr_db);
+
+/* From rows of the seconds and the SNR in dB, perhaps under headings. It cuts the text up. */
+bool bl_snr_trace_parse(bl_snr_trace *trace, char *text, bl_error *error);
+
+/* A straight line in dB between two rows. The first and the last hold beyond them. */
+double bl_snr_trace_at(const bl_snr_trace *trace, double seconds);

@@ -1,0 +1,59 @@
+#include "tunnel/statistics.h"
+
+#include "base/log.h"
+#include "output/curve_set.h"
+
+#include <math.h>
+
+static const double TOLERATED_LAG = 0.05;
+
+/* A busy emulation is no fault in itself, since bursts grow as needed. It is one if the air stood
+ * idle while packets found the queue full. */
+static bool keeps_up(const bl_packet_counts *t, double air_use, double interval)
+{
+    return t->lag_seconds < TOLERATED_LAG &&
+           !(t->dropped && air_use < 0.95 && t->work_seconds > 0.6 * interval);
+}
+
+static json_t *describe(bl_direction *d, double interval)
+{
+    const bl_packet_counts t = bl_direction_take_traffic(d);
+    const double air_use = (double)t.air.frames * d->frame_seconds / interval;
+    const double failed = (double)(t.lost + t.dropped);
+    return json_pack("{ss ss sf sI sI sI so? sI sI sI so? sf sb}", "from", d->from, "to", d->to,
+                     "goodput_mbit_per_s", 8e-6 * (double)t.bytes / interval, "delivered",
+                     (json_int_t)t.delivered, "lost", (json_int_t)t.lost, "dropped",
+                     (json_int_t)t.dropped, "loss",
+                     json_real(failed / (failed + (double)t.delivered)), "frames",
+                     (json_int_t)t.air.frames, "frame_errors", (json_int_t)t.air.frame_errors,
+                     "retries", (json_int_t)t.air.retries, "delay_ms",
+                     json_real(1e3 * t.delay_seconds / (double)t.delivered), "air_use", air_use,
+                     "keeps_up", keeps_up(&t, air_use, interval));
+}
+
+json_t *bl_tunnel_statistics(bl_direction directions[2], const char *id, double interval)
+{
+    const bl_direction *first = directions;
+    const double seconds = bl_now() - first->start;
+    char label[BL_MAX_NAME + 1];
+    bl_config_label(&first->config, label, sizeof label);
+    return json_pack("{ss ss sf sf s[oo]}", "id", id, "label", label, "seconds",
+                     round(1e3 * seconds) / 1e3, "snr_db", bl_snr_trace_at(first->trace, seconds),
+                     "directions", describe(&directions[0], interval),
+                     describe(&directions[1], interval));
+}
+
+void bl_tunnel_write_line(const json_t *statistics, FILE *out)
+{
+    const json_t *directions = json_object_get(statistics, "directions");
+    fprintf(out, "%5.0f s  SNR %5.1f dB", bl_number(statistics, "seconds"),
+            bl_number(statistics, "snr_db"));
+    for (size_t i = 0; i < json_array_size(directions); i++) {
+        const json_t *d = json_array_get(directions, i);
+        fprintf(out, "  |  %s>%s %8.3f Mbit/s, loss %5.1f%%, %5.0f retries%s", bl_string(d, "from"),
+                bl_string(d, "to"), bl_number(d, "goodput_mbit_per_s"),
+                100 * fmax(bl_number(d, "loss"), 0), bl_number(d, "retries"),
+                json_is_true(json_object_get(d, "keeps_up")) ? "" : " (CPU-limited)");
+    }
+    fputc('\n', out);
+}

@@ -1,0 +1,208 @@
+"""IP traffic over the link, between network namespaces that the tests make."""
+
+import hashlib
+import json
+import math
+import os
+import random
+from pathlib import Path
+
+import pytest
+import zmq
+
+from harness import BUILD, ROOT, call, needs, point, refusal, wait_for
+from hosts import ADDRESSES, Hosts, can_make_hosts
+
+LISTEN = f"""
+import hashlib, socket
+server = socket.create_server(("{ADDRESSES[1]}", 5000))
+print("ready")
+print(hashlib.sha256(server.accept()[0].makefile("rb").read()).hexdigest())
+"""
+SEND = f"""
+import random, socket
+with socket.create_connection(("{ADDRESSES[1]}", 5000)) as peer:
+    peer.sendall(random.Random(1).randbytes(%d))
+    peer.shutdown(socket.SHUT_WR)
+    peer.recv(1)
+"""
+FLOOD = f"""
+import socket, time
+sender, end = socket.socket(type=socket.SOCK_DGRAM), time.monotonic() + %d
+while time.monotonic() < end:
+    for _ in range(%d):
+        sender.sendto(bytes(%d), ("{ADDRESSES[1]}", 5000))
+    time.sleep(0.01)
+"""
+
+
+@pytest.fixture
+def hosts(lab):
+    needs(can_make_hosts(), "root, and /dev/net/tun")
+    return lambda *options: Hosts(lab, *options)
+
+
+def test_ping_works_at_30_decibels_and_takes_the_air_time(hosts):
+    pair = hosts("--snr 30 --sample-rate 100kHz")
+    trips = pair.ping("-c 5 -i 0.05 -s 1000")
+    frames, slots = math.ceil(1028 / 124), 194
+    assert len(trips) == 5 and min(trips) >= 2 * frames * slots / 100
+    pair.await_statistics()
+    assert pair.total("delivered") == pair.total("delivered", 1) == 5
+    assert pair.total("frames") - pair.total("retries") == 5 * frames
+    assert pair.tunnel.stop() == 0
+
+
+def test_ping_gets_nothing_at_minus_5_decibels(hosts):
+    pair = hosts("--snr -5 --retries 2")
+    assert pair.ping("-c 10 -i 0.02 -W 0.5") == []
+    pair.await_statistics()
+    assert [pair.total(field) for field in ("delivered", "lost", "frames", "retries")] == [
+        0,
+        10,
+        30,
+        20,
+    ]
+
+
+def test_no_damaged_packet_is_delivered_and_frames_fail_as_in_a_run(hosts):
+    """The packets are read off the device, before any checksum could hide the damage."""
+    pair = hosts("--snr 12 --retries 0 --queue 1000")
+    reader = pair.python(
+        1,
+        f"""
+import socket
+tap = socket.socket(socket.AF_PACKET, socket.SOCK_DGRAM, socket.htons(3))
+print("ready")
+while True:
+    packet, (_, _, kind, *_) = tap.recvfrom(2000)
+    if kind != socket.PACKET_OUTGOING:
+        print(packet[28:] == bytes(200) and packet[16:20] == socket.inet_aton("{ADDRESSES[1]}"))
+""",
+    )
+    reader.first_line()
+    pair.python(0, FLOOD % (2, 8, 200)).finish()
+    pair.await_statistics()
+    verdicts = reader.output().split()[1:]
+    assert set(verdicts) == {"True"} and len(verdicts) <= pair.total("delivered") < pair.total(
+        "lost"
+    )
+    frames, expected = pair.total("frames"), point("--snr 12 --frames 20000")["fer"]
+    spread = math.sqrt(expected * (1 - expected) * (1 / frames + 1 / 20000))
+    assert pair.total("frame_errors") / frames == pytest.approx(expected, abs=4.5 * spread)
+
+
+def transfer(pair, size, meanwhile=lambda: None):
+    listener = pair.python(1, LISTEN)
+    listener.first_line()
+    sender = pair.python(0, SEND % size)
+    meanwhile()
+    sender.finish()
+    assert (
+        listener.finish().split()[1] == hashlib.sha256(random.Random(1).randbytes(size)).hexdigest()
+    )
+
+
+@pytest.mark.long
+def test_tcp_arrives_whole_through_deep_fades(hosts):
+    pair = hosts("--antennas 1x1 --mod qpsk --snr 14 --doppler 20 --sample-rate 4MHz --retries 1")
+    transfer(pair, 400000)
+    pair.await_statistics()
+    assert pair.total("lost") > 5
+
+
+@pytest.mark.long
+def test_tcp_arrives_whole_through_killed_daemons(hosts, link, connect, wire):
+    statistics = connect(zmq.SUB, 1, subscribe=b"tunnel/")
+    pair = hosts(
+        "--ofdm wifi20 --subcarrier-spacing 30kHz --profile tgn-d --pilots 2 --doppler 5",
+        "--csi-delay 2ms --snr 30",
+        link.route(),
+    )
+
+    def kill_each():
+        wait_for(lambda: pair.total("delivered") > 10)
+        link.rx.kill()
+        link.start_worker("rx")
+        link.channel.kill()
+        link.start_channel()
+
+    transfer(pair, 800000, kill_each)
+    assert wait_for(lambda: "cannot keep up" in pair.tunnel.log())
+    topic, envelope = statistics.recv_multipart()
+    published = json.loads(wire.Envelope.FromString(envelope).tunnel.json)
+    assert topic.decode() == f"tunnel/{pair.seconds()[0]['id']}/" and published["snr_db"] == 30
+
+
+@pytest.mark.long
+def test_overload_is_dropped_at_the_queue_and_the_rate_is_the_link_s(hosts):
+    pair = hosts("--snr 40")
+    pair.python(0, FLOOD % (1, 300, 1400)).finish()
+    before = pair.tunnel.megabytes()
+    pair.python(0, FLOOD % (3, 300, 1400)).finish()
+    assert pair.tunnel.megabytes() < before + 1 and pair.total("dropped") > 10000
+    assert pair.total("frames") * 194e-6 < pair.seconds()[-1]["seconds"] + 0.01
+    assert pair.total("delivered") <= pair.total("frames") / 12
+
+
+@pytest.mark.long
+def test_it_says_when_the_cpu_cannot_keep_up(hosts):
+    pair = hosts("--antennas 4x4 --mod 256qam --snr 25 --sample-rate 1000MHz")
+    pair.python(0, FLOOD % (2, 100, 1400)).finish()
+    wait_for(lambda: "the CPU cannot keep up" in pair.tunnel.log())
+    assert not all(second["directions"][0]["keeps_up"] for second in pair.seconds())
+
+
+def test_a_trace_walks_out_of_coverage_and_back(hosts):
+    Path("walk.csv").write_text(
+        "A walk\nSNR (dB);time (ms)\n-10;0\n-10,0;2500\n40;3500\n", "utf-16"
+    )
+    pair = hosts("--snr-trace walk.csv")
+    assert pair.ping("-c 1 -W 0.2") == [] or pair.seconds()[1:]
+    wait_for(lambda: len(pair.seconds()) >= 4)
+    assert len(pair.ping("-c 1")) == 1
+    for second in pair.seconds():
+        assert second["snr_db"] == pytest.approx(
+            min(max(50 * (second["seconds"] - 2.7), -10), 40), abs=0.1
+        )
+
+
+def test_a_deleted_device_ends_it(hosts):
+    pair = hosts()
+    call("ip -n", pair.names[1], "link delete", pair.names[1])
+    pair.tunnel.finish(1)
+    assert "was deleted" in pair.tunnel.log()
+
+
+def test_without_the_privilege_it_says_what_is_needed():
+    drop = "setpriv --bounding-set -net_admin" if os.geteuid() == 0 else ""
+    assert "NET_ADMIN" in call(drop, BUILD / "bin/beamlink", "tunnel --seconds 1", status=1).stderr
+
+
+@pytest.mark.parametrize(
+    "options,cause",
+    [
+        ("--devices bl0", "two different names"),
+        ("--devices a,a", "two different names"),
+        ("--snr 3,6", "one SNR"),
+        ("--snr 3 --snr-trace t", "not both"),
+        ("--snr-trace t", "line 2: the time goes back"),
+        ("--frame-bits 32", "at least 40"),
+        ("--sampling importance", "does not apply"),
+        ("--ofdm wifi20 --sample-rate 1MHz", "2e+07"),
+        ("--channel awgn --doppler 5", "--doppler"),
+        ("--csi-delay 1ms", "--doppler"),
+        ("--frames 9", "unknown option"),
+    ],
+)
+def test_what_cannot_be_meant_is_refused(options, cause):
+    Path("t").write_text("2 10\n1 10\n")
+    assert cause in refusal("tunnel --seconds 1", options)
+
+
+@pytest.mark.long
+@pytest.mark.thorough
+def test_the_script_shows_two_hosts_talking():
+    needs(can_make_hosts(), "root, and /dev/net/tun")
+    printed = call(ROOT / "deploy/two-hosts.sh").stdout
+    assert "bytes from 10.77.0.2" in printed and "receiver" in printed and "SNR  22.0 dB" in printed

@@ -1,0 +1,127 @@
+/* Fading that moves in time. */
+#include "channel/fader.h"
+#include "channel/jakes.h"
+#include "link/medium.h"
+#include "support.h"
+
+#include <math.h>
+#include <string.h>
+
+static const char *const levels[] = {"generic", "avx2", "avx512"};
+
+static double complex exact_sum(const bl_sinusoids *s, uint64_t time)
+{
+    double complex sum = 0;
+    for (int m = 0; m < BL_SINUSOIDS; m++)
+        sum += cexp(2 * M_PI * I * 0x1p-64 * (double)(s->phases[m] + time * s->steps[m]));
+    return sum / sqrt(BL_SINUSOIDS);
+}
+
+START_TEST(a_process_is_its_sum_of_sinusoids_at_any_time)
+{
+    const bl_kernels *kernels = bl_kernels_best(levels[_i]);
+    const int64_t times[] = {-3, 0, (int64_t)1 << 60};
+    bl_sinusoids process;
+    bl_jakes_init(&process, kernels, 7, 3, 0.013, 0);
+    for (size_t t = 0; t < BL_COUNT(times); t++) {
+        float complex values[50];
+        bl_jakes_sample(&process, kernels, times[t], BL_COUNT(values), 1, values);
+        for (size_t i = 0; i < BL_COUNT(values); i++)
+            ck_assert_double_lt(cabs(values[i] - exact_sum(&process, (uint64_t)times[t] + i)),
+                                3e-6);
+    }
+}
+END_TEST
+
+enum { SAMPLES = 3000 };
+
+static void apply(const bl_kernels *kernels, const bl_fader_spec *spec, int longest,
+                  float complex (*in)[SAMPLES], float complex (*out)[SAMPLES])
+{
+    bl_arena arena = {0};
+    bl_fader *fader = bl_fader_create(&arena, kernels, spec);
+    for (size_t done = 0, part; done < SAMPLES; done += part) {
+        part = longest ? (size_t)below(longest) : SAMPLES;
+        part = BL_MIN(part, SAMPLES - done);
+        bl_fader_apply(fader, (const float complex *[]){in[0] + done, in[1] + done}, part,
+                       (float complex *[]){out[0] + done, out[1] + done, out[2] + done});
+    }
+    bl_arena_release(&arena);
+}
+
+START_TEST(the_output_does_not_depend_on_how_the_input_is_cut)
+{
+    static float complex in[2][SAMPLES], whole[3][SAMPLES], cut[3][SAMPLES], portable[3][SAMPLES];
+    const double dopplers[] = {0, 300, 2e4, 2e6};
+    for (size_t i = 0; i < SAMPLES; i++) {
+        in[0][i] = (float complex)gaussian();
+        in[1][i] = (float complex)gaussian();
+    }
+    for (size_t d = 0; d < BL_COUNT(dopplers); d++) {
+        bl_fader_spec spec = {
+            config_of(
+                "antennas=2x3 ofdm=nr20 profile=etu channel=rician k-factor=0 rx-correlation=0.4")
+                .link.channel,
+            23.04e6, 0.85, 0.1, 1};
+        spec.model.doppler = dopplers[d];
+        apply(bl_kernels_best(levels[_i]), &spec, 0, in, whole);
+        apply(bl_kernels_best(levels[_i]), &spec, d % 2 ? 9 : 700, in, cut);
+        apply(bl_kernels_best("generic"), &spec, 0, in, portable);
+        ck_assert_mem_eq(whole, cut, sizeof whole);
+        for (size_t i = 0; i < SAMPLES; i++)
+            ck_assert_double_lt(cabs(whole[2][i] - portable[2][i]), 1e-4);
+    }
+}
+END_TEST
+
+/* 2 pi F 16 is just below the turn at which the segments would be halved, so the error is largest.
+ */
+START_TEST(the_cubics_follow_the_process_to_80_decibels)
+{
+    static float complex in[2][SAMPLES], out[3][SAMPLES];
+    bl_fader_spec spec = {config_of("antennas=2x3").link.channel, 1, 0.85, 0, 1};
+    bl_sinusoids process;
+    spec.model.doppler = 0.249 / 16 / (2 * M_PI);
+    for (size_t i = 0; i < SAMPLES; i++)
+        in[0][i] = 1;
+    apply(best_kernels(), &spec, 0, in, out);
+    bl_jakes_init(&process, best_kernels(), bl_philox_key(1, 0), 0, spec.model.doppler, 0);
+    double error = 0;
+    for (size_t i = 0; i < SAMPLES; i++)
+        error += pow(cabs(out[0][i] - exact_sum(&process, i)), 2) / SAMPLES;
+    ck_assert_double_lt(error, 1e-8);
+}
+END_TEST
+
+START_TEST(feedback_is_the_channel_of_an_earlier_frame_at_any_snr)
+{
+    enum { FRAMES = 32, LATE = 5 };
+    const bl_config config =
+        config_of("antennas=3x2 doppler=40 frame-seconds=1ms csi-delay=5ms tx-correlation=0.5 %s",
+                  _i ? "subcarriers=8 taps=0,-2" : "channel=rician k-factor=3");
+    const bl_link *link = &config.link;
+    const size_t values = FRAMES * bl_link_sizes(link).channel;
+    bl_arena arena = {0};
+    bl_medium *medium = bl_medium_create(&arena, best_kernels(), link);
+    const bl_signals now = bl_signals_take(&arena, link, FRAMES),
+                     before = bl_signals_take(&arena, link, FRAMES);
+    bl_medium_draw(medium, (bl_fading_source){0}, (bl_batch){20, 1000, FRAMES}, &now);
+    bl_medium_draw(medium, (bl_fading_source){0}, (bl_batch){3, 1000 - LATE, FRAMES}, &before);
+    double change = 0;
+    for (size_t i = 0; i < values; i++) {
+        ck_assert_double_lt(cabs(now.feedback[i] - before.h[i]), 1e-5);
+        change += pow(cabs(now.h[i] - before.h[i]), 2) / (double)values;
+    }
+    ck_assert_double_gt(change, 0.05);
+    bl_arena_release(&arena);
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    tcase_add_loop_test(tests, a_process_is_its_sum_of_sinusoids_at_any_time, 0, BL_COUNT(levels));
+    tcase_add_loop_test(tests, the_output_does_not_depend_on_how_the_input_is_cut, 0,
+                        BL_COUNT(levels));
+    tcase_add_test(tests, the_cubics_follow_the_process_to_80_decibels);
+    tcase_add_loop_test(tests, feedback_is_the_channel_of_an_earlier_frame_at_any_snr, 0, 2);
+}
