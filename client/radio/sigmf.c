@@ -51,6 +51,6 @@ json_t *bl_sigmf_describe(double sample_rate, const char *description)
     return json_pack("{s{ss ss so* ss ss s[{ss ss sb}]} s[{si}] s[]}", "global", "core:datatype",
                      "cf32_le", "core:version", "1.0.0", "core:sample_rate", json_real(sample_rate),
                      "core:recorder", "Beamlink " BL_VERSION, "core:description", description,
-                     "core:extensions", "name", "beamlink", "version", "1.0.0", "optional", true,
+                     "core:extensions", "name", "beamlink", "version", "1.1.0", "optional", true,
                      "captures", "core:sample_start", 0, "annotations");
 }

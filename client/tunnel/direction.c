@@ -20,10 +20,11 @@ static double slots_now(const bl_direction *d)
     return (bl_now() - d->start) / d->frame_seconds;
 }
 
+/* Packets that came while a burst was being worked out have waited half that time, on average. */
 static bool take_packets(bl_direction *d, bl_packet_counts *traffic, bl_error *error)
 {
     uint8_t packet[LONGEST_PACKET];
-    const double arrival = slots_now(d);
+    const double arrival = slots_now(d) - traffic->work_seconds / 2 / d->frame_seconds;
     for (int i = 0; i < MOST_READS; i++) {
         const ssize_t size = read(d->input, packet, sizeof packet);
         if (size < 0 && errno == EBADFD)
@@ -42,6 +43,7 @@ static void deliver_packets(bl_direction *d, bl_packet_counts *traffic)
     const double now = slots_now(d);
     for (const bl_packet *p; (p = bl_arq_settled(d->arq)) && (double)p->end <= now;
          bl_arq_remove_settled(d->arq)) {
+        d->last_end = BL_MAX(d->last_end, p->end);
         if (p->is_lost) {
             traffic->lost++;
         } else if (write(d->output, p->received, p->size) < 0) {
@@ -50,6 +52,7 @@ static void deliver_packets(bl_direction *d, bl_packet_counts *traffic)
             traffic->delivered++;
             traffic->bytes += p->size;
             traffic->delay_seconds += (now - p->arrival) * d->frame_seconds;
+            traffic->added_seconds += (now - (double)d->last_end) * d->frame_seconds;
         }
     }
 }
@@ -92,8 +95,10 @@ static void add_traffic(bl_direction *d, const bl_packet_counts *more)
                             {t->air.frames + more->air.frames, t->air.retries + more->air.retries,
                              t->air.frame_errors + more->air.frame_errors},
                             t->delay_seconds + more->delay_seconds,
+                            t->added_seconds + more->added_seconds,
                             t->work_seconds + more->work_seconds,
                             fmax(t->lag_seconds, more->lag_seconds)};
+    d->heard_at = bl_now();
     uv_mutex_unlock(&d->lock);
 }
 
@@ -104,7 +109,8 @@ static void carry(void *argument)
     for (bool ok = true; ok && !d->stop; sleep_until_needed(d)) {
         bl_packet_counts traffic = {0};
         deliver_packets(d, &traffic);
-        ok = take_packets(d, &traffic, &d->error) && send_burst(d, &traffic, &d->error);
+        ok = take_packets(d, &traffic, &d->error) && send_burst(d, &traffic, &d->error) &&
+             (!traffic.air.frames || take_packets(d, &traffic, &d->error));
         add_traffic(d, &traffic);
         d->has_failed = !ok && !d->stop;
     }
@@ -136,6 +142,7 @@ bool bl_direction_open(bl_direction *direction, const bl_settings *settings, bl_
 
 bool bl_direction_start(bl_direction *direction, bl_error *error)
 {
+    direction->heard_at = bl_now();
     direction->has_thread = uv_thread_create(&direction->thread, carry, direction) == 0;
     return direction->has_thread || bl_fail(error, "cannot start a thread");
 }
@@ -158,7 +165,8 @@ void bl_direction_close(bl_direction *direction)
 bl_packet_counts bl_direction_take_traffic(bl_direction *direction)
 {
     uv_mutex_lock(&direction->lock);
-    const bl_packet_counts traffic = direction->traffic;
+    bl_packet_counts traffic = direction->traffic;
+    traffic.lag_seconds = fmax(traffic.lag_seconds, bl_now() - direction->heard_at - LONGEST_SLEEP);
     direction->traffic = (bl_packet_counts){0};
     uv_mutex_unlock(&direction->lock);
     return traffic;

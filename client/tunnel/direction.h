@@ -15,6 +15,7 @@ typedef struct {
     uint64_t dropped; /* at a full queue, or at a device that is down */
     bl_arq_counts air;
     double delay_seconds; /* summed over the delivered packets */
+    double added_seconds; /* the same, of what the emulation added to the link's own delay */
     double work_seconds;  /* that the emulation took */
     double lag_seconds;   /* the most that the emulation was behind the air */
 } bl_packet_counts;
@@ -33,9 +34,11 @@ typedef struct {
     bl_batch_sender *sender;
     bl_arq *arq;
     uint8_t *frames, *decoded;
+    uint64_t last_end; /* of the packets so far; the next must wait for that too */
     uv_thread_t thread;
-    uv_mutex_t lock; /* guards the traffic */
+    uv_mutex_t lock; /* guards the next two */
     bl_packet_counts traffic;
+    double heard_at; /* when the thread last came round */
     bool has_lock, has_thread;
     atomic_bool stop, has_failed;
     bl_error error;

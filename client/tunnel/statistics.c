@@ -5,14 +5,16 @@
 
 #include <math.h>
 
-static const double TOLERATED_LAG = 0.05;
+static const double TOLERATED_LAG = 0.05, TOLERATED_ADDED_DELAY = 2e-3;
 
 /* A busy emulation is no fault in itself, since bursts grow as needed. It is one if the air stood
- * idle while packets found the queue full. */
+ * idle while packets found the queue full, or while they were held up, which slows TCP without any
+ * loss. */
 static bool keeps_up(const bl_packet_counts *t, double air_use, double interval)
 {
-    return t->lag_seconds < TOLERATED_LAG &&
-           !(t->dropped && air_use < 0.95 && t->work_seconds > 0.6 * interval);
+    const bool is_busy = t->work_seconds > 0.6 * interval && air_use < 0.9;
+    const bool holds_up = t->added_seconds > TOLERATED_ADDED_DELAY * (double)t->delivered;
+    return t->lag_seconds < TOLERATED_LAG && !(is_busy && (holds_up || t->dropped));
 }
 
 static json_t *describe(bl_direction *d, double interval)
@@ -20,14 +22,15 @@ static json_t *describe(bl_direction *d, double interval)
     const bl_packet_counts t = bl_direction_take_traffic(d);
     const double air_use = (double)t.air.frames * d->frame_seconds / interval;
     const double failed = (double)(t.lost + t.dropped);
-    return json_pack("{ss ss sf sI sI sI so? sI sI sI so? sf sb}", "from", d->from, "to", d->to,
+    return json_pack("{ss ss sf sI sI sI so? sI sI sI so? so? sf sb}", "from", d->from, "to", d->to,
                      "goodput_mbit_per_s", 8e-6 * (double)t.bytes / interval, "delivered",
                      (json_int_t)t.delivered, "lost", (json_int_t)t.lost, "dropped",
                      (json_int_t)t.dropped, "loss",
                      json_real(failed / (failed + (double)t.delivered)), "frames",
                      (json_int_t)t.air.frames, "frame_errors", (json_int_t)t.air.frame_errors,
                      "retries", (json_int_t)t.air.retries, "delay_ms",
-                     json_real(1e3 * t.delay_seconds / (double)t.delivered), "air_use", air_use,
+                     json_real(1e3 * t.delay_seconds / (double)t.delivered), "added_delay_ms",
+                     json_real(1e3 * t.added_seconds / (double)t.delivered), "air_use", air_use,
                      "keeps_up", keeps_up(&t, air_use, interval));
 }
 

@@ -50,7 +50,7 @@ def against_gnu_radio(directory):
 
 
 def predict(fer):
-    """Mbit/s of UDP payload. All of a packet's frames are sent, and each is tried until it passes."""
+    """Mbit/s of UDP payload. Each of a packet's frames is tried, whatever befell the others."""
     frames, lost = math.ceil((PAYLOAD + HEADERS) / FRAME_BYTES), fer ** (RETRIES + 1)
     seconds = frames * (1 - lost) / (1 - fer) * FRAME_SECONDS
     return 8e-6 * PAYLOAD * (1 - lost) ** frames / seconds

@@ -1,9 +1,10 @@
 /* A scenario's bytes, down to every option's value. What is accepted must come back from its JSON.
- */
+ * The same bytes are then tried as an SNR trace. */
 #include "base/text.h"
 #include "fuzz.h"
 #include "input/scenario.h"
 #include "options/config.h"
+#include "tunnel/snr_trace.h"
 
 #include <stdlib.h>
 
@@ -47,6 +48,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (text && bl_scenario_parse(&scenario, text, "fuzz.ini", tables, &error) &&
         (!scenario.count || bl_settings_overlay(&scenario.shared, scenario.sections[0], &error)))
         check_sweep(&scenario.shared);
+    bl_snr_trace trace = {0};
+    if (text && bl_snr_trace_parse(&trace, text, &error))
+        bl_snr_trace_at(&trace, 1);
+    free(trace.rows);
     bl_scenario_free(&scenario);
     free(text);
     return 0;

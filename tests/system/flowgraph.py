@@ -1,7 +1,7 @@
 """Two antennas from GNU Radio, and back into it: flowgraph.py push|rep SAMPLES
 
-It reads tx0.cf32 and tx1.cf32, and prints where its sinks listen. Then it reads the addresses of its
-sources from standard input, and writes what they get to gr0.cf32 and gr1.cf32."""
+It reads tx0.cf32 and tx1.cf32, and prints where its sinks listen. Then it reads the addresses of
+its sources from standard input, and writes what they get to gr0.cf32 and gr1.cf32."""
 
 import sys
 import time

@@ -185,3 +185,26 @@ def test_a_wrong_message_is_named_and_the_samples_before_it_are_kept(lab, socket
     process.finish(1)
     assert cause in process.log() and where([writer])[0] in process.log()
     assert (np.fromfile("o", np.complex64) == np.frombuffer(like_tags, np.complex64)).all()
+
+
+def test_files_go_out_whole_to_a_reader_that_comes_late(lab, sockets):
+    expected, _ = fade(noise(2, 100000), CHANNEL)
+    outputs = "--output tcp://127.0.0.1:0,tcp://127.0.0.1:0"
+    process = lab.start(BUILD / "bin/beamlink", "fade --input tx0.cf32,tx1.cf32", outputs, CHANNEL)
+    readers = sockets(zmq.PULL, addresses_of(process, 2))
+    assert (np.stack([read(reader, 100000) for reader in readers]) == expected).all()
+    process.finish()
+
+
+def test_samples_wait_for_a_pulling_reader_that_restarts(lab, sockets):
+    ramp = np.arange(1, 1001, dtype=np.complex64)
+    writers = sockets(zmq.PUSH)
+    process, addresses = start(lab, where(writers), options="--channel awgn")
+    for restarts in (1, 2):
+        for writer in writers:
+            writer.send(restarts * ramp)
+        readers = sockets(zmq.PULL, addresses)
+        assert all((read(reader, 1000) == restarts * ramp).all() for reader in readers)
+        for reader in readers:
+            reader.close()
+        wait_for(lambda: process.log().count("the reader has gone") == restarts)

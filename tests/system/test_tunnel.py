@@ -7,10 +7,11 @@ import os
 import random
 from pathlib import Path
 
+import numpy as np
 import pytest
 import zmq
 
-from harness import BUILD, ROOT, call, needs, point, refusal, wait_for
+from harness import BUILD, ROOT, beamlink, call, needs, point, refusal, wait_for
 from hosts import ADDRESSES, Hosts, can_make_hosts
 
 LISTEN = f"""
@@ -206,3 +207,20 @@ def test_the_script_shows_two_hosts_talking():
     needs(can_make_hosts(), "root, and /dev/net/tun")
     printed = call(ROOT / "deploy/two-hosts.sh").stdout
     assert "bytes from 10.77.0.2" in printed and "receiver" in printed and "SNR  22.0 dB" in printed
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("paths", ["", "--subcarriers 16 --taps 0,-3"], ids=["flat", "ofdm"])
+def test_fading_in_time_has_a_run_s_error_rate_here_and_on_the_daemons(link, paths):
+    """`send` takes the tunnel's link, and needs no device. Here frames are nearly independent."""
+    options = f"--snr 17 --doppler 50 --csi-delay 2ms --frame-bits 256 {paths}"
+    Path("data").write_bytes(bytes(32 * 20000))
+    for output, route in ("here", ""), ("there", link.route()):
+        beamlink("send data --frame-seconds 47ms", options, "--output", output, route)
+    assert Path("here").read_bytes() == Path("there").read_bytes()
+    measured = np.fromfile("here", np.uint8).reshape(-1, 32).any(axis=1).mean()
+    expected = point(options, "--frames 20000")["fer"]
+    assert measured == pytest.approx(
+        expected, abs=4 * math.sqrt(2 * expected * (1 - expected) / 20000)
+    )
+    assert "independent frames" in refusal("run --frame-seconds 1", options)

@@ -41,7 +41,7 @@ def _array(
     if dtype is np.uint8 and array.size and not 0 <= array.min() <= array.max() <= 1:
         raise ValueError(f"{name} must be 0 or 1")
     with np.errstate(over="ignore"):
-        return np.require(array, dtype, "CA")
+        return np.require(array, dtype, ["C", "A"])
 
 
 class Link:
