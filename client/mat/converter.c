@@ -87,16 +87,16 @@ static bool converse(char **arguments, int input, bl_array *array, bl_error *err
     char program[PATH_MAX];
     int ends[2];
     pid_t child;
-    locate(arguments[0] = program);
     if (pipe2(ends, O_CLOEXEC) != 0)
         return bl_fail(error, "cannot make a pipe: %s", strerror(errno));
+    locate(arguments[0] = program);
     const bool has_started = start(&child, arguments, input, ends[1], error);
+    arguments[0] = NULL;
     close(ends[1]);
     const bool ok = has_started && receive(ends[0], array, error);
     close(ends[0]);
     while (has_started && waitpid(child, NULL, 0) < 0 && errno == EINTR) {
     }
-    arguments[0] = NULL;
     return ok;
 }
 

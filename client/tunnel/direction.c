@@ -21,10 +21,11 @@ static double slots_now(const bl_direction *d)
 }
 
 /* Packets that came while a burst was being worked out have waited half that time, on average. */
-static bool take_packets(bl_direction *d, bl_packet_counts *traffic, bl_error *error)
+static bool take_packets(bl_direction *d, double unwatched_seconds, bl_packet_counts *traffic,
+                         bl_error *error)
 {
     uint8_t packet[LONGEST_PACKET];
-    const double arrival = slots_now(d) - traffic->work_seconds / 2 / d->frame_seconds;
+    const double arrival = slots_now(d) - unwatched_seconds / 2 / d->frame_seconds;
     for (int i = 0; i < MOST_READS; i++) {
         const ssize_t size = read(d->input, packet, sizeof packet);
         if (size < 0 && errno == EBADFD)
@@ -104,15 +105,19 @@ static void add_traffic(bl_direction *d, const bl_packet_counts *more)
 
 static void carry(void *argument)
 {
+    const double moment = 1e-4;
     bl_direction *d = argument;
     bl_interrupt_flag = &d->stop;
-    for (bool ok = true; ok && !d->stop; sleep_until_needed(d)) {
+    for (double unwatched = 0; !d->stop && !d->has_failed;) {
         bl_packet_counts traffic = {0};
         deliver_packets(d, &traffic);
-        ok = take_packets(d, &traffic, &d->error) && send_burst(d, &traffic, &d->error) &&
-             (!traffic.air.frames || take_packets(d, &traffic, &d->error));
+        const bool ok =
+            take_packets(d, unwatched, &traffic, &d->error) && send_burst(d, &traffic, &d->error);
         add_traffic(d, &traffic);
         d->has_failed = !ok && !d->stop;
+        const double before = bl_now();
+        sleep_until_needed(d);
+        unwatched = bl_now() - before < moment ? traffic.work_seconds : 0;
     }
 }
 

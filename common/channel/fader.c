@@ -44,12 +44,13 @@ static void add_knot(bl_fader *f, int64_t segment)
     for (size_t p = 0; p < (size_t)f->line.count; p++, h += f->entries) {
         const bool is_identity = f->spec.model.fading == BL_AWGN;
         const bool is_fixed = is_identity || f->line.paths[p].path.is_line_of_sight;
-        for (size_t i = 0; i < f->entries; i++)
-            if (is_fixed)
-                h[i] = !is_identity || i / f->nt == i % f->nt;
-            else
-                bl_jakes_sample(&f->processes[p * f->entries + i], f->kernels, segment, 1, 1,
-                                &h[i]);
+        for (size_t row = 0, i = 0; row < f->nr; row++)
+            for (size_t column = 0; column < f->nt; column++, i++)
+                if (is_fixed)
+                    h[i] = !is_identity || row == column;
+                else
+                    bl_jakes_sample(&f->processes[p * f->entries + i], f->kernels, segment, 1, 1,
+                                    &h[i]);
         if (!is_fixed)
             bl_fading_correlate(&f->spec.model, h);
     }
