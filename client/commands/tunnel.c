@@ -160,5 +160,5 @@ const bl_command bl_tunnel_command = {
     "  beamlink tunnel --devices bl0,bl1 --snr 20 --doppler 10\n"
     "  beamlink tunnel --ofdm wifi20 --profile tgn-d --doppler 5 --csi-delay 10ms --snr-trace "
     "walk.csv\n",
-    {&bl_tunnel_flags, &bl_link_flags, &bl_report_flags, &bl_backend_flags, &bl_route_flags},
+    {&bl_tunnel_flags, &bl_link_flags, &bl_report_flags, &bl_route_flags},
     execute};

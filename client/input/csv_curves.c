@@ -1,6 +1,7 @@
 #include "input/csv_curves.h"
 
 #include "base/text.h"
+#include "input/csv_cells.h"
 #include "input/csv_headings.h"
 #include "input/curve_split.h"
 
@@ -17,80 +18,6 @@ typedef struct {
     const char *fallback_label;
     json_t *curves, *notes;
 } reader;
-
-static bool is_one_of(const char *text, const char *const *words)
-{
-    while (*words && !bl_text_same_word(text, *words))
-        words++;
-    return *words;
-}
-
-static json_t *read_list(char *cell)
-{
-    json_t *list = json_array();
-    for (char *end; (end = strstr(cell, BL_CSV_LIST_SEPARATOR));
-         cell = end + strlen(BL_CSV_LIST_SEPARATOR))
-        json_array_append_new(list, json_stringn(cell, (size_t)(end - cell)));
-    json_array_append_new(list, json_string(cell));
-    return list;
-}
-
-static json_t *read_pairs(char *cell)
-{
-    json_t *list = read_list(cell), *pairs = json_object();
-    for (size_t i = 0; i < json_array_size(list); i++) {
-        const char *pair = bl_string_at(list, i), *value = strchr(pair, '=');
-        if (value)
-            json_object_setn_new(pairs, pair, (size_t)(value - pair), json_string(value + 1));
-    }
-    json_decref(list);
-    return pairs;
-}
-
-/* Takes 204,800 or 204.800 or 204'800 as one number, in a column that can hold no fraction. */
-static void drop_thousands_separators(const bl_csv_column *column, char *cell)
-{
-    static const char *const counts[] = {"frames", "bits", "bit_errors", "frame_errors", NULL};
-    const char *group = cell + strspn(cell, "0123456789");
-    if (!is_one_of(column->heading, counts) || group == cell || group - cell > 3)
-        return;
-    while (*group && strchr(",.' ", *group) && strspn(group + 1, "0123456789") == 3)
-        group += 4;
-    if (*group)
-        return;
-    for (char *out = cell; (*out = *cell); cell++)
-        out += !strchr(",.' ", *out);
-}
-
-/* Only a file that is not separated by commas may have decimal commas. A cell that says that it
- * has no number leaves *value NULL. */
-static bool read_value(const reader *r, const bl_csv_column *column, char *cell, json_t **value,
-                       bl_error *error)
-{
-    static const char *const no_number[] = {"nan",   "-nan",     "na",      "n/a",  "#n/a",
-                                            "#num!", "#div/0!",  "#value!", "null", "none",
-                                            "inf",   "infinity", "-",       NULL};
-    double number;
-    if (column->kind != BL_CSV_NUMBER && column->kind != BL_CSV_SWITCH) {
-        cell += *cell == '\'' && bl_csv_looks_like_formula(cell);
-        *value = column->kind == BL_CSV_TEXT   ? json_string(cell)
-                 : column->kind == BL_CSV_LIST ? read_list(cell)
-                                               : read_pairs(cell);
-        return bl_text_is_printable(cell) ||
-               bl_fail(error, "%s is not plain UTF-8 text; save the file as UTF-8",
-                       column->heading);
-    }
-    bl_text_to_ascii(cell);
-    cell = bl_text_trim(cell);
-    drop_thousands_separators(column, cell);
-    if (r->rows.separator != ',' && strchr(cell, ','))
-        *strchr(cell, ',') = '.';
-    *value = column->kind == BL_CSV_SWITCH         ? json_boolean(bl_text_same_word(cell, "true"))
-             : bl_text_number(cell, "dB", &number) ? json_real(number)
-                                                   : NULL;
-    return *value || is_one_of(cell, no_number) ||
-           bl_fail(error, "%s '%.40s' is not a number", column->heading, cell);
-}
 
 static bool is_same_curve(const json_t *curve, json_t *const *places)
 {
@@ -130,7 +57,7 @@ static const char *summary_word(const reader *r)
     for (int i = 0; i < BL_MIN(r->rows.count, r->headings.width); i++) {
         char word[32];
         snprintf(word, sizeof word, "%.*s", (int)strcspn(r->rows.cells[i], ":"), r->rows.cells[i]);
-        if (!found && is_one_of(word, words))
+        if (!found && bl_text_is_one_of(word, words))
             found = r->rows.cells[i];
         const bl_csv_column *column = r->headings.items[i].column;
         if (column && strcmp(column->heading, "stopped_by") == 0 && *r->rows.cells[i])
@@ -155,8 +82,8 @@ static bool read_cells(reader *r, const char *curve, json_t **places, bl_error *
         } else if (*r->rows.cells[i] && (!is_rate || strcmp(heading->curve, curve) == 0)) {
             json_t *value = NULL;
             char *cell = strdup(r->rows.cells[i]);
-            const bool ok =
-                cell ? read_value(r, column, cell, &value, error) : bl_fail(error, "out of memory");
+            const bool ok = cell ? bl_csv_read_cell(column, r->rows.separator, cell, &value, error)
+                                 : bl_fail(error, "out of memory");
             json_real_set(value, json_real_value(value) * heading->scale);
             json_object_set_new(places[column->place], bl_csv_key(column), value);
             free(cell);

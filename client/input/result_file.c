@@ -35,43 +35,63 @@ bool bl_result_file_load(bl_curves *curves, const char *path, bl_error *error)
     return ok;
 }
 
-/* Options of a later release would change the figures that we derive, so its own are shown. */
-static json_t *as_stored(const json_t *stored, const char *file_name)
+/* Moves the keys that are no options of ours into an object of their own. */
+static json_t *take_unknown_keys(json_t *config)
 {
-    const json_t *config = json_object_get(stored, "config"),
-                 *points = json_object_get(stored, "points");
-    if (!json_is_object(json_array_get(points, 0)) || bl_number(stored, "format") != BL_FORMAT)
-        return NULL;
-    char label[BL_MAX_NAME + 1];
-    json_t *known = json_copy((json_t *)config), *value;
     const bl_flag_table *const tables[] = {&bl_link_flags, &bl_plan_flags, NULL};
+    json_t *unknown = json_object(), *value;
     const char *key;
     bl_error ignored;
-    json_object_foreach ((json_t *)config, key, value)
+    json_object_foreach (config, key, value)
         if (!bl_flag_find(tables, key, "", &ignored))
-            json_object_del(known, key);
-    bl_config readable;
-    const bool is_readable = bl_config_from_json(&readable, known, &ignored);
-    const bool has_new_key = json_object_size(known) < json_object_size(config);
-    const bool is_later = strverscmp(bl_string(stored, "version"), BL_VERSION) > 0;
-    snprintf(label, sizeof label, "%s",
-             *bl_string(config, "name") ? bl_string(config, "name") : file_name);
-    if (is_readable)
-        bl_config_label(&readable, label, sizeof label);
-    json_object_foreach (*bl_string(config, "name") ? NULL : (json_t *)config, key, value) {
-        char *text = json_object_get(known, key)
-                         ? NULL
-                         : json_dumps(value, JSON_ENCODE_ANY | JSON_REAL_PRECISION(9));
-        if (text)
-            bl_text_append(label, sizeof label, " %s %s", key,
-                           json_is_string(value) ? json_string_value(value) : text);
+            json_object_set(unknown, key, value);
+    json_object_foreach (unknown, key, value)
+        json_object_del(config, key);
+    return unknown;
+}
+
+static void append_keys(json_t *object, char *label, size_t size)
+{
+    const char *key;
+    json_t *value;
+    json_object_foreach (object, key, value) {
+        char *text = json_dumps(value, JSON_ENCODE_ANY | JSON_REAL_PRECISION(9));
+        bl_text_append(label, size, " %s %s", key,
+                       json_is_string(value) ? json_string_value(value)
+                       : text                ? text
+                                             : "");
         free(text);
     }
-    json_decref(known);
+}
+
+/* An option of a later release might change the figures that we derive, so its own are shown. NULL
+ * if the curve is not of a later release. */
+static json_t *as_stored(const json_t *stored, const char *file_name)
+{
+    if (!json_is_object(json_array_get(json_object_get(stored, "points"), 0)) ||
+        bl_number(stored, "format") != BL_FORMAT)
+        return NULL;
+    json_t *known = json_copy(json_object_get(stored, "config")),
+           *unknown = take_unknown_keys(known);
+    const char *name = bl_string(known, "name");
+    char label[BL_MAX_NAME + 1];
+    bl_config config;
+    bl_error ignored;
+    const bool is_readable = bl_config_from_json(&config, known, &ignored);
+    if (is_readable)
+        bl_config_label(&config, label, sizeof label);
+    else
+        snprintf(label, sizeof label, "%s", *name ? name : file_name);
+    if (!*name)
+        append_keys(unknown, label, sizeof label);
     bl_text_make_printable(label);
-    json_t *curve = has_new_key || (is_later && !is_readable) ? json_copy((json_t *)stored) : NULL;
-    if (curve)
-        json_object_set_new(curve, "label", json_string(label));
+    const bool is_later =
+        json_object_size(unknown) ||
+        (!is_readable && strverscmp(bl_string(stored, "version"), BL_VERSION) > 0);
+    json_t *curve = is_later ? json_copy((json_t *)stored) : NULL;
+    json_object_set_new(curve, "label", json_string(label));
+    json_decref(known);
+    json_decref(unknown);
     return curve;
 }
 

@@ -57,7 +57,6 @@ static matvar_t *from_numbers(const char *name, const json_t *list)
 static matvar_t *from_json(const char *name, const json_t *value);
 
 /* A struct array, with every key that any of the objects has. */
-/* NOLINTNEXTLINE(misc-no-recursion): it follows our own JSON, which is a few levels deep. */
 static matvar_t *from_objects(const char *name, const json_t *list)
 {
     json_t *all = json_object(), *member;
@@ -78,7 +77,6 @@ static matvar_t *from_objects(const char *name, const json_t *list)
     return variable;
 }
 
-/* NOLINTNEXTLINE(misc-no-recursion) */
 static matvar_t *from_json(const char *name, const json_t *value)
 {
     size_t shape[2] = {json_is_array(value) ? json_array_size(value) : value != NULL, 1};

@@ -22,6 +22,7 @@ static const bl_flag flags[] = {
     {"channel-order", "NAME", "the file's axes: frames-first or frames-last"},
     {"channel-normalize", NULL, "scale the file's matrices to a mean gain of 0 dB"},
     {"seconds", "T", "end after this long (default: at Ctrl-C)"},
+    {"threads", "N", "of each direction, when embedded (default 1)"},
     {"name", "TEXT", "the tunnel's name on the live page"},
 };
 const bl_flag_table bl_tunnel_flags = BL_FLAG_TABLE("The tunnel", flags);

@@ -194,6 +194,13 @@ bool bl_text_same_word(const char *a, const char *b)
     }
 }
 
+bool bl_text_is_one_of(const char *text, const char *const *words)
+{
+    while (*words && !bl_text_same_word(text, *words))
+        words++;
+    return *words;
+}
+
 int bl_text_distance(const char *a, const char *b)
 {
     enum { LONGEST = 63 };

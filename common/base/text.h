@@ -33,6 +33,9 @@ void bl_text_from_number(double value, char text[32]);
 /* Equal but for letter case, spaces, hyphens and underscores. */
 bool bl_text_same_word(const char *a, const char *b);
 
+/* Whether it is the same word as one of a list that ends with NULL. */
+bool bl_text_is_one_of(const char *text, const char *const *words);
+
 /* Single-character edits from one word to the other. */
 int bl_text_distance(const char *a, const char *b);
 
