@@ -1,9 +1,10 @@
 #!/bin/bash
 # Builds everything with warnings as errors, and lints all code, the tests included.
+#   tests/lint.sh [--no-build]     with that, build-lint already has such a build's compile_commands.json
 set -euo pipefail
 cd "$(dirname "$0")/.."
 deploy/install-packages.sh build test lint bench
-deploy/build.sh build-lint -DBEAMLINK_WERROR=ON -DBEAMLINK_PEERS=ON
+[[ ${1:-} == --no-build ]] || deploy/build.sh build-lint -DBEAMLINK_WERROR=ON -DBEAMLINK_PEERS=ON
 files() { git ls-files -z --cached --others --exclude-standard "$@"; }
 
 files '*.c' '*.h' '*.cpp' | xargs -0 clang-format --dry-run --Werror

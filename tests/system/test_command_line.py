@@ -210,6 +210,7 @@ def test_stored_results_open_whole_and_their_frames_are_still_ours(path):
 
 
 @pytest.mark.long
+@pytest.mark.thorough
 def test_reproduce_makes_every_figure_and_resumes(lab):
     client = lab.start(BUILD / "bin/beamlink", "reproduce --quick --output figures")
     client.first_line()

@@ -105,7 +105,9 @@ def test_the_oracle_meets_the_exact_table():
 
 
 @long
-@pytest.mark.parametrize("sampling,snr", [("direct", 5), ("importance", 20)])
+@pytest.mark.parametrize(
+    "sampling,snr", [("direct", 5), pytest.param("importance", 20, marks=pytest.mark.thorough)]
+)
 def test_the_interval_covers_the_exact_rate_over_300_seeds(sampling, snr):
     link = (
         f"{SINGLE_BEAM} --mod qpsk --snr {snr} --sampling {sampling} --frames 2000 --frame-bits 256"

@@ -42,6 +42,7 @@ def test_each_daemon_is_killed_in_turn(lab, options):
 
 
 @pytest.mark.long
+@pytest.mark.thorough
 def test_a_short_soak(lab, wire):
     """soak.py itself makes 1,000 faults."""
     print(soak(lab, wire, 60, seed=2))

@@ -75,6 +75,7 @@ def test_biased_noise_agrees_with_direct_simulation(options):
 
 
 @long
+@pytest.mark.thorough
 def test_a_stop_at_a_precision_covers_the_exact_rate():
     """A short form of `tests/bench/run.sh intervals`. At 95%, 5 misses come once in 60 tries."""
     options = f"{SINGLE_BEAM} --mod qpsk --antennas 4x4 --snr 8 --frame-bits 256 --precision 0.5"

@@ -30,6 +30,7 @@ def test_a_file_comes_back_whole(link, size):
 
 
 @pytest.mark.long
+@pytest.mark.thorough
 def test_100_megabytes_stream_in_bounded_memory(link):
     Path("in").write_bytes(some_bytes(100_000_000))
     for route in ([], link.route()):
