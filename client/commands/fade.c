@@ -2,6 +2,7 @@
 #include "base/text.h"
 #include "command.h"
 #include "input/files.h"
+#include "net/reactor.h"
 #include "options/values.h"
 #include "output/curve_set.h"
 #include "output/present.h"
@@ -236,6 +237,7 @@ static int execute(bl_arguments *arguments, bl_error *error)
     json_t *summary = NULL;
     bl_error later;
     int status = BL_BAD_INPUT;
+    bl_keep_freed_memory();
     bl_catch_interrupts();
     signal(SIGPIPE, SIG_IGN);
     if (prepare(&f, &arguments->settings, error)) {

@@ -21,7 +21,7 @@ Name: beamlink
 Version: {version}
 Summary: Error rates of beamformed MIMO links, and their stages on NumPy arrays
 Requires-Python: >=3.9
-Requires-Dist: numpy
+Requires-Dist: numpy>=1.21
 Provides-Extra: plot
 Requires-Dist: matplotlib; extra == "plot"
 """

@@ -56,13 +56,17 @@ static void on_signal(uv_signal_t *handle, int number)
     uv_stop(handle->loop);
 }
 
-bool bl_reactor_open(bl_reactor *reactor, int tick_milliseconds, bl_error *error)
+void bl_keep_freed_memory(void)
 {
-    bl_reactor *r = reactor;
-    /* Otherwise every batch of samples is mapped, faulted in page by page, and unmapped again. */
     mallopt(M_MMAP_THRESHOLD, 16 << 20);
     mallopt(M_TRIM_THRESHOLD, 32 << 20);
     mallopt(M_ARENA_MAX, 1); /* so that what one thread frees, another can use */
+}
+
+bool bl_reactor_open(bl_reactor *reactor, int tick_milliseconds, bl_error *error)
+{
+    bl_reactor *r = reactor;
+    bl_keep_freed_memory();
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     const int status = uv_loop_init(&r->loop);

@@ -29,6 +29,10 @@ typedef struct {
     uv_signal_t signals[2];
 } bl_reactor;
 
+/* For a process that moves samples through ZeroMQ; a reactor does this itself. Otherwise every
+ * message is mapped, faulted in page by page, and unmapped again. */
+void bl_keep_freed_memory(void);
+
 /* Fill in the context and the handlers first. */
 bool bl_reactor_open(bl_reactor *reactor, int tick_milliseconds, bl_error *error);
 
