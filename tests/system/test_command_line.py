@@ -168,7 +168,12 @@ def test_a_full_disk_is_reported_and_leaves_the_last_good_file():
 
 
 @pytest.mark.parametrize(
-    "rule", ["--frames 1001", "--min-frame-errors 20", "--frames 999 --sampling importance"]
+    "rule",
+    [
+        "--frames 1001",
+        "--min-frame-errors 20",
+        pytest.param("--frames 999 --sampling importance", marks=pytest.mark.long),
+    ],
 )
 def test_four_shards_merge_into_the_whole_run(rule):
     link = f"--snr 9:3:21 --frame-bits 100 {rule}"

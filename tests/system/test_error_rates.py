@@ -65,6 +65,7 @@ def test_the_ml_receiver_meets_an_independent_model(row):
         "--streams 1 --snr 0",
     ],
 )
+@long
 def test_with_perfect_feedback_the_receivers_agree(link):
     mmse, ml = (
         point("--mod qpsk --snr 7 --frames 300", link, "--receiver", name)

@@ -28,7 +28,12 @@ def restart(lab, name):
 
 
 @pytest.mark.parametrize(
-    "options", [LINK, "--snr 30 --sampling importance", "--snr 12 --channel-file h.npy"]
+    "options",
+    [
+        LINK,
+        pytest.param("--snr 30 --sampling importance", marks=pytest.mark.long),
+        "--snr 12 --channel-file h.npy",
+    ],
 )
 def test_each_daemon_is_killed_in_turn(lab, options):
     np.save("h.npy", np.random.default_rng(1).normal(size=(99, 2, 4)).view(complex))

@@ -190,6 +190,7 @@ def test_an_snr_is_resumed_from_its_printed_ebn0():
     assert run("--snr 18,18.001 --frames 2000")["slope"] is None
 
 
+@pytest.mark.long
 def test_progress_gives_no_percentage_above_100(link):
     watcher = link.start_client("watch", link.detach("--snr 33 --frames 2e5 --frame-bits 256"))
     lines = [line for line in watcher.finish().splitlines() if "Mbit/s" in line and "BER" in line]
