@@ -1,3 +1,6 @@
+# These programs are never installed, and must find libbeamlink in the build.
+set(CMAKE_BUILD_WITH_INSTALL_RPATH OFF)
+
 pkg_check_modules(CHECK IMPORTED_TARGET check)
 pkg_check_modules(FFTW IMPORTED_TARGET fftw3f)
 find_path(RANDOM123 Random123/philox.h)

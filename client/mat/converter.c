@@ -22,16 +22,20 @@ bool bl_mat_has_magic(const char *bytes, size_t size)
            (memcmp(byte_order, "IM", 2) == 0 || memcmp(byte_order, "MI", 2) == 0);
 }
 
-/* It lies beside the program, or the Python package's library, that holds this code. */
-static void locate(char path[PATH_MAX])
+/* It lies beside the program, or the Python package's library, that holds this code. A bare name is
+ * no fallback, since that would start whatever the current directory has under it. */
+static bool locate(char path[PATH_MAX], bl_error *error)
 {
     Dl_info library = {0};
     dladdr(PROGRAM, &library);
     const bool is_library = library.dli_fname && strstr(basename(library.dli_fname), ".so");
-    char *own = realpath(is_library ? library.dli_fname : "/proc/self/exe", NULL);
-    snprintf(path, PATH_MAX, "%.*s%s", own ? (int)(basename(own) - own) : 0, own ? own : "",
-             PROGRAM);
+    const char *holder = is_library ? library.dli_fname : "/proc/self/exe";
+    char *own = realpath(holder, NULL);
+    if (!own)
+        return bl_fail(error, "cannot find %s beside %s: %s", PROGRAM, holder, strerror(errno));
+    snprintf(path, PATH_MAX, "%.*s%s", (int)(basename(own) - own), own, PROGRAM);
     free(own);
+    return true;
 }
 
 /* In a process group of its own, so that Ctrl-C cannot cut a checkpoint short. */
@@ -87,9 +91,11 @@ static bool converse(char **arguments, int input, bl_array *array, bl_error *err
     char program[PATH_MAX];
     int ends[2];
     pid_t child;
+    if (!locate(program, error))
+        return false;
     if (pipe2(ends, O_CLOEXEC) != 0)
         return bl_fail(error, "cannot make a pipe: %s", strerror(errno));
-    locate(arguments[0] = program);
+    arguments[0] = program;
     const bool has_started = start(&child, arguments, input, ends[1], error);
     arguments[0] = NULL;
     close(ends[1]);

@@ -28,15 +28,16 @@ Requires-Dist: matplotlib; extra == "plot"
 WHEEL = "Wheel-Version: 1.0\nGenerator: beamlink\nRoot-Is-Purelib: false\nTag: {tag}\n"
 
 
+def cmake(*arguments: object) -> None:
+    """Standard output is kept for the wheel's path."""
+    subprocess.run(["cmake", *map(str, arguments)], check=True, stdout=sys.stderr)
+
+
 def compile_package(build: Path) -> None:
     try:
         if not (build / "CMakeCache.txt").exists():
-            subprocess.run(
-                ["cmake", "-S", ROOT, "-B", build, "-GNinja", "-DBUILD_TESTING=OFF"], check=True
-            )
-        subprocess.run(
-            ["cmake", "--build", build, "--target", "python-package"], check=True, stdout=sys.stderr
-        )
+            cmake("-S", ROOT, "-B", build, "-GNinja", "-DBUILD_TESTING=OFF")
+        cmake("--build", build, "--target", "python-package")
     except (OSError, subprocess.CalledProcessError) as error:
         sys.exit(f"{error}\nOn Debian, `deploy/install-packages.sh build` installs what is needed.")
 

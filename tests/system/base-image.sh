@@ -18,6 +18,7 @@ packages=$("$root/deploy/install-packages.sh" --list build package)
 suite=$(. /etc/os-release && echo "$VERSION_CODENAME")
 image=beamlink-test-base:$suite-$(cksum <<<"$packages" | cut -d' ' -f1)
 if ! docker image inspect "$image" &>/dev/null; then
+    "$root/deploy/install-packages.sh" image
     # shellcheck disable=SC2016
     sources() {
         apt-get indextargets --no-release-info --format '$(REPO_URI)' "Release: $suite" "Component: main"

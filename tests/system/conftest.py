@@ -1,11 +1,17 @@
 import importlib
 import os
+import signal
 import sys
 
 import pytest
 import zmq
 
 from harness import BUILD, Lab, compile_protocol
+
+
+def pytest_configure():
+    """A script's `&` makes its command ignore Ctrl-C, and our children would inherit that."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_runtest_setup(item):

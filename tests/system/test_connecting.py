@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from harness import beamlink, counts, refusal, run, wait_for
+from harness import beamlink, counts, needs, refusal, run, wait_for
 
 
 def test_each_way_of_not_connecting_has_its_own_message(lab):
@@ -40,7 +40,7 @@ def test_a_name_with_only_an_ipv6_address_connects(lab, monkeypatch):
     try:
         socket.create_server(("::1", 0), family=socket.AF_INET6).close()
     except OSError:
-        pytest.skip("this machine has no IPv6 loopback")
+        needs(False, "an IPv6 loopback")
     Path("hosts").write_text("::1 only-six\n")
     monkeypatch.setenv("NSS_WRAPPER_HOSTS", "hosts")
     monkeypatch.setenv("LD_PRELOAD", "libnss_wrapper.so")

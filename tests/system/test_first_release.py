@@ -14,9 +14,7 @@ pytestmark = [pytest.mark.long, pytest.mark.thorough]
 @pytest.fixture(scope="module")
 def old():
     built = call(ROOT / "tests/build-release.sh", status=None, timeout=900)
-    if built.returncode and "129e920" in built.stderr:
-        pytest.skip("this copy has no history")
-    needs(built.returncode == 0, "a build of the first release")
+    needs(built.returncode == 0, f"the history, to build the first release: {built.stderr}")
     return ROOT / built.stdout.strip()
 
 

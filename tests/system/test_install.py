@@ -1,6 +1,7 @@
 """The ways to get Beamlink, each used away from the checkout."""
 
 import json
+import os
 import re
 import shutil
 from pathlib import Path
@@ -11,15 +12,45 @@ from harness import BUILD, ROOT, call, counts, run
 
 pytestmark = pytest.mark.deployment
 
+PROGRAMS = "beamlink beamlink-mat beamlink-channel beamlink-tx beamlink-rx libbeamlink.so"
+PYTHON_BINARIES = "beamlink-mat libbeamlink-python.so"
 
-def assert_package_works(python, **variables):
+
+def assert_no_library_comes_from_the_current_directory(folder, expected):
+    """The loader reads an empty or relative entry of a RUNPATH from wherever the user stands."""
+    files = [path for path in Path(folder).rglob("*") if path.is_file()]
+    binaries = [path for path in files if is_linked_binary(path)]
+    assert set(expected.split()) <= {path.name for path in binaries}
+    for path in binaries:
+        dynamic = call("readelf --dynamic", path).stdout
+        for entries in re.findall(r"\((?:RUNPATH|RPATH)\).*\[(.*)\]", dynamic):
+            assert all(e.startswith(("/", "$ORIGIN")) for e in entries.split(":")), (path, entries)
+
+
+def is_linked_binary(path):
+    with open(path, "rb") as file:
+        return file.read(4) == b"\x7fELF" and path.suffix != ".o"
+
+
+def test_nothing_in_the_build_loads_libraries_from_the_current_directory():
+    assert_no_library_comes_from_the_current_directory(BUILD, f"{PROGRAMS} {PYTHON_BINARIES}")
+
+
+def test_a_folder_of_downloads_cannot_replace_our_libraries():
+    for name in re.findall(r"\[(lib.*)\]", call("readelf -d", BUILD / "bin/beamlink-mat").stdout):
+        Path(name).write_text("not a library")
+    run("--snr 12 --output r.mat")
+    assert_package_works("/usr/bin/python3", place=BUILD, PYTHONPATH=str(BUILD / "python"))
+
+
+def assert_package_works(python, place=None, **variables):
     script = """
 import beamlink
 beamlink.run(snr=12).save("python.mat")
 print(beamlink.__file__, beamlink.load("python.mat").bit_errors[0])
 """
     path, errors = call([python, "-c", script], env=variables).stdout.split()
-    assert Path(path).is_relative_to(Path.cwd())
+    assert Path(path).is_relative_to(place or Path.cwd())
     assert int(errors) == run("--snr 12")["points"][0]["bit_errors"]
 
 
@@ -27,11 +58,25 @@ def install_with_pip(source):
     call("/usr/bin/python3 -m venv --system-site-packages fresh")
     call("fresh/bin/pip install --no-index --no-cache-dir", [source], timeout=900)
     assert_package_works(Path("fresh/bin/python").absolute())
+    (package,) = Path("fresh").glob("lib/*/site-packages/beamlink")
+    assert_no_library_comes_from_the_current_directory(package, PYTHON_BINARIES)
 
 
 @pytest.mark.thorough
 def test_pip_installs_the_wheel():
     install_with_pip(call(ROOT / "deploy/wheel.sh", Path("wheels").resolve(), BUILD).stdout.strip())
+
+
+def test_the_wheels_script_prints_only_its_path(monkeypatch):
+    """CMake is replaced by a script that talks, since a real build would take minutes."""
+    Path("cmake").write_text("#!/bin/sh\necho CMake says: $*\n")
+    Path("cmake").chmod(0o755)
+    monkeypatch.setenv("PATH", f"{Path.cwd()}:{os.environ['PATH']}")
+    Path("new").mkdir()
+    Path("new/python").symlink_to(BUILD / "python")
+    done = call(ROOT / "deploy/wheel.sh", "wheels new")
+    assert done.stdout.splitlines() == [str(path) for path in Path("wheels").iterdir()]
+    assert "CMake says: -S" in done.stderr and "CMake says: --build" in done.stderr
 
 
 @pytest.mark.thorough
@@ -50,6 +95,7 @@ def test_the_package_has_everything_and_runs(lab):
     assert "libzmq5" in depends and [n for n in depends if "blas" in n] == ["libopenblas0-pthread"]
     call("dpkg-deb --extract", package, "root")
     usr = Path("root/usr").resolve()
+    assert_no_library_comes_from_the_current_directory(usr, "beamlink beamlink-mat beamlink-rx")
     lab.address = lab.start(usr / "bin/beamlink", "up --bind 127.0.0.1:0").first_line()
     result = call(usr / "bin/beamlink", "run --snr 12 --format json", lab.route()).stdout
     assert counts(json.loads(result)) == counts(run("--snr 12"))

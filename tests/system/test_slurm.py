@@ -37,8 +37,7 @@ PartitionName=all Nodes=ALL Default=YES
 
 @pytest.fixture
 def cluster(lab, monkeypatch):
-    if os.geteuid() != 0:
-        pytest.skip("this needs root")
+    needs(os.geteuid() == 0, "root")
     needs(shutil.which("slurmctld"), "`deploy/install-packages.sh slurm`")
     with socket.create_server(("127.0.0.1", 0)) as a, socket.create_server(("127.0.0.1", 0)) as b:
         ports = [a.getsockname()[1], b.getsockname()[1]]

@@ -14,7 +14,7 @@ from typing import Any
 DONE, FAILED, BAD_INPUT = 0, 1, 2
 
 try:
-    library = ctypes.CDLL(str(Path(__file__).with_name("libbeamlink-python.so")))
+    library = ctypes.CDLL(str(Path(__file__).resolve().with_name("libbeamlink-python.so")))
 except OSError as error:
     raise ImportError(
         f"{error}. Beamlink needs its build, and the system's libraries that docs/python.md lists"
