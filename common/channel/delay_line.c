@@ -13,6 +13,18 @@ static double band_of(const bl_ofdm *ofdm)
     return fmin((ofdm->used + 1.0) / ofdm->size, 1);
 }
 
+static bool is_beyond_prefix(double seconds, const bl_ofdm *ofdm)
+{
+    return seconds * bl_ofdm_sample_rate(ofdm) > ofdm->prefix + ON_SAMPLE;
+}
+
+bool bl_paths_exceed_prefix(const bl_channel_model *model, const bl_ofdm *ofdm)
+{
+    return ofdm->size &&
+           is_beyond_prefix(
+               bl_multipath_longest_delay(&model->multipath, bl_ofdm_sample_rate(ofdm)), ofdm);
+}
+
 /* The correlation, over the band, of two paths so many samples apart. */
 static double correlation(double band, double samples)
 {
@@ -57,7 +69,7 @@ static double fit(bl_tapped_path *p, double band, double delay)
 static double place_taps(bl_tapped_path *p, const bl_ofdm *ofdm, int lateness)
 {
     const double own = p->path.seconds * bl_ofdm_sample_rate(ofdm), delay = own + lateness;
-    const bool is_within = own <= ofdm->prefix + ON_SAMPLE;
+    const bool is_within = !is_beyond_prefix(p->path.seconds, ofdm);
     const int last = is_within ? ofdm->prefix : INT16_MAX, reach = reach_of(band_of(ofdm));
     const double more_interference = is_within ? 0 : 2.0 * lateness / ofdm->size;
     if (fabs(delay - round(delay)) < ON_SAMPLE && lround(delay) <= last) {
@@ -108,7 +120,12 @@ static void measure(bl_delay_line *line, const bl_ofdm *ofdm)
             cexp(-2 * M_PI * I * edge * (seconds * rate + line->lateness) / ofdm->size);
         line->error += power * pow(cabs(response(p, ofdm, edge, INT16_MAX) - exact), 2);
         line->longest_seconds = fmax(line->longest_seconds, seconds);
-        line->power_beyond_prefix += seconds * rate > ofdm->prefix + ON_SAMPLE ? power : 0;
+        if (is_beyond_prefix(seconds, ofdm)) {
+            const double outside = seconds * rate + line->lateness - ofdm->prefix;
+            const double own_symbol = fmax(1 - outside / ofdm->size, 0); /* as an amplitude */
+            line->power_beyond_prefix += power;
+            line->interference += power * (1 - own_symbol * own_symbol);
+        }
         mean += power * seconds;
         square += power * seconds * seconds;
     }

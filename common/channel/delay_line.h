@@ -21,6 +21,9 @@ typedef struct {
     int lateness;                           /* samples */
     double longest_seconds, rms_seconds;    /* of the paths themselves */
     double power_beyond_prefix;
+    /* The part of the received power that those paths turn into interference, from the symbol
+     * before and from the other subcarriers. */
+    double interference;
     /* On the worst subcarrier: the power of the response's error, over that of the exact one. */
     double error;
 } bl_delay_line;
@@ -31,3 +34,6 @@ void bl_delay_line_init(bl_delay_line *line, const bl_channel_model *model, cons
 /* What a subcarrier gets of its own symbol by this path's taps, without the path's power. A tap
  * beyond the prefix brings only part of the symbol into the FFT's window. */
 double complex bl_path_response(const bl_tapped_path *path, const bl_ofdm *ofdm, int frequency);
+
+/* Whether some path comes after the cyclic prefix. It is much quicker than making the line. */
+bool bl_paths_exceed_prefix(const bl_channel_model *model, const bl_ofdm *ofdm);

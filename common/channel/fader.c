@@ -18,6 +18,7 @@ struct bl_fader {
     bl_delay_line line;
     size_t nt, nr, entries, history, segment;
     uint64_t key, done;
+    double cycles;                       /* of the largest Doppler shift, in one segment */
     bl_sinusoids *processes;             /* [path][entry] */
     float complex *knots, *cubics;       /* [knot][path][entry], and [path][entry][power] */
     float (*weights)[BL_MOST_PATH_TAPS]; /* with the path's amplitude */
@@ -35,25 +36,32 @@ void bl_fader_delay_line(const bl_fader_spec *spec, bl_delay_line *line)
     bl_delay_line_init(line, &spec->model, &band);
 }
 
+/* One path's matrix at the start of a segment. */
+static void sample_path(const bl_fader *f, size_t p, int64_t segment, float complex *h)
+{
+    const bl_path *path = &f->line.paths[p].path;
+    if (f->spec.model.fading == BL_AWGN) {
+        for (size_t i = 0; i < f->entries; i++)
+            h[i] = i / f->nt == i % f->nt;
+    } else if (path->is_line_of_sight) {
+        const float complex wave = bl_single_wave(path->doppler_share * f->cycles, 0, segment);
+        for (size_t i = 0; i < f->entries; i++)
+            h[i] = wave;
+    } else {
+        for (size_t i = 0; i < f->entries; i++)
+            bl_jakes_sample(&f->processes[p * f->entries + i], f->kernels, segment, 1, 1, &h[i]);
+        bl_fading_correlate(&f->spec.model, h);
+    }
+}
+
 /* Shifts the knots along, and adds the one at the start of this segment. */
 static void add_knot(bl_fader *f, int64_t segment)
 {
     const size_t count = (size_t)f->line.count * f->entries;
-    float complex *h = f->knots + (KNOTS - 1) * count;
-    memmove(f->knots, f->knots + count, (KNOTS - 1) * count * sizeof *h);
-    for (size_t p = 0; p < (size_t)f->line.count; p++, h += f->entries) {
-        const bool is_identity = f->spec.model.fading == BL_AWGN;
-        const bool is_fixed = is_identity || f->line.paths[p].path.is_line_of_sight;
-        for (size_t row = 0, i = 0; row < f->nr; row++)
-            for (size_t column = 0; column < f->nt; column++, i++)
-                if (is_fixed)
-                    h[i] = !is_identity || row == column;
-                else
-                    bl_jakes_sample(&f->processes[p * f->entries + i], f->kernels, segment, 1, 1,
-                                    &h[i]);
-        if (!is_fixed)
-            bl_fading_correlate(&f->spec.model, h);
-    }
+    float complex *newest = f->knots + (KNOTS - 1) * count;
+    memmove(f->knots, f->knots + count, (KNOTS - 1) * count * sizeof *newest);
+    for (size_t p = 0; p < (size_t)f->line.count; p++)
+        sample_path(f, p, segment, newest + p * f->entries);
 }
 
 /* Lagrange's cubic through the knots at -1, 0, 1 and 2. */
@@ -79,13 +87,14 @@ static void prepare_paths(bl_fader *f)
     for (f->segment = LONGEST_SEGMENT;
          f->segment > 1 && 2 * M_PI * cycles * (double)f->segment > LONGEST_TURN;)
         f->segment /= 2;
+    f->cycles = cycles * (double)f->segment;
     for (size_t p = 0; p < (size_t)f->line.count; p++) {
         const bl_tapped_path *path = &f->line.paths[p];
         for (int i = 0; i < path->length; i++)
             f->weights[p][i] = (float)(sqrt(path->path.power) * path->weights[i]);
         for (size_t i = 0; i < f->entries; i++)
-            bl_jakes_init(&f->processes[p * f->entries + i], f->kernels, f->key + p, i,
-                          cycles * (double)f->segment, 0);
+            bl_jakes_init(&f->processes[p * f->entries + i], f->kernels, f->key + p, i, f->cycles,
+                          0);
     }
     for (int segment = -1; segment < 2; segment++)
         add_knot(f, segment);

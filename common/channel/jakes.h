@@ -13,3 +13,7 @@ void bl_jakes_init(bl_sinusoids *process, const bl_kernels *kernels, uint64_t ke
 /* Writes `count` values, `stride` apart, from that step on. Steps before 0 are negative numbers. */
 void bl_jakes_sample(const bl_sinusoids *process, const bl_kernels *kernels, int64_t first,
                      size_t count, size_t stride, float complex *values);
+
+/* One wave of unit power at that step, such as a line of sight. It turns by `cycles` in each step,
+ * from a phase of 0 at step 0, and is late by `late_cycles`. */
+float complex bl_single_wave(double cycles, double late_cycles, int64_t step);

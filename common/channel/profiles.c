@@ -11,6 +11,10 @@ typedef struct {
 
 #include "channel/profiles.inc"
 
+/* TR 38.901, 7.7.2: the line of sight of TDL-D and TDL-E arrives at about 45 degrees to the motion.
+ */
+static const double TDL_DOPPLER_SHARE = 0.7;
+
 const char *const bl_profile_names[] = {"none",   "tdl-a",   "tdl-b",   "tdl-c", "tdl-d", "tdl-e",
                                         "tdla30", "tdlb100", "tdlc300", "epa",   "eva",   "etu",
                                         "tgn-b",  "tgn-d",   "tgn-e",   NULL};
@@ -53,8 +57,11 @@ static bl_path path_at(const bl_multipath *m, int i, double sample_rate)
                          pow(10, m->powers_db[i] / 10)};
     const row r = profiles[m->profile].rows[i];
     const double unit = bl_profile_needs_delay_spread(m->profile) ? m->delay_spread : 1e-9;
-    return (bl_path){r.delay * unit, pow(10, r.power_db / 10),
-                     i == 0 && bl_profile_has_line_of_sight(m->profile)};
+    const bool is_line_of_sight = i == 0 && bl_profile_has_line_of_sight(m->profile);
+    return (bl_path){.seconds = r.delay * unit,
+                     .power = pow(10, r.power_db / 10),
+                     .is_line_of_sight = is_line_of_sight,
+                     .doppler_share = is_line_of_sight ? TDL_DOPPLER_SHARE : 0};
 }
 
 int bl_multipath_paths(const bl_multipath *multipath, double sample_rate,
@@ -73,4 +80,14 @@ int bl_multipath_paths(const bl_multipath *multipath, double sample_rate,
         paths[i].seconds -= earliest;
     }
     return count;
+}
+
+double bl_multipath_longest_delay(const bl_multipath *multipath, double sample_rate)
+{
+    bl_path paths[BL_MAX_PATHS];
+    const int count = bl_multipath_paths(multipath, sample_rate, paths);
+    double longest = 0;
+    for (int i = 0; i < count; i++)
+        longest = fmax(longest, paths[i].seconds);
+    return longest;
 }

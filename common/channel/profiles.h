@@ -19,6 +19,7 @@ typedef struct {
 typedef struct {
     double seconds, power;
     bool is_line_of_sight;
+    double doppler_share; /* of a line of sight: its shift, over the largest Doppler shift */
 } bl_path;
 
 bool bl_profile_needs_delay_spread(int profile);
@@ -32,3 +33,6 @@ static inline bool bl_multipath_is_given(const bl_multipath *multipath)
 /* The earliest path has no delay, and the powers sum to 1. Returns how many there are. */
 int bl_multipath_paths(const bl_multipath *multipath, double sample_rate,
                        bl_path paths[BL_MAX_PATHS]);
+
+/* The delay of the latest of those paths, in seconds. */
+double bl_multipath_longest_delay(const bl_multipath *multipath, double sample_rate);

@@ -55,7 +55,7 @@ typedef struct {
 
 /* The sum of unit phasors, each turning at its own speed. A whole turn is 2^64, so that the phase
  * at any time is exact. */
-enum { BL_SINUSOIDS = 64 };
+enum { BL_SINUSOIDS = 128 };
 typedef struct {
     _Alignas(64) uint64_t phases[BL_SINUSOIDS];
     uint64_t steps[BL_SINUSOIDS];

@@ -1,6 +1,7 @@
 #include "link/link.h"
 
 #include "base/error.h"
+#include "channel/delay_line.h"
 #include "fec/interleaver.h"
 
 #include <math.h>
@@ -75,6 +76,8 @@ void bl_link_receiver_layout(const bl_link *link, bl_layout *layout)
 unsigned bl_link_revision(const bl_link *link)
 {
     const int antennas = BL_MAX(link->channel.tx_antennas, link->channel.rx_antennas);
+    if (bl_link_allows_for_interference(link))
+        return 7;
     if (bl_fading_moves(&link->channel))
         return 6;
     if (link->code.family == BL_LDPC || link->modulation >= BL_BPSK)
@@ -89,9 +92,24 @@ double bl_link_noise(const bl_link *link, double snr_db)
     return link->grouping.streams / pow(10, snr_db / 10);
 }
 
-double bl_link_receiver_noise(const bl_link *link, double snr_db)
+bool bl_link_allows_for_interference(const bl_link *link)
 {
-    const double noise = bl_link_noise(link, snr_db), error_db = link->channel.csi_error_db;
+    return link->detection.llr_limit > 0 && bl_paths_exceed_prefix(&link->channel, &link->ofdm);
+}
+
+double bl_link_interference(const bl_link *link)
+{
+    if (!bl_link_allows_for_interference(link))
+        return 0;
+    bl_delay_line line;
+    bl_delay_line_init(&line, &link->channel, &link->ofdm);
+    return link->grouping.streams * line.interference;
+}
+
+double bl_link_receiver_noise(const bl_link *link, double interference, double snr_db)
+{
+    const double noise = bl_link_noise(link, snr_db) + interference;
+    const double error_db = link->channel.csi_error_db;
     const double error = link->pilots      ? noise / link->pilots
                          : isnan(error_db) ? 0
                                            : pow(10, error_db / 10);

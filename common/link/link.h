@@ -88,15 +88,22 @@ bool bl_link_has_perfect_csi(const bl_link *link);
 void bl_link_receiver_layout(const bl_link *link, bl_layout *layout);
 
 /* Stages of an earlier revision would misread the link, or refuse it. */
-enum { BL_LAZY_REVISION = 3, BL_REVISION = 6 };
+enum { BL_LAZY_REVISION = 3, BL_REVISION = 7 };
 unsigned bl_link_revision(const bl_link *link);
 
 /* N0 */
 double bl_link_noise(const bl_link *link, double snr_db);
 
-/* What the receiver takes for the noise. For a decoder that relies on the LLRs' scale, that
- * includes what the error in H V adds. */
-double bl_link_receiver_noise(const bl_link *link, double snr_db);
+/* Whether the receiver adds the interference from paths beyond the cyclic prefix to N0. It does so
+ * for a decoder that relies on the LLRs' scale. */
+bool bl_link_allows_for_interference(const bl_link *link);
+
+/* The mean power that it adds, at one antenna. This is too slow to find for every batch. */
+double bl_link_interference(const bl_link *link);
+
+/* What the receiver takes for the noise: N0, and that interference. For a decoder that relies on
+ * the LLRs' scale, it also includes what the error in H V adds. */
+double bl_link_receiver_noise(const bl_link *link, double interference, double snr_db);
 
 /* The next block of frames in a batch, after `done` of them. */
 static inline bl_batch bl_batch_part(bl_batch batch, size_t done, int most)

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "channel/delay_line.h"
+#include "channel/jakes.h"
 #include "link/matrices.h"
 
 #include <math.h>
@@ -86,16 +87,36 @@ bl_multipath_medium *bl_multipath_create(bl_arena *arena, const bl_kernels *kern
     return arena->failed ? NULL : m;
 }
 
-/* Each path has a key of its own. A line of sight is 1 in every entry, and does not age. */
+/* A line of sight is one wave in every entry. Where frames are independent, each meets it at a
+ * phase of 0. */
+static void draw_line_of_sight(bl_multipath_medium *m, const bl_path *path, bl_batch block)
+{
+    const bl_channel_model *model = &m->link->channel;
+    const double shift = model->doppler > 0 ? path->doppler_share * model->doppler : 0;
+    const double cycles = bl_fading_moves(model) ? shift * model->frame_seconds : 0;
+    const double late_cycles = model->csi_delay > 0 ? shift * model->csi_delay : 0;
+    for (size_t frame = 0; frame < (size_t)block.frames; frame++) {
+        const int64_t step = (int64_t)(block.first_frame + frame);
+        const float complex now = bl_single_wave(cycles, 0, step),
+                            before = bl_single_wave(cycles, late_cycles, step);
+        for (size_t i = frame * m->entries; i < (frame + 1) * m->entries; i++) {
+            m->drawn[i] = now;
+            m->aged[i] = before;
+        }
+    }
+}
+
+/* Each path has a key of its own. */
 static void draw_paths(bl_multipath_medium *m, bl_fading_source source, bl_batch block)
 {
     bl_draw draw = bl_batch_fading_draw(m->link, block);
     for (size_t p = 0; p < (size_t)m->line.count; p++, draw.key++) {
         double weights[BL_LANES];
-        bl_fading_draw(&m->path_model, m->kernels, source, draw, block.frames, m->drawn, m->aged,
-                       weights);
-        for (size_t i = 0; m->line.paths[p].path.is_line_of_sight && i < BL_LANES * m->entries; i++)
-            m->drawn[i] = m->aged[i] = 1;
+        if (m->line.paths[p].path.is_line_of_sight)
+            draw_line_of_sight(m, &m->line.paths[p].path, block);
+        else
+            bl_fading_draw(&m->path_model, m->kernels, source, draw, block.frames, m->drawn,
+                           m->aged, weights);
         bl_matrices_to_lanes(m->drawn, m->entries, block.frames, m->paths + p * m->entries);
         bl_matrices_to_lanes(m->aged, m->entries, block.frames, m->aged_paths + p * m->entries);
     }

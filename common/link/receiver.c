@@ -13,6 +13,7 @@ struct bl_receiver {
     const bl_kernels *kernels;
     bl_link link;
     bl_frame_sizes sizes;
+    double interference;
     bl_demodulator *demodulator;
     /* Lazy metrics come back to every subcarrier, so each has a channel. Otherwise one serves all.
      */
@@ -37,7 +38,10 @@ bl_receiver *bl_receiver_create(bl_arena *arena, const bl_kernels *kernels, cons
         return NULL;
     const bl_frame_sizes sizes = bl_link_sizes(link);
     const bl_code_frame frame = {link->frame_bits, places, sizes.padded_bits};
-    *rx = (bl_receiver){kernels, *link, sizes};
+    *rx = (bl_receiver){.kernels = kernels,
+                        .link = *link,
+                        .sizes = sizes,
+                        .interference = bl_link_interference(link)};
     if (!(rx->demodulator = bl_demodulator_create(arena, kernels, &rx->link)))
         return NULL;
     const bool is_lazy = bl_link_search(link).is_lazy;
@@ -63,6 +67,11 @@ bl_receiver *bl_receiver_create(bl_arena *arena, const bl_kernels *kernels, cons
     rx->decoded = BL_TAKE(arena, link->frame_bits, uint32_t);
     rx->sent = BL_TAKE(arena, bl_source_room(link->frame_bits), uint32_t);
     return arena->failed ? NULL : rx;
+}
+
+double bl_receiver_noise(const bl_receiver *rx, double snr_db)
+{
+    return bl_link_receiver_noise(&rx->link, rx->interference, snr_db);
 }
 
 /* What the receiver gets for one block. */
@@ -186,7 +195,7 @@ bool bl_receiver_decode(bl_receiver *rx, bl_batch batch, const float complex *ef
                         const float complex *samples, const atomic_bool *cancel,
                         bl_frame_results results)
 {
-    const double noise = bl_link_receiver_noise(&rx->link, batch.snr_db);
+    const double noise = bl_receiver_noise(rx, batch.snr_db);
     for (size_t done = 0; done < (size_t)batch.frames; done += BL_LANES) {
         const bl_batch block = bl_batch_part(batch, done, BL_LANES);
         bl_effort effort = {.cancel = cancel};
@@ -220,8 +229,7 @@ static const atomic_bool NEVER;
 void bl_receiver_demodulate(bl_receiver *rx, bl_batch block, const float complex *effective,
                             const float complex *samples)
 {
-    const arrival in = {effective, samples, bl_link_receiver_noise(&rx->link, block.snr_db),
-                        block.frames};
+    const arrival in = {effective, samples, bl_receiver_noise(rx, block.snr_db), block.frames};
     demodulate(rx, &in, &(bl_effort){.cancel = &NEVER});
 }
 

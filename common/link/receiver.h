@@ -16,6 +16,9 @@ typedef struct bl_receiver bl_receiver;
 /* NULL if out of memory. */
 bl_receiver *bl_receiver_create(bl_arena *arena, const bl_kernels *kernels, const bl_link *link);
 
+/* The variance that it takes the noise to have at this SNR. A metric over that is an LLR. */
+double bl_receiver_noise(const bl_receiver *rx, double snr_db);
+
 /* Decodes from the samples, and from the effective channel H V unless the link has pilots. False if
  * cancelled. */
 bool bl_receiver_decode(bl_receiver *rx, bl_batch batch, const float complex *effective,

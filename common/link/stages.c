@@ -176,7 +176,7 @@ void bl_stages_detect(bl_stages *stages, bl_batch batch, const float complex *y,
 {
     bl_stages *s = stages;
     const bl_reals *metrics = bl_receiver_metrics(s->rx);
-    const double scale = 1 / bl_link_receiver_noise(&s->link, batch.snr_db), most = 1e30;
+    const double scale = 1 / bl_receiver_noise(s->rx, batch.snr_db), most = 1e30;
     for (size_t done = 0; done < (size_t)batch.frames; done += (size_t)s->block) {
         const bl_batch block = bl_batch_part(batch, done, s->block);
         load(samples_of(s, s->sizes.received), y, done, block, s->signals.received);

@@ -185,13 +185,7 @@ static bool check_numerology(const bl_link *link, const bl_settings *settings, b
 
 static double longest_delay(const bl_link *link)
 {
-    bl_path paths[BL_MAX_PATHS];
-    double longest = 0;
-    for (int i =
-             bl_multipath_paths(&link->channel.multipath, bl_ofdm_sample_rate(&link->ofdm), paths);
-         i--;)
-        longest = fmax(longest, paths[i].seconds);
-    return longest;
+    return bl_multipath_longest_delay(&link->channel.multipath, bl_ofdm_sample_rate(&link->ofdm));
 }
 
 static bool check_paths(const bl_link *link, const bl_settings *settings, bl_error *error)

@@ -3,6 +3,7 @@
 
 #include "options/values.h"
 
+#include <limits.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -178,7 +179,12 @@ bool bl_result_from_json(bl_result *result, const json_t *object, bl_error *erro
     read_sweep(json_object_get(object, "sweep"), &config.swept);
     if (!json_is_array(points) || json_array_size(points) > BL_MAX_SWEEP)
         return bl_fail(error, "'points' must be a list of at most %d", BL_MAX_SWEEP);
+    uint64_t model_revision = BL_FIRST_MODELS;
+    if (json_object_get(object, "model_revision") &&
+        !read_count(object, "model_revision", INT_MAX, &model_revision, error))
+        return false;
     bl_result stored = {.config = config,
+                        .model_revision = (int)model_revision,
                         .points = calloc(json_array_size(points) + 1, sizeof(bl_point))};
     bool ok =
         (stored.points || bl_fail(error, "out of memory")) &&

@@ -145,8 +145,9 @@ json_t *bl_result_to_json(const bl_result *result)
             ? NULL
             : json_pack("{sf sf sf sf}", "value", slope.value, "standard_error",
                         slope.standard_error, "from_db", slope.from_db, "to_db", slope.to_db);
-    return json_pack("{si ss so so* so* so* sb so so? so? so}", "format", BL_FORMAT, "version",
-                     BL_VERSION, "config", bl_config_to_json(&result->config), "recording",
+    return json_pack("{si ss si so so* so* so* sb so so? so? so}", "format", BL_FORMAT, "version",
+                     BL_VERSION, "model_revision", result->model_revision, "config",
+                     bl_config_to_json(&result->config), "recording",
                      recording_to_json(&result->config.recording), "sweep",
                      sweep_to_json(&result->config.swept), "target", target_to_json(result),
                      "complete", bl_result_is_complete(result), "warnings",

@@ -31,7 +31,7 @@ bool bl_result_init(bl_result *result, const bl_config *config, bl_error *error)
 {
     const bl_plan *plan = &config->plan;
     bl_weight weight;
-    *result = (bl_result){.config = *config};
+    *result = (bl_result){.config = *config, .model_revision = BL_MODEL_REVISION};
     if (bl_fading_moves(&config->link.channel))
         return bl_fail(error,
                        "frame-seconds is for a tunnel: a run's intervals need independent frames");
@@ -139,6 +139,7 @@ bool bl_result_resume(bl_result *result, const bl_result *earlier, bl_error *err
     if (!result->config.recording.is_known)
         result->config.recording = earlier->config.recording;
     result->step = earlier->step;
+    result->model_revision = BL_MIN(result->model_revision, earlier->model_revision);
     const int planned = result->count;
     for (const bl_point *old = earlier->points; old < earlier->points + earlier->count; old++) {
         bl_point *point = bl_result_point(result, old->snr_db);
@@ -202,6 +203,7 @@ static bool sort_shards(const bl_result *shards, char *const *names, int count, 
 
 static bool add_shard(bl_result *merged, const bl_result *shard, const char *name, bl_error *error)
 {
+    merged->model_revision = BL_MIN(merged->model_revision, shard->model_revision);
     for (const bl_point *part = shard->points; part < shard->points + shard->count; part++) {
         const bl_stop stop = bl_point_stop(&shard->config, part);
         bl_point *whole = bl_result_point(merged, part->snr_db);

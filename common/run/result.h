@@ -19,9 +19,14 @@ typedef struct {
     uint64_t frames, failures;
 } bl_step;
 
+/* A correction to a model changes the counts of some links. A result keeps the revision of its
+ * oldest counts, so that it can warn of those. */
+enum { BL_FIRST_MODELS = 1, BL_MODEL_REVISION = 2 };
+
 /* Starts as {0}. */
 typedef struct {
     bl_config config;
+    int model_revision;
     int predicted_diversity; /* 0 if there is no prediction */
     int count;
     bl_point *points;

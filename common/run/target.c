@@ -297,5 +297,6 @@ bool bl_target_begin_step(bl_result *result, bl_result *part, bl_error *error)
 
 bool bl_target_take_step(bl_result *result, const bl_result *part, bl_error *error)
 {
+    result->model_revision = BL_MIN(result->model_revision, part->model_revision);
     return bl_result_put_point(result, &part->points[0], error);
 }

@@ -237,9 +237,27 @@ static void check_target(json_t *list, const bl_result *result)
     }
 }
 
+static void check_first_models(json_t *list, const bl_config *config)
+{
+    const bl_channel_model *model = &config->link.channel;
+    if (config->chain == BL_OWN_CHAIN)
+        return;
+    if (bl_link_allows_for_interference(&config->link))
+        warn(list,
+             "some counts are from an earlier release, whose LLRs ignored the interference, so "
+             "the error rates are too high; measure them again, without --resume");
+    if (bl_profile_has_line_of_sight(model->multipath.profile) &&
+        bl_feedback_correlation(model) < 1)
+        warn(list,
+             "some counts are from an earlier release, in which the line of sight did not move "
+             "while the feedback aged; measure them again, without --resume");
+}
+
 json_t *bl_result_warnings(const bl_result *result)
 {
     json_t *list = bl_config_warnings(&result->config);
+    if (result->model_revision <= BL_FIRST_MODELS)
+        check_first_models(list, &result->config);
     for (int i = 0; i < result->count; i++)
         check_point(list, &result->config, &result->points[i]);
     if (bl_plan_has_target(&result->config.plan))

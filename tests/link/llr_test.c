@@ -74,6 +74,8 @@ static const struct {
     {"pilots=2 receiver=ml mod=qpsk", 9},
     {"csi-error=-15", 18},
     {"ofdm=wifi20 profile=tgn-d pilots=4 feedback-codebook=nr", 15},
+    {"ofdm=wifi20 taps=0,-3,-10 tap-delays=0,400ns,1200ns", 40},
+    {"ofdm=wifi20 taps=0,-3,-10 tap-delays=0,400ns,1230ns pilots=2", 30},
 };
 
 /* Max-log metrics and a Gaussian view of interference are approximations, so it is not quite 1. */

@@ -45,6 +45,15 @@ def test_the_antennas_have_their_correlation_and_line_of_sight():
     )
 
 
+@pytest.mark.parametrize("profile,power", [("tdl-d", 0.8878), ("tdl-e", 0.8942)])
+def test_the_line_of_sight_of_a_tdl_profile_moves(profile, power):
+    options = f"--sample-rate 20kHz --doppler 1kHz --profile {profile} --delay-spread 0"
+    (h,), _ = fade([np.ones(100000)], options, outputs=1)
+    lines = abs(np.fft.fft(h) / len(h)) ** 2
+    assert np.fft.fftfreq(len(h), 1 / 20e3)[lines.argmax()] == pytest.approx(700)
+    assert lines.max() == pytest.approx(power, abs=0.02)
+
+
 def test_the_paths_are_at_their_delays():
     """A still channel's response must be a sum of EVA's exact delays, within the band."""
     delays = np.array([0, 30, 150, 310, 370, 710, 1090, 1730, 2510]) * 1e-9 * 23.04e6

@@ -135,3 +135,24 @@ def test_bpsk_and_1024qam_have_their_closed_forms():
 )
 def test_what_cannot_work_is_refused_by_name(options, words):
     assert words in refusal("run", options)
+
+
+LONG_PATH = "--code nr-ldpc --frame-bits 1100 --ofdm wifi20 --taps 0,-3,-10"
+LONG_PATH += " --tap-delays 0,400ns,1200ns"
+
+
+@pytest.mark.long
+def test_interference_leaves_a_floor_and_not_a_rise():
+    """An independent model that adds the interference's power to N0 failed 0.008 of its frames."""
+    lower, higher = run(LONG_PATH, "--snr 24,40 --frames 10000")["points"]
+    assert higher["fer_high"] < lower["fer_low"]
+    assert higher["fer"] == pytest.approx(0.008, abs=4 * np.sqrt(0.008 / 10000))
+
+
+def test_counts_from_before_that_correction_keep_a_warning():
+    stored = run(LONG_PATH, "--snr 24 --frames 32")
+    assert not any("earlier release" in warning for warning in stored["warnings"])
+    del stored["model_revision"]
+    Path("old.json").write_text(json.dumps(stored))
+    deeper = run(LONG_PATH, "--snr 24 --frames 64 --output old.json --resume")
+    assert any("ignored the interference" in warning for warning in deeper["warnings"])

@@ -33,6 +33,66 @@ START_TEST(a_process_is_its_sum_of_sinusoids_at_any_time)
 }
 END_TEST
 
+/* The mean of a(t) b(t), or of a(t) conj(b(t)), over so many steps: each pair of waves gives a
+ * geometric series. */
+static double complex mean_product(const bl_sinusoids *a, const bl_sinusoids *b, bool conjugates,
+                                   double steps)
+{
+    const double radians = 2 * M_PI * 0x1p-64;
+    double complex sum = 0;
+    for (int m = 0; m < BL_SINUSOIDS; m++)
+        for (int n = 0; n < BL_SINUSOIDS; n++) {
+            const uint64_t sign = conjugates ? UINT64_MAX : 1;
+            const double turn = radians * (double)(int64_t)(a->steps[m] + sign * b->steps[n]);
+            const double phase = radians * (double)(a->phases[m] + sign * b->phases[n]);
+            sum += cexp(I * (phase + turn * (steps - 1) / 2)) *
+                   (turn == 0 ? 1 : sin(turn * steps / 2) / sin(turn / 2) / steps);
+        }
+    return sum / BL_SINUSOIDS;
+}
+
+START_TEST(one_run_is_circular_and_its_antenna_pairs_are_uncorrelated)
+{
+    enum { PAIRS = 4, SEEDS = 40 };
+    const double cycles = 0.05, steps = 10000 / cycles;
+    for (uint64_t seed = 1; seed <= SEEDS; seed++) {
+        bl_sinusoids h[PAIRS];
+        for (size_t i = 0; i < PAIRS; i++) {
+            bl_jakes_init(&h[i], best_kernels(), bl_philox_key(seed, 0), i, cycles, 0);
+            ck_assert_double_lt(cabs(mean_product(&h[i], &h[i], false, steps)), 0.03);
+            for (size_t k = 0; k < i; k++)
+                ck_assert_double_lt(cabs(mean_product(&h[i], &h[k], true, steps)), 0.07);
+        }
+    }
+}
+END_TEST
+
+/* The other paths are Jakes processes, so only the line of sight has a mean at one frequency. */
+START_TEST(the_line_of_sight_of_tdl_d_turns_at_0_7_of_the_doppler_shift)
+{
+    enum { FRAMES = 32, BLOCKS = 100 };
+    const bool moves = _i;
+    const bl_config config = config_of("antennas=1x1 subcarriers=8 profile=tdl-d delay-spread=0 "
+                                       "doppler=100 csi-delay=2ms %s",
+                                       moves ? "frame-seconds=1ms" : "");
+    const size_t values = bl_link_sizes(&config.link).channel;
+    bl_arena arena = {0};
+    bl_medium *medium = bl_medium_create(&arena, best_kernels(), &config.link);
+    const bl_signals signals = bl_signals_take(&arena, &config.link, FRAMES);
+    double complex h = 0, feedback = 0;
+    for (uint64_t frame = 0; frame < (uint64_t)FRAMES * BLOCKS; frame++) {
+        const double complex back = moves ? cexp(-2 * M_PI * I * 70e-3 * (double)frame) : 1;
+        bl_medium_draw(medium, (bl_fading_source){0}, (bl_batch){20, frame, 1}, &signals);
+        h += back * signals.h[values / 2] / (FRAMES * BLOCKS);
+        feedback += back * signals.feedback[values / 2] / (FRAMES * BLOCKS);
+    }
+    const double amplitude = sqrt(0.8878); /* the table's -0.2 dB, over the sum of its powers */
+    ck_assert_double_lt(cabs(h - amplitude), 0.03);
+    ck_assert_double_lt(cabs(feedback - amplitude * cexp(-2 * M_PI * I * 70 * 2e-3)), 0.03);
+    bl_arena_release(&arena);
+}
+END_TEST
+
 enum { SAMPLES = 3000 };
 
 static void apply(const bl_kernels *kernels, const bl_fader_spec *spec, int longest,
@@ -122,6 +182,8 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_process_is_its_sum_of_sinusoids_at_any_time, 0, BL_COUNT(levels));
     tcase_add_loop_test(tests, the_output_does_not_depend_on_how_the_input_is_cut, 0,
                         BL_COUNT(levels));
+    tcase_add_test(tests, one_run_is_circular_and_its_antenna_pairs_are_uncorrelated);
+    tcase_add_loop_test(tests, the_line_of_sight_of_tdl_d_turns_at_0_7_of_the_doppler_shift, 0, 2);
     tcase_add_test(tests, the_cubics_follow_the_process_to_80_decibels);
     tcase_add_loop_test(tests, feedback_is_the_channel_of_an_earlier_frame_at_any_snr, 0, 2);
 }
