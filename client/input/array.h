@@ -15,6 +15,7 @@ typedef struct {
     size_t part_size; /* of a real number */
     bool is_complex, is_fortran, is_swapped;
     bool is_from_matlab;
+    bool is_stacked; /* its last axis counts the cells or structs that held it */
     const char *data;
     char *storage; /* what holds the data, for the owner to free; may be NULL */
 } bl_array;

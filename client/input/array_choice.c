@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
-static bool is_candidate(const bl_array *header)
+bool bl_array_holds_matrices(const bl_array *header)
 {
     int long_axes = 0;
     for (int axis = 0; axis < header->axes; axis++)
@@ -15,7 +15,7 @@ static bool is_candidate(const bl_array *header)
 
 bool bl_array_choice_offer(bl_array_choice *choice, const char *name, const bl_array *header)
 {
-    const bool candidate = header && is_candidate(header);
+    const bool candidate = header && bl_array_holds_matrices(header);
     char *list = candidate ? choice->candidates : choice->others;
     bl_text_append(list, sizeof choice->others, "%s%.64s %s", *list ? ", " : "", name,
                    header ? bl_array_shape(header).text : "(no array of numbers)");
@@ -42,5 +42,6 @@ bool bl_array_choice_settle(const bl_array_choice *choice, bl_error *error)
     if (c->wanted)
         return bl_fail(error, "it has no array of numbers named '%.64s', only %s%s%s", c->wanted,
                        c->candidates, joint, c->others);
-    return bl_fail(error, "it holds no matrices, only %s", c->others);
+    return bl_fail(error, "it holds no matrices, only %s. Save the values as one array of numbers",
+                   c->others);
 }

@@ -14,6 +14,9 @@ typedef struct {
     char candidates[256], others[256];
 } bl_array_choice;
 
+/* Whether the array is more than a scalar or a vector. */
+bool bl_array_holds_matrices(const bl_array *header);
+
 /* The header is NULL for what is no array of numbers. Returns whether this one is a match. */
 bool bl_array_choice_offer(bl_array_choice *choice, const char *name, const bl_array *header);
 

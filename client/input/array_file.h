@@ -21,3 +21,6 @@ bl_array_format bl_array_format_of(const char *path);
 
 /* The limit is checked before anything is unpacked. Free the array's storage either way. */
 bool bl_array_load(bl_array *array, const char *address, size_t most_values, bl_error *error);
+
+/* Refuses, by its name, a binary format that users keep arrays in and that we do not read. */
+bool bl_check_not_binary_array(const char *bytes, size_t size, bl_error *error);

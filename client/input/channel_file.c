@@ -1,116 +1,54 @@
 #include "input/channel_file.h"
 
 #include "base/text.h"
+#include "options/values.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 static const double LARGEST_ENTRY = 1e9, LEAST_GAIN = 1e-30; /* samples are single precision */
 
-enum { NUMBER_AXES = 4, SIONNA_AXES = 7 };
+enum { LEFT_OUT = -1 };
 
-/* A real array has the real and imaginary parts on a last axis of 2, if that leaves enough axes. */
-static bool has_parts_axis(const bl_array *array)
-{
-    return !array->is_complex && array->axes > 3 && array->shape[array->axes - 1] == 2;
-}
+/* The values on their way from the array to the matrices. */
+typedef struct {
+    int places[BL_MAX_SUBCARRIERS]; /* of each of the array's subcarriers, or LEFT_OUT */
+    size_t count;
+    double complex *values;
+} sorted_values;
 
-static double complex value_at(const bl_array *array, size_t index)
+static bool keep_range(char *range, size_t available, int *places, size_t *kept, bl_error *error)
 {
-    if (!has_parts_axis(array))
-        return bl_array_at(array, index);
-    return __builtin_complex(creal(bl_array_at(array, 2 * index)),
-                             creal(bl_array_at(array, 2 * index + 1)));
-}
-
-/* Leaves up to four axes, by dropping those of length 1. Sionna's seven are the batch, receivers
- * and their antennas, transmitters and theirs, and two that may be time, frequency or paths. */
-static bool drop_spare_axes(bl_array *shape, bl_error *error)
-{
-    const bl_array all = *shape;
-    const size_t *n = all.shape;
-    if (all.axes <= NUMBER_AXES)
-        return true;
-    const bool is_sionna = all.axes == SIONNA_AXES && n[1] == 1 && n[3] == 1;
-    shape->axes = 0;
-    for (int axis = 0; axis < all.axes; axis++)
-        if (n[axis] != 1 || (is_sionna && axis <= 4 && axis % 2 == 0))
-            bl_array_add_axis(shape, n[axis]);
-    if (shape->axes == 3 || (shape->axes == NUMBER_AXES && all.axes != SIONNA_AXES))
-        return true;
-    return bl_fail(error,
-                   "its shape is %s, which does not say what each axis is; rearrange it as frames "
-                   "x Nr x Nt, or frames x subcarriers x Nr x Nt",
-                   bl_array_shape(&all).text);
-}
-
-static bl_channel_file arrange(const bl_array *shape, bl_channel_order order)
-{
-    const size_t *n = shape->shape;
-    const bool last = order == BL_FRAMES_LAST;
-    if (shape->axes == 2)
-        return (bl_channel_file){1, 1, n[0], n[1]};
-    if (shape->axes == 3)
-        return last ? (bl_channel_file){n[2], 1, n[0], n[1], order}
-                    : (bl_channel_file){n[0], 1, n[1], n[2], order};
-    return last ? (bl_channel_file){n[3], n[2], n[0], n[1], order}
-                : (bl_channel_file){n[0], n[1], n[2], n[3], order};
-}
-
-static bool fits(bl_channel_file file)
-{
-    return BL_MAX(file.rx_antennas, file.tx_antennas) <= BL_MAX_ANTENNAS &&
-           file.subcarriers <= BL_MAX_SUBCARRIERS;
-}
-
-/* A recording has more frames than antennas, as a rule. One square matrix is taken at its word. */
-static bool may_be_misread(const bl_channel_file *file)
-{
-    const bool last = file->order == BL_FRAMES_LAST;
-    const size_t outer = last ? file->rx_antennas : file->tx_antennas,
-                 inner = last ? file->tx_antennas : file->rx_antennas;
-    return file->order && file->count <= outer && file->count <= BL_MAX(inner, 8) &&
-           file->subcarriers <= inner && (file->count > 1 || outer > inner);
-}
-
-static bool read_shape(bl_channel_file *file, const bl_array *array, bl_channel_order stated,
-                       bl_error *error)
-{
-    const bool last = stated ? stated == BL_FRAMES_LAST : array->is_from_matlab;
-    const bl_channel_order other = last ? BL_FRAMES_FIRST : BL_FRAMES_LAST;
-    bl_array shape = *array;
-    shape.axes -= has_parts_axis(array);
-    if (!drop_spare_axes(&shape, error))
+    const char *from = bl_text_trim(strsep(&range, ":")), *to = range ? bl_text_trim(range) : from;
+    uint64_t first, last;
+    if (!bl_parse_count(from, 0, available - 1, &first, error) ||
+        !bl_parse_count(to, first, available - 1, &last, error))
         return false;
-    const bool is_wideband = shape.axes == NUMBER_AXES;
-    *file = arrange(&shape, last ? BL_FRAMES_LAST : BL_FRAMES_FIRST);
-    file->may_be_misread = !stated && may_be_misread(file);
-    if (shape.axes >= 2 && array->count && fits(*file))
-        return true;
-    bl_error_set(error, "its shape is %s; expected %s, not empty, with up to %d antennas a side",
-                 bl_array_shape(array).text, bl_channel_axes(last, is_wideband), BL_MAX_ANTENNAS);
-    if (is_wideband)
-        bl_text_append(error->text, sizeof error->text, " and %d subcarriers", BL_MAX_SUBCARRIERS);
-    if (shape.axes > 2 && array->count && fits(arrange(&shape, other)))
-        bl_text_append(error->text, sizeof error->text, ". For %s, give --channel-order %s",
-                       bl_channel_axes(!last, is_wideband), bl_channel_order_names[other]);
-    return false;
+    for (uint64_t k = first; k <= last; k++) {
+        if (places[k] != LEFT_OUT)
+            return bl_fail(error, "subcarrier %d comes twice", (int)k);
+        places[k] = (int)(*kept)++;
+    }
+    return true;
 }
 
-static void write_note(bl_channel_file *file, const bl_array *array)
+/* Fills the places, and counts the subcarriers that are kept. With no list, those are all. */
+static bool keep_subcarriers(bl_channel_file *file, const char *list, int *places, bl_error *error)
 {
-    if (array->is_complex && (array->axes == 3 || array->axes == NUMBER_AXES) &&
-        !array->is_from_matlab)
-        return;
-    bl_text_append(file->note, sizeof file->note, "read the shape %s as %zu frame%s",
-                   bl_array_shape(array).text, file->count, file->count == 1 ? "" : "s");
-    if (file->subcarriers > 1)
-        bl_text_append(file->note, sizeof file->note, " on %zu subcarriers", file->subcarriers);
-    bl_text_append(file->note, sizeof file->note, " of Nr x Nt = %zu x %zu%s", file->rx_antennas,
-                   file->tx_antennas,
-                   has_parts_axis(array) ? ", with the real and imaginary parts on the last axis"
-                   : array->is_complex   ? ""
-                                         : ", with no imaginary parts");
+    const size_t available = file->axes.sizes[BL_SUBCARRIER_AXIS];
+    char copy[BL_MAX_NAME + 1], *ranges[BL_MAX_NAME / 2];
+    for (size_t k = 0; k < available; k++)
+        places[k] = list ? LEFT_OUT : (int)k;
+    file->subcarriers = list ? 0 : available;
+    if (!list)
+        return true;
+    snprintf(copy, sizeof copy, "%s", list);
+    const int count = bl_split_list(copy, ranges, BL_COUNT(ranges), error);
+    bool ok = count > 0 || bl_fail(error, "expected numbers and ranges, such as 38:63,1:26");
+    for (int i = 0; ok && i < count; i++)
+        ok = keep_range(ranges[i], available, places, &file->subcarriers, error);
+    return ok || bl_fail_in(error, "--channel-keep-subcarriers, of the file's %zu", available);
 }
 
 static bool fail_at(const bl_array *array, size_t index, const char *fault, bl_error *error)
@@ -126,25 +64,59 @@ static bool fail_at(const bl_array *array, size_t index, const char *fault, bl_e
     return false;
 }
 
-/* The factor that each entry gets, after checking them all. */
-static bool choose_scale(const bl_array *array, size_t values, bool normalizes, double *scale,
+/* Where a value of the array is along each role. Later axes of one role change faster. */
+static void locate(const bl_channel_axes *axes, const bl_array *array, size_t index,
+                   size_t position[BL_AXIS_ROLES])
+{
+    size_t strides[BL_AXIS_ROLES];
+    for (int role = 0; role < BL_AXIS_ROLES; role++) {
+        position[role] = 0;
+        strides[role] = 1;
+    }
+    for (int axis = array->axes - 1; axis >= 0; axis--) {
+        const bl_axis_role role = axes->roles[axis];
+        position[role] += index % array->shape[axis] * strides[role];
+        strides[role] *= array->shape[axis];
+        index /= array->shape[axis];
+    }
+}
+
+static bool sort_values(sorted_values *sorted, const bl_channel_file *file, const bl_array *array,
+                        bool normalizes, bl_error *error)
+{
+    for (size_t i = 0; i < array->count; i++) {
+        size_t at[BL_AXIS_ROLES];
+        locate(&file->axes, array, i, at);
+        const int subcarrier = sorted->places[at[BL_SUBCARRIER_AXIS]];
+        if (subcarrier == LEFT_OUT)
+            continue;
+        const double complex value = bl_array_at(array, i);
+        if (!isfinite(cabs(value)))
+            return fail_at(array, i, "not finite (NaN or infinity)", error);
+        if (cabs(value) > LARGEST_ENTRY && !normalizes)
+            return fail_at(array, i, "above 1e9; --channel-normalize scales the matrices", error);
+        const size_t matrix = at[BL_FRAME_AXIS] * file->subcarriers + (size_t)subcarrier;
+        const size_t row = matrix * file->rx_antennas + at[BL_RX_AXIS];
+        double *parts = (double *)&sorted->values[row * file->tx_antennas + at[BL_TX_AXIS]];
+        parts[at[BL_PARTS_AXIS]] = creal(value);
+        if (array->is_complex)
+            parts[1] = cimag(value);
+    }
+    return true;
+}
+
+/* The factor that each entry gets. */
+static bool choose_scale(const sorted_values *sorted, bool normalizes, double *scale,
                          bl_error *error)
 {
     double largest = 0, energy = 0;
-    for (size_t i = 0; i < array->count; i++) {
-        const double size = cabs(bl_array_at(array, i));
-        if (!isfinite(size) || (size > LARGEST_ENTRY && !normalizes))
-            return fail_at(array, i,
-                           isfinite(size) ? "above 1e9; --channel-normalize scales the matrices"
-                                          : "not finite (NaN or infinity)",
-                           error);
-        largest = fmax(largest, size);
-    }
+    for (size_t i = 0; i < sorted->count; i++)
+        largest = fmax(largest, cabs(sorted->values[i]));
     if (largest < 1e-300)
         return bl_fail(error, "all its matrices are zero, so nothing would be received");
-    for (size_t i = 0; i < values; i++)
-        energy += pow(cabs(value_at(array, i)) / largest, 2);
-    const double amplitude = largest * sqrt(energy / (double)values);
+    for (size_t i = 0; i < sorted->count; i++)
+        energy += pow(cabs(sorted->values[i]) / largest, 2);
+    const double amplitude = largest * sqrt(energy / (double)sorted->count);
     *scale = normalizes ? 1 / amplitude : 1;
     return normalizes || amplitude >= sqrt(LEAST_GAIN) ||
            bl_fail(error,
@@ -153,30 +125,58 @@ static bool choose_scale(const bl_array *array, size_t values, bool normalizes, 
                    20 * log10(amplitude));
 }
 
+static void write_note(bl_channel_file *file, const bl_array *array)
+{
+    const size_t *sizes = file->axes.sizes;
+    char *note = file->note;
+    bl_text_append(note, sizeof file->note, "read the shape %s as %zu frame%s",
+                   bl_array_shape(array).text, file->count, file->count == 1 ? "" : "s");
+    if (sizes[BL_SUBCARRIER_AXIS] > 1)
+        bl_text_append(note, sizeof file->note, " on %zu subcarriers", sizes[BL_SUBCARRIER_AXIS]);
+    bl_text_append(note, sizeof file->note, " of Nr x Nt = %zu x %zu", file->rx_antennas,
+                   file->tx_antennas);
+    if (sizes[BL_PARTS_AXIS] > 1)
+        bl_text_append(note, sizeof file->note,
+                       ", with the real and imaginary parts on the last axis");
+    else if (!array->is_complex)
+        bl_text_append(note, sizeof file->note, ", with no imaginary parts");
+    bl_text_append(note, sizeof file->note, "; that is --channel-axes %s",
+                   bl_channel_axes_text(&file->axes, array).text);
+}
+
+static bool read_matrices(bl_channel_file *file, const bl_array *array, bl_channel_reading reading,
+                          bl_error *error)
+{
+    sorted_values sorted = {0};
+    double scale = 1;
+    if (!keep_subcarriers(file, reading.kept_subcarriers, sorted.places, error))
+        return false;
+    sorted.count = file->count * file->subcarriers * file->rx_antennas * file->tx_antennas;
+    if (sorted.count > BL_MOST_CHANNEL_VALUES)
+        return bl_fail(error, "it has %zu values; the limit is %d", sorted.count,
+                       BL_MOST_CHANNEL_VALUES);
+    sorted.values = calloc(sorted.count + 1, sizeof *sorted.values);
+    file->matrices = calloc(sorted.count + 1, sizeof *file->matrices);
+    const bool ok = ((sorted.values && file->matrices) || bl_fail(error, "out of memory")) &&
+                    sort_values(&sorted, file, array, reading.normalizes, error) &&
+                    choose_scale(&sorted, reading.normalizes, &scale, error);
+    for (size_t i = 0; ok && i < sorted.count; i++)
+        file->matrices[i] = (float complex)(scale * sorted.values[i]);
+    free(sorted.values);
+    return ok;
+}
+
 bool bl_channel_file_read(bl_channel_file *file, const bl_array *array, bl_channel_reading reading,
                           bl_error *error)
 {
-    const size_t values = array->count / (has_parts_axis(array) ? 2 : 1);
-    double scale = 1;
     *file = (bl_channel_file){0};
-    if (!read_shape(file, array, reading.order, error))
+    if (reading.axes ? !bl_channel_axes_parse(&file->axes, array, reading.axes, error)
+                     : !bl_channel_axes_infer(&file->axes, array, reading.order, error))
         return false;
-    if (values > BL_MOST_CHANNEL_VALUES)
-        return bl_fail(error, "it has %zu values; the limit is %d", values, BL_MOST_CHANNEL_VALUES);
-    if (!choose_scale(array, values, reading.normalizes, &scale, error))
-        return false;
-    if (!(file->matrices = malloc(values * sizeof *file->matrices)))
-        return bl_fail(error, "out of memory");
-    const size_t entries = file->rx_antennas * file->tx_antennas;
-    for (size_t i = 0; i < values; i++) {
-        const size_t subcarrier = i / entries % file->subcarriers,
-                     frame = i / entries / file->subcarriers;
-        const size_t source =
-            file->order == BL_FRAMES_LAST
-                ? (i % entries * file->subcarriers + subcarrier) * file->count + frame
-                : i;
-        file->matrices[i] = (float complex)(scale * value_at(array, source));
-    }
-    write_note(file, array);
-    return true;
+    file->count = file->axes.sizes[BL_FRAME_AXIS];
+    file->rx_antennas = file->axes.sizes[BL_RX_AXIS];
+    file->tx_antennas = file->axes.sizes[BL_TX_AXIS];
+    if (!reading.axes)
+        write_note(file, array);
+    return read_matrices(file, array, reading, error);
 }

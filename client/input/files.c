@@ -4,7 +4,7 @@
 #include "base/log.h"
 #include "base/text.h"
 #include "input/array_file.h"
-#include "input/channel_file.h"
+#include "input/channel_doubts.h"
 #include "input/npy.h"
 #include "options/arguments.h"
 #include "options/matrix.h"
@@ -70,7 +70,7 @@ static char *read_matrix(const char *address, bl_error *error)
         has_array = bl_array_load(&array, address, MOST, error);
     else if ((bytes = bl_file_read(address, MOST, &size, error)) && bl_npy_has_magic(bytes, size))
         has_array = bl_npy_parse(&array, bytes, size, error);
-    else if (bytes)
+    else if (bytes && bl_check_not_binary_array(bytes, size, error))
         text = bl_text_decode(bytes, size, error);
     if (has_array && format_matrix(&array, formatted, error) && !(text = strdup(formatted)))
         bl_error_set(error, "out of memory");
@@ -107,36 +107,62 @@ static bool read_precoder(bl_settings *settings, const bl_files *files, bl_error
     return ok;
 }
 
+/* The matrices of a channel file, and the doubts about how they were read. */
+typedef struct {
+    bl_channel_file file;
+    bl_recording_facts facts;
+} recording_read;
+
 static bool load_recording(const bl_setting *setting, const bl_files *files,
-                           bl_channel_reading reading, bl_channel_file *file, bl_error *error)
+                           bl_channel_reading reading, recording_read *read, bl_error *error)
 {
-    if (files->channels && strcmp(setting->value, BL_GIVEN_CHANNELS) == 0)
-        return bl_channel_file_read(file, files->channels, reading, error);
+    const bool is_in_memory = files->channels && strcmp(setting->value, BL_GIVEN_CHANNELS) == 0;
     char path[PATH_MAX];
-    bl_array array = {0};
+    bl_array loaded = {0};
+    const bl_array *array = is_in_memory ? files->channels : &loaded;
     locate(setting, files->scenario, path);
-    const bool ok = bl_check_not_output(files, bl_array_address_of(path).path, error) &&
-                    bl_array_load(&array, path, BL_MOST_CHANNEL_VALUES, error) &&
-                    bl_channel_file_read(file, &array, reading, error);
-    free(array.storage);
+    const bool ok =
+        (is_in_memory || (bl_check_not_output(files, bl_array_address_of(path).path, error) &&
+                          bl_array_load(&loaded, path, BL_MOST_CHANNEL_VALUES, error))) &&
+        bl_channel_file_read(&read->file, array, reading, error);
+    if (ok)
+        bl_channel_file_doubt(&read->file, array, reading, &read->facts);
+    free(loaded.storage);
     return ok;
 }
 
-/* Adds the digest and the subcarriers, and the antennas unless they are given. */
-static bool read_recording(bl_settings *settings, const bl_files *files, bl_channel_file *file,
+/* Of --channel-axes and --channel-order, the one in the later layer counts. */
+static bool choose_reading(const bl_settings *settings, bl_channel_reading *reading,
                            bl_error *error)
 {
+    const bl_setting *axes = bl_settings_find(settings, "channel-axes"),
+                     *order = bl_settings_find(settings, "channel-order");
+    int order_index = BL_UNSTATED_ORDER;
+    *reading = (bl_channel_reading){.kept_subcarriers =
+                                        bl_settings_text(settings, "channel-keep-subcarriers")};
+    if (!bl_settings_choice(settings, "channel-order", bl_channel_order_names, &order_index, error))
+        return false;
+    if (axes && (!order || axes->layer >= order->layer))
+        reading->axes = axes->value;
+    else
+        reading->order = (bl_channel_order)order_index;
+    return bl_settings_switch(settings, "channel-normalize", &reading->normalizes, error);
+}
+
+/* Adds the digest and the subcarriers, and the antennas unless they are given. */
+static bool read_recording(bl_settings *settings, const bl_files *files, recording_read *read,
+                           bl_error *error)
+{
+    const bl_channel_file *file = &read->file;
     const bl_setting *setting = bl_settings_find(settings, "channel-file");
     char digest[48], antennas[48], subcarriers[24];
     if (!setting)
         return !bl_settings_find(settings, "channel-digest") ||
                bl_fail(error, "this run needs its --channel-file");
-    int order = BL_UNSTATED_ORDER;
-    bool normalizes = false;
-    if (!bl_settings_choice(settings, "channel-order", bl_channel_order_names, &order, error) ||
-        !bl_settings_switch(settings, "channel-normalize", &normalizes, error))
+    bl_channel_reading reading;
+    if (!choose_reading(settings, &reading, error))
         return false;
-    if (!load_recording(setting, files, (bl_channel_reading){order, normalizes}, file, error))
+    if (!load_recording(setting, files, reading, read, error))
         return bl_setting_blame(setting, error);
     if (*file->note)
         bl_log_once("note: %s: %s", setting->value, file->note);
@@ -153,12 +179,13 @@ static bool read_recording(bl_settings *settings, const bl_files *files, bl_chan
             bl_config_setting(settings, "antennas", antennas, error));
 }
 
-static bool examine_recording(bl_config *config, const bl_channel_file *file,
+static bool examine_recording(bl_config *config, const recording_read *read,
                               const bl_settings *given, bl_error *error)
 {
     const bl_channel_model *model = &config->link.channel;
-    const bool order_is_open = config->channel_order == BL_UNSTATED_ORDER && file->order;
-    const bool last = file->order == BL_FRAMES_LAST;
+    const bl_channel_file *file = &read->file;
+    const bool order_is_open = config->channel_order == BL_UNSTATED_ORDER && file->axes.order;
+    const bool last = file->axes.order == BL_FRAMES_LAST;
     if (file->rx_antennas != (size_t)model->rx_antennas ||
         file->tx_antennas != (size_t)model->tx_antennas) {
         bl_error_set(
@@ -170,12 +197,11 @@ static bool examine_recording(bl_config *config, const bl_channel_file *file,
         if (order_is_open &&
             file->count == (size_t)(last ? model->tx_antennas : model->rx_antennas))
             bl_text_append(error->text, sizeof error->text, ". For %s, give --channel-order %s",
-                           bl_channel_axes(!last, false),
+                           bl_channel_order_text(!last, false),
                            bl_channel_order_names[last ? BL_FRAMES_FIRST : BL_FRAMES_LAST]);
         return bl_setting_blame(bl_settings_find(given, "channel-file"), error);
     }
-    config->recording.may_be_frames_last = file->may_be_misread && !last;
-    config->recording.may_be_frames_first = file->may_be_misread && last;
+    config->recording = read->facts;
     bl_recording_examine(model, file->matrices, &config->recording);
     return true;
 }
@@ -184,13 +210,15 @@ bool bl_config_from_files(bl_config *config, float complex **recording, const bl
                           const bl_files *files, bl_error *error)
 {
     bl_settings read = {0};
-    bl_channel_file file = {0};
+    recording_read channels = {0};
     const bool ok =
         bl_settings_overlay(&read, settings, error) && read_precoder(&read, files, error) &&
-        read_recording(&read, files, &file, error) &&
+        read_recording(&read, files, &channels, error) &&
         bl_config_from_settings(config, &read, error) && bl_config_check_chain(config, error) &&
-        (!file.matrices || examine_recording(config, &file, settings, error));
-    *recording = file.matrices;
+        (!channels.file.matrices || examine_recording(config, &channels, settings, error));
+    if (!ok && *channels.facts.axes_doubt) /* it may be the cause */
+        bl_log_once("warning: %s", channels.facts.axes_doubt);
+    *recording = channels.file.matrices;
     bl_settings_free(&read);
     return ok;
 }

@@ -101,7 +101,8 @@ static int kind_of(const char *name)
         {"name"},
         {"shard"},
         {"channel-file"},
-        {"channel-order"},
+        {"channel-order", "channel-axes"},
+        {"channel-keep-subcarriers"},
         {"channel-normalize"}};
     for (size_t kind = 0; kind < BL_COUNT(kinds); kind++)
         for (size_t i = 0; i < BL_COUNT(kinds[kind]) && kinds[kind][i]; i++)

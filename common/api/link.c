@@ -1,7 +1,7 @@
 #include "api/beamlink/beamlink.h"
 
 #include "api/host.h"
-#include "link/analysis.h"
+#include "channel/delay_line.h"
 #include "link/stages.h"
 #include "options/values.h"
 #include "run/embedded.h"
@@ -238,7 +238,7 @@ int beamlink_link_fade(beamlink_link *link, size_t frames, uint64_t first_frame,
 {
     if (!check_batch(link, frames, 0) || !has_array(link, "h", h))
         return -1;
-    if (bl_link_outlasts_prefix(&link->config.link)) {
+    if (bl_paths_exceed_prefix(&link->config.link.channel, &link->config.link.ofdm)) {
         bl_error_set(&link->error, "some paths come after the cyclic prefix, and a matrix for each "
                                    "subcarrier cannot describe them; raise cyclic-prefix");
         return -1;

@@ -28,14 +28,11 @@ void bl_recording_examine(const bl_channel_model *model, const float complex *ma
         const antenna_sets live = live_antennas(model, h);
         ever = (antenna_sets){ever.tx | live.tx, ever.rx | live.rx};
     }
-    *facts = (bl_recording_facts){
-        .is_known = true,
-        .mean_gain = energy / (double)(end - matrices),
-        .dead_tx = ~ever.tx & UINT64_MAX >> (64 - model->tx_antennas),
-        .dead_rx = ~ever.rx & UINT64_MAX >> (64 - model->rx_antennas),
-        .may_be_frames_last = facts->may_be_frames_last,
-        .may_be_frames_first = facts->may_be_frames_first,
-    };
+    facts->is_known = true;
+    facts->mean_gain = energy / (double)(end - matrices);
+    facts->dead_tx = ~ever.tx & UINT64_MAX >> (64 - model->tx_antennas);
+    facts->dead_rx = ~ever.rx & UINT64_MAX >> (64 - model->rx_antennas);
+    facts->zero_matrices = facts->partial_matrices = 0;
     for (const float complex *h = matrices; h < end; h += entries) {
         const antenna_sets live = live_antennas(model, h);
         facts->zero_matrices += !live.tx;

@@ -10,10 +10,12 @@ typedef struct {
     uint64_t zero_matrices;    /* in which every entry is 0 */
     uint64_t partial_matrices; /* others, which lack an antenna that is not dead */
     uint64_t dead_tx, dead_rx; /* bit a: antenna a is 0 in every matrix */
-    bool may_be_frames_last,
-        may_be_frames_first; /* the shape suggests that its axes were misread */
+
+    /* Only the client, which has the file, can tell these. */
+    bool may_be_frames_last, may_be_frames_first; /* the shape suggests the other order */
+    char axes_doubt[400], subcarrier_doubt[400];  /* sentences for the user, or "" */
 } bl_recording_facts;
 
-/* Finds all but the last two, which it leaves alone. */
+/* Finds the facts that follow from the matrices, and leaves the client's alone. */
 void bl_recording_examine(const bl_channel_model *model, const float complex *matrices,
                           bl_recording_facts *facts);

@@ -18,15 +18,6 @@ bl_search_profile bl_link_search(const bl_link *link)
         bl_exhaustive_leaves(group, link->modulation, link->detection.metric)};
 }
 
-bool bl_link_outlasts_prefix(const bl_link *link)
-{
-    bl_delay_line line;
-    if (!link->ofdm.size)
-        return false;
-    bl_delay_line_init(&line, &link->channel, &link->ofdm);
-    return line.power_beyond_prefix > 0;
-}
-
 bool bl_link_weight(const bl_link *link, size_t budget, bl_weight *weight)
 {
     const int size = bl_grouping_size(&link->grouping);
@@ -63,7 +54,7 @@ int bl_link_diversity(const bl_link *link)
     const bool codes_across_paths =
         bl_multipath_is_given(&c->multipath) && bl_code_is_soft(&link->code);
     if (!fades || !bl_link_has_perfect_csi(link) || nulls || codes_across_paths ||
-        bl_link_outlasts_prefix(link))
+        bl_paths_exceed_prefix(&link->channel, &link->ofdm))
         return 0;
     /* Whether an error can stay off the strongest subchannel may be up to the code. */
     const bool asks_code =

@@ -14,9 +14,6 @@ typedef struct {
 
 bl_search_profile bl_link_search(const bl_link *link);
 
-/* Whether some path is longer than the cyclic prefix. */
-bool bl_link_outlasts_prefix(const bl_link *link);
-
 /* The least weight of the generator's first row. Budgets: see bl_least_weight. */
 enum { BL_QUICK_BUDGET = 20000, BL_THOROUGH_BUDGET = 2000000 };
 bool bl_link_weight(const bl_link *link, size_t budget, bl_weight *weight);

@@ -37,7 +37,7 @@ typedef struct {
 typedef enum { BL_UNSTATED_ORDER, BL_FRAMES_FIRST, BL_FRAMES_LAST } bl_channel_order;
 extern const char *const bl_channel_order_names[];
 
-static inline const char *bl_channel_axes(bool frames_last, bool has_subcarriers)
+static inline const char *bl_channel_order_text(bool frames_last, bool has_subcarriers)
 {
     if (has_subcarriers)
         return frames_last ? "Nr x Nt x subcarriers x frames" : "frames x subcarriers x Nr x Nt";
@@ -46,9 +46,10 @@ static inline const char *bl_channel_axes(bool frames_last, bool has_subcarriers
 
 typedef struct {
     char name[BL_MAX_NAME + 1];
-    /* These three are for the record, since only the client ever opens the file. */
+    /* These five are for the record, since only the client ever opens the file. */
     char channel_file[1024];
     bl_channel_order channel_order;
+    char channel_axes[BL_MAX_NAME + 1], channel_keep_subcarriers[BL_MAX_NAME + 1];
     bool channel_normalize;
     bl_recording_facts recording;              /* no option: whoever holds the matrices fills it */
     bl_swept swept;                            /* no option either */

@@ -152,10 +152,10 @@ static bool check_numerology(const bl_link *link, const bl_settings *settings, b
                             "--used-subcarriers gives how many carry data");
         fault = "subcarriers";
     } else if (recorded % 2) {
-        bl_error_set(
-            error,
-            "it has %d subcarriers, and an even number is needed; remove the one at the centre",
-            recorded);
+        bl_error_set(error,
+                     "it has %d subcarriers, and an even number is needed; leave out the one at "
+                     "the centre, with --channel-keep-subcarriers",
+                     recorded);
         fault = "channel-file";
     } else if (recorded && (recorded != o->used || recorded > o->size)) {
         bl_error_set(error,

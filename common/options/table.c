@@ -141,6 +141,12 @@ static const bl_option plan_options[] = {
     {{"channel-order", "NAME", "the file's axes: frames-first, or frames-last for Nr x Nt x "
       "frames, which is the default for .mat"},
      NULL, CHOICE(channel_order, bl_channel_order_names), .needs = {"channel-file"}},
+    {{"channel-axes", "NAME,...", "what each of the file's axes is, such as frames,rx,tx,subcarriers. "
+      "The names are those four, parts for the real and imaginary parts, and 1 for an axis of length 1"},
+     NULL, TEXT(channel_axes), .needs = {"channel-file"}, .excludes = "channel-order"},
+    {{"channel-keep-subcarriers", "LIST", "the file's subcarriers that carry data, counting from 0 "
+      "and from the lowest frequency up, such as 38:63,1:26 (default: all)"},
+     NULL, TEXT(channel_keep_subcarriers), .needs = {"channel-file"}},
     {{"channel-normalize", NULL, "scale the file's matrices by one factor, to a mean gain of 0 dB"},
      NULL, SWITCH(channel_normalize), .needs = {"channel-file", .unless = "false"}},
     {{"snr", "DB", "12, 0,3,7.5, first:last, or first:step:last (default: a sweep that shows the curve)"},

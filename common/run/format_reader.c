@@ -1,6 +1,7 @@
 /* From JSON to a result, trusting nothing but the counts, and those only once they are checked. */
 #include "run/format.h"
 
+#include "base/text.h"
 #include "options/values.h"
 
 #include <limits.h>
@@ -117,6 +118,13 @@ static uint64_t read_antennas(const json_t *list)
     return set;
 }
 
+static void read_sentence(const json_t *object, const char *key, char *text, size_t size)
+{
+    const char *stored = json_string_value(json_object_get(object, key));
+    snprintf(text, size, "%s", stored ? stored : "");
+    bl_text_make_printable(text);
+}
+
 static bool read_recording(const json_t *object, bl_config *config, bl_error *error)
 {
     const size_t count = bl_recorded_matrices(&config->link.channel);
@@ -128,6 +136,9 @@ static bool read_recording(const json_t *object, bl_config *config, bl_error *er
     facts->dead_rx = read_antennas(json_object_get(object, "dead_rx_antennas"));
     facts->may_be_frames_last = json_is_true(json_object_get(object, "may_be_frames_last"));
     facts->may_be_frames_first = json_is_true(json_object_get(object, "may_be_frames_first"));
+    read_sentence(object, "axes_doubt", facts->axes_doubt, sizeof facts->axes_doubt);
+    read_sentence(object, "subcarrier_doubt", facts->subcarrier_doubt,
+                  sizeof facts->subcarrier_doubt);
     return read_real(object, "mean_gain", 0, 1e30, &facts->mean_gain, error) &&
            read_count(object, "zero_matrices", count, &facts->zero_matrices, error) &&
            read_count(object, "partial_matrices", count, &facts->partial_matrices, error);

@@ -102,12 +102,14 @@ static json_t *recording_to_json(const bl_recording_facts *facts)
 {
     if (!facts->is_known)
         return NULL;
-    return json_pack("{sf sI sI so so sb sb}", "mean_gain", facts->mean_gain, "zero_matrices",
-                     (json_int_t)facts->zero_matrices, "partial_matrices",
+    return json_pack("{sf sI sI so so sb sb ss* ss*}", "mean_gain", facts->mean_gain,
+                     "zero_matrices", (json_int_t)facts->zero_matrices, "partial_matrices",
                      (json_int_t)facts->partial_matrices, "dead_tx_antennas",
                      antennas_to_json(facts->dead_tx), "dead_rx_antennas",
                      antennas_to_json(facts->dead_rx), "may_be_frames_last",
-                     facts->may_be_frames_last, "may_be_frames_first", facts->may_be_frames_first);
+                     facts->may_be_frames_last, "may_be_frames_first", facts->may_be_frames_first,
+                     "axes_doubt", *facts->axes_doubt ? facts->axes_doubt : NULL,
+                     "subcarrier_doubt", *facts->subcarrier_doubt ? facts->subcarrier_doubt : NULL);
 }
 
 static json_t *sweep_to_json(const bl_swept *swept)

@@ -45,9 +45,9 @@ static void check_recording(json_t *list, const bl_config *config)
              "the channel file was read as %s, as MATLAB keeps it: %zu frames for %d transmit and "
              "%d receive antennas. If it is %s, give --channel-order frames-first; if not, "
              "--channel-order frames-last",
-             bl_channel_axes(true, model->recorded_subcarriers), model->recorded_count,
+             bl_channel_order_text(true, model->recorded_subcarriers), model->recorded_count,
              model->tx_antennas, model->rx_antennas,
-             bl_channel_axes(false, model->recorded_subcarriers));
+             bl_channel_order_text(false, model->recorded_subcarriers));
     else if (facts->may_be_frames_last && model->recorded_subcarriers)
         warn(list,
              "the channel file's shape (%zu, %d, %d, %d) was read as frames x subcarriers x Nr x "
@@ -62,6 +62,10 @@ static void check_recording(json_t *list, const bl_config *config)
              "--channel-order frames-last; if not, --channel-order frames-first",
              count, model->rx_antennas, model->tx_antennas, count, count == 1 ? "x" : "ces",
              model->tx_antennas, model->rx_antennas);
+    if (*facts->axes_doubt)
+        warn(list, "%s", facts->axes_doubt);
+    if (*facts->subcarrier_doubt)
+        warn(list, "%s", facts->subcarrier_doubt);
     if (isfinite(gain_db) && fabs(gain_db) > TOLERATED_GAIN_DB)
         warn(list,
              "the channel file's mean gain is %+.1f dB, so the SNR at a receive antenna is %.1f dB "

@@ -1,6 +1,7 @@
 """Channels and precoders in the files that NumPy, MATLAB and Sionna write."""
 
 import io
+import re
 import zipfile
 from pathlib import Path
 
@@ -134,3 +135,115 @@ def test_a_result_for_matlab_has_the_json_fields_and_resumes():
     assert counts(deeper) == counts(run("--snr 9,12 --frames 90 --seed 9007199254740993"))
     savemat("h.mat", {"H": LAST})
     assert "not a Beamlink result" in refusal("plot h.mat")
+
+
+def response(frames, tones, nr, nt):
+    """Four equal Rayleigh paths, as frames x subcarriers x Nr x Nt."""
+    paths = np.random.default_rng(2).normal(size=(frames, 4, nr, nt, 2)) @ [1, 1j] / np.sqrt(8)
+    return np.einsum("kl,flrt->fkrt", np.exp(-2j * np.pi * np.outer(tones, range(4)) / 64), paths)
+
+
+def advice(text, option):
+    return re.search(rf"give (--{option} \S+)", text)[1]
+
+
+WIDE = response(20, range(-32, 32), 3, 2)
+ONE_ANTENNA = response(100, range(-32, 32), 1, 1)
+
+
+@pytest.mark.parametrize(
+    "array,meant",
+    [
+        (WIDE.transpose(0, 2, 3, 1), WIDE),
+        (WIDE.transpose(0, 2, 1, 3), WIDE),
+        (H[..., None], H),
+        (WIDE[..., 0].transpose(0, 2, 1), WIDE[..., :1]),
+        (ONE_ANTENNA[:20, :, 0, 0], ONE_ANTENNA[:20]),
+    ],
+    ids=range(5),
+)
+def test_subcarriers_that_are_read_as_antennas_get_a_warning_and_a_remedy(array, meant):
+    np.save("h.npy", array)
+    warning = beamlink("run --dry-run --streams 1 --channel-file h.npy", status=None).stderr
+    assert "looks like subcarriers" in warning
+    stated = run(LINK, "h.npy", advice(warning, "channel-axes"))
+    assert counts(stated) == counts_of(meant)
+    assert not any("--channel-axes" in warning for warning in stated["warnings"])
+
+
+def cells(arrays):
+    holder = np.empty((len(arrays), 1), object)
+    for index, array in enumerate(arrays):
+        holder[index, 0] = array
+    return holder
+
+
+INTEL = response(20, range(-15, 15), 3, 2)
+PACKETS = INTEL.transpose(0, 3, 2, 1)
+LONG = response(2, range(128), 2, 2)
+
+
+@pytest.mark.parametrize(
+    "name,array,meant",
+    [
+        ("h.npy", WIDE.transpose(0, 2, 3, 1)[:, None, :, None, :, None], WIDE),
+        ("h.npy", LONG.transpose(0, 2, 3, 1), LONG),
+        ("h.mat", ONE_ANTENNA[..., 0, 0], ONE_ANTENNA),
+        ("h.mat", cells(PACKETS), INTEL),
+        ("h.mat", cells([{"rssi": 3, "perm": [1, 2], "csi": csi} for csi in PACKETS]), INTEL),
+    ],
+    ids=["sionna", "deepmimo", "nexmon", "cells", "structs"],
+)
+def test_a_refusal_names_the_axes_that_read_the_file(name, array, meant):
+    np.save(name, array) if name == "h.npy" else savemat(name, {"csi": array})
+    stated = run(LINK, name, advice(refusal("run", LINK, name), "channel-axes"))
+    assert counts(stated) == counts_of(meant)
+
+
+def test_cells_of_matrices_and_a_structs_field_are_read():
+    for holder in (cells([H[0].real, *H[1:]]), {"H": np.dstack([H[0].real, *H[1:]]), "fc": 2e9}):
+        savemat("h.mat", {"channel": holder})
+        assert counts(run(LINK, "h.mat")) == counts_of([H[0].real, *H[1:]])
+
+
+def test_sionnas_paths_are_not_taken_for_antennas():
+    np.save("h.npy", np.ones((50, 1, 1, 2, 1, 14, 1), complex))
+    assert "14 paths" in refusal("run", LINK, "h.npy")
+    np.save("h.npy", np.ones((1, 2, 1, 4, 14, 1), complex))
+    assert "ray tracer" in run(LINK, "h.npy")["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    "options,cause",
+    [
+        ("--channel-axes frames,rx", "3 axes"),
+        ("--channel-axes frames,rx,antennas", "'antennas' is no axis"),
+        ("--channel-axes rx,frames,tx", "limits are 64"),
+        ("--channel-axes frames,1,tx", "marked 1"),
+        ("--channel-axes frames,rx,parts", "real array"),
+        ("--channel-axes frames,rx,tx --channel-order frames-last", "not both"),
+        ("--channel-keep-subcarriers 0:3", "of the file's 1"),
+    ],
+)
+def test_axes_that_do_not_fit_are_refused(options, cause):
+    np.save("h.npy", H)
+    assert cause in refusal("run", LINK, "h.npy", options)
+
+
+def test_null_subcarriers_are_named_and_can_be_left_out(link):
+    h = response(100, range(64), 1, 1)
+    meant = h[:, [*range(38, 64), *range(1, 27)]]
+    h[:, [0, *range(27, 38)]] = 30
+    np.save("h.npy", h)
+    (warning,) = run(LINK, "h.npy --channel-normalize", link.route())["warnings"]
+    assert "subcarriers 0,27:37 " in warning
+    stated = run(LINK, "h.npy", advice(warning, "channel-keep-subcarriers"), link.route())
+    assert counts(stated) == counts_of(meant) and stated["warnings"] == []
+
+
+def test_formats_that_we_do_not_read_are_named():
+    savemat("4.mat", {"H": H[0]}, format="4")
+    Path("text.mat").write_text("# Created by Octave 7.3.0\n# name: H\n# type: matrix\n 1 0\n")
+    assert "version 4" in refusal("run", LINK, "4.mat")
+    assert "version 4" in refusal("run --scheme fp --precoder 4.mat")
+    assert "Octave's text" in refusal("run", LINK, "text.mat")

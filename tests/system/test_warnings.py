@@ -96,14 +96,15 @@ def spoiled(change):
         (spoiled(np.s_[:, 1]) * 2**0.5, "", ["receive antenna 2"]),
         (spoiled(np.s_[:, :, 0]) * 2**0.5, "", ["transmit antenna 1"]),
         (spoiled(np.s_[:7, 1]), "", ["7 of", "dropped out"]),
-        (rayleigh(2, 2, 8), "", ["(2, 2, 8)", "2 matrices", "--channel-order frames-last"]),
+        (rayleigh(2, 2, 8), "", ["2 matrices", "(2, 2, 8)", "--channel-order frames-last"]),
+        (rayleigh(200, 2, 2, 8), "", ["looks like subcarriers", "frames,rx,tx,subcarriers"]),
         (None, "--csi-error 0.01", ["-20 dB was probably meant"]),
         (None, "--csi-error 25", ["-25 dB was probably meant"]),
         (None, "--csi-error 0", ["leave the option out"]),
         (None, "--csi-delay 2 --doppler 50", ["2ms was probably meant"]),
         (None, "--code 101,111", ["K = 7", "--code 5,7"]),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_a_warning_stays_with_its_result(link, array, options, words):
     if array is not None:
