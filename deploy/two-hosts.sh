@@ -36,5 +36,6 @@ done
 
 ip netns exec "${hosts[1]}" iperf3 --server --one-off >/dev/null &
 started+=($!)
-ip netns exec "${hosts[0]}" ping -c 3 -i 0.3 -W 1 10.77.0.2
-ip netns exec "${hosts[0]}" timeout 30 iperf3 --client 10.77.0.2 --time 3 --interval 0 --connect-timeout 5000
+ip netns exec "${hosts[0]}" ping -c 3 -i 0.3 -W 1 10.77.0.2 ||
+    echo "No ping came back. That can happen in a fade, and TCP may still get through."
+ip netns exec "${hosts[0]}" timeout 60 iperf3 --client 10.77.0.2 --time 3 --interval 0 --connect-timeout 20000

@@ -31,8 +31,8 @@ static int open_all(tunnel *t, const bl_settings *settings, bl_error *error)
         *d = (bl_direction){o->config,
                             o->recording,
                             &o->trace,
-                            o->devices[i],
-                            o->devices[!i],
+                            o->devices[i].name,
+                            o->devices[!i].name,
                             .frame_seconds = o->frame_seconds,
                             .retries = o->retries,
                             .queue = o->queue};
@@ -43,7 +43,7 @@ static int open_all(tunnel *t, const bl_settings *settings, bl_error *error)
     if (bl_route_is_given(settings) && !bl_remote_open(&t->remote, settings, error))
         return BL_FAILED;
     for (int i = 0; i < 2; i++)
-        if ((t->devices[i] = bl_tun_open(o->devices[i], error)) < 0)
+        if ((t->devices[i] = bl_tun_open(&o->devices[i], error)) < 0)
             return BL_FAILED;
     const double start = bl_now();
     for (int i = 0; i < 2; i++) {
@@ -64,7 +64,7 @@ static void announce(const bl_tunnel_options *o)
     bl_log("%s and %s are joined by %s. A frame carries %zu bytes in %.4g us, so up to %.4g Mbit/s "
            "each way. Give "
            "the devices addresses, and bring them up",
-           o->devices[0], o->devices[1], label, data, 1e6 * o->frame_seconds,
+           o->devices[0].name, o->devices[1].name, label, data, 1e6 * o->frame_seconds,
            8e-6 * (double)data / o->frame_seconds);
 }
 
@@ -132,9 +132,9 @@ static int execute(bl_arguments *arguments, bl_error *error)
     if (bl_report_format_from_settings(&arguments->settings, &t.format, error) &&
         bl_tunnel_options_read(&t.options, &arguments->settings, error)) {
         bl_warn_about(&t.options.config);
-        status = open_all(&t, &arguments->settings, error);
+        status = t.options.is_dry ? BL_DONE : open_all(&t, &arguments->settings, error);
     }
-    if (status == BL_DONE) {
+    if (status == BL_DONE && !t.options.is_dry) {
         announce(&t.options);
         status = watch(&t, error);
     }

@@ -1,8 +1,19 @@
-/* A TUN device. Its descriptor keeps working when the device moves to another network namespace. */
+/* A TUN device, whose reads and writes are whole IP packets. */
 #pragma once
 
 #include "base/error.h"
 
-/* Makes the device, or attaches to one that was made for this user. Returns a descriptor that never
- * waits, and reads and writes one IP packet at a time; or -1. */
-int bl_tun_open(const char *name, bl_error *error);
+#include <limits.h>
+#include <net/if.h>
+
+typedef struct {
+    char space[NAME_MAX + 1]; /* a network namespace as `ip netns` names it, or "" for our own */
+    char name[IF_NAMESIZE];
+} bl_device_name;
+
+/* From NAME or NAMESPACE/NAME. False if it is neither. */
+bool bl_device_name_parse(bl_device_name *device, const char *text);
+
+/* Attaches to the device, or makes it if there is none, and logs which. Returns a descriptor that
+ * never blocks, or -1. A device that was made goes when that is closed. */
+int bl_tun_open(const bl_device_name *device, bl_error *error);

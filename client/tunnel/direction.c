@@ -48,7 +48,7 @@ static void deliver_packets(bl_direction *d, bl_packet_counts *traffic)
         if (p->is_lost) {
             traffic->lost++;
         } else if (write(d->output, p->received, p->size) < 0) {
-            traffic->dropped++;
+            traffic->refused++;
         } else {
             traffic->delivered++;
             traffic->bytes += p->size;
@@ -89,16 +89,18 @@ static void add_traffic(bl_direction *d, const bl_packet_counts *more)
 {
     bl_packet_counts *t = &d->traffic;
     uv_mutex_lock(&d->lock);
-    *t = (bl_packet_counts){t->delivered + more->delivered,
-                            t->bytes + more->bytes,
-                            t->lost + more->lost,
-                            t->dropped + more->dropped,
-                            {t->air.frames + more->air.frames, t->air.retries + more->air.retries,
-                             t->air.frame_errors + more->air.frame_errors},
-                            t->delay_seconds + more->delay_seconds,
-                            t->added_seconds + more->added_seconds,
-                            t->work_seconds + more->work_seconds,
-                            fmax(t->lag_seconds, more->lag_seconds)};
+    t->delivered += more->delivered;
+    t->bytes += more->bytes;
+    t->lost += more->lost;
+    t->dropped += more->dropped;
+    t->refused += more->refused;
+    t->air.frames += more->air.frames;
+    t->air.retries += more->air.retries;
+    t->air.frame_errors += more->air.frame_errors;
+    t->delay_seconds += more->delay_seconds;
+    t->added_seconds += more->added_seconds;
+    t->work_seconds += more->work_seconds;
+    t->lag_seconds = fmax(t->lag_seconds, more->lag_seconds);
     d->heard_at = bl_now();
     uv_mutex_unlock(&d->lock);
 }

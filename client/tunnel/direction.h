@@ -12,7 +12,8 @@
 typedef struct {
     uint64_t delivered, bytes;
     uint64_t lost;    /* on the air */
-    uint64_t dropped; /* at a full queue, or at a device that is down */
+    uint64_t dropped; /* at a full queue */
+    uint64_t refused; /* by a device that is down, after they had crossed the link */
     bl_arq_counts air;
     double delay_seconds; /* summed over the delivered packets */
     double added_seconds; /* the same, of what the emulation added to the link's own delay */

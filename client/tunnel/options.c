@@ -2,14 +2,19 @@
 
 #include "base/file.h"
 #include "base/log.h"
+#include "base/text.h"
 #include "input/files.h"
 #include "session/crc.h"
+#include "tunnel/trace_file.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 static const bl_flag flags[] = {
-    {"devices", "A,B", "the names of the two TUN devices (default bl0,bl1)"},
+    {"devices", "A,B",
+     "the names of the two TUN devices (default bl0,bl1); NAMESPACE/NAME is one in a network "
+     "namespace"},
     {"sample-rate", "HZ", "symbols a second on a flat link (default 1MHz); OFDM has its own"},
     {"retries", "N", "how often a failed frame is sent again (default 3)"},
     {"queue", "PACKETS", "the most that one direction holds, waiting or on the air (default 100)"},
@@ -17,34 +22,35 @@ static const bl_flag flags[] = {
     {"ebn0", "DB", "the same, as Eb/N0"},
     {"snr-trace", "FILE",
      "in place of that, rows of the seconds since the start and the SNR in dB"},
+    {"trace-columns", "TIME,SNR",
+     "that file's columns, by heading or number, with their units and the rows that count, such as "
+     "time:ms,sinr:linear,rnti=1"},
     {"channel-file", "FILE",
      "replay these matrices, one in each frame's time, as `run` reads them"},
     {"channel-order", "NAME", "the file's axes: frames-first or frames-last"},
+    {"channel-axes", "NAME,...", "what each of its axes is, such as frames,rx,tx,subcarriers"},
+    {"channel-keep-subcarriers", "LIST", "its subcarriers that carry data, such as 38:63,1:26"},
     {"channel-normalize", NULL, "scale the file's matrices to a mean gain of 0 dB"},
     {"seconds", "T", "end after this long (default: at Ctrl-C)"},
     {"threads", "N", "of each direction, when embedded (default 1)"},
+    {"dry-run", NULL, "check the options and the files, and make no device"},
     {"name", "TEXT", "the tunnel's name on the live page"},
 };
 const bl_flag_table bl_tunnel_flags = BL_FLAG_TABLE("The tunnel", flags);
 
 static bool read_devices(bl_tunnel_options *o, const bl_settings *settings, bl_error *error)
 {
-    const char *given = bl_settings_text(settings, "devices"), *text = given ? given : "bl0,bl1";
-    const char *allowed = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_";
-    bool ok = true;
-    for (int i = 0; ok && i < 2; i++) {
-        text += strspn(text, " ");
-        const size_t length = strspn(text, allowed);
-        snprintf(o->devices[i], IF_NAMESIZE, "%.*s", (int)length, text);
-        ok = length && length < IF_NAMESIZE && text[length] == (i ? 0 : ',');
-        text += length + 1;
-    }
-    return (ok && strcmp(o->devices[0], o->devices[1]) != 0) ||
-           bl_fail(error,
-                   "--devices '%.60s': expected two different names of up to %d letters and "
-                   "digits, such as "
-                   "bl0,bl1",
-                   given, IF_NAMESIZE - 1);
+    const char *given = bl_settings_text(settings, "devices");
+    char copy[2 * sizeof(bl_device_name)], *second = copy;
+    snprintf(copy, sizeof copy, "%s", given ? given : "bl0,bl1");
+    char *first = strsep(&second, ",");
+    const bool ok = second && bl_device_name_parse(&o->devices[0], bl_text_trim_spaces(first)) &&
+                    bl_device_name_parse(&o->devices[1], bl_text_trim_spaces(second)) &&
+                    memcmp(&o->devices[0], &o->devices[1], sizeof *o->devices) != 0;
+    return ok || bl_fail(error,
+                         "--devices '%.60s': expected two different names of up to %d letters and "
+                         "digits, such as bl0,bl1 or bl0,far/bl1",
+                         given, IF_NAMESIZE - 1);
 }
 
 /* Here --doppler moves the channel, and so needs no --csi-delay. */
@@ -106,11 +112,14 @@ static bool read_timing(bl_tunnel_options *o, const bl_settings *settings, bl_er
 static bool read_trace(bl_tunnel_options *o, const bl_settings *settings, bl_error *error)
 {
     const bl_setting *file = bl_settings_find(settings, "snr-trace");
+    const char *columns = bl_settings_text(settings, "trace-columns");
+    if (columns && !file)
+        return bl_fail(error, "--trace-columns needs --snr-trace");
     if (!file)
         return bl_snr_trace_add(&o->trace, 0, o->config.plan.snr_db[0]) ||
                bl_fail(error, "out of memory");
     char *text = bl_file_read_text(file->value, error);
-    const bool ok = text && bl_snr_trace_parse(&o->trace, text, error);
+    const bool ok = text && bl_snr_trace_parse(&o->trace, text, file->value, columns, error);
     free(text);
     return ok || bl_setting_blame(file, error);
 }
@@ -125,6 +134,7 @@ bool bl_tunnel_options_read(bl_tunnel_options *options, const bl_settings *setti
     return read_devices(o, settings, error) && read_link(o, settings, error) &&
            check_link(&o->config, error) && read_timing(o, settings, error) &&
            read_trace(o, settings, error) &&
+           bl_settings_switch(settings, "dry-run", &o->is_dry, error) &&
            bl_settings_int(settings, "retries", 0, 1000000, &o->retries, error) &&
            bl_settings_int(settings, "queue", 1, 100000, &o->queue, error) &&
            bl_settings_real(settings, "seconds", "s", 1e-3, 1e9, &o->seconds, error);

@@ -3,20 +3,20 @@
 
 #include "options/arguments.h"
 #include "options/config.h"
+#include "tunnel/device.h"
 #include "tunnel/snr_trace.h"
-
-#include <net/if.h>
 
 extern const bl_flag_table bl_tunnel_flags;
 
 /* Starts as {0}. */
 typedef struct {
-    char devices[2][IF_NAMESIZE];
+    bl_device_name devices[2];
     bl_config config;
     float complex *recording;
     bl_snr_trace trace;
     double frame_seconds, seconds; /* the second is infinite unless it is given */
     int retries, queue;
+    bool is_dry;
 } bl_tunnel_options;
 
 /* Free them either way. */

@@ -16,8 +16,5 @@ typedef struct {
 /* False if out of memory. */
 bool bl_snr_trace_add(bl_snr_trace *trace, double seconds, double snr_db);
 
-/* From rows of the seconds and the SNR in dB, perhaps under headings. It cuts the text up. */
-bool bl_snr_trace_parse(bl_snr_trace *trace, char *text, bl_error *error);
-
 /* A straight line in dB between two rows. The first and the last hold beyond them. */
 double bl_snr_trace_at(const bl_snr_trace *trace, double seconds);

@@ -22,11 +22,11 @@ static json_t *describe(bl_direction *d, double interval)
     const bl_packet_counts t = bl_direction_take_traffic(d);
     const double air_use = (double)t.air.frames * d->frame_seconds / interval;
     const double failed = (double)(t.lost + t.dropped);
-    return json_pack("{ss ss sf sI sI sI so? sI sI sI so? so? sf sb}", "from", d->from, "to", d->to,
-                     "goodput_mbit_per_s", 8e-6 * (double)t.bytes / interval, "delivered",
+    return json_pack("{ss ss sf sI sI sI sI so? sI sI sI so? so? sf sb}", "from", d->from, "to",
+                     d->to, "goodput_mbit_per_s", 8e-6 * (double)t.bytes / interval, "delivered",
                      (json_int_t)t.delivered, "lost", (json_int_t)t.lost, "dropped",
-                     (json_int_t)t.dropped, "loss",
-                     json_real(failed / (failed + (double)t.delivered)), "frames",
+                     (json_int_t)t.dropped, "refused", (json_int_t)t.refused, "loss",
+                     json_real(failed / (failed + (double)(t.delivered + t.refused))), "frames",
                      (json_int_t)t.air.frames, "frame_errors", (json_int_t)t.air.frame_errors,
                      "retries", (json_int_t)t.air.retries, "delay_ms",
                      json_real(1e3 * t.delay_seconds / (double)t.delivered), "added_delay_ms",
@@ -57,6 +57,8 @@ void bl_tunnel_write_line(const json_t *statistics, FILE *out)
                 bl_string(d, "to"), bl_number(d, "goodput_mbit_per_s"),
                 100 * fmax(bl_number(d, "loss"), 0), bl_number(d, "retries"),
                 json_is_true(json_object_get(d, "keeps_up")) ? "" : " (CPU-limited)");
+        if (bl_number(d, "refused") > 0 && bl_number(d, "delivered") == 0)
+            fprintf(out, " (%s is down)", bl_string(d, "to"));
     }
     fputc('\n', out);
 }

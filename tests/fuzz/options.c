@@ -4,7 +4,7 @@
 #include "fuzz.h"
 #include "input/scenario.h"
 #include "options/config.h"
-#include "tunnel/snr_trace.h"
+#include "tunnel/trace_file.h"
 
 #include <stdlib.h>
 
@@ -49,7 +49,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         (!scenario.count || bl_settings_overlay(&scenario.shared, scenario.sections[0], &error)))
         check_sweep(&scenario.shared);
     bl_snr_trace trace = {0};
-    if (text && bl_snr_trace_parse(&trace, text, &error))
+    if (text && bl_snr_trace_parse(&trace, text, "fuzz", NULL, &error))
         bl_snr_trace_at(&trace, 1);
     free(trace.rows);
     bl_scenario_free(&scenario);

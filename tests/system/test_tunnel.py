@@ -143,7 +143,10 @@ def test_overload_is_dropped_at_the_queue_and_the_rate_is_the_link_s(hosts):
     pair.python(0, FLOOD % (3, 300, 1400)).finish()
     assert pair.tunnel.megabytes() < before + 1 and pair.total("dropped") > 10000
     assert pair.total("frames") * 194e-6 < pair.seconds()[-1]["seconds"] + 0.01
-    assert pair.total("delivered") <= pair.total("frames") / 12
+    pair.await_statistics()
+    frames_in_a_packet, packets_a_second = 12, 1 / (12 * 194e-6)
+    sent_once = pair.total("frames") - pair.total("retries")
+    assert pair.total("delivered") == sent_once / frames_in_a_packet > 2 * packets_a_second
 
 
 @pytest.mark.long
@@ -154,18 +157,41 @@ def test_it_says_when_the_cpu_cannot_keep_up(hosts):
     assert not all(second["directions"][0]["keeps_up"] for second in pair.seconds())
 
 
-def test_a_trace_walks_out_of_coverage_and_back(hosts):
+@pytest.mark.long
+def test_a_trace_walks_into_coverage(hosts):
     Path("walk.csv").write_text(
-        "A walk\nSNR (dB);time (ms)\n-10;0\n-10,0;2500\n40;3500\n", "utf-16"
+        "A walk\nSNR (dB);time (ms)\n-10;0\n-10,0;4500\n40;5500\n", "utf-16"
     )
     pair = hosts("--snr-trace walk.csv")
-    assert pair.ping("-c 1 -W 0.2") == [] or pair.seconds()[1:]
-    wait_for(lambda: len(pair.seconds()) >= 4)
-    assert len(pair.ping("-c 1")) == 1
+    pair.start(0, "ping -i 0.05 -w 30", ADDRESSES[1])
+    wait_for(lambda: len(pair.seconds()) >= 7)
+    outside = [s["directions"][0] for s in pair.seconds() if s["seconds"] < 4.5]
+    inside = [s["directions"][0] for s in pair.seconds() if s["seconds"] > 6.5]
+    assert sum(d["lost"] for d in outside) > 0 and not any(d["delivered"] for d in outside)
+    assert sum(d["delivered"] for d in inside) > 0 and not any(d["lost"] for d in inside)
     for second in pair.seconds():
         assert second["snr_db"] == pytest.approx(
-            min(max(50 * (second["seconds"] - 2.7), -10), 40), abs=0.1
+            min(max(50 * (second["seconds"] - 4.7), -10), 40), abs=0.1
         )
+
+
+def test_packets_for_a_device_that_is_down_are_no_loss(hosts):
+    pair = hosts("--snr 60")
+    call("ip -n", pair.names[1], "link set", pair.names[1], "down")
+    assert pair.ping("-c 3 -i 0.02 -W 0.2") == []
+    pair.await_statistics()
+    assert pair.total("refused") == 3 and pair.total("dropped") == 0
+    assert {second["directions"][0]["loss"] for second in pair.seconds()} == {0, None}
+
+
+def test_a_lasting_device_in_another_namespace_is_named_and_can_be_used(hosts):
+    pair = hosts()
+    space, here, there = pair.names[1], f"{pair.names[0]}x", f"{pair.names[1]}x"
+    call("ip -n", space, "tuntap add", there, "mode tun")
+    told = beamlink("tunnel --seconds 0.1 --devices", f"{here},{there}").stderr
+    assert f"made the new device {there}" in told and f"name it {space}/{there}" in told
+    told = beamlink("tunnel --seconds 0.1 --devices", f"{here},{space}/{there}").stderr
+    assert f"attached to the existing device {there}" in told and "warning" not in told
 
 
 def test_a_deleted_device_ends_it(hosts):
@@ -188,6 +214,7 @@ def test_without_the_privilege_it_says_what_is_needed():
         ("--snr 3,6", "one SNR"),
         ("--snr 3 --snr-trace t", "not both"),
         ("--snr-trace t", "line 2: the time goes back"),
+        ("--trace-columns 1,2", "needs --snr-trace"),
         ("--frame-bits 32", "at least 40"),
         ("--sampling importance", "does not apply"),
         ("--ofdm wifi20 --sample-rate 1MHz", "2e+07"),
@@ -207,6 +234,15 @@ def test_the_script_shows_two_hosts_talking():
     needs(can_make_hosts(), "root, and /dev/net/tun")
     printed = call(ROOT / "deploy/two-hosts.sh").stdout
     assert "bytes from 10.77.0.2" in printed and "receiver" in printed and "SNR  22.0 dB" in printed
+
+
+@pytest.mark.long
+@pytest.mark.thorough
+def test_the_script_goes_on_to_tcp_when_its_pings_are_lost():
+    needs(can_make_hosts(), "root, and /dev/net/tun")
+    Path("late.csv").write_text("0,-10\n4,-10\n4,30\n")
+    printed = call(ROOT / "deploy/two-hosts.sh", "--snr-trace late.csv").stdout
+    assert "No ping came back" in printed and "receiver" in printed
 
 
 @pytest.mark.long
