@@ -44,7 +44,7 @@ include(GNUInstallDirs)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(CORE REQUIRED IMPORTED_TARGET lapacke jansson libuv)
 pkg_check_modules(WIRE REQUIRED IMPORTED_TARGET libzmq libprotobuf-c zlib)
-pkg_check_modules(CLIENT REQUIRED IMPORTED_TARGET inih libmicrohttpd libzip)
+pkg_check_modules(CLIENT REQUIRED IMPORTED_TARGET inih libmicrohttpd libzip sndfile libarchive)
 pkg_check_modules(MAT REQUIRED IMPORTED_TARGET matio hdf5)
 
 add_subdirectory(common)

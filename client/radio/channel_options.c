@@ -9,7 +9,7 @@
 #include <string.h>
 
 static const bl_flag flags[] = {
-    {"sample-rate", "HZ", "such as 23.04MHz (default: that of a SigMF input)"},
+    {"sample-rate", "HZ", "such as 23.04MHz (default: that of a WAV or SigMF input)"},
     {"bandwidth", "HZ",
      "of the signal; paths between samples are exact within it (default: 85% of the sample rate)"},
     {"snr", "DB", "at each receive antenna, over the whole sample rate (default: no noise)"},

@@ -1,4 +1,4 @@
-/* Raw complex floats in a file or a pipe. */
+/* Samples with no header, in a file or a pipe. SigMF's metadata may lie beside the file. */
 #include "radio/port.h"
 
 #include "base/log.h"
@@ -9,6 +9,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -48,36 +49,36 @@ static bool open_port(bl_radio_port *port, bl_error *error)
 
 static bool take(bl_radio_port *port, bl_error *error)
 {
-    bl_sample_queue *queue = &port->queue;
-    if (poll(&(struct pollfd){port->descriptor, POLLIN}, 1, 0) <= 0)
+    if (poll(&(struct pollfd){.fd = port->descriptor, .events = POLLIN}, 1, 0) <= 0)
         return true;
-    void *room = bl_queue_reserve(queue, READ_BYTES);
+    void *room = bl_port_reserve(port, READ_BYTES);
     const ssize_t got = room ? read(port->descriptor, room, READ_BYTES) : -1;
     if (got < 0)
         return errno == EAGAIN || errno == EINTR ||
                bl_fail(error, "cannot read it: %s", strerror(errno));
-    queue->end += (size_t)got;
-    port->has_ended = got == 0;
-    const size_t spare = bl_queue_bytes(queue) % sizeof(float complex);
-    if (port->has_ended && spare) {
-        bl_log("warning: %s ends with %zu bytes of a sample, which are left out", port->name,
-               spare);
-        queue->end -= spare;
-    }
-    return true;
+    if (got == 0)
+        bl_port_end(port);
+    return got == 0 || bl_port_accept(port, (size_t)got, error);
 }
 
+/* A pipe may take part of a sample, which then stays in the queue until the rest has gone. */
 static bool give(bl_radio_port *port, bl_error *error)
 {
     if (port->descriptor < 0 && !open_port(port, error))
         return false;
     if (port->descriptor < 0)
         return true;
+    const size_t count = bl_queue_samples(&port->queue), size = bl_sample_bytes(port->format);
+    const char *bytes = bl_port_peek(port, count);
     const ssize_t put =
-        write(port->descriptor, bl_queue_front(&port->queue), bl_queue_bytes(&port->queue));
-    port->queue.start += put > 0 ? (size_t)put : 0;
-    return put >= 0 || errno == EAGAIN || errno == EINTR ||
-           bl_fail(error, "cannot write it: %s", strerror(errno));
+        bytes ? write(port->descriptor, bytes + port->written, count * size - port->written) : -1;
+    if (put < 0)
+        return errno == EAGAIN || errno == EINTR ||
+               bl_fail(error, "cannot write it: %s", strerror(errno));
+    port->written += (size_t)put;
+    bl_port_remove(port, port->written / size);
+    port->written %= size;
+    return true;
 }
 
 static bool serve(bl_radio_port *port, bool may_move, bl_error *error)
@@ -108,25 +109,53 @@ static bool check_input(const char *path, bl_error *error)
         return bl_fail(error, "cannot read %s: %s", path, strerror(errno));
     if (S_ISDIR(status.st_mode))
         return bl_fail(error, "it is a directory");
-    if (bl_array_format_of(path) != BL_OTHER_FILE || bl_has_extension(path, "wav") ||
-        bl_has_extension(path, "sigmf"))
-        return bl_fail(error,
-                       "it has a header or is an archive, and raw complex floats are needed, as "
-                       "numpy's tofile writes complex64");
-    return !S_ISREG(status.st_mode) || status.st_size % (off_t)sizeof(float complex) == 0 ||
-           bl_fail(error, "its %lld bytes are no whole number of cf32 samples, which have 8 each",
-                   (long long)status.st_size);
+    return bl_array_format_of(path) == BL_OTHER_FILE ||
+           bl_fail(error,
+                   "it has a header, and raw samples are needed, as NumPy's tofile and MATLAB's "
+                   "fwrite give them");
+}
+
+/* Raw samples under such a name would be misread by whatever opens them next. */
+static bool check_output(const char *path, bl_error *error)
+{
+    static const char *const others[] = {"npy",  "npz",  "mat", "h5", "hdf5", "csv",  "txt",
+                                         "json", "flac", "zip", "gz", "tar",  "sigmf"};
+    for (size_t i = 0; i < BL_COUNT(others); i++)
+        if (bl_has_extension(path, others[i]))
+            return bl_fail(
+                error,
+                "fade does not write .%s files. Name a .wav or a .sigmf-data file, or a raw "
+                "one such as .cf32, which NumPy's fromfile reads as complex64",
+                others[i]);
+    return true;
+}
+
+/* The name's ending counts unless an option has stated the format. */
+static void choose_format(bl_radio_port *port)
+{
+    const char *dot = strrchr(port->name, '.');
+    bl_sample_format named;
+    const bool is_named = dot && bl_sample_format_parse(&named, dot + 1);
+    if (is_named && !port->format.bits)
+        port->format = named;
+    else if (is_named && !bl_same_sample_format(named, port->format))
+        bl_log("warning: %s is %s as %s, despite its name", port->name,
+               port->is_output ? "written" : "read", bl_sample_format_name_of(port->format).ours);
 }
 
 bool bl_file_port_init(bl_radio_port *port, bl_error *error)
 {
-    static const bl_port_kind kind = {open_port, serve, list_waits, close_port};
+    static const bl_port_kind kind = {
+        .open = open_port, .serve = serve, .list_waits = list_waits, .close = close_port};
     port->kind = &kind;
-    port->descriptor = -1;
     port->is_sigmf = bl_sigmf_name(port->name, "data", port->address);
-    if (is_standard(port))
+    if (is_standard(port)) {
         snprintf(port->address, sizeof port->address, "/proc/self/fd/%d", port->is_output);
-    else if (!port->is_sigmf)
-        snprintf(port->address, sizeof port->address, "%s", port->name);
-    return port->is_output || is_standard(port) || check_input(port->address, error);
+        return true;
+    }
+    if (port->is_sigmf)
+        return port->is_output || (check_input(port->address, error) && bl_sigmf_load(port, error));
+    snprintf(port->address, sizeof port->address, "%s", port->name);
+    choose_format(port);
+    return port->is_output ? check_output(port->address, error) : check_input(port->address, error);
 }

@@ -2,10 +2,11 @@
 #pragma once
 
 #include "base/file.h"
+#include "radio/sample_format.h"
 #include "radio/sample_queue.h"
 
 #include <limits.h>
-#include <string.h>
+#include <stdint.h>
 #include <zmq.h>
 
 typedef struct bl_radio_port bl_radio_port;
@@ -17,7 +18,8 @@ typedef struct {
     /* Notes what has happened to the peer. Then, if `may_move`, it adds to an input's queue or
      * takes from an output's. */
     bool (*serve)(bl_radio_port *port, bool may_move, bl_error *error);
-    /* Writes up to two things to poll before that is worth doing again, and returns how many. */
+    /* Writes up to two things to poll before that is worth doing again, and returns how many. NULL
+     * if the port is always ready. */
     int (*list_waits)(const bl_radio_port *port, bool may_move, zmq_pollitem_t *items);
     /* Keeps an output only if `commits`. */
     bool (*close)(bl_radio_port *port, bool commits, bl_error *error);
@@ -34,22 +36,48 @@ struct bl_radio_port {
      * be brought into line before the next peer's samples. */
     double left_at;
 
+    bl_sample_format format;
+    bool format_is_guessed; /* nothing has stated it, and no sample has been looked at yet */
+    int channel, channels;  /* an input file may hold the samples of several antennas, in turn */
+    double sample_rate;     /* that the file states, or NaN */
+    double frequency;       /* the same for the carrier */
+    bl_sample_queue bytes; /* in the format: an input's before, and an output's after, converting */
+    uint64_t zeroed,
+        clipped; /* samples of an input that were no numbers, and of an output too large */
+
     /* Of a file. */
     bool is_sigmf;
     int descriptor;
+    size_t written; /* bytes of an output's next sample */
     bl_output output;
+    void *container; /* libsndfile's or libarchive's handle */
 
     /* Of a socket. */
     bool is_on_request, is_asking, has_peer;
     void *context, *socket, *monitor;
     double retry_at;
+    /* An input's messages have all been multiples of so many samples, and an output's are made so.
+     * 0 if that is not known. */
+    size_t vector_length;
+    bool counts_vectors; /* a request's count is of such vectors, and not of samples */
 };
 
-/* These two fill in the kind and the address, from the name, and open nothing. */
+/* Each of these fills in the kind and the address from the name, and what a file says of its
+ * samples. The format is the stated one, if any. They leave nothing open. */
 bool bl_file_port_init(bl_radio_port *port, bl_error *error);
+bool bl_wav_port_init(bl_radio_port *port, bl_error *error);
+bool bl_archive_port_init(bl_radio_port *port, bl_error *error);
 bool bl_zmq_port_init(bl_radio_port *port, void *context, bool may_leave_loopback, bl_error *error);
 
-static inline bool bl_names_a_socket(const char *name)
-{
-    return strstr(name, "://") != NULL;
-}
+/* For an input: room for so many bytes in its format, or NULL. The second function then takes those
+ * that came, which may end inside a sample. */
+void *bl_port_reserve(bl_radio_port *port, size_t size);
+bool bl_port_accept(bl_radio_port *port, size_t size, bl_error *error);
+
+/* Marks the end of an input, and warns if that is inside a sample. */
+void bl_port_end(bl_radio_port *port);
+
+/* For an output: its next `count` samples in its format, or NULL if out of memory. They stay in the
+ * queue until the second function removes them. */
+const void *bl_port_peek(bl_radio_port *port, size_t count);
+void bl_port_remove(bl_radio_port *port, size_t count);

@@ -1,11 +1,13 @@
 #include "radio/stream.h"
 
 #include "base/log.h"
+#include "base/numbers.h"
 #include "session/interrupt.h"
 
 #include <math.h>
 
 static const double TOLERATED_DB = 1.5, REST_SECONDS = 1, PATIENCE_SECONDS = 5;
+static const double LARGEST_SAMPLE = 1e15; /* sums of its square still fit a float */
 
 /* In samples. A queue normally holds little. It may grow to the larger size while another antenna
  * waits, since a radio may handle much of one antenna before any of the next. */
@@ -27,11 +29,20 @@ static size_t most_queued(const bl_antennas *side)
     return most;
 }
 
+static bool inputs_are_done(const bl_stream *s)
+{
+    bool have_ended = true;
+    for (int a = 0; a < s->inputs.count; a++)
+        have_ended &= s->inputs.ports[a].has_ended && !bl_queue_bytes(&s->inputs.ports[a].queue);
+    return have_ended || s->samples == s->most_samples;
+}
+
 static bool may_move(const bl_stream *s, const bl_radio_port *port)
 {
     const size_t queued = bl_queue_samples(&port->queue);
     if (port->is_output)
-        return bl_queue_bytes(&port->queue) > 0;
+        return queued >=
+               (port->context && !inputs_are_done(s) ? BL_MAX(port->vector_length, 1) : 1);
     return !port->has_ended && s->samples < s->most_samples &&
            (queued < ENOUGH || (queued < MOST_AHEAD && least_queued(&s->inputs) == 0));
 }
@@ -40,7 +51,7 @@ static bool serve(const bl_stream *s, const bl_antennas *side, bl_error *error)
 {
     for (bl_radio_port *port = side->ports; port < side->ports + side->count; port++)
         if (!port->kind->serve(port, may_move(s, port), error))
-            return bl_fail_in(error, "--%s '%s'", port->is_output ? "output" : "input", port->name);
+            return bl_port_blame(port, error);
     return true;
 }
 
@@ -89,41 +100,96 @@ static bool pad_ended(const bl_antennas *inputs, bl_error *error)
     return true;
 }
 
-static bool measure(bl_stream *s, const float complex *const *in, size_t count, bl_error *error)
+/* GNU Radio's blocks take only whole vectors. Unless their length is stated, it is likely to be
+ * that of the inputs' blocks, which divides the length of each of their messages. A stated one is
+ * also kept at the stream's end, by adding zeros. */
+static bool keep_vectors_whole(const bl_stream *s, bl_error *error)
+{
+    size_t common = 0;
+    for (int a = 0; a < s->inputs.count; a++)
+        common = bl_greatest_common_divisor(common, s->inputs.ports[a].vector_length);
+    for (bl_radio_port *port = s->outputs.ports; port < s->outputs.ports + s->outputs.count;
+         port++) {
+        if (!port->context || (port->is_on_request && !port->counts_vectors))
+            continue; /* a reader that asks for a count of samples gets just that */
+        if (!port->counts_vectors) {
+            port->vector_length = common <= MOST_AHEAD / 2 ? common : 0;
+            continue;
+        }
+        const size_t queued = bl_queue_samples(&port->queue), part = queued % port->vector_length;
+        if (!part || !inputs_are_done(s))
+            continue;
+        bl_log("note: %zu zeros fill the last vector of %s", port->vector_length - part,
+               port->name);
+        if (!bl_queue_pad(&port->queue, queued + port->vector_length - part, false))
+            return bl_fail(error, "out of memory");
+    }
+    return true;
+}
+
+/* The energy of the inputs' next samples, and at how many of them some antenna sends. */
+static double sum_powers(const bl_antennas *inputs, size_t count, unsigned *active)
 {
     enum { WAYS = 8 }; /* sums side by side, which the compiler can vectorise */
     float powers[STEP + WAYS] = {0}, sums[WAYS] = {0};
-    for (int a = 0; a < s->inputs.count; a++)
+    for (int a = 0; a < inputs->count; a++) {
+        const float complex *in = bl_queue_front(&inputs->ports[a].queue);
         for (size_t n = 0; n < count; n++)
-            powers[n] += crealf(in[a][n]) * crealf(in[a][n]) + cimagf(in[a][n]) * cimagf(in[a][n]);
-    unsigned active = 0;
+            powers[n] += crealf(in[n]) * crealf(in[n]) + cimagf(in[n]) * cimagf(in[n]);
+    }
+    unsigned sending = 0;
     for (size_t n = 0; n < count; n++)
-        active += powers[n] > 0;
+        sending += powers[n] > 0;
+    *active = sending;
     for (size_t n = 0; n < count; n += WAYS)
         for (size_t k = 0; k < WAYS; k++)
             sums[k] += powers[n + k];
     double energy = 0;
     for (size_t k = 0; k < WAYS; k++)
         energy += sums[k];
-    if (!isfinite(energy))
-        return bl_fail(error,
-                       "soon after sample %llu an input is NaN, infinite or huge; are its samples "
-                       "complex floats (cf32)?",
-                       (unsigned long long)s->samples);
+    return energy;
+}
+
+/* One such sample would spoil every output that a path brings it to. */
+static void zero_what_is_no_number(const bl_stream *s, bl_radio_port *port, size_t count)
+{
+    float complex *samples = bl_queue_front(&port->queue);
+    for (size_t n = 0; n < count; n++) {
+        if (cabsf(samples[n]) <= LARGEST_SAMPLE)
+            continue;
+        samples[n] = 0;
+        if (port->zeroed++ == 0)
+            bl_log("warning: sample %llu of %s is NaN, infinite or huge; it is set to zero, as any "
+                   "more "
+                   "of them will be",
+                   (unsigned long long)s->samples + n, port->name);
+    }
+}
+
+static void measure(bl_stream *s, size_t count)
+{
+    unsigned active;
+    double energy = sum_powers(&s->inputs, count, &active);
+    if (!(energy < LARGEST_SAMPLE * LARGEST_SAMPLE)) {
+        for (int a = 0; a < s->inputs.count; a++)
+            zero_what_is_no_number(s, &s->inputs.ports[a], count);
+        energy = sum_powers(&s->inputs, count, &active);
+    }
     s->energy += energy;
     s->active_samples += active;
     if (s->active_samples >= SETTLED_POWER && s->active_samples - active < SETTLED_POWER)
         bl_stream_check_power(s);
-    return true;
 }
 
 static size_t ready_samples(const bl_stream *s)
 {
-    const bool has_room =
-        least_queued(&s->outputs) < ENOUGH && most_queued(&s->outputs) < MOST_AHEAD;
-    return has_room ? (size_t)BL_MIN(BL_MIN(least_queued(&s->inputs), STEP),
-                                     s->most_samples - s->samples)
-                    : 0;
+    bool is_wanted = false;
+    for (const bl_radio_port *port = s->outputs.ports; port < s->outputs.ports + s->outputs.count;
+         port++)
+        is_wanted |= bl_queue_samples(&port->queue) < BL_MAX(ENOUGH, port->vector_length);
+    if (!is_wanted || most_queued(&s->outputs) >= MOST_AHEAD)
+        return 0;
+    return (size_t)BL_MIN(BL_MIN(least_queued(&s->inputs), STEP), s->most_samples - s->samples);
 }
 
 static bool fade(bl_stream *s, size_t count, bl_error *error)
@@ -135,8 +201,7 @@ static bool fade(bl_stream *s, size_t count, bl_error *error)
     for (int a = 0; a < s->outputs.count; a++)
         if (!(out[a] = bl_queue_reserve(&s->outputs.ports[a].queue, count * sizeof **out)))
             return bl_fail(error, "out of memory");
-    if (!measure(s, in, count, error))
-        return false;
+    measure(s, count);
     bl_fader_apply(s->fader, in, count, out);
     for (int a = 0; a < s->inputs.count; a++)
         s->inputs.ports[a].queue.start += count * sizeof **in;
@@ -148,24 +213,23 @@ static bool fade(bl_stream *s, size_t count, bl_error *error)
 
 static bool is_done(const bl_stream *s)
 {
-    bool has_ended = true, is_written = true;
-    for (int a = 0; a < s->inputs.count; a++)
-        has_ended &= s->inputs.ports[a].has_ended && !bl_queue_bytes(&s->inputs.ports[a].queue);
-    for (int a = 0; a < s->outputs.count; a++)
-        is_written &= !bl_queue_bytes(&s->outputs.ports[a].queue);
-    return (has_ended || s->samples == s->most_samples) && is_written;
+    return inputs_are_done(s) && most_queued(&s->outputs) == 0;
 }
 
 static void wait_for_ports(const bl_stream *s)
 {
+    enum { LONGEST_WAIT_MS = 50 };
     zmq_pollitem_t items[4 * BL_MAX_ANTENNAS];
     int count = 0;
     for (int a = 0; a < s->inputs.count + s->outputs.count; a++) {
         const bl_radio_port *port =
             a < s->inputs.count ? &s->inputs.ports[a] : &s->outputs.ports[a - s->inputs.count];
-        count += port->kind->list_waits(port, may_move(s, port), items + count);
+        if (port->kind->list_waits)
+            count += port->kind->list_waits(port, may_move(s, port), items + count);
+        else if (may_move(s, port))
+            return;
     }
-    zmq_poll(items, count, 50);
+    zmq_poll(items, count, LONGEST_WAIT_MS);
 }
 
 static void name_the_delay(const bl_stream *s)
@@ -201,8 +265,8 @@ bool bl_stream_run(bl_stream *stream, bl_error *error)
             return false;
         }
         const size_t count = ready_samples(s);
-        if ((count && !fade(s, count, error)) || !serve(s, &s->outputs, error) ||
-            !align_after_restart(&s->outputs, error))
+        if ((count && !fade(s, count, error)) || !keep_vectors_whole(s, error) ||
+            !serve(s, &s->outputs, error) || !align_after_restart(&s->outputs, error))
             return false;
         if (count)
             moved_at = bl_now();

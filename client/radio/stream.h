@@ -3,12 +3,7 @@
 #pragma once
 
 #include "channel/fader.h"
-#include "radio/port.h"
-
-typedef struct {
-    int count;
-    bl_radio_port *ports;
-} bl_antennas;
+#include "radio/antennas.h"
 
 typedef struct {
     bl_antennas inputs, outputs;

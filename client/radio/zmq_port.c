@@ -1,12 +1,14 @@
 /* The ZeroMQ blocks of GNU Radio, and srsRAN's ZeroMQ radio. In both, whoever has the samples
- * binds, and whoever wants them connects. A message is any number of complex floats. */
+ * binds, and whoever wants them connects. A message is any number of whole samples. */
 #include "radio/port.h"
 
 #include "base/log.h"
+#include "base/numbers.h"
 #include "net/address.h"
 #include "session/interrupt.h"
 
 #include <stdint.h>
+#include <string.h>
 #include <strings.h>
 
 static const double RETRY_SECONDS = 0.1;
@@ -64,33 +66,34 @@ static bool open_port(bl_radio_port *port, bl_error *error)
 
 /* With tags, a message starts with 0x5FF0, a version, an offset and the number of tags. A sample
  * may start like that too, so the rest must fit as well. */
-static bool has_tags(const uint8_t *bytes, size_t size)
+static bool has_tags(const uint8_t *bytes, size_t size, size_t sample_bytes)
 {
     enum { COUNT_AT = 11, HEADER = 19 };
     uint64_t count;
     if (size < HEADER || memcmp(bytes, "\xF0\x5F\x01", 3) != 0)
         return false;
     memcpy(&count, bytes + COUNT_AT, sizeof count);
-    return count ? count < size / HEADER : size % sizeof(float complex) != 0;
+    return count ? count < size / HEADER : size % sample_bytes != 0;
 }
 
 static bool keep_message(bl_radio_port *port, zmq_msg_t *message, bl_error *error)
 {
-    const size_t size = zmq_msg_size(message);
-    if (has_tags(zmq_msg_data(message), size))
+    const size_t size = zmq_msg_size(message), sample_bytes = bl_sample_bytes(port->format);
+    if (has_tags(zmq_msg_data(message), size, sample_bytes))
         return bl_fail(error,
                        "a message has GNU Radio's tags; turn Pass Tags off in the ZeroMQ sink");
-    if (size % sizeof(float complex))
-        return bl_fail(error,
-                       "a message of %zu bytes is no whole number of complex float samples, which "
-                       "have 8 each; check the sink's type",
-                       size);
-    void *room = bl_queue_reserve(&port->queue, size);
+    if (size % sample_bytes)
+        return bl_fail(
+            error,
+            "a message of %zu bytes is no whole number of %s samples, which have %zu each; "
+            "check the sink's type, and --input-format",
+            size, bl_sample_format_name_of(port->format).ours, sample_bytes);
+    void *room = bl_port_reserve(port, size);
     if (!room)
         return bl_fail(error, "out of memory");
     memcpy(room, zmq_msg_data(message), size);
-    port->queue.end += size;
-    return true;
+    port->vector_length = bl_greatest_common_divisor(port->vector_length, size / sample_bytes);
+    return bl_port_accept(port, size, error);
 }
 
 /* One message, or all that are there. */
@@ -118,11 +121,18 @@ static bool take(bl_radio_port *port, bl_error *error)
     return true;
 }
 
-static void send_samples(bl_radio_port *port, size_t most)
+/* Whole vectors, unless the reader has asked for less than one. */
+static void send_samples(bl_radio_port *port, size_t asked)
 {
-    const size_t size = BL_MIN(bl_queue_samples(&port->queue), most) * sizeof(float complex);
-    if (zmq_send(port->socket, bl_queue_front(&port->queue), size, ZMQ_DONTWAIT) >= 0)
-        port->queue.start += size;
+    const size_t vector = BL_MAX(port->vector_length, 1);
+    size_t count =
+        BL_MIN(BL_MIN(bl_queue_samples(&port->queue), asked), BL_MAX(LONGEST_MESSAGE, vector));
+    if (count > vector)
+        count -= count % vector;
+    const void *bytes = bl_port_peek(port, count);
+    if (zmq_send(port->socket, bytes, bytes ? count * bl_sample_bytes(port->format) : 0,
+                 ZMQ_DONTWAIT) > 0)
+        bl_port_remove(port, count);
 }
 
 /* All parts of a request but the last say where the answer goes. GNU Radio's last is a count. */
@@ -136,14 +146,14 @@ static void answer(bl_radio_port *port)
                                                 ZMQ_DONTWAIT) >= 0;
          count++)
         more = zmq_msg_more(&parts[BL_MIN(count, MOST_PARTS - 1)]);
-    uint32_t most = LONGEST_MESSAGE;
+    uint32_t most = UINT32_MAX;
     bool is_routed = count >= 2 && count <= MOST_PARTS;
     if (is_routed && zmq_msg_size(&parts[count - 1]) >= sizeof most)
         memcpy(&most, zmq_msg_data(&parts[count - 1]), sizeof most);
     for (int i = 0; is_routed && i < count - 1; i++)
         is_routed = zmq_msg_send(&parts[i], port->socket, ZMQ_SNDMORE | ZMQ_DONTWAIT) >= 0;
     if (is_routed)
-        send_samples(port, BL_MIN(most, LONGEST_MESSAGE));
+        send_samples(port, port->counts_vectors ? most * port->vector_length : most);
     for (int i = 0; i < MOST_PARTS; i++)
         zmq_msg_close(&parts[i]);
 }
@@ -188,7 +198,7 @@ static bool serve(bl_radio_port *port, bool may_move, bl_error *error)
     if (port->is_on_request)
         answer(port);
     else
-        send_samples(port, LONGEST_MESSAGE);
+        send_samples(port, SIZE_MAX);
     return true;
 }
 
@@ -238,7 +248,8 @@ static bool read_endpoint(bl_radio_port *port, const char *text, bool may_leave_
 
 bool bl_zmq_port_init(bl_radio_port *port, void *context, bool may_leave_loopback, bl_error *error)
 {
-    static const bl_port_kind kind = {open_port, serve, list_waits, close_port};
+    static const bl_port_kind kind = {
+        .open = open_port, .serve = serve, .list_waits = list_waits, .close = close_port};
     const char *text = port->name;
     port->kind = &kind;
     port->context = context;

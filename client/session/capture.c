@@ -115,7 +115,7 @@ static json_t *describe(const bl_capture *c)
                       json_sprintf("frame %llu",
                                    (unsigned long long)c->taken.first_frame + (unsigned)i)));
     json_t *meta = bl_sigmf_describe(
-        ofdm->size ? bl_ofdm_sample_rate(ofdm) : 1.0,
+        BL_CF32, ofdm->size ? bl_ofdm_sample_rate(ofdm) : 1.0,
         ofdm->size ? "One antenna of an emulated MIMO-OFDM link"
                    : "One antenna of an emulated MIMO link, one sample for each time slot");
     json_object_update_new(

@@ -18,6 +18,7 @@ struct bl_fader {
     bl_delay_line line;
     size_t nt, nr, entries, history, segment;
     uint64_t key, done;
+    double energy;                       /* of the outputs so far, without the noise */
     double cycles;                       /* of the largest Doppler shift, in one segment */
     bl_sinusoids *processes;             /* [path][entry] */
     float complex *knots, *cubics;       /* [knot][path][entry], and [path][entry][power] */
@@ -187,6 +188,27 @@ static void write_with_noise(bl_fader *f, uint64_t number, size_t samples,
     }
 }
 
+static double energy_of(const float *parts, size_t count)
+{
+    enum { WAYS = 16 }; /* sums side by side, which the compiler can vectorise */
+    float sums[WAYS] = {0};
+    const size_t whole = count - count % WAYS;
+    for (size_t n = 0; n < whole; n += WAYS)
+        for (size_t k = 0; k < WAYS; k++)
+            sums[k] += parts[n + k] * parts[n + k];
+    double energy = 0;
+    for (size_t k = 0; k < WAYS; k++)
+        energy += sums[k];
+    for (size_t n = whole; n < count; n++)
+        energy += parts[n] * parts[n];
+    return energy;
+}
+
+double bl_fader_received_energy(const bl_fader *fader)
+{
+    return fader->energy / (double)fader->nr;
+}
+
 void bl_fader_apply(bl_fader *fader, const float complex *const *in, size_t samples,
                     float complex *const *out)
 {
@@ -202,6 +224,8 @@ void bl_fader_apply(bl_fader *fader, const float complex *const *in, size_t samp
                 begin_segment(f);
             add_paths(f, first, part);
         }
+        for (size_t part = 0; part < 2 * f->nr; part++)
+            f->energy += energy_of(f->out.first + part * f->out.stride, count);
         write_with_noise(f, f->done - count, count, out, offset);
         for (size_t part = 0; part < 2 * f->nt; part++) {
             float *past = f->in.first + part * f->in.stride - f->history;

@@ -23,3 +23,6 @@ bl_fader *bl_fader_create(bl_arena *arena, const bl_kernels *kernels, const bl_f
 /* The next samples of each antenna. There is silence before the first. */
 void bl_fader_apply(bl_fader *fader, const float complex *const *in, size_t samples,
                     float complex *const *out);
+
+/* The sum of |y|^2 over all samples so far, without the noise, at the mean receive antenna. */
+double bl_fader_received_energy(const bl_fader *fader);

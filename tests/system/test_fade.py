@@ -110,8 +110,6 @@ def test_sigmf_brings_its_sample_rate_and_gets_metadata():
     assert "metadata says 2e+07" in refusal(
         "fade --input r.sigmf-data --output o --sample-rate 1MHz"
     )
-    Path("r.sigmf-meta").write_text(json.dumps({"global": {"core:datatype": "ci16_le"}}))
-    assert "ci16_le" in refusal("fade --input r.sigmf-data --output o")
 
 
 def test_a_short_input_goes_on_with_zeros():
@@ -127,7 +125,12 @@ def test_a_short_input_goes_on_with_zeros():
     [
         ("--output o", "needs --input"),
         ("--input nothing --output o", "nothing"),
-        ("--input odd --output o", "no whole number"),
+        ("--input x --output o.npy", "does not write .npy"),
+        ("--input x --output o.mat", "does not write .mat"),
+        ("--input x --output o.wav", "needs a --sample-rate"),
+        ("--input x --output o.wav --output-format cs8", "cu8, cs16"),
+        ("--input x --output o --input-format s16", "cs16"),
+        ("--input x --output o --vector-length 8", "sockets"),
         ("--input x.npy --output o", "header"),
         ("--input x --output ./x", "twice"),
         ("--input x --output o,o", "twice"),
@@ -143,12 +146,18 @@ def test_a_short_input_goes_on_with_zeros():
     ],
 )
 def test_what_cannot_be_meant_is_refused(options, cause):
-    Path("x").write_bytes(bytes(80)), Path("odd").write_bytes(bytes(81)), np.save("x.npy", [1j])
+    Path("x").write_bytes(bytes(80)), np.save("x.npy", [1j])
     assert cause in refusal("fade", options) and not list(Path().glob("o")) + list(
         Path().glob("o.*")
     )
 
 
-def test_samples_that_are_no_floats_are_named():
-    np.full(100, -1, np.int16).tofile("x")
-    assert "cf32" in refusal("fade --input x --output o", status=1)
+def test_the_report_has_the_gain_and_the_snr_that_came_out():
+    sent = noise(1, 20000)
+    clean, _ = fade(sent)
+    noisy, report = fade(sent, "--snr 20")
+    powers = [np.mean(abs(x) ** 2) for x in (clean, sent, noisy - clean)]
+    signal_db, sent_db, noise_db = 10 * np.log10(powers)
+    assert abs(signal_db - sent_db) > 1
+    assert report["channel_gain_db"] == pytest.approx(signal_db - sent_db, abs=1e-3)
+    assert report["output_snr_db"] == pytest.approx(signal_db - noise_db, abs=0.1)

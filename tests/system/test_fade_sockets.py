@@ -93,14 +93,21 @@ def test_srsran_s_handshake(lab, sockets):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("kinds", ["pull push", "req rep"])
-def test_gnu_radio_gets_what_the_files_give(lab, kinds):
+@pytest.mark.parametrize(
+    "kinds,length,options",
+    [
+        ("pull push", 1, ""),
+        ("req rep", 1, ""),
+        ("pull push", 300, ""),
+        ("req rep", 300, "--vector-length 300"),
+    ],
+)
+def test_gnu_radio_gets_what_the_files_give(lab, kinds, length, options):
     needs(importlib.util.find_spec("gnuradio"), "GNU Radio: deploy/install-packages.sh radio")
     expected, _ = fade(noise(2, 300000), CHANNEL)
-    radio = lab.start(
-        [sys.executable, HERE / "flowgraph.py", kinds.split()[1], 300000], stdin=subprocess.PIPE
-    )
-    _, addresses = start(lab, radio.first_line().split(), kinds)
+    flowgraph = [sys.executable, HERE / "flowgraph.py", kinds.split()[1], 300000, length]
+    radio = lab.start(flowgraph, stdin=subprocess.PIPE)
+    _, addresses = start(lab, radio.first_line().split(), kinds, f"{CHANNEL} {options}")
     radio.popen.communicate(" ".join(addresses).encode(), timeout=60)
     radio.finish()
     assert (np.stack([np.fromfile(f"gr{a}.cf32", np.complex64) for a in (0, 1)]) == expected).all()
@@ -208,3 +215,31 @@ def test_samples_wait_for_a_pulling_reader_that_restarts(lab, sockets):
         for reader in readers:
             reader.close()
         wait_for(lambda: process.log().count("the reader has gone") == restarts)
+
+
+def test_a_live_stream_of_integers_or_with_a_nan_goes_on(lab, sockets):
+    writers = sockets(zmq.PUSH)
+    process, addresses = start(lab, where(writers), options="--channel awgn --output-format cs16")
+    readers = sockets(zmq.PULL, addresses)
+    for value, expected in ((np.nan, 0), (0.5, 16384)):
+        for writer in writers:
+            writer.send(np.full(100, value, np.complex64))
+        for reader in readers:
+            assert list(np.frombuffer(reader.recv(), np.int16)) == [expected, 0] * 100
+    assert process.stop() == 0 and "200 samples of the inputs were no numbers" in process.output()
+
+
+def test_a_file_goes_out_in_whole_vectors(lab, sockets):
+    noise(1, 100000).tofile("x.cf32")
+    options = "--channel awgn --input x.cf32,x.cf32 --vector-length 48000"
+    process = lab.start(BUILD / "bin/beamlink", "fade", options, ["--output=tcp://127.0.0.1:0"] * 2)
+    for reader in sockets(zmq.PULL, addresses_of(process, 2)):
+        messages = [np.frombuffer(reader.recv(), np.complex64) for _ in range(3)]
+        assert (np.stack(messages).ravel() == np.pad(noise(1, 100000)[0], (0, 44000))).all()
+    process.finish()
+
+
+def test_it_says_that_the_way_back_needs_another_seed(lab, sockets):
+    for options, says in (("--snr 9", True), ("--snr 9 --seed 2", False)):
+        process, _ = start(lab, where(sockets(zmq.PUSH)), options=options)
+        assert ("another --seed" in process.log()) == says

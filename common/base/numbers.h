@@ -1,0 +1,15 @@
+/* Small pieces of arithmetic on whole numbers. */
+#pragma once
+
+#include <stdint.h>
+
+/* With one of them 0, it is the other. */
+static inline uint64_t bl_greatest_common_divisor(uint64_t a, uint64_t b)
+{
+    while (b) {
+        const uint64_t rest = a % b;
+        a = b;
+        b = rest;
+    }
+    return a;
+}
