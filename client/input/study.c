@@ -1,5 +1,7 @@
 #include "input/study.h"
 
+#include "options/table.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -111,31 +113,56 @@ static int kind_of(const char *name)
     return 0;
 }
 
-bool bl_study_inherit(bl_settings *flags, const bl_curves *earlier, bl_error *error)
+static bool inherit(bl_settings *flags, const bl_config *earlier, bl_error *error)
 {
-    const bl_flag_table *const tables[] = {&bl_link_flags, &bl_plan_flags, NULL};
-    if (!earlier->count || bl_settings_find(flags, "sweep"))
-        return true;
-    if (earlier->count != 1)
-        return bl_fail(error, "it has %d curves; give their scenario or --sweep too",
-                       earlier->count);
-    bl_error ignored;
     unsigned given = 0;
     for (int i = 0; i < flags->count; i++)
-        if (bl_flag_find(tables, flags->items[i].flag->name, "", &ignored))
+        if (bl_option_named(flags->items[i].flag->name))
             given |= 1u << kind_of(flags->items[i].flag->name);
     const bool has_target =
         bl_settings_find(flags, "target-ber") || bl_settings_find(flags, "target-fer");
-    if (has_target && !bl_plan_has_target(&earlier->items[0].config.plan))
+    if (has_target && !bl_plan_has_target(&earlier->plan))
         given |= 1u << kind_of("frames"); /* a point's rule would not suit a whole search */
     bl_settings stored = {0};
-    json_t *config = bl_config_to_json(&earlier->items[0].config);
+    json_t *config = bl_config_to_json(earlier);
     bool ok = bl_config_json_to_settings(config, &stored, error);
     for (const bl_setting *s = stored.items; ok && s < stored.items + stored.count; s++)
         if (!(given >> kind_of(s->flag->name) & 1))
             ok = bl_settings_put(flags, s->flag, s->value, s->origin, s->layer, error);
     json_decref(config);
     bl_settings_free(&stored);
+    return ok;
+}
+
+/* Options of the link, or a name, would be meant for one curve, and we cannot tell which. */
+static bool check_shared(const bl_settings *flags, const bl_curves *earlier, bl_error *error)
+{
+    for (int i = 0; i < flags->count; i++) {
+        const char *name = flags->items[i].flag->name;
+        if (bl_option_named(name) && (!kind_of(name) || kind_of(name) == kind_of("name")))
+            return bl_fail(error,
+                           "it has %d curves; leave out --%s to continue them all, or give their "
+                           "scenario or --sweep too",
+                           earlier->count, name);
+    }
+    return true;
+}
+
+bool bl_study_plan_from(bl_study *study, const bl_curves *earlier, const bl_files *files,
+                        const bl_settings *flags, bl_error *error)
+{
+    bool ok = earlier->count == 1 || check_shared(flags, earlier, error);
+    for (const bl_result *old = earlier->items; ok && old < earlier->items + earlier->count;
+         old++) {
+        bl_settings settings = {0};
+        ok = bl_settings_overlay(&settings, flags, error) &&
+             inherit(&settings, &old->config, error) &&
+             add_curve(study, study->curves.count, &(bl_sweep){0}, &settings, files, error);
+        if (ok)
+            study->curves.items[study->curves.count - 1].config.swept = old->config.swept;
+        bl_settings_free(&settings);
+    }
+    study->measured = study->curves.count;
     return ok;
 }
 

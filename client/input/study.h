@@ -17,9 +17,11 @@ typedef struct {
 bool bl_study_plan(bl_study *study, const bl_scenario *scenario, const bl_files *files,
                    const bl_settings *flags, bl_error *error);
 
-/* Adds to flags what they leave open and the one earlier curve settles: the link if they describe
- * none, the sweep if they give none, and likewise the stopping rule. */
-bool bl_study_inherit(bl_settings *flags, const bl_curves *earlier, bl_error *error);
+/* The same for a run with no scenario and no sweep that resumes these curves. Each curve settles
+ * what the flags leave open: its link if they describe none, its SNRs if they give none, and
+ * likewise its stopping rule. */
+bool bl_study_plan_from(bl_study *study, const bl_curves *earlier, const bl_files *files,
+                        const bl_settings *flags, bl_error *error);
 
 /* Continues from the earlier curves of the same names. */
 bool bl_study_resume(bl_study *study, const bl_curves *earlier, bl_error *error);

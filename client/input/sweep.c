@@ -1,5 +1,6 @@
 #include "input/sweep.h"
 
+#include "base/log.h"
 #include "base/text.h"
 #include "options/table.h"
 #include "options/values.h"
@@ -110,6 +111,29 @@ static char *unbracket(const bl_option *option, char *text)
     return text + 1;
 }
 
+/* In 15,30,60kHz the unit looks as if it were that of all three. It is doubted where a bare number
+ * is nearer to the last one as that was typed than as it was read. */
+static void doubt_bare_numbers(const bl_option *option, const json_t *values)
+{
+    const char *last = json_string_value(json_array_get(values, json_array_size(values) - 1));
+    char *unit;
+    double meant, bare;
+    bl_error ignored;
+    if (option->kind != BL_REAL || !last ||
+        !bl_parse_real(last, option->unit, 0, 1e15, &meant, &ignored))
+        return;
+    const double typed = strtod(last, &unit);
+    for (size_t i = 0; i < json_array_size(values); i++) {
+        const char *text = json_string_value(json_array_get(values, i));
+        if (bl_text_number(text, NULL, &bare) && bare > 0 &&
+            fabs(log(bare / typed)) < fabs(log(bare / meant)))
+            bl_log_once(
+                "warning: in the sweep of %s, %s has no unit of its own, so it is %s%s; %s%s was "
+                "probably meant",
+                option->flag.name, text, text, option->unit, text, unit);
+    }
+}
+
 static void drop(bl_sweep *sweep, int index)
 {
     json_decref(sweep->options[index].values);
@@ -122,6 +146,10 @@ static bool add_option(bl_sweep *sweep, const bl_settings *layer, const bl_setti
 {
     const bl_flag_table *const tables[] = {&bl_link_flags, &bl_plan_flags, NULL};
     char *name = strsep(&text, "=");
+    const char *space = strchr(name = bl_text_trim(name), ' ');
+    if (!text && space)
+        return bl_fail(error, "expected NAME=VALUES, so %.*s=%s", (int)(space - name), name,
+                       space + 1);
     if (!text)
         return bl_fail(error, "expected NAME=VALUES, such as mod=qpsk,16qam");
     const bl_flag *flag = bl_flag_find(tables, bl_text_trim(name), "", error);
@@ -143,9 +171,11 @@ static bool add_option(bl_sweep *sweep, const bl_settings *layer, const bl_setti
     sweep->options[sweep->count++].source = source;
     if (option->kind != BL_TEXT && option->read != bl_read_precoder)
         bl_text_to_ascii(text);
-    return split_values(values, option, unbracket(option, text), error) &&
-           (bl_sweep_size(sweep) <= BL_MAX_CURVES ||
-            bl_fail(error, "that makes more than %d curves", BL_MAX_CURVES));
+    if (!split_values(values, option, unbracket(option, text), error))
+        return false;
+    doubt_bare_numbers(option, values);
+    return bl_sweep_size(sweep) <= BL_MAX_CURVES ||
+           bl_fail(error, "that makes more than %d curves", BL_MAX_CURVES);
 }
 
 bool bl_sweep_add_layer(bl_sweep *sweep, const bl_settings *layer, bl_error *error)
@@ -180,6 +210,19 @@ int bl_sweep_size(const bl_sweep *sweep)
     return (int)size;
 }
 
+/* A swept option that is turned off stays, since the curve's name must show it. */
+static bool settle(bl_settings *settings, bl_error *error)
+{
+    bl_settings off = {0};
+    bool ok = true;
+    for (const bl_setting *s = settings->items; ok && s < settings->items + settings->count; s++)
+        if (s->is_swept && bl_setting_is_off(s))
+            ok = bl_settings_put(&off, s->flag, s->value, s->origin, s->layer, error);
+    ok = ok && bl_config_settle(settings, error) && bl_settings_overlay(settings, &off, error);
+    bl_settings_free(&off);
+    return ok;
+}
+
 bool bl_sweep_apply(const bl_sweep *sweep, int combination, bl_settings *settings, bl_error *error)
 {
     size_t rest = (size_t)combination;
@@ -196,7 +239,7 @@ bool bl_sweep_apply(const bl_sweep *sweep, int combination, bl_settings *setting
             return false;
         settings->items[settings->count - 1].is_swept = true;
     }
-    return !sweep->count || bl_config_settle(settings, error);
+    return !sweep->count || settle(settings, error);
 }
 
 /* A number is written one way however it was typed, so that the curve can be resumed. A comma and a

@@ -98,7 +98,7 @@ static bool check_doppler(const bl_fader_spec *spec, bl_error *error)
                    spec->sample_rate);
 }
 
-static void warn(const bl_fader_spec *spec)
+static void warn(const bl_fader_spec *spec, bool knows_rate)
 {
     bl_delay_line line;
     bl_fader_delay_line(spec, &line);
@@ -110,11 +110,10 @@ static void warn(const bl_fader_spec *spec)
     if (bl_taps_look_linear(&spec->model.multipath))
         bl_log("warning: --taps is in dB, so these paths are almost equally strong; for half the "
                "power give -3");
-    if (spec->sample_rate < 1000 && line.longest_seconds > 0 &&
-        line.longest_seconds * spec->sample_rate < 0.01)
-        bl_log("warning: --sample-rate is in Hz, so all paths fall on one sample; %gMHz was "
-               "probably meant",
-               spec->sample_rate);
+    if (knows_rate && spec->sample_rate < 1000 && line.longest_seconds * spec->sample_rate < 0.01)
+        bl_log(
+            "warning: --sample-rate is in Hz, so a sample lasts %.3g s; %gMHz was probably meant",
+            1 / spec->sample_rate, spec->sample_rate);
 }
 
 bool bl_fader_options_read(bl_fader_options *options, const bl_settings *settings, int inputs,
@@ -136,6 +135,6 @@ bool bl_fader_options_read(bl_fader_options *options, const bl_settings *setting
                        "there are %d and %d",
                        model->tx_antennas, model->rx_antennas, inputs, outputs);
     o->spec.noise_variance = isnan(o->snr_db) ? 0 : o->signal_power / pow(10, o->snr_db / 10);
-    warn(&o->spec);
+    warn(&o->spec, o->knows_rate);
     return true;
 }

@@ -4,6 +4,7 @@
 #include "input/result_file.h"
 #include "output/curve_set.h"
 #include "output/warnings.h"
+#include "run/warnings.h"
 #include "session/batch_sender.h"
 #include "session/follow.h"
 
@@ -54,14 +55,15 @@ static bool plan(run *r, bl_settings *flags, bl_error *error)
 {
     const char *output = r->presentation.output;
     bl_curves earlier = {0};
-    const bool ok =
-        (!r->resumes || access(output, F_OK) != 0 ||
-         bl_result_file_load(&earlier, output, error)) &&
-        (r->files.scenario || bl_study_inherit(flags, &earlier, error) ||
-         bl_fail_in(error, "cannot resume %s", output)) &&
-        bl_study_plan(&r->study, &r->scenario, &r->files, flags, error) &&
-        (bl_study_resume(&r->study, &earlier, error) ||
-         bl_fail_in(error, "cannot resume %s, which has a different configuration", output));
+    bool ok =
+        !r->resumes || access(output, F_OK) != 0 || bl_result_file_load(&earlier, output, error);
+    if (ok && earlier.count && !r->files.scenario && !bl_settings_find(flags, "sweep"))
+        ok = bl_study_plan_from(&r->study, &earlier, &r->files, flags, error) ||
+             bl_fail_in(error, "cannot resume %s", output);
+    else if (ok)
+        ok = bl_study_plan(&r->study, &r->scenario, &r->files, flags, error);
+    ok = ok && (bl_study_resume(&r->study, &earlier, error) ||
+                bl_fail_in(error, "cannot resume %s, which has a different configuration", output));
     bl_curves_free(&earlier);
     return ok;
 }
@@ -78,6 +80,19 @@ static bool check_targets(const run *r, bl_error *error)
     return true;
 }
 
+/* A limit that the user has chosen only gets a warning. The default one would take many minutes to
+ * give nothing. */
+static bool check_budgets(const run *r, bl_error *error)
+{
+    for (int i = 0; i < r->study.measured; i++) {
+        const bl_config *config = &r->study.curves.items[i].config;
+        if (config->plan.max_frames == bl_default_search_frames(&config->link) &&
+            !bl_target_check_budget(config, error))
+            return false;
+    }
+    return true;
+}
+
 static bool prepare(run *r, bl_settings *flags, bl_error *error)
 {
     const bl_flag_table *const tables[] = {BL_RUN_FLAG_TABLES, NULL};
@@ -90,7 +105,7 @@ static bool prepare(run *r, bl_settings *flags, bl_error *error)
            bl_settings_switch(&r->whole, "dry-run", &r->is_dry, error) &&
            bl_presentation_from_settings(&r->presentation, &r->whole, error) &&
            bl_backend_open(&r->backend, &r->whole, error) && check_combination(r, error) &&
-           plan(r, flags, error) && check_targets(r, error) &&
+           plan(r, flags, error) && check_targets(r, error) && check_budgets(r, error) &&
            (r->study.measured == 1 || !bl_settings_find(&r->whole, "capture") ||
             bl_fail(error, "--capture records one curve, and this run has %d",
                     r->study.measured)) &&
@@ -175,8 +190,10 @@ static int measure(run *r, bl_error *error)
     bl_error trouble;
     if (bl_present(&r->presentation, &r->study.curves, &trouble)) {
         if (status == BL_INTERRUPTED && output)
-            bl_error_prefix(error, "saved the partial result in %s, which --resume continues",
-                            output);
+            bl_error_prefix(error,
+                            "saved the partial result in %s, which `beamlink run --output %s "
+                            "--resume` continues",
+                            output, output);
         return status;
     }
     bl_log("%s", trouble.text);

@@ -78,3 +78,11 @@ double bl_link_capacity_snr_db(const bl_link *link)
         paths > BL_LARGE_ARRAY ? fmin(paths / streams, edge) : paths / streams;
     return 10 * log10(needed / ((link->channel.fading != BL_AWGN ? per_stream : 1.0) / streams));
 }
+
+bool bl_link_allows_importance(const bl_link *link)
+{
+    const bl_channel_model *channel = &link->channel;
+    return !link->ofdm.size && channel->fading == BL_RAYLEIGH && channel->tx_correlation == 0 &&
+           channel->rx_correlation == 0 &&
+           BL_MIN(channel->tx_antennas, channel->rx_antennas) <= BL_MAX_STREAMS;
+}

@@ -27,3 +27,6 @@ enum { BL_LARGE_ARRAY = 64 };
 
 /* Roughly where the capacity of a typical channel allows the link's rate. */
 double bl_link_capacity_snr_db(const bl_link *link);
+
+/* Whether importance sampling has a proposal for this link's channel. */
+bool bl_link_allows_importance(const bl_link *link);

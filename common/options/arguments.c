@@ -23,6 +23,11 @@ static bool take_flag(bl_arguments *arguments, int argc, char **argv, int *at,
         value = argv[++*at];
     else
         return bl_fail(error, "--%s needs a value: %s", flag->name, flag->value);
+    const bool lacks_equals = flag->value && strchr(flag->value, '=') && !strpbrk(value, "= ");
+    if (lacks_equals && *at + 1 < argc && strpbrk(argv[*at + 1], ",:;") &&
+        strncmp(argv[*at + 1], "--", 2) != 0)
+        return bl_fail(error, "--%s takes %s, so write --%s %.40s=%.100s", flag->name, flag->value,
+                       flag->name, value, argv[*at + 1]);
     snprintf(name, sizeof name, "--%s", flag->name);
     return bl_settings_put(&arguments->settings, flag, value, name, BL_FLAG_LAYER, error);
 }

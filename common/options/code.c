@@ -1,6 +1,7 @@
 /* The syntax of --code, --puncture and --rate. */
 #include "options/table.h"
 
+#include "base/numbers.h"
 #include "base/text.h"
 #include "options/values.h"
 
@@ -162,25 +163,65 @@ json_t *bl_write_puncture(const bl_config *config)
     return *code.pattern ? json_string(code.pattern) : NULL;
 }
 
-/* A fraction, or a decimal of up to six places. */
+typedef struct {
+    uint64_t over, under;
+} fraction;
+
+static fraction in_lowest_terms(uint64_t over, uint64_t under)
+{
+    const uint64_t common = bl_greatest_common_divisor(over, under);
+    return (fraction){.over = over / common, .under = under / common};
+}
+
+/* The fraction of the least denominator, up to `largest`, that is so near the value; or 0 over 1.
+ */
+static fraction simplest_near(double value, uint64_t largest, double tolerance)
+{
+    for (uint64_t under = 1; under <= largest; under++) {
+        const double over = round(value * (double)under);
+        if (fabs(over / (double)under - value) <= tolerance)
+            return (fraction){.over = (uint64_t)over, .under = under};
+    }
+    return (fraction){.under = 1};
+}
+
+/* A program prints 1/3 with many digits, which stand for that fraction. Up to six are taken as
+ * typed. */
+static fraction exact_rate(double value)
+{
+    enum { MILLION = 1000000, LARGEST_DENOMINATOR = 2048 };
+    const double single_precision = 5e-8;
+    const fraction simple = simplest_near(value, LARGEST_DENOMINATOR, single_precision);
+    const bool has_six_places = fabs(value * MILLION - round(value * MILLION)) < 1e-6;
+    return simple.over && !has_six_places
+               ? simple
+               : in_lowest_terms((uint64_t)lround(value * MILLION), MILLION);
+}
+
+/* Takes 2/3, 682.5/1024 and decimals. Where a code has only a few rates, a decimal may be rounded,
+ * as 0.67 is. Returns 0 over 1 for anything else. */
+static fraction read_rate(char *text, bool has_few_rates)
+{
+    enum { LARGEST_OF_FEW = 8 };
+    const double two_places = 0.005001, largest_part = 1e6;
+    const char *first = bl_text_trim(strsep(&text, "/"));
+    double over, under = 1;
+    bl_error ignored;
+    if (!bl_parse_real(first, "", 0, largest_part, &over, &ignored) ||
+        (text && !bl_parse_real(bl_text_trim(text), "", 1, largest_part, &under, &ignored)) ||
+        over > under)
+        return (fraction){.under = 1};
+    if (over == floor(over) && under == floor(under))
+        return in_lowest_terms((uint64_t)over, (uint64_t)under);
+    const fraction rounded = simplest_near(over / under, LARGEST_OF_FEW, two_places);
+    return has_few_rates && !text && rounded.over ? rounded : exact_rate(over / under);
+}
+
 static bool read_ldpc_rate(bl_ldpc *code, char *text, bl_error *error)
 {
-    enum { MOST = 1000000 };
-    uint64_t rate[2] = {0, MOST};
-    double decimal = 0;
-    if (strchr(text, '/') ? !bl_parse_pair(text, "/", 1, MOST, rate, error)
-                          : !bl_parse_real(text, "", 0.1, 1, &decimal, error))
-        rate[0] = 0;
-    else if (!rate[0])
-        rate[0] = (uint64_t)lround(decimal * MOST);
-    uint64_t common = rate[1];
-    for (uint64_t rest = rate[0]; rest;) {
-        const uint64_t next = common % rest;
-        common = rest;
-        rest = next;
-    }
-    code->rate[0] = (int)(rate[0] / common);
-    code->rate[1] = (int)(rate[1] / common);
+    const fraction rate = read_rate(text, code->standard != BL_NR_LDPC);
+    code->rate[0] = (int)rate.over;
+    code->rate[1] = (int)rate.under;
     return bl_ldpc_has_rate(code) ||
            bl_fail(error, "for this code expected %s",
                    code->standard == BL_NR_LDPC ? "a rate from 1/5 to 0.95"
@@ -201,21 +242,20 @@ bool bl_read_rate(bl_config *config, char *text, bl_error *error)
         return read_ldpc_rate(&config->link.code.ldpc, text, error);
     bl_convolutional *code = &config->link.code.convolutional;
     const uint64_t outputs = (uint64_t)code->trellis.outputs;
-    uint64_t rate[2] = {0, 1};
-    const bool is_fraction = bl_parse_pair(text, "/", 1, 1000, rate, error);
+    const fraction rate = read_rate(text, true);
     if (code->period)
-        return (is_fraction && rate[0] * bl_convolutional_kept_bits(code, (size_t)code->period) ==
-                                   rate[1] * (uint64_t)code->period) ||
+        return rate.over * bl_convolutional_kept_bits(code, (size_t)code->period) ==
+                   rate.under * (uint64_t)code->period ||
                bl_fail(error, "the puncturing pattern has another rate; give only one of the two");
 
     char pattern[32] = "", others[64] = "";
-    if (is_fraction && rate[1] == rate[0] * outputs)
+    if (rate.under == rate.over * outputs)
         bl_text_append(pattern, 2 * outputs, "1:1:1:1");
     for (uint64_t k = 2; k < 8; k++) {
         const char *tabled = bl_convolutional_tabled_pattern(&code->trellis, (int)k);
         if (tabled)
             bl_text_append(others, sizeof others, ", %d/%d", (int)k, (int)k + 1);
-        if (tabled && is_fraction && rate[0] * (k + 1) == rate[1] * k)
+        if (tabled && rate.over * (k + 1) == rate.under * k)
             bl_text_append(pattern, sizeof pattern, "%s", tabled);
     }
     return *pattern

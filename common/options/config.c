@@ -19,6 +19,15 @@ const bl_option *bl_option_at(size_t index)
     return NULL;
 }
 
+const bl_option *bl_option_named(const char *name)
+{
+    const bl_option *option;
+    for (size_t i = 0; (option = bl_option_at(i)); i++)
+        if (strcmp(option->flag.name, name) == 0)
+            break;
+    return option;
+}
+
 static bool read_value(const bl_option *option, bl_config *config, char *text, bl_error *error)
 {
     void *field = (char *)config + option->offset;

@@ -24,6 +24,9 @@ static inline bool bl_plan_has_target(const bl_plan *plan)
     return plan->target_ber > 0 || plan->target_fer > 0;
 }
 
+/* The most frames of a search for a target, unless the options set a limit. */
+uint64_t bl_default_search_frames(const bl_link *link);
+
 enum { BL_MAX_SWEPT = 8 };
 
 /* The options that --sweep set for this curve, with their values as its name has them. */

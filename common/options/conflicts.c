@@ -27,9 +27,7 @@ static int layer_of(const bl_settings *settings, const char *name)
 static bool is_need_met(const bl_option *option, const bl_settings *settings,
                         const bl_config *config)
 {
-    const bl_option *needed = bl_option_at(0);
-    for (size_t i = 1; strcmp(needed->flag.name, option->needs.option) != 0; i++)
-        needed = bl_option_at(i);
+    const bl_option *needed = bl_option_named(option->needs.option);
     if (!bl_option_decides(needed))
         return bl_settings_find(settings, needed->flag.name);
     json_t *value = bl_option_value(needed, config);
@@ -77,9 +75,48 @@ static bool settle_exclusions(const char *name, const char *others, bool may_agr
     return true;
 }
 
+bool bl_setting_is_off(const bl_setting *setting)
+{
+    const bl_option *option = bl_option_named(setting->flag->name);
+    const char *values = option ? option->off : NULL;
+    for (char word[LONGEST_WORD]; next_word(&values, word);)
+        if (bl_text_same_word(setting->value, word))
+            return true;
+    return false;
+}
+
+/* Drops an option that the other has made pointless, if that one is swept or in a later layer. */
+static void drop_dependant(bl_settings *settings, const char *name, const bl_setting *off)
+{
+    const bl_setting *dependant = bl_settings_find(settings, name);
+    if (dependant && (dependant->layer < off->layer || off->is_swept))
+        bl_settings_drop(settings, name);
+}
+
+static void turn_off(const bl_option *option, bl_settings *settings)
+{
+    const char *name = option->flag.name, *dependants = NULL;
+    const bl_setting off = *bl_settings_find(settings, name);
+    bl_settings_drop(settings, name);
+    const bl_option *other;
+    for (size_t i = 0; (other = bl_option_at(i)); i++)
+        if (other->needs.option && strcmp(other->needs.option, name) == 0)
+            drop_dependant(settings, other->flag.name, &off);
+    if (strcmp(name, "ofdm") == 0 || strcmp(name, "subcarriers") == 0)
+        dependants = "ofdm subcarriers used-subcarriers cyclic-prefix subcarrier-spacing taps "
+                     "tap-delays profile delay-spread feedback-group";
+    for (char word[LONGEST_WORD]; next_word(&dependants, word);)
+        drop_dependant(settings, word, &off);
+}
+
 bool bl_settle_conflicts(bl_settings *settings, const bl_config *config, bl_error *error)
 {
     const bl_option *o;
+    for (size_t i = 0; (o = bl_option_at(i)); i++) {
+        const bl_setting *setting = bl_settings_find(settings, o->flag.name);
+        if (setting && bl_setting_is_off(setting))
+            turn_off(o, settings);
+    }
     for (size_t i = 0; (o = bl_option_at(i)); i++)
         if (!settle_need(o, settings, config, error))
             return false;

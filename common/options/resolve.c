@@ -195,13 +195,18 @@ static void default_sweep(const bl_link *link, bl_plan *plan)
         plan->snr_db[i] = step * (round(bl_link_capacity_snr_db(link) / step) + i + !fades) + 0.0;
 }
 
+uint64_t bl_default_search_frames(const bl_link *link)
+{
+    return (uint64_t)(1e11 / (double)BL_MAX(link->frame_bits, 100));
+}
+
 static bool resolve_target(bl_config *config, const bl_settings *settings, bl_error *error)
 {
     bl_plan *plan = &config->plan;
     if (!plan->min_frame_errors && !(plan->precision > 0))
         plan->precision = 0.1;
     if (!plan->max_frames && !(plan->max_seconds > 0))
-        plan->max_frames = (uint64_t)(1e11 / (double)BL_MAX(config->link.frame_bits, 100));
+        plan->max_frames = bl_default_search_frames(&config->link);
     if (!plan->shards)
         return true;
     bl_error_set(error, "each step of the search needs the one before, so it cannot have --shard; "

@@ -7,6 +7,58 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* What other simulators and the standards call our options. */
+static const char *our_word_for(const char *name)
+{
+    static const char *const words[][2] = {{"target-bler", "target-fer"},
+                                           {"target-per", "target-fer"},
+                                           {"bler", "target-fer"},
+                                           {"fer", "target-fer"},
+                                           {"ber", "target-ber"},
+                                           {"modulation", "mod"},
+                                           {"constellation", "mod"},
+                                           {"qam", "mod"},
+                                           {"code-rate", "rate"},
+                                           {"coding-rate", "rate"},
+                                           {"coding", "code"},
+                                           {"fec", "code"},
+                                           {"esn0", "snr"},
+                                           {"layers", "streams"},
+                                           {"rank", "streams"},
+                                           {"nt", "antennas"},
+                                           {"nr", "antennas"},
+                                           {"mimo", "antennas"},
+                                           {"fft-size", "subcarriers"},
+                                           {"nfft", "subcarriers"},
+                                           {"cp", "cyclic-prefix"},
+                                           {"scs", "subcarrier-spacing"},
+                                           {"block-length", "frame-bits"},
+                                           {"block-size", "frame-bits"},
+                                           {"frame-length", "frame-bits"},
+                                           {"trials", "frames"},
+                                           {"blocks", "frames"},
+                                           {"fading", "channel"},
+                                           {"equalizer", "receiver"},
+                                           {"fs", "sample-rate"},
+                                           {"samp-rate", "sample-rate"}};
+    for (size_t i = 0; i < BL_COUNT(words); i++)
+        if (bl_text_same_word(name, words[i][0]))
+            return words[i][1];
+    return name;
+}
+
+/* A name that was cut short, or has something added such as "-db", is nearer than its letters make
+ * it. */
+static int distance_between(const char *typed, const char *name)
+{
+    const size_t shorter = BL_MIN(strlen(typed), strlen(name));
+    const bool one_begins_the_other = shorter > 2 && strncmp(typed, name, shorter) == 0;
+    const int edits = bl_text_distance(typed, name);
+    if (!one_begins_the_other)
+        return edits;
+    return BL_MIN(edits, strlen(typed) == shorter ? 1 : 2);
+}
+
 const bl_flag *bl_flag_find(const bl_flag_table *const *tables, const char *name,
                             const char *dashes, bl_error *error)
 {
@@ -17,9 +69,7 @@ const bl_flag *bl_flag_find(const bl_flag_table *const *tables, const char *name
             const bl_flag *flag = bl_flag_at(*tables, i);
             if (bl_text_same_word(name, flag->name))
                 return flag;
-            /* A name that was cut short is nearer than its missing letters make it. */
-            const bool begins = strlen(name) > 2 && strncmp(flag->name, name, strlen(name)) == 0;
-            const int distance = begins ? 1 : bl_text_distance(name, flag->name);
+            const int distance = distance_between(our_word_for(name), flag->name);
             if (distance < least) {
                 least = distance;
                 nearest = flag->name;

@@ -24,6 +24,7 @@ static const char *const sampling_names[] = {"direct", "importance", NULL};
 #define SPECIAL(name) BL_SPECIAL, .read = bl_read_##name, .write = bl_write_##name
 
 static const char LDPC_CODES[] = "nr-ldpc wifi-648 wifi-1296 wifi-1944";
+static const char OFF[] = "none off";
 static const double MOST_FRAMES = 1e12, MOST_SEED = 0x1p63;
 
 /* clang-format off */
@@ -51,7 +52,7 @@ static const bl_option link_options[] = {
      NULL, SPECIAL(puncture), .needs = {"code"}},
     {{"rate", "K/N", "1/2, 2/3, 3/4, 4/5, 5/6 or 7/8 (default 2/3 for the codes 133,171 and 5,7; "
       "other generators are unpunctured). nr-ldpc takes any from 1/5 to 0.95, and Wi-Fi 1/2, 2/3, "
-      "3/4 or 5/6; their default is 2/3"},
+      "3/4 or 5/6; their default is 2/3. Decimals work too"},
      NULL, SPECIAL(rate), .needs = {"code"}, .overrides = "puncture"},
     {{"iterations", "N", "for LDPC: the most passes over a code block, 1 to 1000 (default 25, or "
       "50 with sum-product)"},
@@ -76,9 +77,9 @@ static const bl_option link_options[] = {
      "false", SWITCH(link.detection.counting)},
     {{"ofdm", "NAME", "sets the next four: wifi20, wifi40, wifi80, wifi160, nr5, nr10, nr20, nr40 "
       "or nr100"},
-     NULL, BL_SPECIAL, .read = bl_read_ofdm},
+     NULL, BL_SPECIAL, .read = bl_read_ofdm, .off = OFF},
     {{"subcarriers", "N", "turns OFDM on, with an FFT of this size: a power of two from 8 to 4096"},
-     NULL, WHOLE(link.ofdm.size, 8, BL_MAX_SUBCARRIERS)},
+     NULL, WHOLE(link.ofdm.size, 8, BL_MAX_SUBCARRIERS), .off = OFF},
     {{"used-subcarriers", "U", "an even number around the centre, which is left out (default: all)"},
      NULL, WHOLE(link.ofdm.used, 2, BL_MAX_SUBCARRIERS)},
     {{"cyclic-prefix", "SAMPLES", "0 to N (default N / 4)"},
@@ -86,9 +87,9 @@ static const bl_option link_options[] = {
     {{"subcarrier-spacing", "HZ", "the sample rate is N times this (default 312.5kHz)"},
      NULL, REAL(link.ofdm.spacing, 1e-3, 1e10, "Hz")},
     {{"taps", "DB,...", "for OFDM: the powers of paths one sample apart, such as 0,-3,-6"},
-     NULL, SPECIAL(taps)},
+     NULL, SPECIAL(taps), .off = OFF},
     {{"tap-delays", "SECONDS,...", "places those paths freely, such as 0,30ns,110ns"},
-     NULL, SPECIAL(tap_delays), .needs = {"taps"}},
+     NULL, SPECIAL(tap_delays), .off = OFF, .needs = {"taps"}},
     {{"profile", "NAME", "for OFDM: a standard's paths. tdl-a to tdl-e, tdla30, tdlb100, tdlc300, "
       "epa, eva, etu, tgn-b, tgn-d or tgn-e"},
      NULL, CHOICE(link.channel.multipath.profile, bl_profile_names), .excludes = "taps"},
@@ -109,23 +110,23 @@ static const bl_option link_options[] = {
      NULL, WHOLE(link.channel.recorded_subcarriers, 2, BL_MAX_SUBCARRIERS),
      .needs = {"channel-digest"}},
     {{"csi-delay", "SECONDS", "age of the feedback; goes with --doppler"},
-     NULL, REAL(link.channel.csi_delay, 0, 1e3, "s"), .needs = {"doppler"}},
+     NULL, REAL(link.channel.csi_delay, 0, 1e3, "s"), .off = OFF, .needs = {"doppler"}},
     {{"doppler", "HZ", "largest Doppler shift"},
-     NULL, REAL(link.channel.doppler, 0, 1e6, "Hz"), .needs = {"csi-delay"}},
+     NULL, REAL(link.channel.doppler, 0, 1e6, "Hz"), .off = OFF, .needs = {"csi-delay"}},
     {{"frame-seconds", "SECONDS", NULL},
      NULL, REAL(link.channel.frame_seconds, 1e-12, 1e9, "s"), .needs = {"doppler"}},
     {{"csi-bits", "N", "bits fed back for each real and imaginary part of H, 1 to 24"},
-     NULL, WHOLE(link.channel.csi_bits, 1, 24)},
+     NULL, WHOLE(link.channel.csi_bits, 1, 24), .off = OFF},
     {{"csi-error", "DB", "variance of the receiver's error in each entry of H V, such as -20"},
-     NULL, REAL(link.channel.csi_error_db, -400, 40, "dB")},
+     NULL, REAL(link.channel.csi_error_db, -400, 40, "dB"), .off = OFF},
     {{"pilots", "P", "the receiver estimates H V from P training symbols, a multiple of the streams"},
-     NULL, WHOLE(link.pilots, 1, 256), .excludes = "csi-error"},
+     NULL, WHOLE(link.pilots, 1, 256), .off = "none off 0", .excludes = "csi-error"},
     {{"feedback-angles", "PSI,PHI", "V comes back as 802.11 angles of so many bits, such as 4,6"},
-     NULL, SPECIAL(angles), .excludes = "csi-bits feedback-codebook"},
+     NULL, SPECIAL(angles), .off = OFF, .excludes = "csi-bits feedback-codebook"},
     {{"feedback-codebook", "NAME", "nr: V is the best entry of NR's codebook, for Nt = 2 or 4"},
      NULL, CHOICE(link.feedback.codebook, codebook_names), .excludes = "csi-bits"},
     {{"feedback-group", "G", "G neighbouring subcarriers share the V of their middle one"},
-     NULL, WHOLE(link.feedback.group, 1, BL_MAX_SUBCARRIERS)},
+     NULL, WHOLE(link.feedback.group, 1, BL_MAX_SUBCARRIERS), .off = OFF},
     {{"sampling", "NAME", "direct (the default), or importance for very low error rates"},
      "direct", CHOICE(link.sampling, sampling_names)},
     {{"chain", "NAME", NULL},

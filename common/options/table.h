@@ -19,6 +19,9 @@ typedef struct {
     bool (*read)(bl_config *config, char *text, bl_error *error);
     json_t *(*write)(const bl_config *config);
 
+    /* Values that turn off an option with no fallback, as if it were not given; or NULL. */
+    const char *off;
+
     /* Lists are names with spaces between. Of two settings that do not go together, the one in the
      * later layer wins. In one layer they are an error. */
     const char *excludes;  /* options that cannot be given with this one */
@@ -58,6 +61,9 @@ bool bl_ofdm_option_is_implied(const bl_ofdm *ofdm, const char *name);
 /* Both tables, by number. NULL past the last. */
 const bl_option *bl_option_at(size_t index);
 
+/* NULL if no option of a run has exactly that name. */
+const bl_option *bl_option_named(const char *name);
+
 /* The option's value in the configuration, or NULL if it has none. */
 json_t *bl_option_value(const bl_option *option, const bl_config *config);
 
@@ -68,6 +74,9 @@ bool bl_option_decides(const bl_option *option);
  * read. It drops the settings that a later layer has made pointless, such as a shared rate under a
  * section with no code. */
 bool bl_settle_conflicts(bl_settings *settings, const bl_config *config, bl_error *error);
+
+/* Whether the setting has one of its option's `off` values. */
+bool bl_setting_is_off(const bl_setting *setting);
 
 /* Names the first of the two settings that was given. Always false. */
 bool bl_blame_either(const bl_settings *settings, const char *name, const char *other,

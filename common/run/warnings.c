@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "channel/delay_line.h"
+#include "link/analysis.h"
 #include "run/summary.h"
 #include "run/target.h"
 
@@ -108,7 +109,7 @@ static void check_estimation_error(json_t *list, double db)
 static void check_delay(json_t *list, const bl_channel_model *model)
 {
     const double cycles = model->csi_delay * model->doppler;
-    if (cycles >= 5 && model->csi_delay >= 0.5)
+    if (cycles >= 1 && model->csi_delay >= 0.1)
         warn(list,
              "--csi-delay is in seconds, so the feedback is %g Doppler periods old and of no use; "
              "%gms was probably meant",
@@ -165,6 +166,66 @@ static void check_paths(json_t *list, const bl_link *link)
                    "give -3");
 }
 
+/* Only an acoustic link has so narrow a spacing, and then it has paths that are long enough to
+ * tell. */
+static void check_spacing(json_t *list, const bl_link *link)
+{
+    const double least_radio_spacing = 1e3, rate = bl_ofdm_sample_rate(&link->ofdm);
+    const bl_multipath *paths = &link->channel.multipath;
+    const bool has_long_paths =
+        (paths->profile || paths->delays) && bl_multipath_longest_delay(paths, rate) * rate >= 0.5;
+    if (link->ofdm.spacing < least_radio_spacing && !has_long_paths)
+        warn(list,
+             "--subcarrier-spacing is in Hz, so the whole band is only %g Hz wide; %gkHz was "
+             "probably meant",
+             rate, link->ofdm.spacing);
+}
+
+/* Wi-Fi's codes send all their parity, however little information a codeword holds. */
+static void check_true_rate(json_t *list, const bl_link *link)
+{
+    const double tolerated_db = 0.05;
+    const bl_ldpc *code = &link->code.ldpc;
+    const bl_ldpc_plan plan = bl_ldpc_plan_of(code, link->frame_bits);
+    const double stated = (double)code->rate[0] / code->rate[1],
+                 true_rate = bl_link_code_sizes(link).rate;
+    if (code->standard != BL_NR_LDPC && 10 * log10(stated / true_rate) > tolerated_db)
+        warn(list,
+             "the frame does not fill its codewords, so the true rate is %.3f and not %d/%d, which "
+             "flatters this code beside others; --frame-bits %zu would fill them",
+             true_rate, code->rate[0], code->rate[1],
+             plan.blocks * (size_t)plan.information_columns * (size_t)plan.z);
+}
+
+static const char *importance_advice(const bl_config *config)
+{
+    const bool would_help = config->link.sampling == BL_DIRECT && config->chain == BL_OUR_CHAIN &&
+                            bl_link_allows_importance(&config->link);
+    return would_help ? ", or try --sampling importance" : "";
+}
+
+bool bl_target_check_budget(const bl_config *config, bl_error *error)
+{
+    const double least_failures = 10; /* that bound a target, five on each side */
+    const double fastest_bits = 1e10; /* a second, which is more than most machines carry */
+    const bl_plan *plan = &config->plan;
+    if (!bl_plan_has_target(plan) || config->link.sampling != BL_DIRECT)
+        return true;
+    const double bits = (double)config->link.frame_bits;
+    const double most_fer =
+        plan->target_ber > 0 ? fmin(plan->target_ber * bits, 1) : plan->target_fer;
+    const double needed = least_failures / most_fer;
+    const bool lacks_frames = plan->max_frames && (double)plan->max_frames < needed;
+    if (!lacks_frames && !(plan->max_seconds * fastest_bits < needed * bits))
+        return true;
+    return bl_fail(error,
+                   "the target is out of reach: it needs at least %.1e frames, and most likely far "
+                   "more, which --%s %g does not allow; raise the target or that limit%s",
+                   needed, lacks_frames ? "max-frames" : "max-seconds",
+                   lacks_frames ? (double)plan->max_frames : plan->max_seconds,
+                   importance_advice(config));
+}
+
 static void check_padding(json_t *list, const bl_link *link)
 {
     const bl_frame_sizes sizes = bl_link_sizes(link);
@@ -186,6 +247,7 @@ json_t *bl_config_warnings(const bl_config *config)
     check_estimation_error(list, config->link.channel.csi_error_db);
     check_delay(list, &config->link.channel);
     if (config->link.ofdm.size) {
+        check_spacing(list, &config->link);
         check_paths(list, &config->link);
         check_padding(list, &config->link);
     }
@@ -194,6 +256,11 @@ json_t *bl_config_warnings(const bl_config *config)
             list,
             "at this rate and frame length, too few parity bits are sent to recover the bits that "
             "the code never sends, so frames fail at any SNR; lower --rate, or raise --frame-bits");
+    if (config->link.code.family == BL_LDPC)
+        check_true_rate(list, &config->link);
+    bl_error shortfall;
+    if (!bl_target_check_budget(config, &shortfall))
+        warn(list, "%s", shortfall.text);
     check_generators(list, &config->link.code.convolutional.trellis);
     return list;
 }
@@ -237,7 +304,7 @@ static void check_target(json_t *list, const bl_result *result)
              "the search for the target stopped at --%s, before %s; raise that and --resume%s",
              bl_target_state_names[target.state],
              isnan(target.snr_db) ? "it had an SNR" : "it met its goal",
-             result->config.link.sampling == BL_DIRECT ? ", or try --sampling importance" : "");
+             importance_advice(&result->config));
     }
 }
 

@@ -12,6 +12,10 @@ json_t *bl_config_warnings(const bl_config *config);
 /* Those, and what concerns single points. */
 json_t *bl_result_warnings(const bl_result *result);
 
+/* False if the limits of a search leave too few frames for its target, even at best. That is also
+ * one of the warnings. */
+bool bl_target_check_budget(const bl_config *config, bl_error *error);
+
 /* Two of those doubts, for paths outside a run. */
 #define BL_TOLERATED_PATH_ERROR_DB (-35.0)
 bool bl_taps_look_linear(const bl_multipath *multipath);

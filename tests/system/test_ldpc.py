@@ -156,3 +156,21 @@ def test_counts_from_before_that_correction_keep_a_warning():
     Path("old.json").write_text(json.dumps(stored))
     deeper = run(LONG_PATH, "--snr 24 --frames 64 --output old.json --resume")
     assert any("ignored the interference" in warning for warning in deeper["warnings"])
+
+
+@pytest.mark.parametrize(
+    "code,typed,meant",
+    [
+        ("133,171", 0.5, "1/2"),
+        ("133,171", 5 / 6, "5/6"),
+        ("133,171", 0.67, "2/3"),
+        ("133,171", "512/1024", "1/2"),
+        ("wifi-648", 0.83, "5/6"),
+        ("nr-ldpc", 1 / 3, "1/3"),
+        ("nr-ldpc", np.float32(2 / 3), "2/3"),
+        ("nr-ldpc", "682.5/1024", "1365/2048"),
+        ("nr-ldpc", 0.333, "333/1000"),
+    ],
+)
+def test_a_rate_may_be_a_decimal(code, typed, meant):
+    assert run("--snr 9 --frames 1 --code", code, "--rate", typed)["config"]["rate"] == meant

@@ -58,6 +58,11 @@ def test_a_value_that_makes_another_pointless_gives_one_curve():
     "flags,cause",
     [
         ("--sweep mod", "NAME=VALUES"),
+        ("--sweep mod qpsk,16qam", "write --sweep mod=qpsk,16qam"),
+        ("--target-bler 0.1", "'--target-fer'"),
+        ("--modulation qpsk", "'--mod'"),
+        ("--snr-db 3", "'--snr'"),
+        ("--ofdm none --profile tgn-d", "needs OFDM"),
         ("--sweep mod=qpsk,5qam", "--sweep mod '5qam'"),
         ("--sweep mdo=qpsk", "'mod'"),
         ("--sweep threads=1,2", "only the options of a curve"),
@@ -166,3 +171,55 @@ def test_a_search_takes_whole_passes_over_a_recording():
     result = run("--frame-bits 64 --target-fer 0.1 --channel-file h.npy --min-frame-errors 300")
     assert result["target"]["state"] == "found"
     assert all(point["frames"] % 70 == 0 for point in result["points"])
+
+
+@pytest.mark.parametrize(
+    "flags,without,with_it",
+    [
+        ("--sweep pilots=0,2", "", "--pilots 2"),
+        ("--sweep pilots=0,2 --sweep csi-error=none", "", "--pilots 2"),
+        ("--sweep ofdm=none,wifi20 --profile tgn-d", "", "--ofdm wifi20 --profile tgn-d"),
+        ("--sweep csi-bits=off,2", "", "--csi-bits 2"),
+        ("--sweep csi-delay=none,2ms --doppler 50", "", "--csi-delay 2ms --doppler 50"),
+        ("--sweep feedback-angles=none;1,3", "", "--feedback-angles 1,3"),
+    ],
+)
+def test_a_sweep_can_turn_an_option_off(flags, without, with_it):
+    curves = run(QUICK, flags)["curves"]
+    assert [counts(curve) for curve in curves] == [counts(run(QUICK, o)) for o in (without, with_it)]
+    assert curves[0]["sweep"].keys() == curves[1]["sweep"].keys()
+
+
+def test_a_unit_on_the_last_value_alone_is_doubted():
+    def told(*flags):
+        return beamlink("run --dry-run", *flags).stderr
+
+    assert "15kHz was probably meant" in told("--subcarriers 8 --sweep subcarrier-spacing=15,60kHz")
+    assert "2kHz was probably meant" in told("--csi-delay 1us --sweep doppler=1,2,4kHz")
+    assert "meant" not in told("--csi-delay 1us --sweep doppler=0,100,500,1kHz")
+
+
+def test_resume_alone_continues_all_curves_of_a_sweep():
+    flags = "--snr 12 --frame-bits 64 --sweep mod=qpsk,64qam --sweep pilots=0,2"
+    whole = run(flags, "--frames 90")["curves"]
+    partial = run(flags, "--frames 40")
+    for curve in partial["curves"]:
+        curve["config"]["frames"] = 90
+    Path("r.json").write_text(json.dumps(partial))
+    resumed = run("--output r.json --resume")["curves"]
+    assert [(counts(c), c["sweep"], c["config"]) for c in resumed] == [
+        (counts(c), c["sweep"], c["config"]) for c in whole
+    ]
+    deeper = run("--output r.json --resume --frames 99")["curves"]
+    assert [curve["points"][0]["frames"] for curve in deeper] == [99] * 4
+    assert "leave out --seed" in refusal("run --output r.json --resume --seed 2")
+
+
+def test_a_target_beyond_the_budget_is_said_at_once():
+    assert "or try --sampling importance" in refusal("run --target-ber 1e-15")
+    for link in ("--ofdm wifi20", "--tx-correlation 0.5", "--channel awgn"):
+        refused = refusal("run --target-fer 1e-9", link)
+        stopped = run("--target-fer 1e-4 --max-frames 99", link)["warnings"]
+        assert "out of reach" in refused and "out of reach" in stopped[0]
+        assert "importance" not in refused + "".join(stopped)
+    assert beamlink("run --dry-run --target-ber 1e-15 --sampling importance").stderr == ""

@@ -102,9 +102,11 @@ def spoiled(change):
         (None, "--csi-error 25", ["-25 dB was probably meant"]),
         (None, "--csi-error 0", ["leave the option out"]),
         (None, "--csi-delay 2 --doppler 50", ["2ms was probably meant"]),
+        (None, "--subcarriers 16 --subcarrier-spacing 30 --profile eva", ["30kHz was probably"]),
+        (None, "--code wifi-1944 --rate 1/2", ["true rate is 0.345", "--frame-bits 1944"]),
         (None, "--code 101,111", ["K = 7", "--code 5,7"]),
     ],
-    ids=range(13),
+    ids=range(15),
 )
 def test_a_warning_stays_with_its_result(link, array, options, words):
     if array is not None:
