@@ -8,7 +8,8 @@
 
 static const bl_flag flags[] = {
     {"output", "FILE.svg", "where the plot goes; without this it is drawn in characters"},
-    {"y", "NAME", "ber (the default), fer, mults or throughput"},
+    {"y", "NAME",
+     "ber (the default), fer, mults, throughput, or snr for the SNR that reaches a target"},
     {"x", "NAME",
      "snr or ebn0; or an option of run, such as csi-delay, which joins the results that differ "
      "only "
@@ -27,7 +28,7 @@ static int draw(const bl_view *view, const char *output, bl_error *error)
         bl_chart_log_doubts(&chart);
     if (status == BL_DONE && !output)
         bl_terminal_write(&chart, stdout);
-    else if (status == BL_DONE && !bl_svg_save(view->set, view->spec, output, error))
+    else if (status == BL_DONE && !bl_svg_save(view, output, error))
         status = BL_FAILED;
     bl_chart_free(&chart);
     return status;

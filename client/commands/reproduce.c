@@ -78,8 +78,9 @@ static int make_figure(bl_backend *backend, int figure, double depth, const char
         status = bl_measure(backend, &study, json, error);
         json_t *set = bl_curve_set_from_curves(&study.curves);
         if (!bl_curves_save(&study.curves, json, error) ||
-            (status == BL_DONE && !(bl_curves_save(&study.curves, csv, error) &&
-                                    bl_svg_save(set, charts[figure], svg, error))))
+            (status == BL_DONE &&
+             !(bl_curves_save(&study.curves, csv, error) &&
+               bl_svg_save(&(bl_view){.set = set, .spec = charts[figure]}, svg, error))))
             status = BL_FAILED;
         json_decref(set);
     }

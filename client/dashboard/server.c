@@ -153,7 +153,7 @@ static char *write_results(const bl_subscriber *subscriber, struct MHD_Connectio
                     ? open_memstream(&text, &size)
                     : NULL;
     if (out && as_plot)
-        bl_svg_write(&chart, out);
+        bl_svg_write(&chart, 1, out);
     else if (out)
         bl_curve_set_write_csv(set, out);
     if (out)

@@ -45,6 +45,19 @@ static void take_status(bl_subscriber *subscriber, json_t *status)
     subscriber->announce(subscriber->context, "status", status);
 }
 
+/* A step of a search takes the place of those before it. */
+static void keep_report(bl_subscriber *subscriber, const char *id, json_t *report)
+{
+    const char *search = bl_string(report, "search_id"), *other_id;
+    json_t *other;
+    void *next;
+    json_object_foreach_safe (subscriber->reports, next, other_id, other)
+        if (*search && strcmp(bl_string(other, "search_id"), search) == 0 &&
+            bl_number(other, "created") < bl_number(report, "created"))
+            json_object_del(subscriber->reports, other_id);
+    json_object_set(subscriber->reports, id, report);
+}
+
 void bl_subscriber_hear(bl_subscriber *subscriber, void *socket)
 {
     bl_message *message = bl_message_receive(socket, socket == subscriber->statistics);
@@ -66,7 +79,7 @@ void bl_subscriber_hear(bl_subscriber *subscriber, void *socket)
         take_status(subscriber, value);
     } else {
         if (body == BL_BODY(REPORT))
-            json_object_set(subscriber->reports, e->report->run, value);
+            keep_report(subscriber, e->report->run, value);
         subscriber->announce(subscriber->context,
                              body == BL_BODY(REPORT)   ? "run"
                              : body == BL_BODY(TUNNEL) ? "tunnel"
@@ -113,7 +126,8 @@ bool bl_subscriber_curves(const bl_subscriber *subscriber, const char *ids, bl_c
         if (ids && !is_listed(ids, id))
             continue;
         bl_result *result = bl_curves_add(curves, error);
-        if (!result || !bl_result_from_json(result, report, error))
+        const json_t *search = json_object_get(report, "search");
+        if (!result || !bl_result_from_json(result, search ? search : report, error))
             return false;
     }
     return curves->count || bl_fail(error, "there is no such run");

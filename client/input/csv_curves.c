@@ -3,8 +3,10 @@
 #include "base/text.h"
 #include "input/csv_cells.h"
 #include "input/csv_headings.h"
+#include "input/csv_transposed.h"
 #include "input/curve_split.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -127,6 +129,20 @@ static json_t *curves_in_a_row(const bl_csv_headings *headings)
     return names;
 }
 
+/* A program's log may have sentences among its rows. */
+static bool is_remark(const reader *r)
+{
+    const char *first = r->rows.cells[0];
+    const bool has_no_separator = r->rows.count == 1 && r->headings.width > 1;
+    return has_no_separator && isalpha((unsigned char)*first) && strchr(first, ' ');
+}
+
+/* Sionna rewrites a row while it works on it, and a log keeps every version. */
+static bool is_progress(const bl_csv_reader *row)
+{
+    return strncmp(row->cells[row->count - 1], "iter:", strlen("iter:")) == 0;
+}
+
 static bool read_points(reader *r, bl_error *error)
 {
     bl_csv_reader *rows = &r->rows;
@@ -138,6 +154,13 @@ static bool read_points(reader *r, bl_error *error)
             json_sprintf("left out line %d, which is a row of sums: '%s'", rows->line, summary));
         return true;
     }
+    if (is_remark(r)) {
+        json_array_append_new(
+            r->notes, json_sprintf("left out line %d, which is no row of the table", rows->line));
+        return true;
+    }
+    if (is_progress(rows))
+        return true;
     while (rows->count > 1 && rows->count > width && !*rows->cells[rows->count - 1])
         rows->count--;
     if (rows->count != width)
@@ -246,7 +269,13 @@ static json_t *distinct_label(const json_t *curves, const json_t *curve)
 bool bl_curve_set_read_csv(json_t *set, const char *text, const char *fallback_label, json_t *notes,
                            bl_error *error)
 {
-    char *copy = strdup(text);
+    char *copy = bl_csv_transposed(text);
+    if (copy)
+        json_array_append_new(
+            notes,
+            json_string("its first row is taken as the SNRs, and each other row as a curve"));
+    else
+        copy = strdup(text);
     reader r = {.rows.rest = copy,
                 .fallback_label = fallback_label,
                 .possible_notes = json_array(),

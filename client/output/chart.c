@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 #include "base/text.h"
+#include "options/values.h"
 #include "output/warnings.h"
 
 #include <math.h>
@@ -17,7 +18,8 @@ static int by_x(const void *a, const void *b)
 static const char *const keys[][3] = {{"ber", "ber_low", "ber_high"},
                                       {"fer", "fer_low", "fer_high"},
                                       {"mults_per_metric", "", ""},
-                                      {"throughput", "throughput_low", "throughput_high"}};
+                                      {"throughput", "throughput_low", "throughput_high"},
+                                      {"target_snr_db", "target_snr_low", "target_snr_high"}};
 
 static bool is_drawable(double y)
 {
@@ -29,6 +31,8 @@ static bl_mark read_mark(const bl_chart *chart, const json_t *point)
     const char *const *key = keys[chart->spec.quantity];
     const bl_mark mark = {bl_number(point, chart->spec.x_key), bl_number(point, key[0]),
                           bl_number(point, key[1]), bl_number(point, key[2])};
+    if (chart->spec.quantity == BL_PLOT_TARGET_SNR)
+        return mark;
     if (chart->spec.quantity == BL_PLOT_THROUGHPUT)
         return mark.low >= 0 && is_drawable(mark.high) ? mark : (bl_mark){mark.x, mark.y, NAN, NAN};
     if (mark.y == 0 && is_drawable(mark.high))
@@ -52,16 +56,49 @@ static void leave_out(bl_series *series, bl_mark mark)
         bl_text_append(series->left_out, sizeof series->left_out, " and more");
 }
 
+static bl_target_mark read_target(const bl_chart *chart, const json_t *curve)
+{
+    const json_t *target = json_object_get(curve, "target"),
+                 *point = json_array_get(json_object_get(curve, "points"), 0);
+    const bool has_decibels =
+        strcmp(chart->spec.x_key, "snr_db") == 0 || strcmp(chart->spec.x_key, "ebn0_db") == 0;
+    const double rate = bl_number(target, "rate");
+    if (!has_decibels || !is_drawable(rate) ||
+        strcmp(bl_string(target, "metric"), keys[chart->spec.quantity][0]) != 0)
+        return (bl_target_mark){.rate = NAN, .x = NAN, .low = NAN, .high = NAN};
+    const double shift = bl_number(point, chart->spec.x_key) - bl_number(point, "snr_db");
+    return (bl_target_mark){.rate = rate,
+                            .x = bl_number(target, "snr_db") + shift,
+                            .low = bl_number(target, "snr_low") + shift,
+                            .high = bl_number(target, "snr_high") + shift};
+}
+
+static bool can_show(const bl_chart *chart, bl_mark mark)
+{
+    const double farthest = 1e13;
+    if (!(fabs(mark.x) < farthest))
+        return false;
+    switch (chart->spec.quantity) {
+    case BL_PLOT_TARGET_SNR:
+        return fabs(mark.y) <= BL_MOST_DB && !(fmax(fabs(mark.low), fabs(mark.high)) > BL_MOST_DB);
+    case BL_PLOT_THROUGHPUT:
+        return mark.y == 0 || is_drawable(mark.y);
+    case BL_PLOT_MULTIPLICATIONS:
+        return is_drawable(mark.y);
+    default:
+        return is_drawable(mark.y) && mark.y <= 1;
+    }
+}
+
 static void read_series(bl_chart *chart, bl_series *series)
 {
+    series->target = read_target(chart, series->curve);
+    chart->has_targets |= !isnan(series->target.rate);
     const json_t *points = json_object_get(series->curve, "points");
     series->marks = BL_TAKE(&chart->arena, json_array_size(points) + 1, bl_mark);
     for (size_t i = 0; series->marks && i < json_array_size(points); i++) {
         const bl_mark mark = read_mark(chart, json_array_get(points, i));
-        const bool is_rate = chart->spec.quantity <= BL_PLOT_FER;
-        const bool is_linear_zero = chart->spec.quantity == BL_PLOT_THROUGHPUT && mark.y == 0;
-        if (!(is_drawable(mark.y) || is_linear_zero) || (is_rate && mark.y > 1) ||
-            !(fabs(mark.x) < 1e13)) {
+        if (!can_show(chart, mark)) {
             leave_out(series, mark);
             continue;
         }
@@ -79,6 +116,21 @@ static double round_step(double span)
 {
     const double power = pow(10, floor(log10(span / 10.5))), ratio = span / 10.5 / power;
     return power * (ratio <= 1 ? 1 : ratio <= 2 ? 2 : ratio <= 5 ? 5 : 10);
+}
+
+/* The axis of SNRs is linear, and need not start at 0. */
+static void choose_decibel_axis(bl_chart *chart)
+{
+    const double least_span_db = 1;
+    double least = INFINITY, most = -INFINITY;
+    for (const bl_series *s = chart->series; s < chart->series + chart->count; s++)
+        for (const bl_mark *m = s->marks; m < s->marks + s->count; m++) {
+            least = fmin(least, fmin(m->low, m->y));
+            most = fmax(most, fmax(m->high, m->y));
+        }
+    chart->y_step = round_step(fmax(most - least, least_span_db));
+    chart->bottom = (int)ceil(least / chart->y_step) - 1;
+    chart->top = (int)floor(most / chart->y_step) + 1;
 }
 
 static void choose_axes(bl_chart *chart)
@@ -102,6 +154,12 @@ static void choose_axes(bl_chart *chart)
         chart->left = -0.49;
         chart->right = (double)json_array_size(chart->spec.x_names) - 0.51;
     }
+    for (const bl_series *s = chart->series; s < chart->series + chart->count; s++)
+        least = fmin(least, s->target.rate);
+    if (chart->spec.quantity == BL_PLOT_TARGET_SNR) {
+        choose_decibel_axis(chart);
+        return;
+    }
     if (chart->spec.quantity == BL_PLOT_THROUGHPUT) {
         chart->y_step = round_step(most > 0 ? most : 1);
         chart->top = (int)(most / chart->y_step) + 1;
@@ -117,6 +175,8 @@ static const char *y_title(const bl_chart *chart)
     for (size_t i = 0; i < chart->count; i++)
         uncoded += strcmp(bl_string(json_object_get(chart->series[i].curve, "config"), "code"),
                           "none") == 0;
+    if (chart->spec.quantity == BL_PLOT_TARGET_SNR)
+        return "SNR that reaches the target (dB)";
     if (chart->spec.quantity == BL_PLOT_THROUGHPUT)
         return "Throughput (bit/s/Hz)";
     if (chart->spec.quantity != BL_PLOT_MULTIPLICATIONS)
@@ -164,6 +224,18 @@ void bl_chart_log_doubts(const bl_chart *chart)
             bl_log("%s: left out the points that this plot cannot show, at %s %s",
                    bl_string(s->curve, "label"), chart->spec.x_key, s->left_out);
     }
+}
+
+void bl_series_describe_target(const bl_series *series, char *text, size_t size)
+{
+    const bl_target_mark *target = &series->target;
+    if (isnan(target->rate))
+        text[0] = 0;
+    else if (isnan(target->x))
+        snprintf(text, size, "no SNR was found for %g", target->rate);
+    else
+        snprintf(text, size, "reaches %g at %.2f dB (%.2f to %.2f)", target->rate, target->x,
+                 target->low, target->high);
 }
 
 const char *bl_chart_tick(const bl_chart *chart, long tick, char digits[32])

@@ -4,7 +4,13 @@
 #include "base/arena.h"
 #include "output/curve_set.h"
 
-typedef enum { BL_PLOT_BER, BL_PLOT_FER, BL_PLOT_MULTIPLICATIONS, BL_PLOT_THROUGHPUT } bl_quantity;
+typedef enum {
+    BL_PLOT_BER,
+    BL_PLOT_FER,
+    BL_PLOT_MULTIPLICATIONS,
+    BL_PLOT_THROUGHPUT,
+    BL_PLOT_TARGET_SNR
+} bl_quantity;
 
 typedef struct {
     bl_quantity quantity;
@@ -19,8 +25,15 @@ typedef struct {
     enum { BL_ESTIMATE, BL_UPPER_BOUND, BL_LOWER_BOUND } kind;
 } bl_mark;
 
+/* An error rate that was searched for, and where on the x axis it was found. */
+typedef struct {
+    double rate;         /* NaN if the chart shows no target for this curve */
+    double x, low, high; /* NaN if it was not found */
+} bl_target_mark;
+
 typedef struct {
     const json_t *curve;
+    bl_target_mark target;
     size_t count;
     bl_mark *marks;     /* by rising x */
     char left_out[200]; /* the points that cannot be drawn, such as "6 (0), 8 (no value)" */
@@ -34,7 +47,7 @@ typedef struct {
     double left, right, x_step;
     int bottom, top; /* powers of ten, or on a linear axis multiples of its step */
     double y_step;   /* 0 on a logarithmic axis */
-    bool has_upper_bounds, has_lower_bounds, has_intervals;
+    bool has_upper_bounds, has_lower_bounds, has_intervals, has_targets;
     bl_arena arena;
 } bl_chart;
 
@@ -44,6 +57,9 @@ void bl_chart_free(bl_chart *chart);
 
 /* Logs the curves' warnings, and the points that are left out. */
 void bl_chart_log_doubts(const bl_chart *chart);
+
+/* Such as "reaches 0.001 at 13.63 dB", or "" if the chart shows no target for the series. */
+void bl_series_describe_target(const bl_series *series, char *text, size_t size);
 
 /* The text under a tick of the x axis. */
 const char *bl_chart_tick(const bl_chart *chart, long tick, char digits[32]);

@@ -1,6 +1,7 @@
 #include "output/csv.h"
 
 #include "base/text.h"
+#include "options/table.h"
 
 #include <string.h>
 
@@ -106,7 +107,39 @@ static void write_cell(FILE *out, const json_t *value)
     }
 }
 
-static void write_row(FILE *out, const json_t *curve, const json_t *point)
+/* These have a column already, under their own name or another. */
+static bool has_a_column(const char *option)
+{
+    static const char *const renamed[] = {"snr", "ebn0", "target-ber", "target-fer", NULL};
+    for (const bl_csv_column *column = bl_csv_columns; column->heading; column++)
+        if (bl_text_same_word(column->heading, option))
+            return true;
+    return bl_text_is_one_of(option, renamed);
+}
+
+/* The other options that some curve sweeps, as the keys of an object. */
+static json_t *swept_options(const json_t *set)
+{
+    json_t *options = json_object(), *value;
+    const char *option;
+    for (size_t i = 0; i < json_array_size(set); i++)
+        json_object_foreach (json_object_get(json_array_get(set, i), "sweep"), option, value)
+            if (!has_a_column(option) && bl_option_named(option))
+                json_object_set(options, option, value);
+    return options;
+}
+
+/* A number is written as one, so that a spreadsheet does not take its minus sign for a formula. */
+static void write_swept_value(FILE *out, const json_t *value)
+{
+    double number;
+    if (json_is_string(value) && bl_text_number(json_string_value(value), NULL, &number))
+        fputs(json_string_value(value), out);
+    else
+        write_cell(out, value);
+}
+
+static void write_row(FILE *out, const json_t *curve, const json_t *point, json_t *swept)
 {
     const json_t *places[BL_PLACES] = {curve,
                                        json_object_get(curve, "config"),
@@ -118,17 +151,40 @@ static void write_row(FILE *out, const json_t *curve, const json_t *point)
         if (!bl_is_lower_bound(point) || column->place != BL_IN_POINT ||
             !strstr(column->heading, "_high"))
             write_cell(out, json_object_get(places[column->place], bl_csv_key(column)));
-        fputc(column[1].heading ? ',' : '\n', out);
+        if (column[1].heading)
+            fputc(',', out);
     }
+    const char *option;
+    const json_t *unused;
+    json_object_foreach (swept, option, unused) {
+        fputc(',', out);
+        write_swept_value(out, json_object_get(json_object_get(curve, "sweep"), option));
+    }
+    fputc('\n', out);
+}
+
+static void write_headings(FILE *out, json_t *swept)
+{
+    const char *option;
+    const json_t *unused;
+    for (const bl_csv_column *column = bl_csv_columns; column->heading; column++)
+        fprintf(out, "%s%s", column == bl_csv_columns ? "" : ",", column->heading);
+    json_object_foreach (swept, option, unused) {
+        fputc(',', out);
+        for (const char *c = option; *c; c++)
+            fputc(*c == '-' ? '_' : *c, out);
+    }
+    fputc('\n', out);
 }
 
 void bl_curve_set_write_csv(const json_t *set, FILE *out)
 {
-    for (const bl_csv_column *column = bl_csv_columns; column->heading; column++)
-        fprintf(out, "%s%c", column->heading, column[1].heading ? ',' : '\n');
+    json_t *swept = swept_options(set);
+    write_headings(out, swept);
     for (size_t i = 0; i < json_array_size(set); i++) {
         const json_t *curve = json_array_get(set, i), *points = json_object_get(curve, "points");
         for (size_t k = 0; k < json_array_size(points); k++)
-            write_row(out, curve, json_array_get(points, k));
+            write_row(out, curve, json_array_get(points, k), swept);
     }
+    json_decref(swept);
 }

@@ -21,7 +21,8 @@ typedef struct {
     const char *key; /* if not the heading */
 } bl_csv_column;
 
-/* They end with a NULL heading. Programs may count the columns, so new ones go at the end. */
+/* They end with a NULL heading. Programs may count the columns, so new ones go at the end. A column
+ * for each swept option follows them. */
 extern const bl_csv_column bl_csv_columns[];
 
 #define BL_CSV_LIST_SEPARATOR " | "

@@ -149,7 +149,7 @@ bool bl_present(const bl_presentation *presentation, const bl_curves *curves, bl
     bl_view view;
     /* Files first: a reader that has closed the pipe ends this process. */
     bool ok = bl_view_init(&view, set, NULL, NULL, error) &&
-              (!p->plot || bl_svg_save(view.set, view.spec, p->plot, error));
+              (!p->plot || bl_svg_save(&view, p->plot, error));
     ok &= !p->output || bl_curve_set_save(set, p->output, error);
     print(p, set, &view);
     bl_view_free(&view);

@@ -100,7 +100,7 @@ static void write_x_axis(const canvas *c)
 
 static void write_linear_ticks(const canvas *c)
 {
-    for (int i = 0; i <= c->chart->top; i++) {
+    for (int i = c->chart->bottom; i <= c->chart->top; i++) {
         const double value = i * c->chart->y_step, y = y_of(c, value);
         fprintf(c->out, "<path d='M%d %.1fh%d' stroke='#ccc'/>\n", LEFT, y, INNER_WIDTH);
         fprintf(c->out, "<text x='%d' y='%.1f' text-anchor='end'>%.7g</text>\n", LEFT - 7, y + 5,
@@ -148,17 +148,36 @@ static void write_marker(FILE *out, size_t index, double x, double y)
             fill);
 }
 
+/* A line across at the rate, and a drop from where the curve meets it. */
+static void write_target(const canvas *c, const bl_target_mark *target)
+{
+    const double y = y_of(c, target->rate);
+    fprintf(c->out,
+            "<path class='target' stroke='#555' stroke-width='1' stroke-dasharray='6 4' d='M%d "
+            "%.1fh%d'/>\n",
+            LEFT, y, INNER_WIDTH);
+    if (!(target->x >= c->chart->left && target->x <= c->chart->right))
+        return;
+    fprintf(c->out,
+            "<path class='found' stroke-width='1' stroke-dasharray='2 2' d='M%.1f %.1fV%d'/>\n",
+            x_of(c, target->x), y, c->top + INNER_HEIGHT);
+    fprintf(c->out, "<circle cx='%.1f' cy='%.1f' r='8'/>\n", x_of(c, target->x), y);
+}
+
 static void write_series(const canvas *c, size_t index)
 {
     const bl_series *series = &c->chart->series[index];
     const bl_mark *end = series->marks + series->count;
     open_series(c->out, index);
+    if (!isnan(series->target.rate))
+        write_target(c, &series->target);
     fprintf(c->out, "<path stroke-dasharray='%s' d='", dashes[index % BL_COUNT(dashes)]);
     for (const bl_mark *m = series->marks; m < end; m++)
         if (m->kind == BL_ESTIMATE)
             fprintf(c->out, "%c%.1f %.1f",
-                    m == series->marks || m[-1].kind != BL_ESTIMATE ? 'M' : 'L', x_of(c, m->x),
-                    y_of(c, m->y));
+                    c->chart->spec.x_names || m == series->marks || m[-1].kind != BL_ESTIMATE ? 'M'
+                                                                                              : 'L',
+                    x_of(c, m->x), y_of(c, m->y));
     fputs("'/>\n", c->out);
     for (const bl_mark *m = series->marks; m < end; m++) {
         const double x = x_of(c, m->x), y = y_of(c, m->y);
@@ -180,11 +199,14 @@ static int write_legend(const canvas *c, int y)
     const bl_chart *chart = c->chart;
     const bool has_slopes = chart->spec.quantity == BL_PLOT_BER;
     for (size_t i = 0; i < chart->count; i++) {
-        char text[1024], slope[100];
+        char text[1024], slope[100], target[100];
+        bl_series_describe_target(&chart->series[i], target, sizeof target);
         bl_curve_describe_slope(chart->series[i].curve, "\u00B1", slope, sizeof slope);
         const char *label = bl_string(chart->series[i].curve, "label");
         snprintf(text, sizeof text, "%.*s", (int)fitting(label, 220), label);
-        if (has_slopes && *slope)
+        if (*target)
+            bl_text_append(text, sizeof text, ": %s", target);
+        else if (has_slopes && *slope)
             bl_text_append(text, sizeof text, ": %s", slope);
         if (!chart->series[i].count)
             bl_text_append(text, sizeof text, " (nothing to draw)");
@@ -197,7 +219,8 @@ static int write_legend(const canvas *c, int y)
     }
     char notes[256] = "";
     bl_text_append(
-        notes, sizeof notes, "%s%s%s", chart->has_intervals ? "Bars are 95% intervals. " : "",
+        notes, sizeof notes, "%s%s%s%s", chart->has_intervals ? "Bars are 95% intervals. " : "",
+        chart->has_targets ? "The dashed line is the target, and a ring marks the SNR found. " : "",
         chart->has_upper_bounds ? "An arrow down marks an upper bound: no error was seen. " : "",
         chart->has_lower_bounds ? "An arrow up means \"at least\": a few weights dominate." : "");
     return write_text(c->out, LEFT, y + 2, 11, notes);
@@ -221,11 +244,14 @@ static int write_warnings(const canvas *c, int y)
     return count > MOST ? write_text(c->out, LEFT, y, 11, "The results have more warnings.") : y;
 }
 
-/* Returns the height. */
-static int write_body(const bl_chart *chart, FILE *out)
+/* Starts at y, and returns where it ends. */
+static int write_body(const bl_chart *chart, int y, FILE *out)
 {
-    const canvas c = {
-        chart, out, chart->spec.title ? write_text(out, LEFT, 24, 15, chart->spec.title) - 4 : 18};
+    const canvas c = {.chart = chart,
+                      .out = out,
+                      .top = chart->spec.title
+                                 ? write_text(out, LEFT, y + 24, 15, chart->spec.title) - 4
+                                 : y + 18};
     write_x_axis(&c);
     write_y_axis(&c);
     fprintf(out, "<rect x='%d' y='%d' width='%d' height='%d' fill='none' stroke='black'/>\n", LEFT,
@@ -235,14 +261,16 @@ static int write_body(const bl_chart *chart, FILE *out)
     return write_warnings(&c, write_legend(&c, c.top + INNER_HEIGHT + 68)) - 6;
 }
 
-void bl_svg_write(const bl_chart *chart, FILE *out)
+void bl_svg_write(const bl_chart *charts, int count, FILE *out)
 {
     char *body = NULL;
     size_t size;
     FILE *draft = open_memstream(&body, &size);
     if (!draft)
         return;
-    const int height = write_body(chart, draft);
+    int height = 0;
+    for (int i = 0; i < count; i++)
+        height = write_body(&charts[i], height, draft);
     fclose(draft);
     fprintf(out,
             "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<svg xmlns=\"http://www.w3.org/2000/svg\" "
@@ -264,15 +292,20 @@ bool bl_svg_check_name(const char *path, bl_error *error)
     return true;
 }
 
-bool bl_svg_save(const json_t *set, bl_chart_spec spec, const char *path, bl_error *error)
+bool bl_svg_save(const bl_view *view, const char *path, bl_error *error)
 {
-    bl_chart chart;
+    bl_chart charts[2] = {0};
     bl_output output;
-    bool ok = bl_chart_init(&chart, set, spec, error) && bl_output_open(&output, path, 0666, error);
+    bl_error ignored;
+    const bool has_second =
+        view->below && bl_chart_init(&charts[1], view->below->set, view->below->spec, &ignored);
+    bool ok = bl_chart_init(&charts[0], view->set, view->spec, error) &&
+              bl_output_open(&output, path, 0666, error);
     if (ok) {
-        bl_svg_write(&chart, output.stream);
+        bl_svg_write(charts, 1 + has_second, output.stream);
         ok = bl_output_commit(&output, error);
     }
-    bl_chart_free(&chart);
+    bl_chart_free(&charts[0]);
+    bl_chart_free(&charts[1]);
     return ok;
 }

@@ -2,12 +2,13 @@
  * axes, where it can cover nothing. */
 #pragma once
 
-#include "output/chart.h"
+#include "output/view.h"
 
-void bl_svg_write(const bl_chart *chart, FILE *out);
+/* One picture, with the charts one below the other. */
+void bl_svg_write(const bl_chart *charts, int count, FILE *out);
 
 /* Refuses a name that promises another format. The path may be NULL. */
 bool bl_svg_check_name(const char *path, bl_error *error);
 
 /* From the curves to the file in one step. */
-bool bl_svg_save(const json_t *set, bl_chart_spec spec, const char *path, bl_error *error);
+bool bl_svg_save(const bl_view *view, const char *path, bl_error *error);

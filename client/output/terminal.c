@@ -76,9 +76,12 @@ void bl_terminal_write(const bl_chart *chart, FILE *out)
         fprintf(out, "%*s |%.*s\n", MARGIN - 1, label, COLUMNS, g.cells[row]);
     }
     write_x_axis(chart, out);
-    for (size_t i = 0; i < chart->count; i++)
-        fprintf(out, "%*c %s\n", MARGIN + 1, symbols[i % strlen(symbols)],
-                bl_string(chart->series[i].curve, "label"));
+    for (size_t i = 0; i < chart->count; i++) {
+        char target[100];
+        bl_series_describe_target(&chart->series[i], target, sizeof target);
+        fprintf(out, "%*c %s%s%s\n", MARGIN + 1, symbols[i % strlen(symbols)],
+                bl_string(chart->series[i].curve, "label"), *target ? ": " : "", target);
+    }
     if (chart->has_upper_bounds)
         fprintf(out, "%*c an upper bound: no error was seen\n", MARGIN + 1, 'v');
     if (chart->has_lower_bounds)

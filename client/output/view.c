@@ -6,9 +6,10 @@
 #include "options/values.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
-static const char *const y_names[] = {"ber", "fer", "mults", "throughput", NULL};
+static const char *const y_names[] = {"ber", "fer", "mults", "throughput", "snr", NULL};
 
 static const json_t *points_of(const json_t *set, size_t index)
 {
@@ -96,11 +97,25 @@ static void drop_part(const char *name, const char *option, char *label, size_t 
     }
 }
 
+/* A value such as "none" has no place among numbers, and targets lie decades apart. Such an
+ * option's values are shown as names. */
+static bool has_numeric_axis(const json_t *set, const bl_option *option)
+{
+    bool is_numeric = (option->kind == BL_WHOLE || option->kind == BL_REAL) &&
+                      strncmp(option->flag.name, "target-", 7) != 0;
+    for (size_t i = 0; i < json_array_size(set); i++) {
+        const char *swept = swept_value(json_array_get(set, i), option->flag.name);
+        double number;
+        is_numeric &= !*swept || bl_text_number(swept, NULL, &number);
+    }
+    return is_numeric;
+}
+
 /* The curve's value of the option, and its label without it. NULL if it has none. */
-static json_t *take_option(const json_t *curve, const bl_option *option, char *label, size_t size)
+static json_t *take_option(const json_t *curve, const bl_option *option, bool is_numeric,
+                           char *label, size_t size)
 {
     const char *name = option->flag.name, *swept = swept_value(curve, name);
-    const bool is_numeric = option->kind == BL_WHOLE || option->kind == BL_REAL;
     double number;
     if (*swept) {
         drop_part(bl_string(curve, "label"), name, label, size);
@@ -149,24 +164,36 @@ static void file_point(bl_view *view, json_t *label, json_t *point, const json_t
     json_decref(label);
 }
 
+static json_t *label_with_target(const char *label, const json_t *curve, const bl_option *option)
+{
+    const json_t *target = json_object_get(curve, "target");
+    if (strncmp(option->flag.name, "target-", 7) == 0)
+        return json_string(label);
+    return json_sprintf("%s for a %s of %g", label,
+                        strcmp(bl_string(target, "metric"), "ber") == 0 ? "BER" : "FER",
+                        bl_number(target, "rate"));
+}
+
 /* Files each point under the curve of its SNR and of all its options but one. */
 static void regroup(bl_view *view, const json_t *set, const bl_option *option)
 {
     const bool by_ebn0 = is_same_everywhere(set, "ebn0_db") && !is_same_everywhere(set, "snr_db");
+    const bool is_numeric = has_numeric_axis(set, option);
     for (size_t i = 0; i < json_array_size(set); i++) {
         const json_t *curve = json_array_get(set, i);
         char label[4 * BL_MAX_NAME];
-        json_t *value = take_option(curve, option, label, sizeof label);
+        json_t *value = take_option(curve, option, is_numeric, label, sizeof label);
         if (!value)
             bl_log("left out '%s', which has no --%s", bl_string(curve, "label"),
                    option->flag.name);
         for (size_t k = 0; value && k < json_array_size(points_of(set, i)); k++) {
             json_t *point = json_copy(json_array_get(points_of(set, i), k));
             json_object_set_new(point, view->x_key, json_real(place_of(view, value)));
-            file_point(view,
-                       json_sprintf("%s at %s%g dB", label, by_ebn0 ? "Eb/N0 " : "",
-                                    bl_number(point, by_ebn0 ? "ebn0_db" : "snr_db")),
-                       point, curve);
+            json_t *name = view->spec.quantity == BL_PLOT_TARGET_SNR
+                               ? label_with_target(label, curve, option)
+                               : json_sprintf("%s at %s%g dB", label, by_ebn0 ? "Eb/N0 " : "",
+                                              bl_number(point, by_ebn0 ? "ebn0_db" : "snr_db"));
+            file_point(view, name, point, curve);
         }
         json_decref(value);
     }
@@ -211,23 +238,20 @@ static void name_axis(bl_view *view, const bl_option *option)
             snprintf(view->x_title, sizeof view->x_title, "%s", titles[i][1]);
 }
 
-bool bl_view_init(bl_view *view, const json_t *set, const char *x, const char *y, bl_error *error)
+static bool choose_axes(bl_view *view, const json_t *set, const char *x, bl_error *error)
 {
     const bl_flag_table *const tables[] = {&bl_link_flags, &bl_plan_flags, NULL};
-    const json_t *target = json_object_get(json_array_get(set, 0), "target");
-    int quantity = curves_with(set, "fer") > curves_with(set, "ber") ||
-                           strcmp(bl_string(target, "metric"), "fer") == 0
-                       ? BL_PLOT_FER
-                       : BL_PLOT_BER;
-    *view = (bl_view){json_array()};
-    if (y && !bl_parse_choice(y, y_names, &quantity, error))
-        return bl_fail_in(error, "--y '%.60s'", y);
     const bl_option *option =
         (const bl_option *)bl_flag_find(tables, x ? x : choose_x(set), "", error);
     if (!option)
         return bl_fail_in(error, "--x: expected snr, ebn0 or an option of run");
+    if (option->read == bl_read_snr && view->spec.quantity == BL_PLOT_TARGET_SNR)
+        return bl_fail(error,
+                       "--y snr draws the SNRs of several targets against an option in which they "
+                       "differ; sweep one, or name it with --x");
     name_axis(view, option);
-    view->spec = (bl_chart_spec){(bl_quantity)quantity, view->x_key, view->x_title};
+    view->spec.x_key = view->x_key;
+    view->spec.x_title = view->x_title;
     if (option->read == bl_read_snr)
         join_swept_snrs(view, set);
     else
@@ -235,8 +259,65 @@ bool bl_view_init(bl_view *view, const json_t *set, const char *x, const char *y
     return true;
 }
 
+/* Each curve with a target becomes one point, which holds the SNR that was found. */
+static bool view_targets(bl_view *view, const json_t *set, const char *x, bl_error *error)
+{
+    json_t *found = json_array();
+    for (size_t i = 0; i < json_array_size(set); i++) {
+        const json_t *target = json_object_get(json_array_get(set, i), "target");
+        if (!target)
+            continue;
+        json_t *curve = json_copy(json_array_get(set, i));
+        json_object_set_new(curve, "points",
+                            json_pack("[{sO* sO* sO*}]", "target_snr_db",
+                                      json_object_get(target, "snr_db"), "target_snr_low",
+                                      json_object_get(target, "snr_low"), "target_snr_high",
+                                      json_object_get(target, "snr_high")));
+        json_array_append_new(found, curve);
+    }
+    *view = (bl_view){.set = json_array(), .spec.quantity = BL_PLOT_TARGET_SNR};
+    const bool ok = choose_axes(view, found, x, error);
+    json_decref(found);
+    return ok;
+}
+
+static void add_targets_below(bl_view *view, const json_t *set)
+{
+    bl_error ignored;
+    view->below = calloc(1, sizeof *view->below);
+    if (view->below && view_targets(view->below, set, NULL, &ignored)) {
+        view->below->spec.hides_warnings = true; /* the chart above has them */
+        return;
+    }
+    if (view->below)
+        bl_view_free(view->below);
+    free(view->below);
+    view->below = NULL;
+}
+
+bool bl_view_init(bl_view *view, const json_t *set, const char *x, const char *y, bl_error *error)
+{
+    const json_t *target = json_object_get(json_array_get(set, 0), "target");
+    const bool prefers_fer = curves_with(set, "fer") > curves_with(set, "ber") ||
+                             strcmp(bl_string(target, "metric"), "fer") == 0;
+    int quantity = prefers_fer ? BL_PLOT_FER : BL_PLOT_BER;
+    *view = (bl_view){0};
+    if (y && !bl_parse_choice(y, y_names, &quantity, error))
+        return bl_fail_in(error, "--y '%.60s'", y);
+    const bool x_is_snr = !x || bl_text_same_word(x, "snr") || bl_text_same_word(x, "ebn0");
+    if (quantity == BL_PLOT_TARGET_SNR || (target && !y && !x_is_snr))
+        return view_targets(view, set, x, error);
+    *view = (bl_view){.set = json_array(), .spec.quantity = (bl_quantity)quantity};
+    if (target && !x && !y)
+        add_targets_below(view, set);
+    return choose_axes(view, set, x, error);
+}
+
 void bl_view_free(bl_view *view)
 {
+    if (view->below)
+        bl_view_free(view->below);
+    free(view->below);
     json_decref(view->set);
     json_decref(view->spec.x_names);
 }

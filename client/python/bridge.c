@@ -124,12 +124,17 @@ static json_t *chart_to_json(const bl_chart *chart)
             json_array_append_new(marks, json_pack("[sffff]", kinds[m->kind], m->x, m->y,
                                                    isnan(m->low) ? m->y : m->low,
                                                    isnan(m->high) ? m->y : m->high));
-        json_array_append_new(
-            all, json_pack("{ss so}", "label", bl_string(s->curve, "label"), "marks", marks));
+        char reached[100];
+        bl_series_describe_target(s, reached, sizeof reached);
+        json_array_append_new(all,
+                              json_pack("{ss so so? so? ss}", "label", bl_string(s->curve, "label"),
+                                        "marks", marks, "target", json_real(s->target.rate),
+                                        "found", json_real(s->target.x), "reached", reached));
     }
-    return json_pack("{ss ss sO? sb sf so}", "x_title", chart->spec.x_title, "y_title",
-                     chart->y_title, "x_names", chart->spec.x_names, "is_linear", chart->y_step > 0,
-                     "bottom", pow(10, chart->bottom), "series", all);
+    return json_pack(
+        "{ss ss sO? sb sf so}", "x_title", chart->spec.x_title, "y_title", chart->y_title,
+        "x_names", chart->spec.x_names, "is_linear", chart->y_step > 0, "bottom",
+        chart->y_step > 0 ? chart->bottom * chart->y_step : pow(10, chart->bottom), "series", all);
 }
 
 /* The words are the two axes, each of which may be empty. */
@@ -147,6 +152,17 @@ static int plan_chart(const request *r, const json_t *set, bl_error *error)
     bl_chart_free(&chart);
     bl_view_free(&view);
     return ok ? BL_DONE : BL_BAD_INPUT;
+}
+
+static int list_options(const request *r)
+{
+    const bl_flag_table *const tables[] = {BL_RUN_FLAG_TABLES};
+    json_t *names = json_array();
+    for (size_t t = 0; t < BL_COUNT(tables); t++)
+        for (size_t i = 0; i < tables[t]->count; i++)
+            json_array_append_new(names, json_string(bl_flag_at(tables[t], i)->name));
+    tell_json(r, "answer", names);
+    return BL_DONE;
 }
 
 static int present(const char *verb, request *r, bl_error *error)
@@ -174,9 +190,10 @@ BEAMLINK_API int beamlink_python_call(const char *verb, int count, char **words,
     atomic_bool *usual = bl_interrupt_flag;
     bl_interrupt_flag = interrupt;
     bl_log_redirect(tell_log, &r);
-    const int status = strcmp(verb, "run") == 0    ? run(&r, &error)
-                       : strcmp(verb, "load") == 0 ? load(&r, &error)
-                                                   : present(verb, &r, &error);
+    const int status = strcmp(verb, "run") == 0       ? run(&r, &error)
+                       : strcmp(verb, "load") == 0    ? load(&r, &error)
+                       : strcmp(verb, "options") == 0 ? list_options(&r)
+                                                      : present(verb, &r, &error);
     if (status != BL_DONE)
         tell("error", error.text);
     bl_log_redirect(NULL, NULL);

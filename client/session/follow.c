@@ -69,6 +69,12 @@ static bl_message *submit(bl_following *f, bl_error *error)
     Beamlink__Start start = BEAMLINK__START__INIT;
     start.run = f->id;
     start.resume_json = json_dumps(so_far, JSON_COMPACT);
+    json_t *search = f->search ? bl_result_to_json(f->search) : NULL;
+    char *search_text = json_dumps(search, JSON_COMPACT);
+    if (search_text) {
+        start.search = (char *)f->search_id;
+        start.search_json = search_text;
+    }
     start.matrices = bl_complex_bytes(f->recording, link->channel.recorded_count *
                                                         bl_recorded_entries(&link->channel));
     if (bl_wire_settings_init(&wire, &f->result->config, false, error)) {
@@ -80,6 +86,8 @@ static bl_message *submit(bl_following *f, bl_error *error)
     bl_settings_free(&wire.settings);
     free(start.resume_json);
     json_decref(so_far);
+    free(search_text);
+    json_decref(search);
     return answer;
 }
 

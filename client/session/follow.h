@@ -11,6 +11,9 @@ typedef struct {
     bl_result *result;
     const float complex *recording;
     bool is_ours;
+    /* The search for a target that the run is a step of, and its id. NULL for any other run. */
+    const bl_result *search;
+    const char *search_id;
     void (*observe)(const json_t *report, void *context); /* may be NULL */
     void *context;
 

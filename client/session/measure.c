@@ -36,6 +36,7 @@ typedef struct {
     bl_study *study;
     int index;
     bl_result *running; /* that curve, or one step of its search for a target */
+    char search_id[BL_MAX_RUN_ID + 1];
     const char *checkpoint;
     double noted_at, saved_at, seconds;
     bool cannot_save;
@@ -102,7 +103,10 @@ static void observe_remote(const json_t *report, void *context)
 static int measure_remote(watcher *w, bl_error *error)
 {
     bl_backend *backend = w->backend;
+    const bl_result *curve = &w->study->curves.items[w->index];
     bl_following following = {.remote = &backend->remote,
+                              .search = w->running != curve ? curve : NULL,
+                              .search_id = w->search_id,
                               .result = w->running,
                               .recording = w->study->recordings[w->index],
                               .observe = observe_remote,
@@ -127,6 +131,7 @@ static int measure_curve(watcher *w, bl_error *error)
     if (!bl_plan_has_target(&curve->config.plan))
         return measure_running(w, error);
     int status = BL_DONE;
+    bl_choose_id(w->search_id);
     for (w->running = &part; status == BL_DONE && !bl_result_is_complete(curve);
          bl_result_free(&part)) {
         status = bl_target_begin_step(curve, &part, error) ? measure_running(w, error) : BL_FAILED;

@@ -191,9 +191,9 @@ static int measure(run *r, bl_error *error)
     if (bl_present(&r->presentation, &r->study.curves, &trouble)) {
         if (status == BL_INTERRUPTED && output)
             bl_error_prefix(error,
-                            "saved the partial result in %s, which `beamlink run --output %s "
-                            "--resume` continues",
-                            output, output);
+                            "saved the partial result, which the command beamlink run --output %s "
+                            "--resume continues",
+                            output);
         return status;
     }
     bl_log("%s", trouble.text);

@@ -269,17 +269,32 @@ int beamlink_link_add_noise(beamlink_link *link, size_t frames, uint64_t first_f
     return 0;
 }
 
-int beamlink_link_detect(beamlink_link *link, size_t frames, const float *y, const float *hv,
-                         double snr_db, float *llrs)
+/* With no hv, it estimates that from the pilots. */
+static int detect(beamlink_link *link, size_t frames, const float *y, const float *hv,
+                  double snr_db, float *llrs)
 {
-    const size_t told = 2 * frames * link->sizes.effective;
+    const bl_link *l = &link->config.link;
+    const size_t entries =
+        link->sizes.subcarriers * (size_t)(l->channel.rx_antennas * l->grouping.streams);
     if (!check_batch(link, frames, snr_db) || !check_received(link, y, frames) ||
         !has_array(link, "llrs", llrs) ||
-        (told && !check_reals(link, "hv", hv, told, LARGEST_SAMPLE)))
+        ((hv || !l->pilots) && !check_reals(link, "hv", hv, 2 * frames * entries, LARGEST_SAMPLE)))
         return -1;
     bl_stages_detect(link->stages, (bl_batch){snr_db, 0, (int)frames}, (const float complex *)y,
                      (const float complex *)hv, llrs);
     return 0;
+}
+
+int beamlink_link_detect(beamlink_link *link, size_t frames, const float *y, const float *hv,
+                         double snr_db, float *llrs)
+{
+    return detect(link, frames, y, link->config.link.pilots ? NULL : hv, snr_db, llrs);
+}
+
+int beamlink_link_detect_with_estimate(beamlink_link *link, size_t frames, const float *y,
+                                       const float *hv, double snr_db, float *llrs)
+{
+    return has_array(link, "hv", hv) ? detect(link, frames, y, hv, snr_db, llrs) : -1;
 }
 
 int beamlink_link_decode(beamlink_link *link, size_t frames, const float *llrs, uint8_t *bits)

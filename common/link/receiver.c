@@ -69,11 +69,6 @@ bl_receiver *bl_receiver_create(bl_arena *arena, const bl_kernels *kernels, cons
     return arena->failed ? NULL : rx;
 }
 
-double bl_receiver_noise(const bl_receiver *rx, double snr_db)
-{
-    return bl_link_receiver_noise(&rx->link, rx->interference, snr_db);
-}
-
 /* What the receiver gets for one block. */
 typedef struct {
     const float complex *effective, *samples;
@@ -97,8 +92,9 @@ static void learn_channel(bl_receiver *rx, const arrival *in, size_t subcarrier)
 {
     const bl_pilots pilots = bl_link_pilots(&rx->link);
     const bl_matrix_array told = {&rx->link, rx->kernels,
-                                  rx->sizes.effective / rx->sizes.subcarriers, in->frames};
-    if (pilots.count)
+                                  (size_t)(rx->link.channel.rx_antennas * pilots.streams),
+                                  in->frames};
+    if (!in->effective)
         bl_pilots_estimate(&pilots, (int)subcarrier,
                            read_slots(rx, in, subcarrier, 0, (size_t)pilots.count),
                            rx->link.channel.rx_antennas, rx->effective);
@@ -195,12 +191,12 @@ bool bl_receiver_decode(bl_receiver *rx, bl_batch batch, const float complex *ef
                         const float complex *samples, const atomic_bool *cancel,
                         bl_frame_results results)
 {
-    const double noise = bl_receiver_noise(rx, batch.snr_db);
+    const double noise = bl_link_receiver_noise(&rx->link, rx->interference, batch.snr_db);
     for (size_t done = 0; done < (size_t)batch.frames; done += BL_LANES) {
         const bl_batch block = bl_batch_part(batch, done, BL_LANES);
         bl_effort effort = {.cancel = cancel};
         bl_decoder_effort decoding = {.cancel = cancel};
-        const arrival in = {effective ? effective + done * rx->sizes.effective : NULL,
+        const arrival in = {rx->sizes.effective ? effective + done * rx->sizes.effective : NULL,
                             samples + done * rx->sizes.received, noise, block.frames};
         if (!demodulate(rx, &in, &effort) || !decode(rx, noise, block.frames, &effort, &decoding))
             return false;
@@ -226,11 +222,15 @@ bl_reals *bl_receiver_metrics(const bl_receiver *rx)
 
 static const atomic_bool NEVER;
 
-void bl_receiver_demodulate(bl_receiver *rx, bl_batch block, const float complex *effective,
-                            const float complex *samples)
+double bl_receiver_demodulate(bl_receiver *rx, bl_batch block, const float complex *effective,
+                              const float complex *samples)
 {
-    const arrival in = {effective, samples, bl_receiver_noise(rx, block.snr_db), block.frames};
+    const double noise = effective
+                             ? bl_link_noise(&rx->link, block.snr_db) + rx->interference
+                             : bl_link_receiver_noise(&rx->link, rx->interference, block.snr_db);
+    const arrival in = {effective, samples, noise, block.frames};
     demodulate(rx, &in, &(bl_effort){.cancel = &NEVER});
+    return noise;
 }
 
 void bl_receiver_decode_llrs(bl_receiver *rx, int frames, uint8_t *decoded)

@@ -17,6 +17,8 @@ struct bl_stages {
     bl_medium *fading, *medium;
     bl_receiver *rx;
     bl_signals signals;
+    size_t estimate_entries; /* of one frame's H V */
+    float complex *estimate;
     uint8_t *bytes;
     uint32_t *words, *places;
 };
@@ -38,6 +40,9 @@ bl_stages *bl_stages_create(bl_arena *arena, const bl_kernels *kernels, const bl
     s->medium = bl_medium_create(arena, kernels, &s->replayed);
     s->rx = bl_receiver_create(arena, kernels, &s->link);
     s->signals = bl_signals_take(arena, link, (size_t)block);
+    s->estimate_entries =
+        sizes.subcarriers * (size_t)(link->channel.rx_antennas * link->grouping.streams);
+    s->estimate = BL_TAKE(arena, (size_t)block * s->estimate_entries, float complex);
     s->bytes = BL_TAKE(arena, (size_t)block * sizes.bytes, uint8_t);
     s->words = BL_TAKE(arena, sizes.padded_bits, uint32_t);
     s->places = BL_TAKE(arena, sizes.padded_bits, uint32_t);
@@ -176,13 +181,14 @@ void bl_stages_detect(bl_stages *stages, bl_batch batch, const float complex *y,
 {
     bl_stages *s = stages;
     const bl_reals *metrics = bl_receiver_metrics(s->rx);
-    const double scale = 1 / bl_receiver_noise(s->rx, batch.snr_db), most = 1e30;
+    const double most = 1e30;
     for (size_t done = 0; done < (size_t)batch.frames; done += (size_t)s->block) {
         const bl_batch block = bl_batch_part(batch, done, s->block);
         load(samples_of(s, s->sizes.received), y, done, block, s->signals.received);
-        if (s->sizes.effective)
-            load(matrices_of(s, s->sizes.effective), hv, done, block, s->signals.effective);
-        bl_receiver_demodulate(s->rx, block, s->signals.effective, s->signals.received);
+        if (hv)
+            load(matrices_of(s, s->estimate_entries), hv, done, block, s->estimate);
+        const double scale =
+            1 / bl_receiver_demodulate(s->rx, block, hv ? s->estimate : NULL, s->signals.received);
         for (int frame = 0; frame < block.frames; frame++)
             for (size_t i = 0; i < s->sizes.padded_bits; i++) {
                 const double llr = scale * metrics[s->places[i]].lane[frame];

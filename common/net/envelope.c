@@ -67,6 +67,7 @@ static bool check_body(const bl_envelope *e, bl_error *error)
     switch (e->body_case) {
     case BL_BODY(START):
         return check_run(e->start->run, error) &&
+               (!*e->start->search || check_run(e->start->search, error)) &&
                check_settings(e->start->settings, e->start->n_settings, error);
     case BL_BODY(FETCH):
     case BL_BODY(STOP):

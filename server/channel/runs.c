@@ -6,6 +6,7 @@
 #include "net/report.h"
 #include "run/format.h"
 #include "run/summary.h"
+#include "run/target.h"
 #include "run/warnings.h"
 
 #include <stdlib.h>
@@ -21,18 +22,32 @@ static json_t *summarize(const bl_run *run, const char *why)
     bl_config_label(&run->result.config, label, sizeof label);
     const char *notice = why ? why : *run->save_error.text ? run->save_error.text : NULL;
     const char *waiting = run->lack ? run->lack : *run->delay ? run->delay : NULL;
-    return json_pack("{ss ss ss sf sf sf so* so* so* so}", "id", run->id, "state",
-                     bl_state_names[run->state], "label", label, "created", run->created,
-                     "progress", progress.fraction, "mbit_per_s", progress.mbit_per_s,
-                     "seconds_left", json_real(progress.seconds_left), "waiting",
+    return json_pack("{ss ss* ss ss sf sf sf so* so* so* so}", "id", run->id, "search_id",
+                     *run->search_id ? run->search_id : NULL, "state", bl_state_names[run->state],
+                     "label", label, "created", run->created, "progress", progress.fraction,
+                     "mbit_per_s", progress.mbit_per_s, "seconds_left",
+                     json_real(progress.seconds_left), "waiting",
                      json_string(bl_run_is_running(run) ? waiting : NULL), "notice",
                      json_string(notice), "warnings", bl_result_warnings(&run->result));
+}
+
+/* The whole search, with this step's counts so far. NULL for any other run. */
+static json_t *search_to_json(const bl_run *run)
+{
+    bl_result search = {0};
+    bl_error ignored;
+    const bool has_it = run->search.points && bl_result_copy(&search, &run->search, &ignored) &&
+                        bl_target_take_step(&search, &run->result, &ignored);
+    json_t *object = has_it ? bl_result_to_json(&search) : NULL;
+    bl_result_free(&search);
+    return object;
 }
 
 static char *write_report(const bl_run *run, const char *why)
 {
     json_t *report = bl_result_to_json(&run->result);
     json_object_update_new(report, summarize(run, why));
+    json_object_set_new(report, "search", search_to_json(run));
     char *text = json_dumps(report, JSON_COMPACT);
     json_decref(report);
     return text;
@@ -91,6 +106,7 @@ static void release_live_parts(bl_run *run)
     bl_schedule_destroy(run->schedule);
     bl_shared_link_release(run->shared);
     bl_result_free(&run->result);
+    bl_result_free(&run->search);
     run->schedule = NULL;
     run->shared = NULL;
 }
@@ -129,12 +145,27 @@ static bool bring_to_life(bl_run *run, ProtobufCBinaryData matrices, bl_error *e
     return run->schedule || bl_fail(error, "out of memory");
 }
 
+static bool read_search(bl_run *run, const char *id, const json_t *search, bl_error *error)
+{
+    if (!id || !*id)
+        return true;
+    snprintf(run->search_id, sizeof run->search_id, "%s", id);
+    const bool ok = bl_result_from_json(&run->search, search, error) &&
+                    bl_config_same_link(&run->result.config, &run->search.config, error) &&
+                    ((bl_plan_has_target(&run->search.config.plan) && run->result.count == 1 &&
+                      run->search.count < BL_MAX_SWEEP) ||
+                     bl_fail(error, "expected a result with a target, and a step of one point"));
+    return ok || bl_fail_in(error, "the search");
+}
+
 static bool read_checkpoint(const bl_runs *runs, bl_run *run, const char *id, char *text,
                             bl_error *error)
 {
     json_t *report = bl_json_parse(text, error);
     bool ok = report && bl_result_from_json(&run->result, report, error) &&
-              bl_report_state(report, &run->state, error);
+              bl_report_state(report, &run->state, error) &&
+              read_search(run, json_string_value(json_object_get(report, "search_id")),
+                          json_object_get(report, "search"), error);
     run->created = json_number_value(json_object_get(report, "created"));
     run->saved_state = run->state;
     snprintf(run->id, sizeof run->id, "%s", id);
@@ -177,23 +208,36 @@ bl_run *bl_runs_find(bl_runs *runs, const char *id)
     return NULL;
 }
 
+/* Whether it has ended, and a later step of the same search has its counts. */
+static bool is_superseded(const bl_run *run)
+{
+    if (!*run->search_id || bl_run_is_running(run))
+        return false;
+    for (const bl_run *later = run->next; later; later = later->next)
+        if (strcmp(later->search_id, run->search_id) == 0)
+            return true;
+    return false;
+}
+
 void bl_runs_forget_oldest(bl_runs *runs)
 {
     int ended = 0;
     for (const bl_run *run = runs->first; run; run = run->next)
-        ended += !bl_run_is_running(run);
-    for (bl_run **place = &runs->first; *place && ended > BL_MAX_REMEMBERED;) {
+        ended += !bl_run_is_running(run) && !is_superseded(run);
+    for (bl_run **place = &runs->first; *place;) {
         bl_run *run = *place;
+        const bool is_old_step = is_superseded(run);
         /* One that has only just ended, or is not on disk yet, may still be asked for. */
         const bool needed = *run->save_error.text || bl_now() - run->published_at < 5;
+        const bool has_room = ended <= (needed ? 4 : 1) * BL_MAX_REMEMBERED;
         if (bl_run_is_running(run) || run->is_saving || run->must_save ||
-            (needed && ended <= 4 * BL_MAX_REMEMBERED)) {
+            (has_room && !is_old_step)) {
             place = &run->next;
             continue;
         }
         *place = run->next;
         destroy(run);
-        ended--;
+        ended -= !is_old_step;
     }
 }
 
@@ -214,7 +258,10 @@ static bool read_start(bl_run *run, const Beamlink__Start *start, bl_error *erro
                     bl_fail_in(error, "the result to resume");
     bl_result_free(&earlier);
     json_decref(json);
-    return ok && bring_to_life(run, start->matrices, error);
+    json_t *search = json_loads(start->search_json, 0, NULL);
+    const bool has_all = ok && read_search(run, start->search, search, error);
+    json_decref(search);
+    return has_all && bring_to_life(run, start->matrices, error);
 }
 
 bl_run *bl_runs_start(bl_runs *runs, const Beamlink__Start *start, Beamlink__Refusal__Cause *cause,
@@ -286,8 +333,9 @@ json_t *bl_runs_to_json(const bl_runs *runs)
 {
     json_t *list = json_array();
     for (const bl_run *run = runs->first; run; run = run->next)
-        json_array_append_new(list,
-                              run->summary ? json_incref(run->summary) : summarize(run, NULL));
+        if (!is_superseded(run))
+            json_array_append_new(list,
+                                  run->summary ? json_incref(run->summary) : summarize(run, NULL));
     return list;
 }
 

@@ -14,6 +14,10 @@ typedef struct bl_run {
     char *report;   /* once it has ended, this is all that is left */
     json_t *summary;
 
+    /* Of a step in a client's search for a target: the search's id, or else "". */
+    char search_id[BL_MAX_RUN_ID + 1];
+    bl_result search; /* before this step */
+
     bl_result result;
     bl_schedule *schedule;
     bl_shared_link *shared;

@@ -22,7 +22,7 @@ static void present(const json_t *set)
     bl_curve_set_write_csv(set, out);
     if (bl_view_init(&view, set, NULL, NULL, &error) &&
         bl_chart_init(&chart, view.set, view.spec, &error)) {
-        bl_svg_write(&chart, out);
+        bl_svg_write(&chart, 1, out);
         bl_terminal_write(&chart, out);
     }
     bl_chart_free(&chart);

@@ -150,3 +150,18 @@ def test_the_page_shows_a_tunnel(link, page, browser):
     wait_for(lambda: any(point["y"] > 0 for point in browser.execute_script(points)))
     text = browser.find_element("id", "tunnels").text
     assert f"{NAME} · SNR 25.0 dB" in text and "Mbit/s · loss" in text and "retries" in text
+
+
+@pytest.mark.long
+def test_a_search_is_one_entry_with_its_target_and_snr(link, page, browser):
+    browser.get(page)
+    curves = run("--mod qpsk --sweep scheme=pc,fp --target-ber 1e-3", link.route())["curves"]
+    assert len(link.ask("status")["runs"]) == 2 < len(curves[0]["points"])
+    lengths = "return berChart.data.datasets.map((set) => set.data.length)"
+    found = [f"found · target BER 1e-3 at {curve['target']['snr_db']:.2f} dB" for curve in curves]
+    for _ in ("as it ran", "after a reload"):
+        wait_for(lambda: all(text in browser.find_element("id", "runs").text for text in found))
+        assert browser.execute_script(lengths) == [len(c["points"]) for c in reversed(curves)]
+        browser.save_screenshot(f"{os.environ.get('SCREENSHOTS', '.')}/search.png")
+        browser.refresh()
+    assert get(page, "/results.csv")[1].count("\n") == 1 + sum(len(c["points"]) for c in curves)

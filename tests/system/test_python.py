@@ -8,6 +8,7 @@ import threading
 from pathlib import Path
 
 import numpy as np
+import pandas
 import pytest
 
 from harness import BUILD, HERE, ROOT, beamlink, call, counts, run, wait_for
@@ -102,8 +103,8 @@ def test_a_plot_has_the_points_and_the_bounds(bl):
 @pytest.mark.parametrize(
     "options,cause",
     [
-        ({"mod": "5qam"}, "--mod '5qam': expected"),
-        ({"antenas": "2x2"}, "the nearest is '--antennas'"),
+        ({"mod": "5qam"}, "^mod '5qam': expected"),
+        ({"antenas": "2x2"}, "the nearest is 'antennas'"),
         ({"code": (0o15, 0o13)}, "as text"),
         ({"channel": H * np.nan}, "not finite"),
         ({"channel": np.array([["a"]])}, "dtype"),
@@ -174,3 +175,32 @@ def test_the_examples_run(example, made):
     if example == "training_set":
         data = np.load(made)
         assert ((data["llrs"] < 0) == data["sent"])[data["snr_db"] == 20].mean() > 0.9
+
+
+def test_a_result_is_a_table_with_a_column_for_each_swept_option(bl):
+    result = bl.run(snr=[6, 9], frames=50, sweep={"code": [None, "5,7"], "csi_bits": [2, 4]})
+    table = pandas.DataFrame(result.to_dict())
+    assert list(table.code) == ["none"] * 4 + ["5,7"] * 4
+    assert list(table.csi_bits) == [2, 2, 4, 4] * 2 and list(table.snr_db) == [6, 9] * 4
+    assert list(table.ber) == list(result.ber.ravel())
+
+
+def test_a_rate_as_a_float_is_its_fraction_and_no_code_must_be_spelt_out(bl):
+    link = {"code": "nr-ldpc", "frame_bits": 1224, "ofdm": "nr20", "snr": 30, "frames": 1}
+    link["antennas"], link["mod"] = "1x1", "qpsk"
+    assert bl.run(rate=1 / 3, **link).throughput == bl.run(rate="1/3", **link).throughput > 0
+    with pytest.raises(ValueError, match="code='none'"):
+        bl.run(code=None)
+
+
+def test_errors_name_keywords(bl):
+    for call, options, said in [
+        (bl.run, {"frame_bits": 0}, "frame_bits '0'"),
+        (bl.run, {"csi_delay": 1}, "this needs doppler"),
+        (bl.run, {"frame_bitz": 1}, "the nearest is 'frame_bits'"),
+        (bl.run, {"channel_file": "no--such-file.npy"}, "channel_file 'no--such-file.npy'"),
+        (bl.Link, {"pilots": 2, "csi_error": -9}, "this or csi_error"),
+        (bl.Link, {"frame_bits": 0}, "frame_bits '0'"),
+    ]:
+        with pytest.raises(ValueError, match=said):
+            call(**options)

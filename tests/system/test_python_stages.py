@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import os
 
 import numpy as np
 import pytest
@@ -155,9 +156,12 @@ def test_wrong_arrays_raise(bl):
     ).any()
     assert np.isfinite(link.detect(x * 1e11, h * 0, 400)).all()
     for cause, attempt in [
-        (r"expected \(frames, 10\)", lambda: link.transmit(bits[0], h)),
+        (r"expected \(frames, 10\)", lambda: link.transmit(bits[:, :9], h)),
+        (r"expected \(1, 2, 2\)", lambda: link.transmit(bits[0], h)),
         (r"expected \(3, 2, 2\)", lambda: link.transmit(bits, h[:2])),
-        ("dtype float64", lambda: link.transmit(bits * 1.0, h)),
+        ("0 or 1", lambda: link.transmit(bits + 0.5, h)),
+        ("dtype uint8", lambda: link.decode(1 - 2 * link.encode(bits))),
+        (r"a number, or \(3,\)", lambda: link.detect(x, v, [9, 9])),
         ("0 or 1", lambda: link.transmit(bits + 256, h)),
         ("NaN", lambda: link.transmit(bits, h * np.nan)),
         ("too large", lambda: link.detect(x.astype(complex) * 1e300, v, 9)),
@@ -167,7 +171,7 @@ def test_wrong_arrays_raise(bl):
         ("dtype complex", lambda: link.decode(np.zeros((3, link.sent_bits), complex))),
         ("NaN", lambda: link.decode(np.full((3, link.sent_bits), np.nan))),
         ("negative", lambda: link.fading(-1)),
-        ("csi-bits does not apply", lambda: bl.Link(csi_bits=3)),
+        ("csi_bits does not apply", lambda: bl.Link(csi_bits=3)),
         ("snr is an option of a run", lambda: bl.Link(snr=3)),
         ("snr_db", lambda: bl.Link(feedback_codebook="nr", frame_bits=10).transmit(bits, h)),
     ]:
@@ -195,3 +199,50 @@ def test_own_counts_get_intervals_targets_and_no_counts_of_ours(bl):
     ):
         with pytest.raises(ValueError, match=cause):
             bl.estimate(errors, frame_bits=100)
+
+
+def test_float_bits_one_frame_and_an_snr_for_each_frame_are_taken(bl):
+    link, rng = bl.Link(frame_bits=2000, mod="qpsk"), np.random.default_rng(1)
+    bits, h, snrs = rng.integers(2, size=(3, 2000)), link.fading(3), np.array([40, 0, 0])
+    x, v = link.transmit(bits.astype("f4"), h)
+    assert (x == link.transmit(bits, h)[0]).all() and (x[0] == link.transmit(bits[0], h[0])[0]).all()
+    y = link.add_noise(h @ x, snrs)
+    powers = (abs(y - h @ x) ** 2).mean(axis=(1, 2))
+    assert powers == pytest.approx(link.noise_variance(snrs), rel=0.12)
+    alone = [link.detect(*frame) for frame in zip(y, h @ v, snrs)]
+    assert (link.detect(y, h @ v, snrs) == alone).all() and (link.decode(alone[0]) == bits[0]).all()
+    assert repr(link).startswith("<Link(frame_bits=2000, mod='qpsk'): 2x2 antennas, 2 streams")
+
+
+@pytest.mark.parametrize("options", [{}, {"subcarriers": 8}], ids=["flat", "ofdm"])
+def test_a_link_with_pilots_takes_the_users_own_estimate(bl, options):
+    link, bare = (bl.Link(code="nr-ldpc", pilots=pilots, **options) for pilots in (2, 0))
+    bits, h = np.random.default_rng(1).integers(2, size=(40, 1024)), link.fading(40)
+    x, v = link.transmit(bits, h)
+    y = link.add_noise(link.propagate(x, h), 15)
+    data = np.delete(y, range(link.samples - bare.samples), axis=-1)
+    assert link.detect(y, h @ v, 15) == pytest.approx(bare.detect(data, h @ v, 15))
+    assert abs(link.detect(y, h @ v, 15) - link.detect(y, None, 15)).max() > 1
+
+
+def test_a_link_refuses_to_draw_after_a_fork(bl):
+    link = bl.Link()
+    if (child := os.fork()) == 0:
+        try:
+            link.fading(1)
+        except RuntimeError as error:
+            os._exit(7 if "a seed of its own" in str(error) else 1)
+        finally:
+            os._exit(0)
+    assert os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == 7
+
+
+def test_counts_need_the_length_of_their_frames(bl):
+    with pytest.raises(ValueError, match="give frame_bits"):
+        bl.measure(lambda frames, _: np.ones(frames, int), snr=4, frames=9)
+    link = bl.Link()
+
+    def through_a_link(frames, _):
+        return link.decode(-np.ones((frames, link.sent_bits))).sum(axis=1)
+
+    assert bl.measure(through_a_link, snr=4, frames=9).bits == [9 * 1024]

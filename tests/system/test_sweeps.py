@@ -1,6 +1,8 @@
 """--sweep, and the search for a target."""
 
+import csv
 import json
+import re
 import signal
 from pathlib import Path
 from xml.etree import ElementTree
@@ -223,3 +225,30 @@ def test_a_target_beyond_the_budget_is_said_at_once():
         assert "out of reach" in refused and "out of reach" in stopped[0]
         assert "importance" not in refused + "".join(stopped)
     assert beamlink("run --dry-run --target-ber 1e-15 --sampling importance").stderr == ""
+
+
+def test_a_targets_plot_has_the_target_its_snr_and_that_against_the_swept_option():
+    flags = "--mod qpsk --frame-bits 64 --target-fer 0.1 --sweep csi-bits=1,2,4 --precision 0.3"
+    curves = run(flags, "--plot p.svg --output r.csv")["curves"]
+    svg = Path("p.svg").read_text()
+    assert svg.count("class='target'") == svg.count("class='found'") == 3
+    for curve in curves:
+        assert f"reaches 0.1 at {curve['target']['snr_db']:.2f} dB" in "".join(texts(svg))
+    titles = {"SNR that reaches the target (dB)", "Feedback bits for each real number"}
+    alone = beamlink("plot r.csv --y snr --output -").stdout
+    assert titles <= set(texts(svg)) and titles <= set(texts(alone))
+    assert alone.count("class='interval'") == 3
+    ticks = ElementTree.fromstring(alone).findall(".//{*}text[@text-anchor='end']")
+    heights = [(float(tick.get("y")) - 5, float(tick.text)) for tick in reversed(ticks)]
+    drawn = [float(y) for y in re.findall(r"<path d='M[\d.]+ ([\d.]+)m-4 0a", alone)[:3]]
+    assert np.interp(drawn, *zip(*heights)) == pytest.approx(
+        [curve["target"]["snr_db"] for curve in curves], abs=0.01
+    )
+
+
+def test_csv_has_a_column_for_each_swept_option():
+    text = beamlink("run --format csv", QUICK, "--sweep mod=qpsk,bpsk --sweep csi-error=-20,none")
+    rows = csv.DictReader(text.stdout.splitlines())
+    assert [(row["mod"], row["csi_error"]) for row in rows] == [
+        (mod, error) for mod in ("4qam", "bpsk") for error in ("-20", "none")
+    ]

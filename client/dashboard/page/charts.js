@@ -31,6 +31,12 @@ const intervals = {
     ctx.lineWidth = 1.2;
     for (const set of data.datasets.filter((_, index) => chart.isDatasetVisible(index))) {
       ctx.strokeStyle = set.borderColor;
+      if (set.target) {
+        const [x, y] = [scales.x.getPixelForValue(set.target.x), yOf(set.target.rate)];
+        ctx.setLineDash([5, 4]);
+        stroke(set.target.x === null ? `M${chartArea.left} ${y}H${chartArea.right}` : `M${chartArea.left} ${y}H${x}V${chartArea.bottom}`);
+        ctx.setLineDash([]);
+      }
       for (const { x: decibels, low, high, point } of set.data) {
         const [x, top, bottom] = [scales.x.getPixelForValue(decibels), yOf(high), yOf(low)];
         if (point.is_bound) stroke(`M${x - 4} ${top}h8m-4 0v16m-4-6 4 6 4-6`);
@@ -72,7 +78,8 @@ function describePoint(point) {
 function drawCurves(runs, rate, axis) {
   const xOf = (point) => point[`${axis}_db`];
   berChart.data.datasets = runs.map(({ report, style }) => ({
-    id: report.id,
+    id: curveId(report),
+    target: report.target?.metric === rate ? { rate: report.target.rate, x: report.target[`${axis}_db`] } : null,
     label: report.label,
     showLine: true,
     borderWidth: 1.6,

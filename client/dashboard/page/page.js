@@ -3,11 +3,20 @@
 
 const SHOWN_AT_FIRST = 6;
 const byId = (id) => document.getElementById(id);
-const runs = new Map();  // id -> {report, style, row, chosen, and once it has sent one: signal, spectra}
+const runs = new Map();  // curveId -> {report, style, row, chosen, and once it has sent one: signal, spectra}
 let nextStyle = 0;
 let clicked = null;  // {id, snr} of the point whose counts are shown
 let isWatchChosen = false;
 let drawing = false;
+
+// The steps of a search for a target are runs of their own, but one curve.
+const curveId = (report) => report.search_id ?? report.id;
+
+function describeTarget({ metric, rate, state, snr_db, snr_low, snr_high }) {
+  const goal = `target ${metric.toUpperCase()} ${rate.toExponential()}`;
+  const where = snr_db === null ? "" : ` at ${snr_db.toFixed(2)} dB (${snr_low.toFixed(2)} to ${snr_high.toFixed(2)})`;
+  return [state === "unfinished" ? "searching" : state, goal + where];
+}
 
 function duration(seconds) {
   const [size, unit] = seconds < 120 ? [1, "s"] : seconds < 7200 ? [60, "min"] : [3600, "h"];
@@ -15,9 +24,10 @@ function duration(seconds) {
 }
 
 function describe(report) {
-  const parts = [report.state, `${Math.floor(100 * report.progress)}%`,
-                 `${Number(report.mbit_per_s.toPrecision(3))} Mbit/s`];
-  if (report.state === "running" && report.seconds_left) parts.push(`about ${duration(report.seconds_left)} left`);
+  const parts = report.target ? describeTarget(report.target) : [report.state, `${Math.floor(100 * report.progress)}%`];
+  if (report.target && ["stopped", "failed"].includes(report.state)) parts[0] = report.state;
+  parts.push(`${Number(report.mbit_per_s.toPrecision(3))} Mbit/s`);
+  if (report.state === "running" && report.seconds_left && !report.target) parts.push(`about ${duration(report.seconds_left)} left`);
   if (report.config.sampling === "importance") parts.push("importance sampling");
   return [...parts, report.waiting, report.notice, report.id].filter(Boolean).join(" · ");
 }
@@ -53,17 +63,19 @@ function redrawSoon() {
   drawing = true;
 }
 
-function onRun(report) {
-  if (!runs.has(report.id)) {
+function onRun(step) {
+  const [id, report] = [curveId(step), { ...step, ...step.search }];
+  if (runs.get(id)?.report.created > report.created) return;
+  if (!runs.has(id)) {
     const run = { style: nextStyle++, row: byId("run").content.firstElementChild.cloneNode(true) };
     run.row.style.accentColor = run.row.style.color = colourOf(run.style);
     run.row.querySelector("input").addEventListener("change", ({ target }) => {
       run.chosen = target.checked;
       redrawSoon();
     });
-    runs.set(report.id, run);
+    runs.set(id, run);
   }
-  runs.get(report.id).report = report;
+  runs.get(id).report = report;
   redrawSoon();
 }
 
@@ -78,7 +90,7 @@ function onStatus(status) {
   byId("workers").replaceChildren(...(lines.length ? lines : ["None is attached."]).map((line) =>
     Object.assign(document.createElement("li"), { textContent: line })));
   for (const [id, { row, option }] of runs) {
-    if (status.runs.some((run) => run.id === id)) continue;
+    if (status.runs.some((run) => curveId(run) === id)) continue;
     row.remove();
     option?.remove();
     runs.delete(id);
@@ -102,12 +114,13 @@ function drawSignal() {
 
 // Until the user chooses, the panels stay with one run for as long as that run goes on.
 function onSignal(signal) {
-  const run = runs.get(signal.id);
+  const run = [...runs.values()].find(({ report }) => report.id === signal.id);
   if (!run) return;
-  run.option ??= byId("watched").appendChild(new Option(run.report.label, signal.id));
+  const id = curveId(run.report);
+  run.option ??= byId("watched").appendChild(new Option(run.report.label, id));
   run.spectra = [...run.spectra ?? [], ...signal.singular_values].slice(-5000);
   Object.assign(run, { signal, signalAt: Date.now() });
-  if (!isWatchChosen && watchedRun().report.state !== "running") byId("watched").value = signal.id;
+  if (!isWatchChosen && watchedRun().report.state !== "running") byId("watched").value = id;
   if (run === watchedRun()) drawSignal();
 }
 

@@ -1,9 +1,11 @@
 """The C library. ctypes releases the GIL for every call."""
 
 import ctypes
+import functools
 import json
 import logging
 import os
+import re
 import sys
 import warnings
 from collections.abc import Callable, Sequence
@@ -47,6 +49,7 @@ _SIGNATURES: dict[str, list[Any]] = {  # what is returned, and then the argument
     "link_add_noise": [c_int, *_STAGE, c_uint64, c_double, c_void_p],
     "link_propagate": [c_int, *_STAGE, c_void_p, c_void_p, c_void_p],
     "link_detect": [c_int, *_STAGE, c_void_p, c_void_p, c_double, c_void_p],
+    "link_detect_with_estimate": [c_int, *_STAGE, c_void_p, c_void_p, c_double, c_void_p],
     "link_decode": [c_int, *_STAGE, c_void_p, c_void_p],
 }
 for _name, (_returned, *_arguments) in _SIGNATURES.items():
@@ -58,19 +61,34 @@ class BeamlinkWarning(UserWarning):
     """A reason to doubt the numbers."""
 
 
+@functools.cache
+def _option_names() -> frozenset[str]:
+    return frozenset(ask("options"))
+
+
+def with_keywords(text: str, bare_names: bool = True) -> str:
+    """The library's message with `frame_bits` for `--frame-bits`, and for `frame-bits` too."""
+
+    def keyword(found: re.Match[str]) -> str:
+        is_option = found[1] or (bare_names and found[2] in _option_names())
+        return found[2].replace("-", "_") if is_option else found[0]
+
+    return re.sub(r"(?<![\w/.-])(--)?([a-z][a-z0-9]*(?:-[a-z0-9]+)*)(?![\w/-]|\.\w)", keyword, text)
+
+
 def warn(text: str) -> None:
     """Warns at the user's own line."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1
-    warnings.warn(text, BeamlinkWarning, stacklevel=level)
+    warnings.warn(with_keywords(text, bare_names=False), BeamlinkWarning, stacklevel=level)
 
 
 def log(line: str) -> None:
     if line.startswith("warning: "):
         warn(line.removeprefix("warning: "))
     else:
-        logging.getLogger("beamlink").warning("%s", line)
+        logging.getLogger("beamlink").warning("%s", with_keywords(line, bare_names=False))
 
 
 def encode(text: str) -> bytes:
@@ -105,5 +123,5 @@ def ask(verb: str, *words: str, data: bytes = b"") -> Any:
         if kind == "log":
             log(text)
     if status != DONE:
-        raise (ValueError if status == BAD_INPUT else OSError)(dict(told)["error"])
+        raise (ValueError if status == BAD_INPUT else OSError)(with_keywords(dict(told)["error"]))
     return json.loads(dict(told).get("answer", "null"))

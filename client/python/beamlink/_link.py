@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import operator
+import os
 import threading
 import weakref
 from collections.abc import Callable
@@ -14,34 +15,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _library
+from ._arrays import Frames
 from ._library import library
 from ._options import to_settings
 
 Bits = NDArray[np.uint8]
 Samples = NDArray[np.complex64]
-_KINDS = {
-    np.uint8: ("biu", "integers or booleans"),
-    np.float32: ("iuf", "real numbers"),
-    np.complex64: ("iufc", "complex numbers"),
-}
 _STEP = 32  # frames of a slow stage, between which Ctrl-C is noticed
 
-
-def _array(
-    name: str, values: ArrayLike, dtype: Any, frames: int | None, shape: tuple[int, ...]
-) -> NDArray[Any]:
-    """Checks the type and the shape. The library checks the values."""
-    array = np.asarray(values)
-    kinds, wanted = _KINDS[dtype]
-    if array.dtype.kind not in kinds:
-        raise ValueError(f"{name} has the dtype {array.dtype}; expected {wanted}")
-    if array.ndim != len(shape) + 1 or array.shape[1:] != shape or frames not in (None, len(array)):
-        expected = ", ".join(map(str, ("frames" if frames is None else frames, *shape)))
-        raise ValueError(f"{name} has the shape {array.shape}; expected ({expected})")
-    if dtype is np.uint8 and array.size and not 0 <= array.min() <= array.max() <= 1:
-        raise ValueError(f"{name} must be 0 or 1")
-    with np.errstate(over="ignore"):
-        return np.require(array, dtype, ["C", "A"])
+#: Its `frame_bits` is that of the link with which this thread last decoded.
+decoded = threading.local()
 
 
 class Link:
@@ -54,6 +37,7 @@ class Link:
 
     Frames come first: bits are [frame][bit], h is [frame][Nr][Nt], v is [frame][Nt][stream], and x
     and y are [frame][antenna][sample]. OFDM adds a subcarrier axis to h and v, after the frames.
+    One frame may leave that axis out. An SNR is one number, or one for each frame.
     """
 
     def __init__(self, **options: Any) -> None:
@@ -62,6 +46,7 @@ class Link:
         weakref.finalize(self, library.beamlink_link_destroy, self._handle)
         self._lock = threading.RLock()
         self._faded = self._noised = 0  # frames so far
+        self._process = os.getpid()
         for name, text in to_settings(options):
             self._call(library.beamlink_link_set, _library.encode(name), _library.encode(text))
         self._call(library.beamlink_link_open)
@@ -89,6 +74,13 @@ class Link:
             library.beamlink_link_describe, self.constellation, self.dispersion, self.frequencies
         )
 
+    def __repr__(self) -> str:
+        options = ", ".join(f"{name}={value!r}" for name, value in self.options.items())
+        return (
+            f"<Link({options}): {self.tx_antennas}x{self.rx_antennas} antennas, "
+            f"{self.streams} streams, {self.frame_bits} bits in {self.samples} samples>"
+        )
+
     def __reduce__(self) -> Any:
         raise TypeError("a Link cannot be copied or pickled; make another, with a seed of its own")
 
@@ -104,51 +96,62 @@ class Link:
         pointers = [a.ctypes.data if isinstance(a, np.ndarray) else a for a in arguments]
         with self._lock:
             if function(self._handle, *pointers):
-                raise ValueError(library.beamlink_link_error(self._handle).decode(errors="replace"))
+                cause = library.beamlink_link_error(self._handle).decode(errors="replace")
+                raise ValueError(_library.with_keywords(cause))
 
-    def _bits(self, bits: ArrayLike) -> Bits:
-        return _array("bits", bits, np.uint8, None, self._shape("frame_bits"))
+    def _check_process(self) -> None:
+        if os.getpid() != self._process:
+            raise RuntimeError(
+                "this Link was made before a fork, so each process would draw the same fading and "
+                "noise; make a Link in each process, with a seed of its own"
+            )
 
-    def _channel(self, h: ArrayLike, frames: int) -> Samples:
-        return _array(
-            "h", h, np.complex64, frames, self._shape("subcarriers", "rx_antennas", "tx_antennas")
-        )
+    def _bits(self, frames: Frames, bits: ArrayLike) -> Bits:
+        return frames.take("bits", bits, np.uint8, self._shape("frame_bits"))
 
-    def _received(self, y: ArrayLike) -> Samples:
-        return _array("y", y, np.complex64, None, self._shape("rx_antennas", "samples"))
+    def _channel(self, frames: Frames, h: ArrayLike) -> Samples:
+        shape = self._shape("subcarriers", "rx_antennas", "tx_antennas")
+        return frames.take("h", h, np.complex64, shape)
+
+    def _received(self, frames: Frames, y: ArrayLike) -> Samples:
+        return frames.take("y", y, np.complex64, self._shape("rx_antennas", "samples"))
 
     def _empty(self, frames: int, dtype: Any, *names: str) -> NDArray[Any]:
         return np.empty((frames, *self._shape(*names)), dtype)
 
-    def noise_variance(self, snr_db: float) -> float:
-        """N0, of one complex sample."""
-        return float(library.beamlink_link_noise_variance(self._handle, float(snr_db)))
+    def noise_variance(self, snr_db: ArrayLike) -> Any:
+        """N0, of one complex sample: a number, or an array for an array of SNRs."""
+        snrs = np.asarray(snr_db, float)
+        each = [library.beamlink_link_noise_variance(self._handle, snr) for snr in snrs.flat]
+        return np.reshape(each, snrs.shape) if snrs.ndim else each[0]
 
     def encode(self, bits: ArrayLike) -> Bits:
         """The bits that `transmit` sends for the same array, in the order of the LLRs."""
-        checked = self._bits(bits)
+        frames = Frames()
+        checked = self._bits(frames, bits)
         sent = self._empty(len(checked), np.uint8, "sent_bits")
         self._call(library.beamlink_link_encode, len(checked), checked, sent)
-        return sent
+        return frames.give(sent)
 
     def transmit(
-        self, bits: ArrayLike, h: ArrayLike, snr_db: float | None = None
+        self, bits: ArrayLike, h: ArrayLike, snr_db: ArrayLike | None = None
     ) -> tuple[Samples, Samples]:
         """The samples x and the precoder v, for the channel as the transmitter knows it.
 
         Only `feedback_codebook` needs the SNR.
         """
-        checked = self._bits(bits)
-        frames, snr = len(checked), math.nan if snr_db is None else float(snr_db)
-        x = self._empty(frames, np.complex64, "tx_antennas", "samples")
-        v = self._empty(frames, np.complex64, "subcarriers", "tx_antennas", "streams")
-        self._call(
-            library.beamlink_link_transmit, frames, checked, self._channel(h, frames), snr, x, v
-        )
-        return x, v
+        frames = Frames()
+        checked, channel = self._bits(frames, bits), self._channel(frames, h)
+        x = self._empty(len(checked), np.complex64, "tx_antennas", "samples")
+        v = self._empty(len(checked), np.complex64, "subcarriers", "tx_antennas", "streams")
+        for part, snr in frames.parts(math.nan if snr_db is None else snr_db):
+            arguments = checked[part], channel[part], snr, x[part], v[part]
+            self._call(library.beamlink_link_transmit, len(x[part]), *arguments)
+        return frames.give(x), frames.give(v)
 
     def fading(self, frames: int) -> Samples:
         """h for so many new frames, from the link's channel model and seed."""
+        self._check_process()
         frames = operator.index(frames)
         h = self._empty(frames, np.complex64, "subcarriers", "rx_antennas", "tx_antennas")
         with self._lock:
@@ -158,51 +161,49 @@ class Link:
 
     def propagate(self, x: ArrayLike, h: ArrayLike) -> Samples:
         """What arrives, before the noise: `h @ x`, or with OFDM that on each subcarrier."""
-        sent = _array("x", x, np.complex64, None, self._shape("tx_antennas", "samples"))
+        frames = Frames()
+        sent = frames.take("x", x, np.complex64, self._shape("tx_antennas", "samples"))
         y = self._empty(len(sent), np.complex64, "rx_antennas", "samples")
-        self._call(library.beamlink_link_propagate, len(sent), sent, self._channel(h, len(sent)), y)
-        return y
+        self._call(library.beamlink_link_propagate, len(sent), sent, self._channel(frames, h), y)
+        return frames.give(y)
 
-    def add_noise(self, y: ArrayLike, snr_db: float) -> Samples:
+    def add_noise(self, y: ArrayLike, snr_db: ArrayLike) -> Samples:
         """A copy of y, with new noise."""
-        noisy = self._received(y).copy()
+        self._check_process()
+        frames = Frames()
+        noisy = self._received(frames, y).copy()
         with self._lock:
-            self._call(
-                library.beamlink_link_add_noise, len(noisy), self._noised, float(snr_db), noisy
-            )
-            self._noised += len(noisy)
-        return noisy
+            for part, snr in frames.parts(snr_db):
+                count = len(noisy[part])
+                self._call(library.beamlink_link_add_noise, count, self._noised, snr, noisy[part])
+                self._noised += count
+        return frames.give(noisy)
 
-    def detect(self, y: ArrayLike, hv: ArrayLike | None, snr_db: float) -> NDArray[np.float32]:
+    def detect(self, y: ArrayLike, hv: ArrayLike | None, snr_db: ArrayLike) -> NDArray[np.float32]:
         """The max-log LLRs, ln P(0) / P(1), in the order sent.
 
-        hv is `h @ v` as the receiver knows it. A link with pilots estimates that, and takes None.
+        hv is `h @ v` as the receiver knows it. With None, a link with pilots estimates it.
         """
-        received, told = self._received(y), None
-        frames = len(received)
-        if self._size("pilots") and hv is not None:
-            _library.warn("hv is not used, since the link estimates it from its pilots; give None")
-        elif not self._size("pilots"):
+        frames = Frames()
+        received, told = self._received(frames, y), None
+        stage = library.beamlink_link_detect
+        if hv is not None or not self._size("pilots"):
             shape = self._shape("subcarriers", "rx_antennas", "streams")
-            told = _array("hv", np.asarray(hv), np.complex64, frames, shape)
-        llrs = self._empty(frames, np.float32, "sent_bits")
-        for first in range(0, frames, _STEP):
-            part = slice(first, first + _STEP)
-            self._call(
-                library.beamlink_link_detect,
-                len(llrs[part]),
-                received[part],
-                None if told is None else told[part],
-                float(snr_db),
-                llrs[part],
-            )
-        return llrs
+            told = frames.take("hv", np.asarray(hv), np.complex64, shape)
+            stage = library.beamlink_link_detect_with_estimate
+        llrs = self._empty(len(received), np.float32, "sent_bits")
+        for part, snr in frames.parts(snr_db, _STEP):
+            estimate = None if told is None else told[part]
+            self._call(stage, len(llrs[part]), received[part], estimate, snr, llrs[part])
+        return frames.give(llrs)
 
     def decode(self, llrs: ArrayLike) -> Bits:
         """The information bits. An LDPC decoder relies on the scale of the LLRs."""
-        checked = _array("llrs", llrs, np.float32, None, self._shape("sent_bits"))
+        frames = Frames()
+        checked = frames.take("llrs", llrs, np.float32, self._shape("sent_bits"))
         bits = self._empty(len(checked), np.uint8, "frame_bits")
         for first in range(0, len(checked), _STEP):
             part = slice(first, first + _STEP)
             self._call(library.beamlink_link_decode, len(bits[part]), checked[part], bits[part])
-        return bits
+        decoded.frame_bits = bits.shape[1]
+        return frames.give(bits)

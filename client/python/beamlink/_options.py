@@ -16,6 +16,8 @@ def _is_list(value: Any) -> bool:
 
 
 def _scalar(value: Any) -> str:
+    if value is None:
+        return "none"
     if isinstance(value, (bool, np.bool_)):
         return "true" if value else "false"
     if isinstance(value, (complex, np.complexfloating)):
@@ -46,7 +48,12 @@ def _sweeps(sweep: Any) -> list[str]:
 
 
 def to_settings(options: Mapping[str, Any]) -> list[tuple[str, str]]:
-    """Names and values. An option that is None is left at its default."""
+    """Names and values. An option that is None is left at its default.
+
+    In a sweep, None becomes "none", which turns the option off.
+    """
+    if "code" in options and options["code"] is None:
+        raise ValueError("code=None is ambiguous; give code='none' for no code, or leave it out")
     settings = []
     for name, value in options.items():
         if value is not None:

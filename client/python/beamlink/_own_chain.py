@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _library
 from ._library import library
+from ._link import decoded
 from ._options import to_settings
 from ._result import Result, warn_about
 
@@ -28,14 +29,12 @@ def _counts(errors: ArrayLike) -> NDArray[np.uint32]:
     return np.ascontiguousarray(counts, np.uint32)
 
 
-def _check_length(errors: NDArray[Any], handle: int) -> None:
-    """Where the chain shows the length of its frames, a wrong `frame_bits` can be caught."""
-    if errors.ndim == 2:
-        frame_bits = json.loads(library.beamlink_run_json(handle))["config"]["frame_bits"]
-        if errors.shape[1] != frame_bits:
-            raise ValueError(
-                f"the frames have {errors.shape[1]} bits, but frame_bits is {frame_bits}"
-            )
+def _check_length(errors: NDArray[Any], frame_bits: int, is_stated: bool) -> None:
+    """A wrong `frame_bits` would give a wrong BER, so it must be stated or be seen to be right."""
+    if errors.ndim == 2 and errors.shape[1] != frame_bits:
+        raise ValueError(f"the frames have {errors.shape[1]} bits, but frame_bits is {frame_bits}")
+    if errors.ndim != 2 and not is_stated and getattr(decoded, "frame_bits", None) != frame_bits:
+        raise ValueError("give frame_bits, which turns the errors of a frame into a BER")
 
 
 def _result(handle: int) -> Result:
@@ -54,17 +53,21 @@ def measure(chain: Callable[[int, float], ArrayLike], **options: Any) -> Result:
 
     def check(status: int) -> int:
         if status < 0:
-            raise ValueError(library.beamlink_run_error(handle).decode(errors="replace"))
+            cause = library.beamlink_run_error(handle).decode(errors="replace")
+            raise ValueError(_library.with_keywords(cause))
         return status
 
     try:
-        for name, text in to_settings(options):
+        settings = dict(to_settings(options))
+        for name, text in settings.items():
             check(library.beamlink_run_set(handle, _library.encode(name), _library.encode(text)))
         snr_db = ctypes.c_double()
         while frames := check(library.beamlink_run_next(handle, ctypes.byref(snr_db))):
+            decoded.frame_bits = None
             errors = np.asarray(chain(frames, snr_db.value))
-            _check_length(errors, handle)
             counts = _counts(errors)
+            frame_bits = json.loads(library.beamlink_run_json(handle))["config"]["frame_bits"]
+            _check_length(errors, frame_bits, "frame-bits" in settings)
             check(library.beamlink_run_add(handle, counts.ctypes.data, counts.size))
         result = _result(handle)
     except BaseException as error:

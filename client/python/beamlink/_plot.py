@@ -14,7 +14,7 @@ def _draw_series(axes: Any, series: dict[str, Any], joins: bool) -> None:
         x,
         np.where(kinds == "estimate", y, np.nan),
         np.maximum([y - low, high - y], 0),
-        label=series["label"].replace("$", r"\$"),
+        label=": ".join(filter(None, [series["label"], series["reached"]])).replace("$", r"\$"),
         marker=_MARKERS[len(axes.containers) % len(_MARKERS)],
         linestyle="-" if joins else "none",
         markersize=4,
@@ -23,6 +23,11 @@ def _draw_series(axes: Any, series: dict[str, Any], joins: bool) -> None:
     for kind, marker in (("upper", r"$\downarrow$"), ("lower", r"$\uparrow$")):
         bounds = kinds == kind
         axes.scatter(x[bounds], y[bounds], s=120, marker=marker, color=drawn[0].get_color())
+    if series["target"] is not None:
+        axes.axhline(series["target"], color="grey", linestyle="--", linewidth=1)
+    if series["found"] is not None:
+        ring = {"markersize": 12, "fillstyle": "none", "color": drawn[0].get_color()}
+        axes.plot(series["found"], series["target"], "o", **ring)
 
 
 def draw(chart: dict[str, Any], axes: Any) -> Any:
@@ -39,7 +44,7 @@ def draw(chart: dict[str, Any], axes: Any) -> Any:
         _draw_series(axes, series, joins=not chart["x_names"])
     if chart["x_names"]:
         axes.set_xticks(range(len(chart["x_names"])), chart["x_names"])
-    axes.set_ylim(bottom=0 if chart["is_linear"] else bottom)
+    axes.set_ylim(bottom=bottom)
     axes.grid(True, which="both", alpha=0.3)
     axes.legend()
     return axes

@@ -20,6 +20,26 @@ def _value(point: dict[str, Any], field: str) -> Any:
     return np.nan if hidden or point.get(field) is None else point[field]
 
 
+def _swept_value(text: str) -> Any:
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            pass
+    return text
+
+
+def _row(curve: dict[str, Any], point: dict[str, Any]) -> dict[str, Any]:
+    row = {"name": curve["label"]}
+    for option, text in (curve.get("sweep") or {}).items():
+        row[option.replace("-", "_")] = _swept_value(text)
+    for prefix, fields in (("", point), ("target_", curve.get("target") or {})):
+        for field, value in fields.items():
+            if not isinstance(value, (dict, list)):
+                row[prefix + field] = _value(fields, field)
+    return row
+
+
 class Result:
     """One curve, or several.
 
@@ -86,6 +106,16 @@ class Result:
         if not all("format" in curve for curve in self.curves):
             return f"<Result of {[curve['label'] for curve in self.curves]}, from CSV>"
         return str(self._ask("table")).rstrip()
+
+    def to_dict(self) -> dict[str, list[Any]]:
+        """Columns with a row for each point, as `pandas.DataFrame(result.to_dict())` takes them.
+
+        They are the curve's `name`, each swept option, the fields of a point, and those of a target
+        with `target_` in front.
+        """
+        rows = [_row(curve, point) for curve in self.curves for point in curve["points"]]
+        headings = dict.fromkeys(heading for row in rows for heading in row)
+        return {heading: [row.get(heading, np.nan) for row in rows] for heading in headings}
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes a result file, or CSV or MATLAB's variables for a name in .csv or .mat."""

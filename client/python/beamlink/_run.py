@@ -99,7 +99,8 @@ def run(
         running.follow(progress)
         if running.status != _library.DONE:
             kind = ValueError if running.status == _library.BAD_INPUT else RuntimeError
-            raise kind(running.told.get("error") or "the run failed; the log says why")
+            cause = running.told.get("error") or "the run failed; the log says why"
+            raise kind(_library.with_keywords(cause))
     except BaseException as error:
         running.stop.value = True
         if running.thread.ident is not None:

@@ -110,6 +110,11 @@ BEAMLINK_API int beamlink_link_propagate(beamlink_link *link, size_t frames, con
 BEAMLINK_API int beamlink_link_detect(beamlink_link *link, size_t frames, const float *y,
                                       const float *hv, double snr_db, float *llrs);
 
+/* The same from your own estimate hv, also on a link with pilots. The LLRs take that for exact. */
+BEAMLINK_API int beamlink_link_detect_with_estimate(beamlink_link *link, size_t frames,
+                                                    const float *y, const float *hv, double snr_db,
+                                                    float *llrs);
+
 /* An LLR beyond +-1e5, infinity included, is taken as that. */
 BEAMLINK_API int beamlink_link_decode(beamlink_link *link, size_t frames, const float *llrs,
                                       uint8_t *bits);
