@@ -22,7 +22,7 @@ feedback=(--mod qpsk --rate 1/2 --snr 14 --min-frame-errors 400 --sweep "scheme=
 study feedback-delay "Late feedback: the MMSE receiver, and ML" ber "${feedback[@]}" \
     --doppler 50 --sweep "csi-delay=0,0.5ms,1ms:1ms:4ms,6ms"
 study feedback-bits "Coarse feedback: the MMSE receiver, and ML" ber "${feedback[@]}" --sweep "csi-bits=1:4,6"
-study delay-spread "2x2, 16-QAM, rate 2/3, on TDL-A in 10 MHz" ber "$scenarios/delay-spread.ini"
+study delay-spread "2x2 at 5.33 bit/s/Hz, on TDL-A in 10 MHz" ber "$scenarios/delay-spread.ini"
 study pilots-and-feedback "4x2, 16-QAM, rate 2/3, on TGn D in 20 MHz" throughput "$scenarios/pilots-and-feedback.ini"
 
 # compare_codes NAME TITLE [OPTIONS...]
@@ -32,5 +32,5 @@ compare_codes() {
     /usr/bin/python3 "$here/outage.py" "$data/$1-h.npy" 5.3333 {11..24} >"$data/$1-outage.csv"
     beamlink plot "$data/$1.json" "$data/$1-outage.csv" --y fer --title "$2" --output "$here/$1.svg"
 }
-compare_codes codes-flat "2x2, 16-QAM, rate 2/3, flat fading"
-compare_codes codes-ofdm "2x2, 16-QAM, rate 2/3, on TGn D in 20 MHz" --ofdm wifi20 --profile tgn-d --snr 11:1:21
+compare_codes codes-flat "2x2 at 5.33 bit/s/Hz, flat fading"
+compare_codes codes-ofdm "2x2 at 5.33 bit/s/Hz, on TGn D in 20 MHz" --ofdm wifi20 --profile tgn-d --snr 11:1:21

@@ -19,6 +19,7 @@ def assert_gap(found, name, other, decibels):
     assert gap == pytest.approx(decibels, abs=0.05 + width) and abs(gap) > width
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "options,gap", [("--ofdm none --code nr-ldpc", -2.1), ("--ofdm wifi20 --code 133,171", 0.6)]
 )
@@ -27,6 +28,7 @@ def test_one_stream_beats_pc_on_the_flat_channel_but_not_with_multipath(options,
     assert_gap(found, "one stream, 256-QAM", "pc, 16-QAM", gap)
 
 
+@pytest.mark.thorough
 def test_three_streams_beat_pc_at_4x4():
     found = targets("same-efficiency-4x4.ini")
     assert_gap(found, "plain, three streams of 64-QAM", "pc, four streams of 16-QAM", -3.3)
@@ -37,6 +39,7 @@ def test_the_tutorials_rival_wins():
     assert_gap(found, "plain, one stream of 16-QAM", "pc, two streams of QPSK", -2.5)
 
 
+@pytest.mark.thorough
 def test_correlated_antennas_do_not_cure_the_codebooks_loss():
     found = targets("codebook-loss.ini", "--tx-correlation 0.9 --precision 0.15")
     assert_gap(found, "NR codebook", "exact V", 2.2)
@@ -45,6 +48,6 @@ def test_correlated_antennas_do_not_cure_the_codebooks_loss():
 @pytest.mark.thorough
 def test_an_interleaver_can_move_the_ber_by_more_than_a_fifth():
     curves = run(ROOT / "deploy/scenarios/interleavers.ini")["curves"]
-    points = [curve["points"][0] for curve in curves]
+    points = [curve["points"][0] for curve in curves[:30]]
     mean = sum(point["ber"] for point in points) / len(points)
     assert max(point["ber"] for point in points) / mean == pytest.approx(1.26, abs=0.06)

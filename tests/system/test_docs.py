@@ -43,5 +43,5 @@ def test_the_links_lead_somewhere(page):
         path = page.parent / target
         assert path.exists(), target
         assert not anchor or f"# {anchor}\n" in re.sub(
-            r"(?<=\w) ", "-", path.read_text().lower().replace("'", "")
+            r"(?<=\w) ", "-", re.sub("['?]", "", path.read_text().lower())
         )
