@@ -10,8 +10,9 @@ file(GENERATE OUTPUT asset_table.c
     CONTENT "#include \"assets.h\"\nconst bl_asset bl_assets[] = {\n${asset_rows}{0}};\n")
 
 set(BEAMLINK_CHART_JS /usr/share/javascript/chart.js/chart.js CACHE FILEPATH "Chart.js 3 or later")
-file(GLOB parts CONFIGURE_DEPENDS dashboard/*.c input/*.c output/*.c radio/*.c session/*.c tunnel/*.c)
-add_library(client STATIC ${parts} mat/converter.c assets.c ${CMAKE_CURRENT_BINARY_DIR}/asset_table.c)
+file(GLOB parts CONFIGURE_DEPENDS arrays/*.c curves/*.c dashboard/*.c input/*.c
+    output/*.c radio/*.c session/*.c tunnel/*.c)
+add_library(client STATIC ${parts} assets.c ${CMAKE_CURRENT_BINARY_DIR}/asset_table.c)
 target_include_directories(client PUBLIC .)
 target_compile_definitions(client PRIVATE BL_CHART_JS="${BEAMLINK_CHART_JS}")
 target_link_libraries(client PUBLIC net PkgConfig::CLIENT ${CMAKE_DL_LIBS})

@@ -1,10 +1,11 @@
 #!/bin/bash
-# Builds the first release from the history, for the tests of compatibility and the benchmarks.
+# Builds a release from the history, for the tests of compatibility and the benchmarks.
 # Prints the directory of its programs.
+#   tests/build-release.sh [COMMIT]     (default: the first release)
 set -euo pipefail
 cd "$(dirname "$0")/.."
-commit=129e920
-directory=$PWD/build-release
+commit=${1:-129e920}
+directory=$PWD/build-release/$commit
 mkdir -p "$directory"
 exec 9>"$directory/lock"
 flock 9

@@ -1,14 +1,14 @@
+#include "base/interrupt.h"
 #include "base/log.h"
 #include "command.h"
+#include "curves/curve_set.h"
 #include "net/reactor.h"
 #include "options/values.h"
-#include "output/curve_set.h"
 #include "output/present.h"
+#include "output/sigmf_meta.h"
 #include "radio/channel_options.h"
-#include "radio/sigmf.h"
 #include "radio/stream.h"
 #include "run/embedded.h"
-#include "session/interrupt.h"
 
 #include <math.h>
 #include <signal.h>
@@ -23,7 +23,7 @@ static const bl_flag_table table = BL_FLAG_TABLE(NULL, flags);
 typedef struct {
     bl_arena arena;
     void *zmq;
-    bl_format format;
+    bl_print_format format;
     bl_fader_options options;
     bl_stream stream;
 } fading;
@@ -111,8 +111,9 @@ static bool write_metadata(const bl_radio_port *port, const json_t *summary, bl_
                                           {"beamlink:delay_samples", "delay_samples"}};
     char path[PATH_MAX];
     bl_sigmf_name(port->name, "meta", path);
-    json_t *meta = bl_sigmf_describe(port->format, port->sample_rate,
-                                     "One receive antenna of an emulated channel");
+    json_t *meta =
+        bl_sigmf_describe(bl_sample_format_name_of(port->format).sigmf, port->sample_rate,
+                          "One receive antenna of an emulated channel");
     for (size_t i = 0; i < BL_COUNT(keys); i++)
         if (json_is_number(json_object_get(summary, keys[i][1])))
             json_object_set(json_object_get(meta, "global"), keys[i][0],

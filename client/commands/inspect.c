@@ -1,9 +1,9 @@
 #include "channel/delay_line.h"
 #include "command.h"
+#include "curves/curve_set.h"
 #include "input/files.h"
 #include "link/analysis.h"
 #include "options/table.h"
-#include "output/curve_set.h"
 #include "output/present.h"
 #include "output/warnings.h"
 
@@ -225,7 +225,7 @@ static void print_signals(const json_t *facts)
 static int execute(bl_arguments *arguments, bl_error *error)
 {
     bl_config config;
-    bl_format format;
+    bl_print_format format;
     float complex *recording;
     const bool ok =
         bl_config_from_files(&config, &recording, &arguments->settings, &(bl_files){0}, error) &&

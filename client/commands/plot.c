@@ -1,3 +1,4 @@
+#include "base/file.h"
 #include "base/text.h"
 #include "command.h"
 #include "input/files.h"

@@ -1,4 +1,5 @@
 #include "base/file.h"
+#include "base/interrupt.h"
 #include "base/log.h"
 #include "command.h"
 #include "input/files.h"
@@ -6,7 +7,6 @@
 #include "output/warnings.h"
 #include "session/batch_sender.h"
 #include "session/crc.h"
-#include "session/interrupt.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -25,7 +25,7 @@ typedef struct {
     bl_backend backend;
     bl_capture *capture;
     bl_batch_sender *sender;
-    bl_format format;
+    bl_print_format format;
     int retries; /* -1 for no CRC */
     size_t frame_size, data_size;
     FILE *input;
@@ -183,7 +183,8 @@ static bool prepare(sending *s, const bl_settings *settings, const char *path, b
     const char *output = bl_settings_text(settings, "output");
     if (!bl_config_from_files(&s->config, &s->recording, settings, &(bl_files){0}, error) ||
         !bl_settings_int(settings, "retries", 0, 1000000, &s->retries, error) ||
-        !bl_format_from_settings(settings, &s->format, error) || !check_options(s, settings, error))
+        !bl_print_format_from_settings(settings, &s->format, error) ||
+        !check_options(s, settings, error))
         return false;
     if (bl_same_file(path, output))
         return bl_fail(error,

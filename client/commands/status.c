@@ -1,5 +1,5 @@
 #include "command.h"
-#include "output/curve_set.h"
+#include "curves/curve_set.h"
 #include "output/present.h"
 #include "session/remote.h"
 
@@ -30,7 +30,7 @@ static void print_status(const json_t *status, const char *address)
 static int execute(bl_arguments *arguments, bl_error *error)
 {
     bl_remote remote;
-    bl_format format;
+    bl_print_format format;
     int status = BL_BAD_INPUT;
     if (bl_remote_open(&remote, &arguments->settings, error) &&
         bl_report_format_from_settings(&arguments->settings, &format, error)) {

@@ -1,10 +1,10 @@
+#include "base/interrupt.h"
 #include "base/log.h"
 #include "command.h"
-#include "output/curve_set.h"
+#include "curves/curve_set.h"
 #include "output/present.h"
 #include "output/warnings.h"
 #include "session/crc.h"
-#include "session/interrupt.h"
 #include "tunnel/device.h"
 #include "tunnel/options.h"
 #include "tunnel/statistics.h"
@@ -14,7 +14,7 @@
 
 typedef struct {
     bl_tunnel_options options;
-    bl_format format;
+    bl_print_format format;
     int devices[2];
     bl_direction directions[2];
     bl_remote remote; /* for the statistics, with --connect */

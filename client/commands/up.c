@@ -1,6 +1,6 @@
+#include "base/interrupt.h"
 #include "base/log.h"
 #include "command.h"
-#include "session/interrupt.h"
 #include "session/remote.h"
 
 #include <errno.h>

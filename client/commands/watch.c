@@ -1,16 +1,16 @@
+#include "base/interrupt.h"
 #include "base/log.h"
 #include "command.h"
-#include "output/curve_set.h"
+#include "curves/curve_set.h"
 #include "output/present.h"
 #include "output/progress.h"
 #include "output/warnings.h"
 #include "session/follow.h"
-#include "session/interrupt.h"
 
 #include <string.h>
 
 typedef struct {
-    bl_format format;
+    bl_print_format format;
     bl_result result;
 } watching;
 

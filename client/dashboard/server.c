@@ -2,8 +2,7 @@
 
 #include "assets.h"
 #include "base/file.h"
-#include "input/files.h"
-#include "output/csv.h"
+#include "curves/csv.h"
 #include "output/svg.h"
 
 #include <errno.h>

@@ -1,8 +1,8 @@
 #include "dashboard/subscriber.h"
 
 #include "base/log.h"
+#include "curves/curve_set.h"
 #include "net/message.h"
-#include "output/curve_set.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "net/connection.h"
-#include "run/format.h"
+#include "run/result_json.h"
 
 typedef struct {
     bl_route route;

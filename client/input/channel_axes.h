@@ -1,7 +1,7 @@
 /* Which axis of a user's array counts the frames, which the subcarriers, and which the antennas. */
 #pragma once
 
-#include "input/array.h"
+#include "arrays/array.h"
 #include "options/config.h"
 
 enum { BL_SIONNA_AXES = 7 };

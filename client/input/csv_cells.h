@@ -1,7 +1,7 @@
 /* The value in one cell of a result's table, as people and spreadsheets write it. */
 #pragma once
 
-#include "output/csv.h"
+#include "curves/csv.h"
 
 /* It spoils the text. A cell that says that it has no number leaves *value NULL. */
 bool bl_csv_read_cell(const bl_csv_column *column, char separator, char *cell, json_t **value,

@@ -1,7 +1,7 @@
 /* Curves from CSV: our own after a spreadsheet has had it, or another program's. */
 #pragma once
 
-#include "output/curve_set.h"
+#include "curves/curve_set.h"
 
 /* Appends the curves to the curve set. Rows with no name get `fallback_label`. `notes` gets a
  * sentence for each row that is left out, and for each guess at where a curve ends. */

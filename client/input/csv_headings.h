@@ -1,8 +1,8 @@
 /* What the headings of a CSV file mean, in our words or another program's. */
 #pragma once
 
+#include "curves/csv.h"
 #include "input/csv_rows.h"
-#include "output/csv.h"
 
 typedef struct {
     const char *text;

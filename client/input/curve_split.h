@@ -1,7 +1,7 @@
 /* Finds the curves among rows that share a name, so that two are never drawn as one. */
 #pragma once
 
-#include "output/curve_set.h"
+#include "curves/curve_set.h"
 
 /* The key of the object in which a point has its cells from columns that are not ours. */
 #define BL_OTHER_CELLS "other_cells"

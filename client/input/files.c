@@ -1,34 +1,19 @@
 #include "input/files.h"
 
+#include "arrays/array_file.h"
+#include "arrays/npy.h"
 #include "base/file.h"
 #include "base/log.h"
 #include "base/text.h"
-#include "input/array_file.h"
 #include "input/channel_doubts.h"
-#include "input/npy.h"
 #include "options/arguments.h"
 #include "options/matrix.h"
 
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
-#include <sys/stat.h>
 #include <unistd.h>
 #include <zlib.h>
-
-bool bl_same_file(const char *a, const char *b)
-{
-    struct stat first, second;
-    return a && b && stat(a, &first) == 0 && stat(b, &second) == 0 && S_ISREG(first.st_mode) &&
-           first.st_dev == second.st_dev && first.st_ino == second.st_ino;
-}
-
-bool bl_has_extension(const char *path, const char *extension)
-{
-    const char *dot = strrchr(path, '.');
-    return dot && strcasecmp(dot + 1, extension) == 0;
-}
 
 static void locate(const bl_setting *setting, const char *scenario, char path[PATH_MAX])
 {

@@ -1,7 +1,7 @@
 /* The user's precoder and channel files. Only the client opens them. */
 #pragma once
 
-#include "input/array.h"
+#include "arrays/array.h"
 #include "options/config.h"
 
 /* The value of --channel-file that stands for an array in memory. */
@@ -21,8 +21,3 @@ bool bl_config_from_files(bl_config *config, float complex **recording, const bl
 
 /* Refuses an input that would be written over. */
 bool bl_check_not_output(const bl_files *files, const char *path, bl_error *error);
-
-/* Whether two paths are one existing file. Either may be NULL. */
-bool bl_same_file(const char *a, const char *b);
-
-bool bl_has_extension(const char *path, const char *extension);

@@ -1,11 +1,11 @@
 #include "input/result_file.h"
 
+#include "arrays/array_file.h"
+#include "arrays/mat_file.h"
 #include "base/file.h"
 #include "base/log.h"
 #include "base/text.h"
-#include "input/array_file.h"
 #include "input/csv_curves.h"
-#include "mat/converter.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -69,7 +69,7 @@ static void append_keys(json_t *object, char *label, size_t size)
 static json_t *as_stored(const json_t *stored, const char *file_name)
 {
     if (!json_is_object(json_array_get(json_object_get(stored, "points"), 0)) ||
-        bl_number(stored, "format") != BL_FORMAT)
+        bl_number(stored, "format") != BL_RESULT_FORMAT)
         return NULL;
     json_t *known = json_copy(json_object_get(stored, "config")),
            *unknown = take_unknown_keys(known);

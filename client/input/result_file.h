@@ -1,7 +1,7 @@
 /* A stored result, as JSON, .mat or CSV. */
 #pragma once
 
-#include "run/format.h"
+#include "run/result_json.h"
 
 /* The file's text, or that of the JSON inside a .mat file, for the caller to free. */
 char *bl_result_file_text(const char *path, bl_error *error);

@@ -3,7 +3,7 @@
 
 #include "input/files.h"
 #include "input/scenario.h"
-#include "run/format.h"
+#include "run/result_json.h"
 
 /* Starts as {0}. */
 typedef struct {

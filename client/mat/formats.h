@@ -1,7 +1,7 @@
 /* The inside of beamlink-mat. Each function fills an array, whose storage the caller frees. */
 #pragma once
 
-#include "mat/converter.h"
+#include "arrays/mat_file.h"
 
 /* Any version. */
 bool bl_mat_read(bl_array *array, const char *path, bl_array_choice *choice, bl_error *error);

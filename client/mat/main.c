@@ -1,4 +1,4 @@
-/* beamlink-mat, which converter.c starts */
+/* beamlink-mat, which arrays/mat_file.c starts */
 #include "mat/formats.h"
 
 #include <stdlib.h>

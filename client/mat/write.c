@@ -2,7 +2,7 @@
 #include "mat/formats.h"
 
 #include "base/file.h"
-#include "output/curve_set.h"
+#include "curves/curve_set.h"
 
 #include <math.h>
 #include <matio.h>

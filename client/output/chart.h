@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/arena.h"
-#include "output/curve_set.h"
+#include "curves/curve_set.h"
 
 typedef enum {
     BL_PLOT_BER,

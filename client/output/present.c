@@ -1,10 +1,9 @@
 #include "output/present.h"
 
+#include "arrays/mat_file.h"
 #include "base/file.h"
-#include "input/files.h"
-#include "mat/converter.h"
+#include "curves/csv.h"
 #include "options/arguments.h"
-#include "output/csv.h"
 #include "output/svg.h"
 #include "output/terminal.h"
 #include "output/view.h"
@@ -22,19 +21,21 @@ static const bl_flag flags[] = {
 };
 const bl_flag_table bl_presentation_flags = BL_FLAG_TABLE("Output", flags);
 
-bool bl_format_from_settings(const bl_settings *settings, bl_format *format, bl_error *error)
+bool bl_print_format_from_settings(const bl_settings *settings, bl_print_format *format,
+                                   bl_error *error)
 {
     static const char *const names[] = {"table", "csv", "json", NULL};
     int index = BL_TABLE;
     const bool ok = bl_settings_choice(settings, "format", names, &index, error);
-    *format = (bl_format)index;
+    *format = (bl_print_format)index;
     return ok;
 }
 
 static const bl_flag report_flags[] = {{"format", "NAME", "table (the default) or json"}};
 const bl_flag_table bl_report_flags = BL_FLAG_TABLE("Output", report_flags);
 
-bool bl_report_format_from_settings(const bl_settings *settings, bl_format *format, bl_error *error)
+bool bl_report_format_from_settings(const bl_settings *settings, bl_print_format *format,
+                                    bl_error *error)
 {
     static const char *const names[] = {"table", "json", NULL};
     int index = 0;
@@ -67,7 +68,7 @@ bool bl_presentation_from_settings(bl_presentation *presentation, const bl_setti
         (strcmp(p->output, p->plot) == 0 || bl_same_file(p->output, p->plot)))
         return bl_fail(error, "--output and --plot name the same file, %s", p->plot);
     return bl_svg_check_name(p->plot, error) &&
-           bl_format_from_settings(settings, &p->format, error) &&
+           bl_print_format_from_settings(settings, &p->format, error) &&
            check_writable(bl_settings_find(settings, "output"), error) &&
            check_writable(bl_settings_find(settings, "plot"), error);
 }
@@ -100,7 +101,7 @@ void bl_print_json(json_t *value)
     json_decref(value);
 }
 
-void bl_print_record(json_t *record, bl_format format, FILE *out)
+void bl_print_record(json_t *record, bl_print_format format, FILE *out)
 {
     for (int row = 0; row < 2 && format == BL_CSV; row++) {
         const char *key, *separator = "";

@@ -1,12 +1,12 @@
 /* Where a command's curves go: standard output, the result file, a plot. */
 #pragma once
 
-#include "run/format.h"
+#include "run/result_json.h"
 
-typedef enum { BL_TABLE, BL_CSV, BL_JSON } bl_format;
+typedef enum { BL_TABLE, BL_CSV, BL_JSON } bl_print_format;
 
 typedef struct {
-    bl_format format;
+    bl_print_format format;
     const char *output, *plot; /* may be NULL */
     bool is_silent;            /* nothing goes to standard output */
 } bl_presentation;
@@ -14,11 +14,12 @@ typedef struct {
 /* --format, --output and --plot */
 extern const bl_flag_table bl_presentation_flags;
 
-bool bl_format_from_settings(const bl_settings *settings, bl_format *format, bl_error *error);
+bool bl_print_format_from_settings(const bl_settings *settings, bl_print_format *format,
+                                   bl_error *error);
 
 /* --format, for what has no rows and so no CSV. */
 extern const bl_flag_table bl_report_flags;
-bool bl_report_format_from_settings(const bl_settings *settings, bl_format *format,
+bool bl_report_format_from_settings(const bl_settings *settings, bl_print_format *format,
                                     bl_error *error);
 
 /* Also checks that the files can be written, so that no long run ends with nowhere to go. */
@@ -36,4 +37,4 @@ bool bl_curves_save(const bl_curves *curves, const char *path, bl_error *error);
 void bl_print_json(json_t *value);
 
 /* Writes an object as one line of JSON, or one of numbers as two of CSV, and takes it over. */
-void bl_print_record(json_t *record, bl_format format, FILE *out);
+void bl_print_record(json_t *record, bl_print_format format, FILE *out);

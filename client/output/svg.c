@@ -2,7 +2,6 @@
 
 #include "base/file.h"
 #include "base/text.h"
-#include "input/files.h"
 
 #include <math.h>
 #include <stdlib.h>

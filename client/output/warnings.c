@@ -1,8 +1,8 @@
 #include "output/warnings.h"
 
 #include "base/log.h"
+#include "curves/curve_set.h"
 #include "link/analysis.h"
-#include "output/curve_set.h"
 #include "run/warnings.h"
 
 static void log_warnings(const char *label, const json_t *warnings)

@@ -3,12 +3,13 @@
 #include "api/beamlink/beamlink.h"
 #include "api/host.h"
 #include "api/lapack.h"
+#include "arrays/npy.h"
+#include "base/file.h"
+#include "base/interrupt.h"
 #include "base/log.h"
-#include "input/npy.h"
 #include "input/result_file.h"
 #include "output/svg.h"
 #include "output/view.h"
-#include "session/interrupt.h"
 #include "session/run.h"
 
 #include <math.h>

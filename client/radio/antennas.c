@@ -2,7 +2,7 @@
 
 #include "base/log.h"
 #include "base/text.h"
-#include "input/files.h"
+#include "kernels/kernels.h"
 
 #include <math.h>
 #include <string.h>

@@ -3,7 +3,6 @@
 #include "radio/port.h"
 
 #include "base/text.h"
-#include "input/files.h"
 #include "radio/sigmf.h"
 
 #include <archive.h>

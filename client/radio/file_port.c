@@ -1,9 +1,9 @@
 /* Samples with no header, in a file or a pipe. SigMF's metadata may lie beside the file. */
 #include "radio/port.h"
 
+#include "arrays/array_file.h"
 #include "base/log.h"
-#include "input/array_file.h"
-#include "input/files.h"
+#include "output/sigmf_meta.h"
 #include "radio/sigmf.h"
 
 #include <errno.h>

@@ -2,20 +2,12 @@
 
 #include "base/log.h"
 #include "base/text.h"
-#include "input/files.h"
-#include "output/curve_set.h"
+#include "kernels/kernels.h"
+#include "output/sigmf_meta.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-
-bool bl_sigmf_name(const char *name, const char *kind, char path[PATH_MAX])
-{
-    if (!bl_has_extension(name, "sigmf-data") && !bl_has_extension(name, "sigmf-meta"))
-        return false;
-    snprintf(path, PATH_MAX, "%.*s%s", (int)(strlen(name) - strlen("data")), name, kind);
-    return true;
-}
 
 /* Some programs write their numbers as text. NaN if the member is missing. */
 static bool read_number(const json_t *object, const char *key, double *value, bl_error *error)
@@ -82,14 +74,4 @@ bool bl_sigmf_load(bl_radio_port *port, bl_error *error)
     const bool ok = text && bl_sigmf_parse(port, text, error);
     free(text);
     return ok;
-}
-
-json_t *bl_sigmf_describe(bl_sample_format format, double sample_rate, const char *description)
-{
-    return json_pack("{s{ss ss so* ss ss s[{ss ss sb}]} s[{si}] s[]}", "global", "core:datatype",
-                     bl_sample_format_name_of(format).sigmf, "core:version", "1.0.0",
-                     "core:sample_rate", json_real(sample_rate), "core:recorder",
-                     "Beamlink " BL_VERSION, "core:description", description, "core:extensions",
-                     "name", "beamlink", "version", "1.1.0", "optional", true, "captures",
-                     "core:sample_start", 0, "annotations");
 }

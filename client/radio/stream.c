@@ -1,8 +1,8 @@
 #include "radio/stream.h"
 
+#include "base/interrupt.h"
 #include "base/log.h"
 #include "base/numbers.h"
-#include "session/interrupt.h"
 
 #include <math.h>
 

@@ -2,10 +2,10 @@
  * binds, and whoever wants them connects. A message is any number of whole samples. */
 #include "radio/port.h"
 
+#include "base/interrupt.h"
 #include "base/log.h"
 #include "base/numbers.h"
 #include "net/address.h"
-#include "session/interrupt.h"
 
 #include <stdint.h>
 #include <string.h>

@@ -1,10 +1,10 @@
 #include "session/batch_sender.h"
 
+#include "base/interrupt.h"
 #include "base/log.h"
 #include "link/chain.h"
 #include "link/source.h"
 #include "run/embedded.h"
-#include "session/interrupt.h"
 
 #include <stdlib.h>
 #include <string.h>

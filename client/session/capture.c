@@ -1,11 +1,11 @@
 #include "session/capture.h"
 
+#include "arrays/npy.h"
 #include "base/file.h"
-#include "input/npy.h"
 #include "link/matrices.h"
 #include "options/arguments.h"
-#include "radio/sigmf.h"
-#include "run/format.h"
+#include "output/sigmf_meta.h"
+#include "run/result_json.h"
 
 #include <limits.h>
 #include <stdlib.h>
@@ -115,7 +115,7 @@ static json_t *describe(const bl_capture *c)
                       json_sprintf("frame %llu",
                                    (unsigned long long)c->taken.first_frame + (unsigned)i)));
     json_t *meta = bl_sigmf_describe(
-        BL_CF32, ofdm->size ? bl_ofdm_sample_rate(ofdm) : 1.0,
+        "cf32_le", ofdm->size ? bl_ofdm_sample_rate(ofdm) : 1.0,
         ofdm->size ? "One antenna of an emulated MIMO-OFDM link"
                    : "One antenna of an emulated MIMO link, one sample for each time slot");
     json_object_update_new(

@@ -1,7 +1,7 @@
 #include "session/fetch.h"
 
 #include "base/log.h"
-#include "output/curve_set.h"
+#include "curves/curve_set.h"
 #include "output/present.h"
 #include "session/remote.h"
 

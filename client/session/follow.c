@@ -1,9 +1,9 @@
 #include "session/follow.h"
 
+#include "base/interrupt.h"
 #include "base/log.h"
+#include "curves/curve_set.h"
 #include "options/arguments.h"
-#include "output/curve_set.h"
-#include "session/interrupt.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,5 +1,6 @@
 #include "session/measure.h"
 
+#include "base/interrupt.h"
 #include "base/log.h"
 #include "output/present.h"
 #include "output/progress.h"
@@ -7,7 +8,6 @@
 #include "run/embedded.h"
 #include "run/target.h"
 #include "session/follow.h"
-#include "session/interrupt.h"
 
 #include <string.h>
 #include <sys/stat.h>

@@ -1,9 +1,9 @@
 #include "session/remote.h"
 
+#include "base/interrupt.h"
 #include "base/log.h"
 #include "options/arguments.h"
-#include "run/format.h"
-#include "session/interrupt.h"
+#include "run/result_json.h"
 
 #include <uv.h>
 

@@ -1,8 +1,9 @@
 #include "session/run.h"
 
+#include "base/file.h"
 #include "base/log.h"
+#include "curves/curve_set.h"
 #include "input/result_file.h"
-#include "output/curve_set.h"
 #include "output/warnings.h"
 #include "run/warnings.h"
 #include "session/batch_sender.h"

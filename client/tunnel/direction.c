@@ -1,8 +1,8 @@
 #include "tunnel/direction.h"
 
+#include "base/interrupt.h"
 #include "base/log.h"
 #include "session/crc.h"
-#include "session/interrupt.h"
 
 #include <errno.h>
 #include <math.h>

@@ -1,7 +1,7 @@
 #include "tunnel/statistics.h"
 
 #include "base/log.h"
-#include "output/curve_set.h"
+#include "curves/curve_set.h"
 
 #include <math.h>
 

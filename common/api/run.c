@@ -4,7 +4,7 @@
 #include "base/log.h"
 #include "run/counter.h"
 #include "run/embedded.h"
-#include "run/format.h"
+#include "run/result_json.h"
 #include "run/target.h"
 
 #include <math.h>

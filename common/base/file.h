@@ -30,3 +30,9 @@ bool bl_file_replace(const char *path, const void *bytes, size_t size, mode_t mo
 
 /* Makes the directory and its parents, unless they exist. */
 bool bl_make_directory(const char *path, mode_t mode, bl_error *error);
+
+/* Whether two paths lead to one existing regular file. Either may be NULL. */
+bool bl_same_file(const char *a, const char *b);
+
+/* Whether the name ends in a dot and that extension, in any case. */
+bool bl_has_extension(const char *path, const char *extension);

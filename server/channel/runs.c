@@ -4,7 +4,7 @@
 #include "channel/checkpoints.h"
 #include "channel/store.h"
 #include "net/report.h"
-#include "run/format.h"
+#include "run/result_json.h"
 #include "run/summary.h"
 #include "run/target.h"
 #include "run/warnings.h"

@@ -2,7 +2,7 @@
 
 #include "base/file.h"
 #include "net/report.h"
-#include "run/format.h"
+#include "run/result_json.h"
 
 #include <dirent.h>
 #include <errno.h>

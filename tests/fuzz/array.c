@@ -1,7 +1,7 @@
 /* A .npy, .npz or .mat file, through to its channel matrices. libmatio cannot stand fuzzing, which
  * is why beamlink-mat is a process of its own; here it is started as for a user. */
+#include "arrays/array_file.h"
 #include "fuzz.h"
-#include "input/array_file.h"
 #include "input/channel_doubts.h"
 
 #include <stdlib.h>

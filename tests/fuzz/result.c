@@ -1,8 +1,8 @@
 /* A result file as JSON or CSV, through to its table and its plots. */
 #include "base/text.h"
+#include "curves/csv.h"
 #include "fuzz.h"
 #include "input/result_file.h"
-#include "output/csv.h"
 #include "output/svg.h"
 #include "output/terminal.h"
 #include "output/view.h"

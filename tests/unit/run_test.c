@@ -1,4 +1,4 @@
-#include "run/format.h"
+#include "run/result_json.h"
 #include "run/schedule.h"
 #include "run/summary.h"
 #include "support.h"

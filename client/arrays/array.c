@@ -1,4 +1,4 @@
-#include "input/array.h"
+#include "arrays/array.h"
 
 #include "base/text.h"
 

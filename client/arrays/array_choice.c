@@ -1,4 +1,4 @@
-#include "input/array_choice.h"
+#include "arrays/array_choice.h"
 
 #include "base/text.h"
 

@@ -1,9 +1,10 @@
 /* The result file. One format serves results, checkpoints, shards and plots. */
 #pragma once
 
+#include "base/json.h"
 #include "run/result.h"
 
-enum { BL_FORMAT = 1 };
+enum { BL_RESULT_FORMAT = 1 };
 
 /* As the JSON has them, by bl_stop. */
 extern const char *const bl_stop_names[];
@@ -28,9 +29,3 @@ void bl_curves_free(bl_curves *curves);
 
 /* It appends. */
 bool bl_curves_parse(bl_curves *curves, const char *text, bl_error *error);
-
-/* NULL if the text is not a JSON object or array. */
-json_t *bl_json_parse(const char *text, bl_error *error);
-
-/* Replaces the file only once the new one is whole. Takes over the value, which may be NULL. */
-bool bl_json_save(json_t *value, const char *path, bl_error *error);

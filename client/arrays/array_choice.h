@@ -1,7 +1,7 @@
 /* Chooses one of the named arrays in a .npz or a .mat file. */
 #pragma once
 
-#include "input/array.h"
+#include "arrays/array.h"
 
 /* Starts with only the first two set. */
 typedef struct {

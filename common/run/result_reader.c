@@ -1,5 +1,5 @@
 /* From JSON to a result, trusting nothing but the counts, and those only once they are checked. */
-#include "run/format.h"
+#include "run/result_json.h"
 
 #include "base/text.h"
 #include "options/values.h"
@@ -170,9 +170,9 @@ static bool read_step(const json_t *object, bl_step *step, bl_error *error)
 bool bl_check_format(const json_t *object, bl_error *error)
 {
     const double format = json_number_value(json_object_get(object, "format"));
-    if (format > BL_FORMAT)
+    if (format > BL_RESULT_FORMAT)
         return bl_fail(error, "it has format %g, from a later Beamlink; this one reads up to %d",
-                       format, BL_FORMAT);
+                       format, BL_RESULT_FORMAT);
     return format >= 1 || bl_fail(error, "not a Beamlink result: it has no 'format' number");
 }
 

@@ -1,6 +1,6 @@
-#include "input/npz.h"
+#include "arrays/npz.h"
 
-#include "input/npy.h"
+#include "arrays/npy.h"
 
 #include <stdlib.h>
 #include <string.h>

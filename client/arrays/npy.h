@@ -1,7 +1,7 @@
 /* NumPy's .npy files. */
 #pragma once
 
-#include "input/array.h"
+#include "arrays/array.h"
 
 #include <stdio.h>
 

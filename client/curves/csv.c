@@ -1,4 +1,4 @@
-#include "output/csv.h"
+#include "curves/csv.h"
 
 #include "base/text.h"
 #include "options/table.h"

@@ -1,4 +1,4 @@
-#include "mat/converter.h"
+#include "arrays/mat_file.h"
 
 #include "base/file.h"
 

@@ -1,7 +1,7 @@
 /* A curve set as CSV, with a row for each point. input/csv_curves.h reads it back. */
 #pragma once
 
-#include "output/curve_set.h"
+#include "curves/curve_set.h"
 
 /* Which object of a curve holds a column's value. */
 typedef enum {

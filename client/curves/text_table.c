@@ -1,5 +1,5 @@
 /* The table that people read. */
-#include "output/curve_set.h"
+#include "curves/curve_set.h"
 
 #include <math.h>
 #include <string.h>

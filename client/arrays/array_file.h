@@ -1,7 +1,7 @@
 /* One array from a .npy, .npz or .mat file, whichever its first bytes say that it is. */
 #pragma once
 
-#include "input/array.h"
+#include "arrays/array.h"
 
 #include <limits.h>
 

@@ -1,4 +1,4 @@
-#include "output/curve_set.h"
+#include "curves/curve_set.h"
 
 #include "base/text.h"
 
@@ -61,25 +61,8 @@ json_t *bl_curve_set_to_result_file(const json_t *set)
         }
         json_array_append_new(list, curve);
     }
-    return json_pack("{si ss so}", "format", BL_FORMAT, "version", BL_VERSION, "curves", list);
-}
-
-double bl_number(const json_t *object, const char *key)
-{
-    const json_t *member = json_object_get(object, key);
-    return json_is_number(member) ? json_number_value(member) : NAN;
-}
-
-const char *bl_string(const json_t *object, const char *key)
-{
-    const char *text = json_string_value(json_object_get(object, key));
-    return text ? text : "";
-}
-
-const char *bl_string_at(const json_t *array, size_t index)
-{
-    const char *text = json_string_value(json_array_get(array, index));
-    return text ? text : "";
+    return json_pack("{si ss so}", "format", BL_RESULT_FORMAT, "version", BL_VERSION, "curves",
+                     list);
 }
 
 bool bl_is_lower_bound(const json_t *point)

@@ -1,9 +1,9 @@
-#include "input/array_file.h"
+#include "arrays/array_file.h"
 
+#include "arrays/mat_file.h"
+#include "arrays/npy.h"
+#include "arrays/npz.h"
 #include "base/file.h"
-#include "input/npy.h"
-#include "input/npz.h"
-#include "mat/converter.h"
 
 #include <byteswap.h>
 #include <ctype.h>

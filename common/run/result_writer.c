@@ -1,5 +1,5 @@
-/* From a result to its JSON. format_reader.c has the way back. */
-#include "run/format.h"
+/* From a result to its JSON. result_reader.c has the way back. */
+#include "run/result_json.h"
 
 #include "run/summary.h"
 #include "run/target.h"
@@ -147,8 +147,8 @@ json_t *bl_result_to_json(const bl_result *result)
             ? NULL
             : json_pack("{sf sf sf sf}", "value", slope.value, "standard_error",
                         slope.standard_error, "from_db", slope.from_db, "to_db", slope.to_db);
-    return json_pack("{si ss si so so* so* so* sb so so? so? so}", "format", BL_FORMAT, "version",
-                     BL_VERSION, "model_revision", result->model_revision, "config",
+    return json_pack("{si ss si so so* so* so* sb so so? so? so}", "format", BL_RESULT_FORMAT,
+                     "version", BL_VERSION, "model_revision", result->model_revision, "config",
                      bl_config_to_json(&result->config), "recording",
                      recording_to_json(&result->config.recording), "sweep",
                      sweep_to_json(&result->config.swept), "target", target_to_json(result),

@@ -3,7 +3,7 @@
  */
 #pragma once
 
-#include "input/array_choice.h"
+#include "arrays/array_choice.h"
 
 #include <jansson.h>
 

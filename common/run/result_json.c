@@ -1,6 +1,4 @@
-#include "run/format.h"
-
-#include "base/file.h"
+#include "run/result_json.h"
 
 #include <stdlib.h>
 
@@ -24,15 +22,6 @@ void bl_curves_free(bl_curves *curves)
     *curves = (bl_curves){0};
 }
 
-json_t *bl_json_parse(const char *text, bl_error *error)
-{
-    json_error_t problem;
-    json_t *value = json_loads(text, JSON_REJECT_DUPLICATES, &problem);
-    if (!value)
-        bl_error_set(error, "line %d is not valid JSON: %s", problem.line, problem.text);
-    return value;
-}
-
 bool bl_curves_parse(bl_curves *curves, const char *text, bl_error *error)
 {
     json_t *object = bl_json_parse(text, error);
@@ -43,19 +32,5 @@ bool bl_curves_parse(bl_curves *curves, const char *text, bl_error *error)
         ok = result && bl_result_from_json(result, list ? json_array_get(list, i) : object, error);
     }
     json_decref(object);
-    return ok;
-}
-
-bool bl_json_save(json_t *value, const char *path, bl_error *error)
-{
-    bl_output output;
-    bool ok =
-        (value || bl_fail(error, "out of memory")) && bl_output_open(&output, path, 0666, error);
-    if (ok) {
-        json_dumpf(value, output.stream, JSON_INDENT(1));
-        fputc('\n', output.stream);
-        ok = bl_output_commit(&output, error);
-    }
-    json_decref(value);
     return ok;
 }

@@ -1,4 +1,4 @@
-#include "session/interrupt.h"
+#include "base/interrupt.h"
 
 #include <signal.h>
 #include <stdbool.h>

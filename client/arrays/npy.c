@@ -1,4 +1,4 @@
-#include "input/npy.h"
+#include "arrays/npy.h"
 
 #include <stdint.h>
 #include <stdlib.h>

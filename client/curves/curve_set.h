@@ -2,7 +2,7 @@
  * a result file with a "label" added. One that was read from CSV has fewer fields. */
 #pragma once
 
-#include "run/format.h"
+#include "run/result_json.h"
 
 #include <stdio.h>
 
@@ -15,15 +15,6 @@ void bl_curve_set_add_gaps(json_t *set);
 
 /* One result without its label, or several under "curves". */
 json_t *bl_curve_set_to_result_file(const json_t *set);
-
-/* NaN if the member is missing or null. */
-double bl_number(const json_t *object, const char *key);
-
-/* "" if the member is missing. */
-const char *bl_string(const json_t *object, const char *key);
-
-/* "" if the item is missing, or is not text. */
-const char *bl_string_at(const json_t *array, size_t index);
 
 /* Whether the point's rates are only known to be at least their intervals' lower ends. */
 bool bl_is_lower_bound(const json_t *point);
