@@ -22,10 +22,9 @@ set(CMAKE_BUILD_WITH_INSTALL_RPATH ON)
 set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 
 add_compile_definitions(_GNU_SOURCE BL_VERSION="${PROJECT_VERSION}")
-# Tables leave their last fields zero, and messages are cut to fit, on purpose.
-add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers -fno-math-errno)
+add_compile_options(-Wall -Wextra -Wshadow -fno-math-errno)
 if(CMAKE_C_COMPILER_ID STREQUAL GNU)
-    add_compile_options(-Wno-format-truncation)
+    add_compile_options(-Wno-format-truncation) # messages are cut to fit on purpose
 endif()
 add_link_options(LINKER:--as-needed)
 if(BEAMLINK_WERROR)

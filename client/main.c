@@ -75,7 +75,7 @@ static bool check_operands(const bl_command *command, const bl_arguments *argume
 static int execute(const bl_command *command, int argc, char **argv, bool wants_help)
 {
     bl_arguments arguments;
-    bl_error error = {""};
+    bl_error error = {.text = ""};
     int status = BL_DONE;
     const bool parsed = bl_arguments_parse(&arguments, argc, argv, command->tables, &error);
     if (wants_help || arguments.wants_help)

@@ -30,7 +30,7 @@ static double part_at(const bl_array *array, size_t index)
         uint64_t bits;
         float narrow;
         double wide;
-    } part = {{0}};
+    } part = {.bytes = {0}};
     const size_t size = array->part_size;
     for (size_t i = 0; i < size; i++)
         part.bytes[i] = array->data[index * size + (array->is_swapped ? size - 1 - i : i)];
@@ -57,7 +57,7 @@ double complex bl_array_at(const bl_array *array, size_t index)
 
 bl_shape_text bl_array_shape(const bl_array *array)
 {
-    bl_shape_text shape = {"("};
+    bl_shape_text shape = {.text = "("};
     for (int axis = 0; axis < array->axes; axis++)
         bl_text_append(shape.text, sizeof shape.text, "%s%zu", axis ? ", " : "",
                        array->shape[axis]);

@@ -14,7 +14,7 @@
 
 bl_array_address bl_array_address_of(const char *text)
 {
-    bl_array_address address = {""};
+    bl_array_address address = {.path = ""};
     const char *colon = strrchr(text, ':');
     if (colon && access(text, F_OK) != 0) {
         snprintf(address.path, sizeof address.path, "%.*s", (int)(colon - text), text);
@@ -102,7 +102,7 @@ bool bl_array_load(bl_array *array, const char *address, size_t most_values, bl_
 {
     const bl_array_address at = bl_array_address_of(address);
     const bl_array_format format = bl_array_format_of(at.path);
-    bl_array_choice choice = {at.name, most_values};
+    bl_array_choice choice = {.wanted = at.name, .most_values = most_values};
     *array = (bl_array){0};
     if (format == BL_NPZ_FILE)
         return bl_npz_load(array, at.path, &choice, error);

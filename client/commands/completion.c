@@ -50,12 +50,12 @@ static int execute(bl_arguments *arguments, bl_error *error)
     return BL_DONE;
 }
 
-const bl_command bl_completion_command = {"completion",
-                                          "[bash]",
-                                          0,
-                                          1,
-                                          "Print the bash completion script",
-                                          "The package installs it for you.",
-                                          "  source <(beamlink completion)\n",
-                                          {NULL},
-                                          execute};
+const bl_command bl_completion_command = {.name = "completion",
+                                          .operands = "[bash]",
+                                          .least_operands = 0,
+                                          .most_operands = 1,
+                                          .summary = "Print the bash completion script",
+                                          .details = "The package installs it for you.",
+                                          .examples = "  source <(beamlink completion)\n",
+                                          .tables = {NULL},
+                                          .run = execute};

@@ -6,10 +6,13 @@
 #include <string.h>
 
 static const bl_flag flags[] = {
-    {"listen", "HOST:PORT",
-     "where to serve the page (default 127.0.0.1:7780); port 0 finds a free one"},
-    {"insecure", NULL, "allow an address beyond loopback; the page has no password"},
-    {"allow-host", "NAME", "a host name under which browsers may ask for the page"},
+    {.name = "listen",
+     .value = "HOST:PORT",
+     .help = "where to serve the page (default 127.0.0.1:7780); port 0 finds a free one"},
+    {.name = "insecure", .help = "allow an address beyond loopback; the page has no password"},
+    {.name = "allow-host",
+     .value = "NAME",
+     .help = "a host name under which browsers may ask for the page"},
 };
 static const bl_flag_table table = BL_FLAG_TABLE("Options", flags);
 
@@ -71,10 +74,10 @@ static int execute(bl_arguments *arguments, bl_error *error)
     const bl_settings *settings = &arguments->settings;
     bl_address given, address;
     struct sockaddr_storage resolved;
-    dashboard d = {
-        .reactor = {.context = &d, .on_tick = on_tick, .on_stop = on_stop},
-        .subscriber = {.announce = announce, .context = &d.server},
-        .server = {&d.subscriber, {given.host, bl_settings_text(settings, "allow-host")}}};
+    dashboard d = {.reactor = {.context = &d, .on_tick = on_tick, .on_stop = on_stop},
+                   .subscriber = {.announce = announce, .context = &d.server},
+                   .server = {.subscriber = &d.subscriber,
+                              .hosts = {given.host, bl_settings_text(settings, "allow-host")}}};
     if (!bl_route_from_settings(&d.subscriber.route, settings, error) ||
         !read_address(settings, &given, &address, &resolved, error))
         return BL_BAD_INPUT;
@@ -96,14 +99,15 @@ static int execute(bl_arguments *arguments, bl_error *error)
 }
 
 const bl_command bl_dashboard_command = {
-    "dashboard",
-    "",
-    0,
-    0,
-    "Serve a live page of the daemons' runs",
-    "It shows the curves as they grow, the workers, and a snapshot of the signal. It is read-only, "
-    "and\n"
-    "loads nothing from the internet. It prints the page's address.",
-    "  beamlink dashboard --connect 127.0.0.1:7700\n",
-    {&table, &bl_route_flags},
-    execute};
+    .name = "dashboard",
+    .operands = "",
+    .least_operands = 0,
+    .most_operands = 0,
+    .summary = "Serve a live page of the daemons' runs",
+    .details = "It shows the curves as they grow, the workers, and a snapshot of the signal. It is "
+               "read-only, "
+               "and\n"
+               "loads nothing from the internet. It prints the page's address.",
+    .examples = "  beamlink dashboard --connect 127.0.0.1:7700\n",
+    .tables = {&table, &bl_route_flags},
+    .run = execute};

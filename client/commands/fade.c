@@ -16,7 +16,7 @@
 #include <string.h>
 
 static const bl_flag flags[] = {
-    {"samples", "N", "stop after this many samples of each antenna"},
+    {.name = "samples", .value = "N", .help = "stop after this many samples of each antenna"},
 };
 static const bl_flag_table table = BL_FLAG_TABLE(NULL, flags);
 
@@ -249,18 +249,21 @@ static int execute(bl_arguments *arguments, bl_error *error)
 }
 
 const bl_command bl_fade_command = {
-    "fade",
-    "--input SOURCE,... --output TARGET,...",
-    0,
-    0,
-    "Put any radio's samples through a MIMO channel that moves in time",
-    "Each path is a Jakes process. The same seed and inputs give the same output, from files or "
-    "ZeroMQ.\n"
-    "GNU Radio speaks all four kinds of socket, and srsRAN req: and rep:.",
-    "  beamlink fade --input tx0.cf32,tx1.cf32 --output rx0.cf32,rx1.cf32 --signal-power 2 --snr "
-    "20 \\\n"
-    "      --sample-rate 23.04MHz --profile eva --doppler 70\n"
-    "  beamlink fade --input pull:tcp://127.0.0.1:5000 --output push:tcp://127.0.0.1:5001 --snr "
-    "15\n",
-    {&bl_port_flags, &table, &bl_fader_flags, &bl_report_flags},
-    execute};
+    .name = "fade",
+    .operands = "--input SOURCE,... --output TARGET,...",
+    .least_operands = 0,
+    .most_operands = 0,
+    .summary = "Put any radio's samples through a MIMO channel that moves in time",
+    .details = "Each path is a Jakes process. The same seed and inputs give the same output, from "
+               "files or "
+               "ZeroMQ.\n"
+               "GNU Radio speaks all four kinds of socket, and srsRAN req: and rep:.",
+    .examples = "  beamlink fade --input tx0.cf32,tx1.cf32 --output rx0.cf32,rx1.cf32 "
+                "--signal-power 2 --snr "
+                "20 \\\n"
+                "      --sample-rate 23.04MHz --profile eva --doppler 70\n"
+                "  beamlink fade --input pull:tcp://127.0.0.1:5000 --output "
+                "push:tcp://127.0.0.1:5001 --snr "
+                "15\n",
+    .tables = {&bl_port_flags, &table, &bl_fader_flags, &bl_report_flags},
+    .run = execute};

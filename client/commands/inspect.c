@@ -250,15 +250,17 @@ static int execute(bl_arguments *arguments, bl_error *error)
 }
 
 const bl_command bl_inspect_command = {
-    "inspect",
-    "",
-    0,
-    0,
-    "Describe a link without running it",
-    "It gives the spectral efficiency, the frame's layout and overhead, the search, the predicted\n"
-    "diversity order, the code's distance spectrum, the generator and the labelled constellation.\n"
-    "It takes the options of `run`.",
-    "  beamlink inspect --antennas 4x4 --mod 64qam --rate 4/5\n"
-    "  beamlink inspect --scheme plain --rate 2/3 --format json\n",
-    {&bl_link_flags, &bl_plan_flags, &bl_report_flags},
-    execute};
+    .name = "inspect",
+    .operands = "",
+    .least_operands = 0,
+    .most_operands = 0,
+    .summary = "Describe a link without running it",
+    .details = "It gives the spectral efficiency, the frame's layout and overhead, the search, the "
+               "predicted\n"
+               "diversity order, the code's distance spectrum, the generator and the labelled "
+               "constellation.\n"
+               "It takes the options of `run`.",
+    .examples = "  beamlink inspect --antennas 4x4 --mod 64qam --rate 4/5\n"
+                "  beamlink inspect --scheme plain --rate 2/3 --format json\n",
+    .tables = {&bl_link_flags, &bl_plan_flags, &bl_report_flags},
+    .run = execute};

@@ -16,17 +16,20 @@ static int execute(bl_arguments *arguments, bl_error *error)
     return BL_DONE;
 }
 
-const bl_command bl_keygen_command = {
-    "keygen",
-    "[DIR [NAME...]]",
-    0,
-    -1,
-    "Make CURVE keys for a channel daemon and its peers",
-    "It makes DIR/server.key, and for each name DIR/NAME.key and DIR/allowed/NAME.pub. Keys that "
-    "exist\n"
-    "are kept. The defaults are the directory keys, and the names client, tx and rx. Give DIR to\n"
-    "`beamlink-channel --keys`, and each peer its own .key file. Deleting a .pub file withdraws a "
-    "key.",
-    "  beamlink keygen keys laptop tx rx\n",
-    {NULL},
-    execute};
+const bl_command bl_keygen_command = {.name = "keygen",
+                                      .operands = "[DIR [NAME...]]",
+                                      .least_operands = 0,
+                                      .most_operands = -1,
+                                      .summary =
+                                          "Make CURVE keys for a channel daemon and its peers",
+                                      .details = "It makes DIR/server.key, and for each name "
+                                                 "DIR/NAME.key and DIR/allowed/NAME.pub. Keys that "
+                                                 "exist\n"
+                                                 "are kept. The defaults are the directory keys, "
+                                                 "and the names client, tx and rx. Give DIR to\n"
+                                                 "`beamlink-channel --keys`, and each peer its own "
+                                                 ".key file. Deleting a .pub file withdraws a "
+                                                 "key.",
+                                      .examples = "  beamlink keygen keys laptop tx rx\n",
+                                      .tables = {NULL},
+                                      .run = execute};

@@ -45,16 +45,17 @@ static int execute(bl_arguments *arguments, bl_error *error)
     return status;
 }
 
-const bl_command bl_merge_command = {"merge",
-                                     "FILE...",
-                                     1,
-                                     -1,
-                                     "Join the shards of a run",
-                                     "The counts are those of the same run without --shard. It "
-                                     "refuses shards that overlap, differ or\n"
-                                     "are unfinished, and names those that are missing.",
-                                     "  beamlink run --frames 1e5 --shard 0/2 --output part0.json\n"
-                                     "  beamlink run --frames 1e5 --shard 1/2 --output part1.json\n"
-                                     "  beamlink merge part0.json part1.json --output whole.json\n",
-                                     {&bl_presentation_flags},
-                                     execute};
+const bl_command bl_merge_command = {
+    .name = "merge",
+    .operands = "FILE...",
+    .least_operands = 1,
+    .most_operands = -1,
+    .summary = "Join the shards of a run",
+    .details = "The counts are those of the same run without --shard. It "
+               "refuses shards that overlap, differ or\n"
+               "are unfinished, and names those that are missing.",
+    .examples = "  beamlink run --frames 1e5 --shard 0/2 --output part0.json\n"
+                "  beamlink run --frames 1e5 --shard 1/2 --output part1.json\n"
+                "  beamlink merge part0.json part1.json --output whole.json\n",
+    .tables = {&bl_presentation_flags},
+    .run = execute};

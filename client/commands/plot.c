@@ -8,16 +8,22 @@
 #include "output/view.h"
 
 static const bl_flag flags[] = {
-    {"output", "FILE.svg", "where the plot goes; without this it is drawn in characters"},
-    {"y", "NAME",
-     "ber (the default), fer, mults, throughput, or snr for the SNR that reaches a target"},
-    {"x", "NAME",
-     "snr or ebn0; or an option of run, such as csi-delay, which joins the results that differ "
-     "only "
-     "in that. By default, the axis that the files have, or with one SNR a swept option"},
-    {"title", "TEXT", "a line above the plot"},
-    {"hide-warnings", NULL,
-     "keep the results' warnings out of the picture; they are still printed"},
+    {.name = "output",
+     .value = "FILE.svg",
+     .help = "where the plot goes; without this it is drawn in characters"},
+    {.name = "y",
+     .value = "NAME",
+     .help = "ber (the default), fer, mults, throughput, or snr for the SNR that reaches a target"},
+    {.name = "x",
+     .value = "NAME",
+     .help =
+         "snr or ebn0; or an option of run, such as csi-delay, which joins the results that differ "
+         "only "
+         "in that. By default, the axis that the files have, or with one SNR a swept option"},
+    {.name = "title", .value = "TEXT", .help = "a line above the plot"},
+    {.name = "hide-warnings",
+     .value = NULL,
+     .help = "keep the results' warnings out of the picture; they are still printed"},
 };
 static const bl_flag_table table = BL_FLAG_TABLE("Options", flags);
 
@@ -61,14 +67,15 @@ static int execute(bl_arguments *arguments, bl_error *error)
 }
 
 const bl_command bl_plot_command = {
-    "plot",
-    "FILE...",
-    1,
-    -1,
-    "Draw results, from JSON, .mat or CSV, on one semi-log plot",
-    "Bars are 95% intervals. A point with no error is drawn as an upper bound, and one that a "
-    "few\nweights dominate as a lower bound.",
-    "  beamlink plot pc.json fp.csv --output both.svg\n"
-    "  beamlink plot pc.json --y fer --x ebn0 --output fer.svg\n",
-    {&table},
-    execute};
+    .name = "plot",
+    .operands = "FILE...",
+    .least_operands = 1,
+    .most_operands = -1,
+    .summary = "Draw results, from JSON, .mat or CSV, on one semi-log plot",
+    .details =
+        "Bars are 95% intervals. A point with no error is drawn as an upper bound, and one that a "
+        "few\nweights dominate as a lower bound.",
+    .examples = "  beamlink plot pc.json fp.csv --output both.svg\n"
+                "  beamlink plot pc.json --y fer --x ebn0 --output fer.svg\n",
+    .tables = {&table},
+    .run = execute};

@@ -12,11 +12,12 @@
 #include <unistd.h>
 
 static const bl_flag flags[] = {
-    {"output", "DIR", "gets each figure's .json, .csv and .svg"},
-    {"quick", NULL, "a rough look, with a twentieth of the frames"},
-    {"deep", NULL, "ten times the frames"},
-    {"figure", "NAME",
-     "only this one: ber-2x2, ber-4x4, ber-hex, mults-coded, mults-uncoded or diversity"},
+    {.name = "output", .value = "DIR", .help = "gets each figure's .json, .csv and .svg"},
+    {.name = "quick", .help = "a rough look, with a twentieth of the frames"},
+    {.name = "deep", .help = "ten times the frames"},
+    {.name = "figure",
+     .value = "NAME",
+     .help = "only this one: ber-2x2, ber-4x4, ber-hex, mults-coded, mults-uncoded or diversity"},
 };
 static const bl_flag_table table = BL_FLAG_TABLE("Options", flags);
 
@@ -24,12 +25,13 @@ static const bl_flag_table table = BL_FLAG_TABLE("Options", flags);
 static const char *const names[] = {"ber-2x2",       "ber-4x4",   "ber-hex", "mults-coded",
                                     "mults-uncoded", "diversity", NULL};
 static const bl_chart_spec charts[] = {
-    {BL_PLOT_BER, .title = "Perfect coding and full precoding: 2x2, rate 2/3"},
-    {BL_PLOT_BER, .title = "Perfect coding and full precoding: 4x4, rate 4/5"},
-    {BL_PLOT_BER, .title = "Perfect coding and full precoding with HEX: 3x3 and 6x6, rate 4/5"},
-    {BL_PLOT_MULTIPLICATIONS, .title = "Search cost with a code: 64-QAM"},
-    {BL_PLOT_MULTIPLICATIONS, .title = "Search cost without a code: 64-QAM"},
-    {BL_PLOT_BER, .title = "Diversity, by importance sampling: 4-QAM"},
+    {.quantity = BL_PLOT_BER, .title = "Perfect coding and full precoding: 2x2, rate 2/3"},
+    {.quantity = BL_PLOT_BER, .title = "Perfect coding and full precoding: 4x4, rate 4/5"},
+    {.quantity = BL_PLOT_BER,
+     .title = "Perfect coding and full precoding with HEX: 3x3 and 6x6, rate 4/5"},
+    {.quantity = BL_PLOT_MULTIPLICATIONS, .title = "Search cost with a code: 64-QAM"},
+    {.quantity = BL_PLOT_MULTIPLICATIONS, .title = "Search cost without a code: 64-QAM"},
+    {.quantity = BL_PLOT_BER, .title = "Diversity, by importance sampling: 4-QAM"},
 };
 
 static void scale(uint64_t *count, double depth)
@@ -117,15 +119,16 @@ static int execute(bl_arguments *arguments, bl_error *error)
 }
 
 const bl_command bl_reproduce_command = {
-    "reproduce",
-    "--output DIR",
-    0,
-    0,
-    "Make the figures of Li and Ayanoglu's paper, and two more",
-    "It takes a few minutes on two cores. It continues from whatever is in DIR, so an interrupted "
-    "or a\n"
-    "quick run is never wasted.",
-    "  beamlink reproduce --quick --output figures\n"
-    "  beamlink reproduce --deep --figure ber-2x2 --output figures\n",
-    {&table, &bl_backend_flags, &bl_route_flags},
-    execute};
+    .name = "reproduce",
+    .operands = "--output DIR",
+    .least_operands = 0,
+    .most_operands = 0,
+    .summary = "Make the figures of Li and Ayanoglu's paper, and two more",
+    .details = "It takes a few minutes on two cores. It continues from whatever is in DIR, so an "
+               "interrupted "
+               "or a\n"
+               "quick run is never wasted.",
+    .examples = "  beamlink reproduce --quick --output figures\n"
+                "  beamlink reproduce --deep --figure ber-2x2 --output figures\n",
+    .tables = {&table, &bl_backend_flags, &bl_route_flags},
+    .run = execute};

@@ -9,12 +9,12 @@ static int execute(bl_arguments *arguments, bl_error *error)
 }
 
 const bl_command bl_results_command = {
-    "results",
-    "ID",
-    1,
-    1,
-    "Fetch a run's result from the daemons",
-    "A run that is still going gives its counts so far.",
-    "  beamlink results 3fa1c2d90b77 --output curve.json --plot curve.svg\n",
-    {&bl_presentation_flags, &bl_route_flags},
-    execute};
+    .name = "results",
+    .operands = "ID",
+    .least_operands = 1,
+    .most_operands = 1,
+    .summary = "Fetch a run's result from the daemons",
+    .details = "A run that is still going gives its counts so far.",
+    .examples = "  beamlink results 3fa1c2d90b77 --output curve.json --plot curve.svg\n",
+    .tables = {&bl_presentation_flags, &bl_route_flags},
+    .run = execute};

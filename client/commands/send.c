@@ -13,9 +13,13 @@
 #include <string.h>
 
 static const bl_flag own_flags[] = {
-    {"output", "FILE", "where the decoded bytes go, or - for standard output"},
-    {"retries", "N", "add a CRC-32 to each frame, and send a failed one up to N more times"},
-    {"format", "NAME", "of the report: table (the default), csv or json"},
+    {.name = "output",
+     .value = "FILE",
+     .help = "where the decoded bytes go, or - for standard output"},
+    {.name = "retries",
+     .value = "N",
+     .help = "add a CRC-32 to each frame, and send a failed one up to N more times"},
+    {.name = "format", .value = "NAME", .help = "of the report: table (the default), csv or json"},
 };
 static const bl_flag_table own_table = BL_FLAG_TABLE("Output", own_flags);
 
@@ -52,7 +56,8 @@ static uint32_t differing_bits(const uint8_t *a, const uint8_t *b, size_t size)
 /* Sends the pending frames once, and leaves pending those that fail their CRC. */
 static bool attempt(sending *s, size_t *count, bl_error *error)
 {
-    const bl_batch batch = {s->config.plan.snr_db[0], s->link.frames, (int)*count};
+    const bl_batch batch = {
+        .snr_db = s->config.plan.snr_db[0], .first_frame = s->link.frames, .frames = (int)*count};
     memset(s->sent, 0, *count * s->frame_size);
     for (size_t i = 0; i < *count; i++) {
         memcpy(s->sent + i * s->frame_size, s->original + s->pending[i] * s->data_size,
@@ -233,16 +238,17 @@ static int execute(bl_arguments *arguments, bl_error *error)
 }
 
 const bl_command bl_send_command = {
-    "send",
-    "FILE --output FILE",
-    1,
-    1,
-    "Carry your own bytes over the link",
-    "It writes what was decoded, errors included. It takes one SNR, and no stopping rule. FILE may "
-    "be\n"
-    "- for standard input. With --output -, the report goes to standard error.",
-    "  beamlink send photo.bmp --snr 18 --output noisy.bmp\n"
-    "  beamlink send - --snr 18 --retries 20 --output - < photo.bmp > copy.bmp\n",
-    {&bl_link_flags, &bl_plan_flags, &own_table, &bl_capture_flags, &bl_backend_flags,
-     &bl_route_flags},
-    execute};
+    .name = "send",
+    .operands = "FILE --output FILE",
+    .least_operands = 1,
+    .most_operands = 1,
+    .summary = "Carry your own bytes over the link",
+    .details = "It writes what was decoded, errors included. It takes one SNR, and no stopping "
+               "rule. FILE may "
+               "be\n"
+               "- for standard input. With --output -, the report goes to standard error.",
+    .examples = "  beamlink send photo.bmp --snr 18 --output noisy.bmp\n"
+                "  beamlink send - --snr 18 --retries 20 --output - < photo.bmp > copy.bmp\n",
+    .tables = {&bl_link_flags, &bl_plan_flags, &own_table, &bl_capture_flags, &bl_backend_flags,
+               &bl_route_flags},
+    .run = execute};

@@ -46,12 +46,12 @@ static int execute(bl_arguments *arguments, bl_error *error)
     return status;
 }
 
-const bl_command bl_status_command = {"status",
-                                      "",
-                                      0,
-                                      0,
-                                      "List the daemons' workers and runs",
-                                      "It exits with 1 if no channel daemon answers.",
-                                      "  beamlink status --connect 127.0.0.1:7700\n",
-                                      {&bl_report_flags, &bl_route_flags},
-                                      execute};
+const bl_command bl_status_command = {.name = "status",
+                                      .operands = "",
+                                      .least_operands = 0,
+                                      .most_operands = 0,
+                                      .summary = "List the daemons' workers and runs",
+                                      .details = "It exits with 1 if no channel daemon answers.",
+                                      .examples = "  beamlink status --connect 127.0.0.1:7700\n",
+                                      .tables = {&bl_report_flags, &bl_route_flags},
+                                      .run = execute};

@@ -9,12 +9,13 @@ static int execute(bl_arguments *arguments, bl_error *error)
 }
 
 const bl_command bl_stop_command = {
-    "stop",
-    "ID",
-    1,
-    1,
-    "Stop a run on the daemons",
-    "It gives the counts so far, which `beamlink run --resume` can continue from their file.",
-    "  beamlink stop 3fa1c2d90b77 --output partial.json\n",
-    {&bl_presentation_flags, &bl_route_flags},
-    execute};
+    .name = "stop",
+    .operands = "ID",
+    .least_operands = 1,
+    .most_operands = 1,
+    .summary = "Stop a run on the daemons",
+    .details =
+        "It gives the counts so far, which `beamlink run --resume` can continue from their file.",
+    .examples = "  beamlink stop 3fa1c2d90b77 --output partial.json\n",
+    .tables = {&bl_presentation_flags, &bl_route_flags},
+    .run = execute};

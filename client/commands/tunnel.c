@@ -149,16 +149,19 @@ static int execute(bl_arguments *arguments, bl_error *error)
 }
 
 const bl_command bl_tunnel_command = {
-    "tunnel",
-    "",
-    0,
-    0,
-    "Carry IP packets over the link, between two TUN devices",
-    "Rate, delay and loss follow from the emulated air time. With --doppler the fading moves in "
-    "time, and\n"
-    "without it each frame meets a new channel, as in `run`. It needs root or CAP_NET_ADMIN.",
-    "  beamlink tunnel --devices bl0,bl1 --snr 20 --doppler 10\n"
-    "  beamlink tunnel --ofdm wifi20 --profile tgn-d --doppler 5 --csi-delay 10ms --snr-trace "
-    "walk.csv\n",
-    {&bl_tunnel_flags, &bl_link_flags, &bl_report_flags, &bl_route_flags},
-    execute};
+    .name = "tunnel",
+    .operands = "",
+    .least_operands = 0,
+    .most_operands = 0,
+    .summary = "Carry IP packets over the link, between two TUN devices",
+    .details =
+        "Rate, delay and loss follow from the emulated air time. With --doppler the fading moves "
+        "in "
+        "time, and\n"
+        "without it each frame meets a new channel, as in `run`. It needs root or CAP_NET_ADMIN.",
+    .examples =
+        "  beamlink tunnel --devices bl0,bl1 --snr 20 --doppler 10\n"
+        "  beamlink tunnel --ofdm wifi20 --profile tgn-d --doppler 5 --csi-delay 10ms --snr-trace "
+        "walk.csv\n",
+    .tables = {&bl_tunnel_flags, &bl_link_flags, &bl_report_flags, &bl_route_flags},
+    .run = execute};

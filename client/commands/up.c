@@ -14,11 +14,15 @@
 #include <unistd.h>
 
 static const bl_flag flags[] = {
-    {"bind", "HOST:PORT",
-     "a loopback address for the channel daemon (default 127.0.0.1:7700); port 0 finds free ports"},
-    {"state", "DIR", "keep a checkpoint of each run here, and resume those that are there"},
-    {"receivers", "N", "how many receivers (default 1)"},
-    {"threads", "N", "threads of each daemon (default: all cores)"},
+    {.name = "bind",
+     .value = "HOST:PORT",
+     .help = "a loopback address for the channel daemon (default 127.0.0.1:7700); port 0 finds "
+             "free ports"},
+    {.name = "state",
+     .value = "DIR",
+     .help = "keep a checkpoint of each run here, and resume those that are there"},
+    {.name = "receivers", .value = "N", .help = "how many receivers (default 1)"},
+    {.name = "threads", .value = "N", .help = "threads of each daemon (default: all cores)"},
 };
 static const bl_flag_table table = BL_FLAG_TABLE("Options", flags);
 
@@ -128,7 +132,7 @@ static void await_workers(const family *f)
 static int execute(bl_arguments *arguments, bl_error *error)
 {
     const char *bind = bl_settings_text(&arguments->settings, "bind");
-    family f = {&arguments->settings, .count = 1};
+    family f = {.settings = &arguments->settings, .count = 1};
     if (!bl_settings_int(f.settings, "receivers", 1, MOST_RECEIVERS, &f.count, error))
         return BL_BAD_INPUT;
     f.count += FIRST_RECEIVER;
@@ -155,12 +159,13 @@ static int execute(bl_arguments *arguments, bl_error *error)
 }
 
 const bl_command bl_up_command = {
-    "up",
-    "",
-    0,
-    0,
-    "Start the three daemons on this machine, until interrupted",
-    "It prints the channel daemon's address, and starts again any daemon that is killed.",
-    "  beamlink up --state runs --receivers 2\n",
-    {&table},
-    execute};
+    .name = "up",
+    .operands = "",
+    .least_operands = 0,
+    .most_operands = 0,
+    .summary = "Start the three daemons on this machine, until interrupted",
+    .details =
+        "It prints the channel daemon's address, and starts again any daemon that is killed.",
+    .examples = "  beamlink up --state runs --receivers 2\n",
+    .tables = {&table},
+    .run = execute};

@@ -85,14 +85,15 @@ static int execute(bl_arguments *arguments, bl_error *error)
 }
 
 const bl_command bl_watch_command = {
-    "watch",
-    "[ID]",
-    0,
-    1,
-    "Follow live statistics",
-    "It follows one run to its end, or every run until Ctrl-C, which leaves the runs going. With\n"
-    "--format json it prints one object a line.",
-    "  beamlink watch \"$(beamlink run --connect 127.0.0.1 --detach)\"\n"
-    "  beamlink watch --format json\n",
-    {&bl_report_flags, &bl_route_flags},
-    execute};
+    .name = "watch",
+    .operands = "[ID]",
+    .least_operands = 0,
+    .most_operands = 1,
+    .summary = "Follow live statistics",
+    .details = "It follows one run to its end, or every run until Ctrl-C, which leaves the runs "
+               "going. With\n"
+               "--format json it prints one object a line.",
+    .examples = "  beamlink watch \"$(beamlink run --connect 127.0.0.1 --detach)\"\n"
+                "  beamlink watch --format json\n",
+    .tables = {&bl_report_flags, &bl_route_flags},
+    .run = execute};

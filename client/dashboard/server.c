@@ -112,7 +112,8 @@ static enum MHD_Result respond_events(bl_page_server *server, struct MHD_Connect
     bl_event_stream *stream = calloc(1, sizeof *stream);
     if (!stream)
         return MHD_NO;
-    *stream = (bl_event_stream){server, connection, .next = server->streams};
+    *stream =
+        (bl_event_stream){.server = server, .connection = connection, .next = server->streams};
     server->streams = stream;
     queue_event(stream, "status", server->subscriber->status);
     const char *id;
@@ -137,10 +138,11 @@ static char *write_results(const bl_subscriber *subscriber, struct MHD_Connectio
                            bool as_plot, bl_error *error)
 {
     const char *ids = MHD_lookup_connection_value(connection, MHD_GET_ARGUMENT_KIND, "runs");
-    bl_chart_spec spec = {strcmp(argument(connection, "y"), "fer") == 0 ? BL_PLOT_FER
-                                                                        : BL_PLOT_BER};
+    bl_chart_spec spec = {.quantity = strcmp(argument(connection, "y"), "fer") == 0 ? BL_PLOT_FER
+                                                                                    : BL_PLOT_BER};
     if (strcmp(argument(connection, "x"), "ebn0") == 0)
-        spec = (bl_chart_spec){spec.quantity, "ebn0_db", "Eb/N0 (dB)"};
+        spec =
+            (bl_chart_spec){.quantity = spec.quantity, .x_key = "ebn0_db", .x_title = "Eb/N0 (dB)"};
     bl_curves curves = {0};
     bl_chart chart = {0};
     char *text = NULL;
@@ -195,7 +197,7 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
     if (bl_asset_text(name) && !bl_has_extension(name, "ini"))
         return respond_text(connection, MHD_HTTP_OK, name, bl_asset_text(name));
 
-    bl_error error = {""};
+    bl_error error = {.text = ""};
     char *text = NULL;
     if (strcmp(name, "chart.js") == 0)
         text = bl_file_read_text(BL_CHART_JS, &error);

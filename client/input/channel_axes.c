@@ -35,7 +35,7 @@ static bool ends_in_parts(const bl_array *array)
 
 bl_axes_text bl_channel_axes_text(const bl_channel_axes *axes, const bl_array *array)
 {
-    bl_axes_text list = {""};
+    bl_axes_text list = {.text = ""};
     for (int axis = 0; axis < array->axes; axis++)
         bl_text_append(list.text, sizeof list.text, "%s%s", axis ? "," : "",
                        ROLE_NAMES[axes->roles[axis]]);

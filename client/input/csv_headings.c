@@ -115,7 +115,7 @@ static void assume_curves(bl_csv_headings *headings, json_t *notes)
             return;
     for (bl_csv_heading *h = headings->items; h < headings->items + headings->width; h++)
         if (!h->column && *h->text && !is_statistic(h->text)) {
-            *h = (bl_csv_heading){h->text, find_column("ber"), .scale = 1};
+            *h = (bl_csv_heading){.text = h->text, .column = find_column("ber"), .scale = 1};
             snprintf(h->curve, sizeof h->curve, "%s", h->text);
             bl_text_make_printable(h->curve);
             json_array_append_new(notes, json_sprintf("no heading says BER, so the column '%s' is "
@@ -135,7 +135,7 @@ bool bl_csv_headings_read(bl_csv_headings *headings, const bl_csv_reader *row, j
         char *text = bl_text_trim(row->cells[i]);
         bl_csv_heading *h = &headings->items[i];
         bl_text_make_printable(text);
-        *h = (bl_csv_heading){text, find_column(text), .scale = 1};
+        *h = (bl_csv_heading){.text = text, .column = find_column(text), .scale = 1};
         if (!h->column && !(h->column = find_axis(text)))
             find_rate(h);
         if (!bl_csv_is_rate(h->column))
@@ -157,7 +157,7 @@ void bl_csv_headings_assume(bl_csv_headings *headings, const bl_csv_reader *row,
     headings->width = row->count - !*row->cells[row->count - 1];
     for (int i = 0; i < headings->width; i++) {
         bl_csv_heading *h = &headings->items[i];
-        *h = (bl_csv_heading){"", find_column(i ? "ber" : "snr_db"), .scale = 1};
+        *h = (bl_csv_heading){.text = "", .column = find_column(i ? "ber" : "snr_db"), .scale = 1};
         if (i && headings->width > 2)
             snprintf(h->curve, sizeof h->curve, "column %d", i + 1);
     }

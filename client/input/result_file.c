@@ -14,7 +14,7 @@ char *bl_result_file_text(const char *path, bl_error *error)
 {
     if (bl_array_format_of(path) != BL_MAT_FILE)
         return bl_file_read_text(path, error);
-    const bl_array_choice choice = {BL_MAT_RESULT_FILE, 32 << 20};
+    const bl_array_choice choice = {.wanted = BL_MAT_RESULT_FILE, .most_values = 32 << 20};
     bl_array bytes = {0};
     char *text = bl_mat_load(&bytes, path, &choice, error) ? malloc(bytes.count + 1) : NULL;
     for (size_t i = 0; text && i <= bytes.count; i++) {

@@ -127,7 +127,7 @@ bool bl_scenario_parse(bl_scenario *scenario, const char *text, const char *path
                        const bl_flag_table *const *tables, bl_error *error)
 {
     char *copy = strdup(text);
-    parser p = {scenario, path, tables, copy, .error = error};
+    parser p = {.scenario = scenario, .path = path, .tables = tables, .rest = copy, .error = error};
     const int bad_line = copy ? ini_parse_stream(next_line, &p, on_key, &p) : -1;
     free(copy);
     if (bad_line)

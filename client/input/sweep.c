@@ -10,9 +10,11 @@
 #include <string.h>
 
 static const bl_flag flags[] = {
-    {"sweep", "NAME=VALUES",
-     "a curve for each value of an option, such as mod=qpsk,16qam or csi-delay=0:1ms:5ms. Given "
-     "again, a curve for each combination. Values with commas take ; between them",
+    {.name = "sweep",
+     .value = "NAME=VALUES",
+     .help = "a curve for each value of an option, such as mod=qpsk,16qam or csi-delay=0:1ms:5ms. "
+             "Given "
+             "again, a curve for each combination. Values with commas take ; between them",
      .repeats = true},
 };
 const bl_flag_table bl_sweep_flags = BL_FLAG_TABLE(NULL, flags);

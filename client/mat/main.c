@@ -8,10 +8,11 @@
 static void limit_resources(void)
 {
     enum { MOST_SECONDS = 30 };
-    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
-    setrlimit(RLIMIT_CPU, &(struct rlimit){MOST_SECONDS, MOST_SECONDS});
+    setrlimit(RLIMIT_CORE, &(struct rlimit){.rlim_cur = 0, .rlim_max = 0});
+    setrlimit(RLIMIT_CPU, &(struct rlimit){.rlim_cur = MOST_SECONDS, .rlim_max = MOST_SECONDS});
 #ifndef BL_SANITIZED
-    setrlimit(RLIMIT_AS, &(struct rlimit){(rlim_t)1 << 30, (rlim_t)1 << 30});
+    setrlimit(RLIMIT_AS,
+              &(struct rlimit){.rlim_cur = (rlim_t)1 << 30, .rlim_max = (rlim_t)1 << 30});
 #endif
 }
 
@@ -20,7 +21,7 @@ int main(int argc, char **argv)
     bl_mat_answer answer = {0};
     bl_array *array = &answer.header;
     if (argc >= 4 && strcmp(argv[1], "read") == 0) {
-        bl_array_choice choice = {argv[4], strtoull(argv[3], NULL, 10)};
+        bl_array_choice choice = {.wanted = argv[4], .most_values = strtoull(argv[3], NULL, 10)};
         limit_resources();
         answer.ok = bl_mat_read(array, argv[2], &choice, &answer.error);
     } else if (argc == 2 && strcmp(argv[1], "write") == 0) {

@@ -29,17 +29,28 @@ static bool is_drawable(double y)
 static bl_mark read_mark(const bl_chart *chart, const json_t *point)
 {
     const char *const *key = keys[chart->spec.quantity];
-    const bl_mark mark = {bl_number(point, chart->spec.x_key), bl_number(point, key[0]),
-                          bl_number(point, key[1]), bl_number(point, key[2])};
+    const bl_mark mark = {.x = bl_number(point, chart->spec.x_key),
+                          .y = bl_number(point, key[0]),
+                          .low = bl_number(point, key[1]),
+                          .high = bl_number(point, key[2])};
     if (chart->spec.quantity == BL_PLOT_TARGET_SNR)
         return mark;
     if (chart->spec.quantity == BL_PLOT_THROUGHPUT)
-        return mark.low >= 0 && is_drawable(mark.high) ? mark : (bl_mark){mark.x, mark.y, NAN, NAN};
+        return mark.low >= 0 && is_drawable(mark.high)
+                   ? mark
+                   : (bl_mark){.x = mark.x, .y = mark.y, .low = NAN, .high = NAN};
     if (mark.y == 0 && is_drawable(mark.high))
-        return (bl_mark){mark.x, mark.high, NAN, NAN, BL_UPPER_BOUND};
+        return (bl_mark){
+            .x = mark.x, .y = mark.high, .low = NAN, .high = NAN, .kind = BL_UPPER_BOUND};
     if (bl_is_lower_bound(point) && chart->spec.quantity != BL_PLOT_MULTIPLICATIONS)
-        return (bl_mark){mark.x, isnan(mark.low) ? mark.y : mark.low, NAN, NAN, BL_LOWER_BOUND};
-    return is_drawable(mark.high) && mark.low >= 0 ? mark : (bl_mark){mark.x, mark.y, NAN, NAN};
+        return (bl_mark){.x = mark.x,
+                         .y = isnan(mark.low) ? mark.y : mark.low,
+                         .low = NAN,
+                         .high = NAN,
+                         .kind = BL_LOWER_BOUND};
+    return is_drawable(mark.high) && mark.low >= 0
+               ? mark
+               : (bl_mark){.x = mark.x, .y = mark.y, .low = NAN, .high = NAN};
 }
 
 static void leave_out(bl_series *series, bl_mark mark)

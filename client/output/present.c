@@ -14,10 +14,13 @@
 #include <unistd.h>
 
 static const bl_flag flags[] = {
-    {"format", "NAME", "table (the default), csv or json, on standard output"},
-    {"output", "FILE",
-     "the result file, as JSON; or as CSV, or for MATLAB, if it ends in .csv or .mat"},
-    {"plot", "FILE.svg", "save a plot of the BER"},
+    {.name = "format",
+     .value = "NAME",
+     .help = "table (the default), csv or json, on standard output"},
+    {.name = "output",
+     .value = "FILE",
+     .help = "the result file, as JSON; or as CSV, or for MATLAB, if it ends in .csv or .mat"},
+    {.name = "plot", .value = "FILE.svg", .help = "save a plot of the BER"},
 };
 const bl_flag_table bl_presentation_flags = BL_FLAG_TABLE("Output", flags);
 
@@ -31,7 +34,8 @@ bool bl_print_format_from_settings(const bl_settings *settings, bl_print_format 
     return ok;
 }
 
-static const bl_flag report_flags[] = {{"format", "NAME", "table (the default) or json"}};
+static const bl_flag report_flags[] = {
+    {.name = "format", .value = "NAME", .help = "table (the default) or json"}};
 const bl_flag_table bl_report_flags = BL_FLAG_TABLE("Output", report_flags);
 
 bool bl_report_format_from_settings(const bl_settings *settings, bl_print_format *format,

@@ -59,8 +59,9 @@ void bl_terminal_write(const bl_chart *chart, FILE *out)
 {
     /* A whole number of rows for each decade, where they fit. */
     const int decades = chart->top - chart->bottom;
-    grid g = {chart,
-              decades < MOST_ROWS ? 1 + decades * BL_MIN((MOST_ROWS - 1) / decades, 6) : MOST_ROWS};
+    grid g = {.chart = chart,
+              .rows = decades < MOST_ROWS ? 1 + decades * BL_MIN((MOST_ROWS - 1) / decades, 6)
+                                          : MOST_ROWS};
     memset(g.cells, ' ', sizeof g.cells);
     for (size_t i = 0; i < chart->count; i++)
         draw(&g, &chart->series[i], symbols[i % strlen(symbols)]);

@@ -58,12 +58,13 @@ static int run(request *r, bl_error *error)
         bl_load_lapack(error) &&
         (!r->size || bl_npy_parse(&channels, r->data, r->size, error) ||
          bl_fail_in(error, "the channel array"))) {
-        const bl_run_request wanted = {arguments.operand_count ? arguments.operands[0] : NULL,
-                                       &arguments.settings,
-                                       r->size ? &channels : NULL,
-                                       tell_progress,
-                                       r,
-                                       &set};
+        const bl_run_request wanted = {.scenario =
+                                           arguments.operand_count ? arguments.operands[0] : NULL,
+                                       .flags = &arguments.settings,
+                                       .channels = r->size ? &channels : NULL,
+                                       .observe = tell_progress,
+                                       .context = r,
+                                       .set = &set};
         status = bl_run(&wanted, error);
     }
     tell_json(r, "answer", set);
@@ -185,8 +186,8 @@ static int present(const char *verb, request *r, bl_error *error)
 BEAMLINK_API int beamlink_python_call(const char *verb, int count, char **words, const char *data,
                                       size_t size, atomic_bool *interrupt, tell_function *tell)
 {
-    request r = {count, words, data, size, tell};
-    bl_error error = {""};
+    request r = {.count = count, .words = words, .data = data, .size = size, .tell = tell};
+    bl_error error = {.text = ""};
     const locale_t hosts = bl_enter_c_locale();
     atomic_bool *usual = bl_interrupt_flag;
     bl_interrupt_flag = interrupt;

@@ -10,21 +10,33 @@
 enum { LONGEST_VECTOR = 1 << 20 };
 
 static const bl_flag flags[] = {
-    {"input", "SOURCE,...",
-     "the transmit antennas: raw files or pipes, - for standard input, .wav, .sigmf-data or .sigmf "
-     "files, or ZeroMQ addresses to connect to, as pull:tcp://HOST:PORT or req:tcp://HOST:PORT",
+    {.name = "input",
+     .value = "SOURCE,...",
+     .help =
+         "the transmit antennas: raw files or pipes, - for standard input, .wav, .sigmf-data or "
+         ".sigmf "
+         "files, or ZeroMQ addresses to connect to, as pull:tcp://HOST:PORT or req:tcp://HOST:PORT",
      .repeats = true},
-    {"output", "TARGET,...",
-     "one for each receive antenna: the same, with an address to listen on as push:tcp://HOST:PORT "
-     "or rep:tcp://HOST:PORT",
+    {.name = "output",
+     .value = "TARGET,...",
+     .help = "one for each receive antenna: the same, with an address to listen on as "
+             "push:tcp://HOST:PORT "
+             "or rep:tcp://HOST:PORT",
      .repeats = true},
-    {"input-format", "NAME",
-     "of raw samples: " BL_SAMPLE_FORMATS " (default: the file name's ending, or else cf32)"},
-    {"output-format", "NAME",
-     "the same for the outputs, .wav and .sigmf-data too. Integers clip at a full scale of 1"},
-    {"vector-length", "N",
-     "that of the GNU Radio blocks that read the outputs, whose messages are then whole vectors"},
-    {"insecure", NULL, "allow ZeroMQ addresses beyond loopback, open to anyone who can reach them"},
+    {.name = "input-format",
+     .value = "NAME",
+     .help =
+         "of raw samples: " BL_SAMPLE_FORMATS " (default: the file name's ending, or else cf32)"},
+    {.name = "output-format",
+     .value = "NAME",
+     .help =
+         "the same for the outputs, .wav and .sigmf-data too. Integers clip at a full scale of 1"},
+    {.name = "vector-length",
+     .value = "N",
+     .help = "that of the GNU Radio blocks that read the outputs, whose messages are then whole "
+             "vectors"},
+    {.name = "insecure",
+     .help = "allow ZeroMQ addresses beyond loopback, open to anyone who can reach them"},
 };
 const bl_flag_table bl_port_flags = BL_FLAG_TABLE("Samples", flags);
 

@@ -88,7 +88,9 @@ static bool serve(bl_radio_port *port, bool may_move, bl_error *error)
 
 static int list_waits(const bl_radio_port *port, bool may_move, zmq_pollitem_t *items)
 {
-    *items = (zmq_pollitem_t){NULL, port->descriptor, port->is_output ? ZMQ_POLLOUT : ZMQ_POLLIN};
+    *items = (zmq_pollitem_t){.socket = NULL,
+                              .fd = port->descriptor,
+                              .events = port->is_output ? ZMQ_POLLOUT : ZMQ_POLLIN};
     return may_move && port->descriptor >= 0;
 }
 

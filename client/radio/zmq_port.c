@@ -206,8 +206,9 @@ static int list_waits(const bl_radio_port *port, bool may_move, zmq_pollitem_t *
 {
     const bool sends =
         port->is_output ? !port->is_on_request : port->is_on_request && !port->is_asking;
-    items[0] = (zmq_pollitem_t){port->monitor, -1, ZMQ_POLLIN};
-    items[1] = (zmq_pollitem_t){port->socket, -1, sends ? ZMQ_POLLOUT : ZMQ_POLLIN};
+    items[0] = (zmq_pollitem_t){.socket = port->monitor, .fd = -1, .events = ZMQ_POLLIN};
+    items[1] = (zmq_pollitem_t){
+        .socket = port->socket, .fd = -1, .events = sends ? ZMQ_POLLOUT : ZMQ_POLLIN};
     return port->socket ? 1 + (may_move && port->left_at == 0) : 0;
 }
 

@@ -13,10 +13,14 @@
 enum { MOST_FRAMES = 10000, MOST_BYTES = 1 << 30 };
 
 static const bl_flag flags[] = {
-    {"capture", "PREFIX",
-     "record the first frames' antenna samples as PREFIX-tx0.sigmf-data, PREFIX-rx0.sigmf-data "
-     "and so on, and their H as PREFIX-h.npy"},
-    {"capture-frames", "N", "how many frames (default 16; at most 10000, and 1 GiB)"},
+    {.name = "capture",
+     .value = "PREFIX",
+     .help =
+         "record the first frames' antenna samples as PREFIX-tx0.sigmf-data, PREFIX-rx0.sigmf-data "
+         "and so on, and their H as PREFIX-h.npy"},
+    {.name = "capture-frames",
+     .value = "N",
+     .help = "how many frames (default 16; at most 10000, and 1 GiB)"},
 };
 const bl_flag_table bl_capture_flags = BL_FLAG_TABLE(NULL, flags);
 
@@ -58,13 +62,14 @@ bool bl_capture_open(bl_capture **capture, const bl_settings *settings, const bl
     bl_capture *c = *capture = calloc(1, sizeof *c);
     if (!c || !(c->channels = calloc((size_t)wanted * sizes.channel, sizeof *c->channels)))
         return bl_fail(error, "out of memory");
-    *c = (bl_capture){prefix->value,
-                      config,
-                      sizes,
-                      wanted,
-                      {.snr_db = config->plan.snr_db[0]},
-                      c->channels,
-                      config->link.channel.tx_antennas + config->link.channel.rx_antennas};
+    *c = (bl_capture){.prefix = prefix->value,
+                      .config = config,
+                      .sizes = sizes,
+                      .wanted = wanted,
+                      .taken = {.snr_db = config->plan.snr_db[0]},
+                      .channels = c->channels,
+                      .antennas =
+                          config->link.channel.tx_antennas + config->link.channel.rx_antennas};
     for (int antenna = 0; antenna < c->antennas; antenna++) {
         char path[PATH_MAX];
         name_file(c, antenna, "data", path);

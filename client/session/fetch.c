@@ -10,7 +10,7 @@ static int present_report(const Beamlink__Report *report, const bl_presentation 
 {
     bl_result result;
     json_t *json = bl_report_read(report, &result, error);
-    bool ok = json && bl_present(presentation, &(bl_curves){1, &result}, error);
+    bool ok = json && bl_present(presentation, &(bl_curves){.count = 1, .items = &result}, error);
     if (ok && report->state == BL_STATE(FAILED))
         ok = bl_fail(error, "run %s failed: %s", report->run, bl_string(json, "notice"));
     else if (ok && report->state != BL_STATE(FINISHED))

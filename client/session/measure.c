@@ -13,13 +13,15 @@
 #include <sys/stat.h>
 
 static const bl_flag flags[] = {
-    {"threads", "N", "threads of an embedded run (default: all cores)"},
+    {.name = "threads", .value = "N", .help = "threads of an embedded run (default: all cores)"},
 };
 const bl_flag_table bl_backend_flags = BL_FLAG_TABLE(NULL, flags);
 
 bool bl_backend_open(bl_backend *backend, const bl_settings *settings, bl_error *error)
 {
-    *backend = (bl_backend){bl_start_kernels(error), bl_core_count(), bl_route_is_given(settings)};
+    *backend = (bl_backend){.kernels = bl_start_kernels(error),
+                            .threads = bl_core_count(),
+                            .is_remote = bl_route_is_given(settings)};
     bl_catch_interrupts();
     return backend->kernels &&
            bl_settings_int(settings, "threads", 1, BL_MAX_THREADS, &backend->threads, error) &&
@@ -77,8 +79,11 @@ static bool observe_embedded(const bl_result *so_far, void *context)
 static int measure_embedded(watcher *w, bl_error *error)
 {
     const bl_backend *backend = w->backend;
-    const bl_embedded options = {backend->kernels, backend->threads, w->study->recordings[w->index],
-                                 observe_embedded, w};
+    const bl_embedded options = {.kernels = backend->kernels,
+                                 .threads = backend->threads,
+                                 .recording = w->study->recordings[w->index],
+                                 .observe = observe_embedded,
+                                 .context = w};
     bl_result *shown = w->running, live = {0};
     if (!bl_result_copy(&live, shown, error))
         return BL_FAILED;

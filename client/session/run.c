@@ -15,9 +15,10 @@
 #include <unistd.h>
 
 static const bl_flag own_flags[] = {
-    {"resume", NULL, "continue or deepen the result in --output, if that file exists"},
-    {"detach", NULL, "start the run on the daemons, print its id, and return"},
-    {"dry-run", NULL, "check the options and the file to resume, and measure and write nothing"},
+    {.name = "resume", .help = "continue or deepen the result in --output, if that file exists"},
+    {.name = "detach", .help = "start the run on the daemons, print its id, and return"},
+    {.name = "dry-run",
+     .help = "check the options and the file to resume, and measure and write nothing"},
 };
 const bl_flag_table bl_run_flags = BL_FLAG_TABLE(NULL, own_flags);
 
@@ -125,10 +126,11 @@ static bool record(run *r, bl_error *error)
     bool ok = sender && (decoded || bl_fail(error, "out of memory")) &&
               (curve->count || bl_fail(error, "this shard has no point to capture"));
     for (bl_batch batch = {0}; ok && bl_capture_wants(r->capture);) {
-        batch = (bl_batch){curve->points[0].snr_db,
-                           batch.frames ? batch.first_frame + (uint64_t)batch.frames
+        batch = (bl_batch){
+            .snr_db = curve->points[0].snr_db,
+            .first_frame = batch.frames ? batch.first_frame + (uint64_t)batch.frames
                                         : curve->points[0].first_frame,
-                           BL_MIN(bl_capture_wants(r->capture), bl_batch_sender_frames(sender))};
+            .frames = BL_MIN(bl_capture_wants(r->capture), bl_batch_sender_frames(sender))};
         ok = bl_batch_sender_send(sender, batch, NULL, decoded, error);
     }
     free(decoded);
@@ -213,7 +215,9 @@ static json_t *labelled_curves(const run *r)
 
 int bl_run(const bl_run_request *request, bl_error *error)
 {
-    run r = {request, json_array(), {.scenario = request->scenario, .channels = request->channels}};
+    run r = {.request = request,
+             .ids = json_array(),
+             .files = {.scenario = request->scenario, .channels = request->channels}};
     int status = BL_BAD_INPUT;
     if (prepare(&r, request->flags, error)) {
         r.presentation.is_silent = request->set;

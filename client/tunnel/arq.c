@@ -26,7 +26,8 @@ bl_arq *bl_arq_create(bl_arq_spec spec)
     bl_arq *arq = calloc(1, sizeof *arq);
     if (!arq)
         return NULL;
-    *arq = (bl_arq){spec, calloc((size_t)spec.queue, sizeof(bl_packet)),
+    *arq = (bl_arq){.spec = spec,
+                    .packets = calloc((size_t)spec.queue, sizeof(bl_packet)),
                     .burst = calloc((size_t)spec.burst, sizeof(fragment))};
     if (arq->packets && arq->burst)
         return arq;
@@ -55,8 +56,10 @@ bool bl_arq_offer(bl_arq *arq, const uint8_t *bytes, size_t size, double arrival
     uint8_t *copies =
         size && arq->next - arq->oldest < (uint64_t)arq->spec.queue ? malloc(2 * size) : NULL;
     if (copies)
-        *packet_at(arq, arq->next++) =
-            (bl_packet){memcpy(copies, bytes, size), copies + size, size, arrival};
+        *packet_at(arq, arq->next++) = (bl_packet){.sent = memcpy(copies, bytes, size),
+                                                   .received = copies + size,
+                                                   .size = size,
+                                                   .arrival = arrival};
     return copies != NULL;
 }
 
@@ -79,7 +82,8 @@ int bl_arq_begin_burst(bl_arq *arq, uint64_t slot, uint8_t *frames)
     while (arq->frames < arq->spec.burst && arq->uncut < arq->next &&
            packet_at(arq, arq->uncut)->arrival <= (double)(slot + (uint64_t)arq->frames)) {
         bl_packet *packet = packet_at(arq, arq->uncut);
-        const fragment part = arq->burst[arq->frames++] = (fragment){packet, packet->cut};
+        const fragment part = arq->burst[arq->frames++] =
+            (fragment){.packet = packet, .offset = packet->cut};
         packet->unsettled++;
         packet->cut += size_of(arq, part);
         arq->uncut += packet->cut == packet->size;
@@ -98,7 +102,7 @@ int bl_arq_begin_burst(bl_arq *arq, uint64_t slot, uint8_t *frames)
  * too. */
 bl_arq_counts bl_arq_end_burst(bl_arq *arq, const uint8_t *decoded)
 {
-    bl_arq_counts counts = {(uint64_t)arq->frames};
+    bl_arq_counts counts = {.frames = (uint64_t)arq->frames};
     arq->frames = 0;
     for (size_t i = 0; i < counts.frames; i++, decoded += arq->spec.frame_bytes) {
         fragment part = arq->burst[i];

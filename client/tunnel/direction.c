@@ -64,8 +64,9 @@ static bool send_burst(bl_direction *d, bl_packet_counts *traffic, bl_error *err
     if ((due - now) * d->frame_seconds > BURST_SECONDS)
         return true;
     const double first = (now - due) * d->frame_seconds > LONGEST_LAG ? ceil(now) : due;
-    const bl_batch batch = {bl_snr_trace_at(d->trace, first * d->frame_seconds), (uint64_t)first,
-                            bl_arq_begin_burst(d->arq, (uint64_t)first, d->frames)};
+    const bl_batch batch = {.snr_db = bl_snr_trace_at(d->trace, first * d->frame_seconds),
+                            .first_frame = (uint64_t)first,
+                            .frames = bl_arq_begin_burst(d->arq, (uint64_t)first, d->frames)};
     if (!bl_batch_sender_send_scrambled(d->sender, batch, d->frames, d->decoded, error))
         return false;
     traffic->air = bl_arq_end_burst(d->arq, d->decoded);
@@ -81,8 +82,8 @@ static void sleep_until_needed(const bl_direction *d)
                              settled ? (double)settled->end : INFINITY);
     const double seconds = fmin((next - slots_now(d)) * d->frame_seconds, LONGEST_SLEEP);
     if (seconds > 0)
-        ppoll(&(struct pollfd){d->input, POLLIN}, 1, &(struct timespec){0, (long)(1e9 * seconds)},
-              NULL);
+        ppoll(&(struct pollfd){.fd = d->input, .events = POLLIN}, 1,
+              &(struct timespec){.tv_sec = 0, .tv_nsec = (long)(1e9 * seconds)}, NULL);
 }
 
 static void add_traffic(bl_direction *d, const bl_packet_counts *more)
@@ -134,17 +135,21 @@ bool bl_direction_open(bl_direction *direction, const bl_settings *settings, bl_
         return false;
     const double fitting =
         fmin(floor(BURST_SECONDS / d->frame_seconds), bl_batch_sender_frames(d->sender));
-    const bl_arq_spec spec = {bl_link_sizes(&d->config.link).bytes,
-                              d->config.link.frame_bits / 8 - BL_CRC_BYTES, d->retries, d->queue,
-                              (int)fmax(fitting, 1)};
+    const bl_arq_spec spec = {.frame_bytes = bl_link_sizes(&d->config.link).bytes,
+                              .data_bytes = d->config.link.frame_bits / 8 - BL_CRC_BYTES,
+                              .retries = d->retries,
+                              .queue = d->queue,
+                              .burst = (int)fmax(fitting, 1)};
     d->arq = bl_arq_create(spec);
     d->frames = calloc((size_t)spec.burst, spec.frame_bytes);
     d->decoded = calloc((size_t)spec.burst, spec.frame_bytes);
     d->has_lock = uv_mutex_init(&d->lock) == 0;
     return ((d->arq && d->frames && d->decoded && d->has_lock) ||
             bl_fail(error, "out of memory")) &&
-           bl_batch_sender_send(d->sender, (bl_batch){bl_snr_trace_at(d->trace, 0), 0, 1}, NULL,
-                                d->decoded, error);
+           bl_batch_sender_send(
+               d->sender,
+               (bl_batch){.snr_db = bl_snr_trace_at(d->trace, 0), .first_frame = 0, .frames = 1},
+               NULL, d->decoded, error);
 }
 
 bool bl_direction_start(bl_direction *direction, bl_error *error)

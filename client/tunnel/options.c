@@ -12,29 +12,45 @@
 #include <string.h>
 
 static const bl_flag flags[] = {
-    {"devices", "A,B",
-     "the names of the two TUN devices (default bl0,bl1); NAMESPACE/NAME is one in a network "
-     "namespace"},
-    {"sample-rate", "HZ", "symbols a second on a flat link (default 1MHz); OFDM has its own"},
-    {"retries", "N", "how often a failed frame is sent again (default 3)"},
-    {"queue", "PACKETS", "the most that one direction holds, waiting or on the air (default 100)"},
-    {"snr", "DB", "the mean SNR (default 30)"},
-    {"ebn0", "DB", "the same, as Eb/N0"},
-    {"snr-trace", "FILE",
-     "in place of that, rows of the seconds since the start and the SNR in dB"},
-    {"trace-columns", "TIME,SNR",
-     "that file's columns, by heading or number, with their units and the rows that count, such as "
-     "time:ms,sinr:linear,rnti=1"},
-    {"channel-file", "FILE",
-     "replay these matrices, one in each frame's time, as `run` reads them"},
-    {"channel-order", "NAME", "the file's axes: frames-first or frames-last"},
-    {"channel-axes", "NAME,...", "what each of its axes is, such as frames,rx,tx,subcarriers"},
-    {"channel-keep-subcarriers", "LIST", "its subcarriers that carry data, such as 38:63,1:26"},
-    {"channel-normalize", NULL, "scale the file's matrices to a mean gain of 0 dB"},
-    {"seconds", "T", "end after this long (default: at Ctrl-C)"},
-    {"threads", "N", "of each direction, when embedded (default 1)"},
-    {"dry-run", NULL, "check the options and the files, and make no device"},
-    {"name", "TEXT", "the tunnel's name on the live page"},
+    {.name = "devices",
+     .value = "A,B",
+     .help =
+         "the names of the two TUN devices (default bl0,bl1); NAMESPACE/NAME is one in a network "
+         "namespace"},
+    {.name = "sample-rate",
+     .value = "HZ",
+     .help = "symbols a second on a flat link (default 1MHz); OFDM has its own"},
+    {.name = "retries", .value = "N", .help = "how often a failed frame is sent again (default 3)"},
+    {.name = "queue",
+     .value = "PACKETS",
+     .help = "the most that one direction holds, waiting or on the air (default 100)"},
+    {.name = "snr", .value = "DB", .help = "the mean SNR (default 30)"},
+    {.name = "ebn0", .value = "DB", .help = "the same, as Eb/N0"},
+    {.name = "snr-trace",
+     .value = "FILE",
+     .help = "in place of that, rows of the seconds since the start and the SNR in dB"},
+    {.name = "trace-columns",
+     .value = "TIME,SNR",
+     .help = "that file's columns, by heading or number, with their units and the rows that count, "
+             "such as "
+             "time:ms,sinr:linear,rnti=1"},
+    {.name = "channel-file",
+     .value = "FILE",
+     .help = "replay these matrices, one in each frame's time, as `run` reads them"},
+    {.name = "channel-order",
+     .value = "NAME",
+     .help = "the file's axes: frames-first or frames-last"},
+    {.name = "channel-axes",
+     .value = "NAME,...",
+     .help = "what each of its axes is, such as frames,rx,tx,subcarriers"},
+    {.name = "channel-keep-subcarriers",
+     .value = "LIST",
+     .help = "its subcarriers that carry data, such as 38:63,1:26"},
+    {.name = "channel-normalize", .help = "scale the file's matrices to a mean gain of 0 dB"},
+    {.name = "seconds", .value = "T", .help = "end after this long (default: at Ctrl-C)"},
+    {.name = "threads", .value = "N", .help = "of each direction, when embedded (default 1)"},
+    {.name = "dry-run", .help = "check the options and the files, and make no device"},
+    {.name = "name", .value = "TEXT", .help = "the tunnel's name on the live page"},
 };
 const bl_flag_table bl_tunnel_flags = BL_FLAG_TABLE("The tunnel", flags);
 

@@ -69,7 +69,7 @@ static void append_column(const bl_trace_table *table, int column, char *text, s
 
 bl_columns_text bl_trace_columns_text(const bl_trace_columns *columns, const bl_trace_table *table)
 {
-    bl_columns_text list = {""};
+    bl_columns_text list = {.text = ""};
     append_column(table, columns->time, list.text, sizeof list.text);
     bl_text_append(list.text, sizeof list.text, ":%s,", columns->time_unit->name);
     append_column(table, columns->snr, list.text, sizeof list.text);

@@ -225,7 +225,8 @@ int beamlink_link_transmit(beamlink_link *link, size_t frames, const uint8_t *bi
         bl_error_set(&link->error, "feedback-codebook chooses V for an SNR, so give snr_db");
         return -1;
     }
-    const bl_batch batch = {needs_snr ? snr_db : 0, 0, (int)frames};
+    const bl_batch batch = {
+        .snr_db = needs_snr ? snr_db : 0, .first_frame = 0, .frames = (int)frames};
     if (!check_batch(link, frames, batch.snr_db) || !check_bits(link, bits, frames) ||
         !check_channel(link, h, frames) || !has_array(link, "x", x) || !has_array(link, "v", v))
         return -1;
@@ -243,7 +244,9 @@ int beamlink_link_fade(beamlink_link *link, size_t frames, uint64_t first_frame,
                                    "subcarrier cannot describe them; raise cyclic-prefix");
         return -1;
     }
-    bl_stages_fade(link->stages, (bl_batch){0, first_frame, (int)frames}, (float complex *)h);
+    bl_stages_fade(link->stages,
+                   (bl_batch){.snr_db = 0, .first_frame = first_frame, .frames = (int)frames},
+                   (float complex *)h);
     return 0;
 }
 
@@ -254,7 +257,8 @@ int beamlink_link_propagate(beamlink_link *link, size_t frames, const float *x, 
         !has_array(link, "y", y) ||
         !check_reals(link, "x", x, 2 * frames * link->sizes.sent, LARGEST_SAMPLE))
         return -1;
-    bl_stages_propagate(link->stages, (bl_batch){BL_MOST_DB, 0, (int)frames},
+    bl_stages_propagate(link->stages,
+                        (bl_batch){.snr_db = BL_MOST_DB, .first_frame = 0, .frames = (int)frames},
                         (const float complex *)x, (const float complex *)h, (float complex *)y);
     return 0;
 }
@@ -264,8 +268,10 @@ int beamlink_link_add_noise(beamlink_link *link, size_t frames, uint64_t first_f
 {
     if (!check_batch(link, frames, snr_db) || !check_received(link, y, frames))
         return -1;
-    bl_stages_add_noise(link->stages, (bl_batch){snr_db, first_frame, (int)frames},
-                        (float complex *)y);
+    bl_stages_add_noise(
+        link->stages,
+        (bl_batch){.snr_db = snr_db, .first_frame = first_frame, .frames = (int)frames},
+        (float complex *)y);
     return 0;
 }
 
@@ -280,8 +286,9 @@ static int detect(beamlink_link *link, size_t frames, const float *y, const floa
         !has_array(link, "llrs", llrs) ||
         ((hv || !l->pilots) && !check_reals(link, "hv", hv, 2 * frames * entries, LARGEST_SAMPLE)))
         return -1;
-    bl_stages_detect(link->stages, (bl_batch){snr_db, 0, (int)frames}, (const float complex *)y,
-                     (const float complex *)hv, llrs);
+    bl_stages_detect(link->stages,
+                     (bl_batch){.snr_db = snr_db, .first_frame = 0, .frames = (int)frames},
+                     (const float complex *)y, (const float complex *)hv, llrs);
     return 0;
 }
 

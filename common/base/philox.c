@@ -32,6 +32,6 @@ uint64_t bl_philox_key(uint64_t seed, double snr_db)
     /* In whole microdecibels, so that 0.3 and 3 * 0.1 are the same point. */
     const uint64_t point = (uint64_t)llround(snr_db * 1e6);
     uint32_t words[4];
-    bl_philox((bl_draw){seed, BL_DRAW_KEY, point}, 0, words);
+    bl_philox((bl_draw){.key = seed, .purpose = BL_DRAW_KEY, .frame = point}, 0, words);
     return (uint64_t)words[1] << 32 | words[0];
 }

@@ -147,9 +147,13 @@ static void add_with_twin(bl_proposal *proposal, bl_component c, double share, b
     const double milder = exp(1.5 / sqrt((sides.n - c.strong) * (sides.m - c.strong)));
     c.share = share * (1 - WIDENED_SHARE);
     proposal->components[proposal->count++] = c;
-    proposal->components[proposal->count++] = (bl_component){
-        share * WIDENED_SHARE,          c.strong,    fmin(1, c.strong_scale * sqrt(milder)),
-        fmin(1, c.weak_scale * milder), c.is_capped, c.spread / 2};
+    proposal->components[proposal->count++] =
+        (bl_component){.share = share * WIDENED_SHARE,
+                       .strong = c.strong,
+                       .strong_scale = fmin(1, c.strong_scale * sqrt(milder)),
+                       .weak_scale = fmin(1, c.weak_scale * milder),
+                       .is_capped = c.is_capped,
+                       .spread = c.spread / 2};
 }
 
 bool bl_calibration_fit(bl_calibration *calibration)

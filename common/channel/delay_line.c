@@ -73,7 +73,8 @@ static double place_taps(bl_tapped_path *p, const bl_ofdm *ofdm, int lateness)
     const int last = is_within ? ofdm->prefix : INT16_MAX, reach = reach_of(band_of(ofdm));
     const double more_interference = is_within ? 0 : 2.0 * lateness / ofdm->size;
     if (fabs(delay - round(delay)) < ON_SAMPLE && lround(delay) <= last) {
-        *p = (bl_tapped_path){p->path, (int)lround(delay), 1, {1}};
+        *p = (bl_tapped_path){
+            .path = p->path, .first = (int)lround(delay), .length = 1, .weights = {1}};
         return more_interference;
     }
     p->first = BL_MAX(BL_MIN((int)delay - reach + 1, last - 2 * reach + 1), 0);
@@ -136,14 +137,15 @@ void bl_delay_line_init(bl_delay_line *line, const bl_channel_model *model, cons
 {
     const double k = model->fading == BL_RICIAN ? pow(10, model->k_factor_db / 10) : 0;
     bl_path paths[BL_MAX_PATHS];
-    *line =
-        (bl_delay_line){bl_multipath_paths(&model->multipath, bl_ofdm_sample_rate(ofdm), paths)};
+    *line = (bl_delay_line){
+        .count = bl_multipath_paths(&model->multipath, bl_ofdm_sample_rate(ofdm), paths)};
     for (int i = 0; i < line->count; i++) {
         line->paths[i].path = paths[i];
         line->paths[i].path.power /= k + 1;
     }
     if (k > 0)
-        line->paths[line->count++].path = (bl_path){0, k / (k + 1), true};
+        line->paths[line->count++].path =
+            (bl_path){.seconds = 0, .power = k / (k + 1), .is_line_of_sight = true};
     int best = 0;
     double least = INFINITY;
     for (int lateness = 0; lateness <= reach_of(band_of(ofdm)) && least > GOOD_ENOUGH; lateness++) {

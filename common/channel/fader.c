@@ -32,8 +32,10 @@ void bl_fader_delay_line(const bl_fader_spec *spec, bl_delay_line *line)
     enum {
         GRID = 4096
     }; /* as for OFDM on so many subcarriers, with a prefix that holds any path */
-    const bl_ofdm band = {GRID, 2 * (int)(spec->band * GRID / 2), 2 * BL_MOST_DELAY,
-                          spec->sample_rate / GRID};
+    const bl_ofdm band = {.size = GRID,
+                          .used = 2 * (int)(spec->band * GRID / 2),
+                          .prefix = 2 * BL_MOST_DELAY,
+                          .spacing = spec->sample_rate / GRID};
     bl_delay_line_init(line, &spec->model, &band);
 }
 
@@ -105,7 +107,7 @@ static bl_waveforms take_waveforms(bl_arena *arena, size_t antennas, size_t befo
 {
     const size_t stride = before + CHUNK + BL_PATH_TILE;
     float *values = BL_TAKE(arena, 2 * antennas * stride, float);
-    return (bl_waveforms){values ? values + before : NULL, stride};
+    return (bl_waveforms){.first = values ? values + before : NULL, .stride = stride};
 }
 
 bl_fader *bl_fader_create(bl_arena *arena, const bl_kernels *kernels, const bl_fader_spec *spec)
@@ -114,8 +116,8 @@ bl_fader *bl_fader_create(bl_arena *arena, const bl_kernels *kernels, const bl_f
     bl_fader *f = BL_TAKE(arena, 1, bl_fader);
     if (!f)
         return NULL;
-    *f = (bl_fader){kernels,
-                    *spec,
+    *f = (bl_fader){.kernels = kernels,
+                    .spec = *spec,
                     .nt = nt,
                     .nr = nr,
                     .entries = nt * nr,
@@ -140,19 +142,19 @@ bl_fader *bl_fader_create(bl_arena *arena, const bl_kernels *kernels, const bl_f
 /* For samples of the chunk that lie in one segment. */
 static void add_paths(bl_fader *f, size_t first, size_t samples)
 {
-    const bl_waveforms in = {f->in.first + first, f->in.stride},
-                       out = {f->out.first + first, f->out.stride};
+    const bl_waveforms in = {.first = f->in.first + first, .stride = f->in.stride},
+                       out = {.first = f->out.first + first, .stride = f->out.stride};
     for (size_t part = 0; part < 2 * f->nr; part++)
         memset(out.first + part * out.stride, 0, samples * sizeof(float));
     for (size_t p = 0; p < (size_t)f->line.count; p++) {
-        const bl_moving_path path = {(int)f->nr,
-                                     (int)f->nt,
-                                     f->line.paths[p].first,
-                                     f->line.paths[p].length,
-                                     f->weights[p],
-                                     f->cubics + p * f->entries * KNOTS,
-                                     (float)(f->done % f->segment),
-                                     1 / (float)f->segment};
+        const bl_moving_path path = {.rows = (int)f->nr,
+                                     .columns = (int)f->nt,
+                                     .delay = f->line.paths[p].first,
+                                     .taps = f->line.paths[p].length,
+                                     .weights = f->weights[p],
+                                     .cubics = f->cubics + p * f->entries * KNOTS,
+                                     .position = (float)(f->done % f->segment),
+                                     .step = 1 / (float)f->segment};
         f->kernels->add_path(&path, in, samples, out);
     }
 }
@@ -174,8 +176,9 @@ static void write_with_noise(bl_fader *f, uint64_t number, size_t samples,
     for (size_t first = 0; first < samples; first += BL_LANES) {
         memset(f->noise, 0, f->nr * sizeof *f->noise);
         if (deviation > 0)
-            f->kernels->add_gaussians((bl_draw){f->key, BL_DRAW_NOISE, number + first}, 0, f->nr,
-                                      deviation, BL_LANES, f->noise);
+            f->kernels->add_gaussians(
+                (bl_draw){.key = f->key, .purpose = BL_DRAW_NOISE, .frame = number + first}, 0,
+                f->nr, deviation, BL_LANES, f->noise);
         for (size_t a = 0; a < f->nr; a++) {
             const float *re = f->out.first + 2 * a * f->out.stride + first,
                         *im = re + f->out.stride;

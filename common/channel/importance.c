@@ -30,8 +30,10 @@ static int add_ladders(const bl_proposal *proposal, bl_sides sides, double spaci
                 break;
             for (int k = 0; first * exp(-k * weak_step) >= bottom; k++, count++)
                 if (count < BL_DICTIONARY_COMPONENTS)
-                    components[count] =
-                        (bl_component){0, strong, strong_scale, first * exp(-k * weak_step)};
+                    components[count] = (bl_component){.share = 0,
+                                                       .strong = strong,
+                                                       .strong_scale = strong_scale,
+                                                       .weak_scale = first * exp(-k * weak_step)};
         }
     }
     if (proposal->subchannels == sides.n)
@@ -40,7 +42,12 @@ static int add_ladders(const bl_proposal *proposal, bl_sides sides, double spaci
     for (int spread = 0; spread <= 2 * sides.m; spread += 1 + spread / 2)
         for (int k = 0; top * exp(-k * step) >= bottom; k++, count++)
             if (count < BL_DICTIONARY_COMPONENTS)
-                components[count] = (bl_component){0, 0, 1, top * exp(-k * step), true, spread};
+                components[count] = (bl_component){.share = 0,
+                                                   .strong = 0,
+                                                   .strong_scale = 1,
+                                                   .weak_scale = top * exp(-k * step),
+                                                   .is_capped = true,
+                                                   .spread = spread};
     return count;
 }
 
@@ -90,7 +97,7 @@ static void wishart(int rows, int columns, double scale, bl_draw draw, int first
  * spread of 0, as the fade deepens. */
 static bl_jacobi ratio_ensemble(const bl_component *capped, bl_sides sides)
 {
-    return (bl_jacobi){sides.n - 1, sides.m - sides.n, 2 + capped->spread};
+    return (bl_jacobi){.count = sides.n - 1, .a = sides.m - sides.n, .b = 2 + capped->spread};
 }
 
 static void draw_capped(const bl_component *c, bl_sides sides, bl_draw draw, double *spectrum)
@@ -158,7 +165,7 @@ static int list_partitions(const double *spectrum, int length, int strong, parti
     for (unsigned set = 0; set < 1u << length; set++) {
         if (__builtin_popcount(set) != strong)
             continue;
-        partition p = {0, 0, 1};
+        partition p = {.strong_sum = 0, .weak_sum = 0, .repulsion = 1};
         for (int a = 0; a < length; a++) {
             *(set >> a & 1 ? &p.strong_sum : &p.weak_sum) += spectrum[a];
             for (int b = 0; b < length && set >> a & 1; b++)

@@ -53,7 +53,8 @@ typedef struct {
 
 static inline bl_sides bl_sides_of(int rows, int columns)
 {
-    return rows < columns ? (bl_sides){rows, columns} : (bl_sides){columns, rows};
+    return rows < columns ? (bl_sides){.n = rows, .m = columns}
+                          : (bl_sides){.n = columns, .m = rows};
 }
 
 /* The components that a fit chooses from. Returns how many. */

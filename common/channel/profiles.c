@@ -19,17 +19,17 @@ const char *const bl_profile_names[] = {"none",   "tdl-a",   "tdl-b",   "tdl-c",
                                         "tdla30", "tdlb100", "tdlc300", "epa",   "eva",   "etu",
                                         "tgn-b",  "tgn-d",   "tgn-e",   NULL};
 
-#define ROWS(table) table, BL_COUNT(table)
+#define ROWS(table) .rows = (table), .count = BL_COUNT(table)
 static const struct {
     const row *rows;
     int count;
     bool is_normalised, starts_with_line_of_sight;
-} profiles[] = {{NULL},
-                {ROWS(tdl_a), true},
-                {ROWS(tdl_b), true},
-                {ROWS(tdl_c), true},
-                {ROWS(tdl_d), true, true},
-                {ROWS(tdl_e), true, true},
+} profiles[] = {{.rows = NULL},
+                {ROWS(tdl_a), .is_normalised = true},
+                {ROWS(tdl_b), .is_normalised = true},
+                {ROWS(tdl_c), .is_normalised = true},
+                {ROWS(tdl_d), .is_normalised = true, .starts_with_line_of_sight = true},
+                {ROWS(tdl_e), .is_normalised = true, .starts_with_line_of_sight = true},
                 {ROWS(tdla30)},
                 {ROWS(tdlb100)},
                 {ROWS(tdlc300)},
@@ -53,8 +53,8 @@ bool bl_profile_has_line_of_sight(int profile)
 static bl_path path_at(const bl_multipath *m, int i, double sample_rate)
 {
     if (!m->profile)
-        return (bl_path){m->delays ? m->seconds[i] : i / sample_rate,
-                         pow(10, m->powers_db[i] / 10)};
+        return (bl_path){.seconds = m->delays ? m->seconds[i] : i / sample_rate,
+                         .power = pow(10, m->powers_db[i] / 10)};
     const row r = profiles[m->profile].rows[i];
     const double unit = bl_profile_needs_delay_spread(m->profile) ? m->delay_spread : 1e-9;
     const bool is_line_of_sight = i == 0 && bl_profile_has_line_of_sight(m->profile);

@@ -26,7 +26,7 @@ void bl_recording_examine(const bl_channel_model *model, const float complex *ma
     antenna_sets ever = {0};
     for (const float complex *h = matrices; h < end; h += entries) {
         const antenna_sets live = live_antennas(model, h);
-        ever = (antenna_sets){ever.tx | live.tx, ever.rx | live.rx};
+        ever = (antenna_sets){.tx = ever.tx | live.tx, .rx = ever.rx | live.rx};
     }
     facts->is_known = true;
     facts->mean_gain = energy / (double)(end - matrices);

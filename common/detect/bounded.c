@@ -34,7 +34,8 @@ struct bl_bounded_search {
 
 static bl_grid grid_of(const bl_constellation *c)
 {
-    bl_grid grid = {!c->alphabet.levels, c->row_count, (float)c->first_row};
+    bl_grid grid = {
+        .is_hex = !c->alphabet.levels, .rows = c->row_count, .first_row = (float)c->first_row};
     for (int row = 0; row < c->row_count; row++) {
         grid.first_in_row[row] = (float)c->rows[row].first;
         grid.last_place[row] = (float)(c->rows[row].count - 1);
@@ -57,8 +58,9 @@ bl_bounded_search *bl_bounded_create(bl_arena *arena, const bl_kernels *kernels,
     s->width = s->grid.is_hex ? 2 : 1;
     s->digits = unknowns / s->width;
     s->digit_bits = constellation->alphabet.bits * s->width / 2;
-    s->walk = (bl_walk){unknowns, &s->grid, .radii = s->radii, .context = s, .work = work};
-    s->roots = (bl_nodes){roots, ROOT_ROOM};
+    s->walk = (bl_walk){
+        .unknowns = unknowns, .grid = &s->grid, .radii = s->radii, .context = s, .work = work};
+    s->roots = (bl_nodes){.fields = roots, .room = ROOT_ROOM};
     return s;
 }
 
@@ -162,7 +164,7 @@ static bool list_points(bl_bounded_search *s, float noise, bl_search_effort effo
     const int count = s->vectors.count;
     float searched[BL_SEARCH_VECTORS] = {0}, limit = noise * (half + 1.5f * sqrtf(half));
     for (int v = 0; v < count; v++) {
-        s->vectors.closest[v] = (bl_closest){INFINITY};
+        s->vectors.closest[v] = (bl_closest){.metric = INFINITY};
         s->radii[v] = INFINITY;
         s->listed[v] = 0;
         add_whole_tree(s, v);

@@ -119,8 +119,12 @@ bl_detector *bl_detector_create(bl_arena *arena, const bl_detector_spec *spec,
         add_pass(d, last, 0, d->sliced);
     if (d->sliced)
         add_pass(d, 0, 0, last);
-    const bl_lazy_spec lazy = {spec->kernels, spec->constellation,   group,
-                               spec->hard,    spec->frame_codewords, spec->detection.llr_limit};
+    const bl_lazy_spec lazy = {.kernels = spec->kernels,
+                               .constellation = spec->constellation,
+                               .group = group,
+                               .hard = spec->hard,
+                               .codewords = spec->frame_codewords,
+                               .llr_limit = spec->detection.llr_limit};
     if (bl_detector_is_lazy(group, modulation, spec->detection, spec->hard))
         d->lazy = bl_lazy_create(arena, &lazy);
     return arena->failed ? NULL : d;
@@ -136,9 +140,12 @@ bl_factors *bl_detector_add_factors(const bl_detector *detector, bl_arena *arena
         f->q_adjoint[p] = BL_TAKE(arena, entries, bl_lanes);
         f->r[p] = BL_TAKE(arena, entries, bl_lanes);
     }
-    const bl_sphere_spec sphere = {spec->constellation, group->size,
-                                   group->splits,       spec->detection.metric == BL_L1,
-                                   spec->hard,          spec->detection.counting};
+    const bl_sphere_spec sphere = {.constellation = spec->constellation,
+                                   .size = group->size,
+                                   .split = group->splits,
+                                   .l1 = spec->detection.metric == BL_L1,
+                                   .hard = spec->hard,
+                                   .counting = spec->detection.counting};
     if (f && detector->lazy)
         f->lazy = bl_lazy_add_channel(detector->lazy, arena);
     for (int lane = 0; f && lane < BL_LANES && detector->method == BL_SPHERE && !detector->lazy;

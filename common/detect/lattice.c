@@ -26,7 +26,8 @@ void bl_lattice_real_matrix(const bl_constellation *constellation, const bl_lane
 void bl_lattice_init(bl_lattice *lattice, bl_arena *arena, int unknowns, int width, bool l1)
 {
     const size_t n = (size_t)unknowns;
-    *lattice = (bl_lattice){unknowns, width, l1, BL_TAKE(arena, n * n, double)};
+    *lattice = (bl_lattice){
+        .unknowns = unknowns, .width = width, .l1 = l1, .inverse = BL_TAKE(arena, n * n, double)};
 }
 
 void bl_order_init(bl_order *order, bl_arena *arena, int unknowns)

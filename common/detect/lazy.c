@@ -139,7 +139,8 @@ void bl_lazy_add(const bl_lazy *lazy, bl_lazy_channel *channel, const bl_lanes *
                  size_t first_bit)
 {
     for (int axis = 0; axis < lazy->axes; axis++, channel->count++) {
-        channel->places[channel->count] = (vector_place){first_bit, lazy->offsets[v][axis]};
+        channel->places[channel->count] =
+            (vector_place){.first_bit = first_bit, .offsets = lazy->offsets[v][axis]};
         for (int i = 0; i < lazy->unknowns; i++) {
             const bl_lanes *entry = &y[lazy->axes == 2 ? i : i / 2];
             const bl_reals *part = (lazy->axes == 2 ? axis : i % 2) ? &entry->im : &entry->re;
@@ -178,16 +179,18 @@ bool bl_lazy_search(bl_lazy *lazy, bl_lazy_channel *channel, double noise, int f
     for (int lane = 0; lane < frames; lane++) {
         const bl_reflection *reflections = channel->reflections[lane].first,
                             *end = channel->reflections[lane].end;
-        const bl_search_effort own = {effort->cancel, &effort->multiplications[lane]};
+        const bl_search_effort own = {.cancel = effort->cancel,
+                                      .multiplications = &effort->multiplications[lane]};
         bl_reflect(reflections, end, y_of(z, channel, lane), z->room, channel->count);
         *own.multiplications += 4 * (size_t)(end - reflections) * channel->count;
         for (size_t first = 0; first < channel->count; first += BL_SEARCH_VECTORS) {
-            const bl_vectors vectors = {triangle_of(z, channel, lane),
-                                        (int)BL_MIN(BL_SEARCH_VECTORS, channel->count - first),
-                                        y_of(z, channel, lane) + first,
-                                        z->room,
-                                        channel->closest + (size_t)lane * z->room + first,
-                                        z->gaps};
+            const bl_vectors vectors = {
+                .triangle = triangle_of(z, channel, lane),
+                .count = (int)BL_MIN(BL_SEARCH_VECTORS, channel->count - first),
+                .y = y_of(z, channel, lane) + first,
+                .stride = z->room,
+                .closest = channel->closest + (size_t)lane * z->room + first,
+                .gaps = z->gaps};
             if (!bl_bounded_closest(z->search, vectors, bound, usable_noise, own))
                 return false;
             for (size_t v = 0; v < (size_t)vectors.count; v++)
@@ -220,10 +223,15 @@ static bool refine_vectors(bl_lazy *z, const bl_lazy_channel *c, int lane, const
                                        : 0;
         }
     }
-    const bl_vectors vectors = {triangle_of(z, c, lane), count,      z->y,
-                                BL_SEARCH_VECTORS,       z->closest, z->gaps};
+    const bl_vectors vectors = {.triangle = triangle_of(z, c, lane),
+                                .count = count,
+                                .y = z->y,
+                                .stride = BL_SEARCH_VECTORS,
+                                .closest = z->closest,
+                                .gaps = z->gaps};
     if (!bl_bounded_gaps(z->search, vectors,
-                         (bl_search_effort){effort->cancel, &effort->multiplications[lane]}))
+                         (bl_search_effort){.cancel = effort->cancel,
+                                            .multiplications = &effort->multiplications[lane]}))
         return false;
     for (int k = 0; k < count; k++)
         for (int i = 0; i < bits; i++) {

@@ -120,7 +120,7 @@ static inline level enter(const search *s, const bl_order *order, int depth, con
         centre += pulls[j] * misses[j];
     const double inside = smaller(centre > -1 ? centre : -1, count - 1);
     const int high = (int)(inside + 1);
-    return (level){centre, above, high - 1, high, count};
+    return (level){.centre = centre, .above = above, .low = high - 1, .high = high, .count = count};
 }
 
 /* The nearest place not yet tried, or -1. */

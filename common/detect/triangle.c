@@ -36,8 +36,9 @@ static bl_reflection exchange(bl_triangle *t, int level)
     t->unknowns[level + 1] = unknown;
 
     const double a = lower[level], b = lower[level + 1], length = sqrt(a * a + b * b);
-    const bl_reflection f = {level, length > 0 ? (float)(a / length) : 1,
-                             length > 0 ? (float)(b / length) : 0};
+    const bl_reflection f = {.row = level,
+                             .cosine = length > 0 ? (float)(a / length) : 1,
+                             .sine = length > 0 ? (float)(b / length) : 0};
     for (float *pair = upper + level; pair < t->columns + size * size; pair += size) {
         const float first = pair[0], second = pair[1];
         pair[0] = f.cosine * first + f.sine * second;

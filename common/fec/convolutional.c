@@ -20,12 +20,14 @@ const char *bl_convolutional_tabled_pattern(const bl_trellis *trellis, int k)
         bl_trellis trellis;
         const char *patterns[RATES];
     } table[] = {
-        {{7, 2, {0133, 0171}},
+        {{.constraint = 7, .outputs = 2, .generators = {0133, 0171}},
          {NULL, "1:1", "11:10", "110:101", "1111:1000", "11010:10101", NULL, "1111010:1000101"}},
-        {{3, 2, {05, 07}}, {NULL, "1:1", "10:11", "101:110", "1011:1100"}},
-        {{7, 2, {0171, 0133}},
+        {{.constraint = 3, .outputs = 2, .generators = {05, 07}},
+         {NULL, "1:1", "10:11", "101:110", "1011:1100"}},
+        {{.constraint = 7, .outputs = 2, .generators = {0171, 0133}},
          {NULL, "1:1", "10:11", "101:110", "1000:1111", "10101:11010", NULL, "1000101:1111010"}},
-        {{3, 2, {07, 05}}, {NULL, "1:1", "11:10", "110:101", "1100:1011"}},
+        {{.constraint = 3, .outputs = 2, .generators = {07, 05}},
+         {NULL, "1:1", "11:10", "110:101", "1100:1011"}},
     };
     for (size_t i = 0; i < sizeof table / sizeof *table; i++)
         if (k >= 0 && k < RATES && memcmp(trellis, &table[i].trellis, sizeof *trellis) == 0)

@@ -5,7 +5,7 @@
 void bl_interleaver_fill(uint32_t *places, size_t length, uint64_t seed, int streams,
                          int symbol_bits)
 {
-    const bl_draw draw = {seed, BL_DRAW_INTERLEAVER, length};
+    const bl_draw draw = {.key = seed, .purpose = BL_DRAW_INTERLEAVER, .frame = length};
     const size_t count = (size_t)streams, bits = (size_t)symbol_bits;
     /* Fisher and Yates's shuffle, inside out, on all the streams at once. */
     for (size_t i = 0; i < length; i++) {

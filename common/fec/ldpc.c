@@ -54,8 +54,11 @@ static bl_ldpc_plan plan_nr(const bl_ldpc *code, size_t bits)
     const size_t sent = divide_up(bits * (size_t)code->rate[1], (size_t)code->rate[0]);
     const bool is_small =
         bits <= 292 || (bits <= 3824 && 100 * bits <= 67 * sent) || 4 * bits <= sent;
-    bl_ldpc_plan p = {bits, sent, .base_graph = is_small ? 2 : 1,
-                      .information_columns = is_small ? 10 : 22, .skipped_columns = 2};
+    bl_ldpc_plan p = {.bits = bits,
+                      .sent = sent,
+                      .base_graph = is_small ? 2 : 1,
+                      .information_columns = is_small ? 10 : 22,
+                      .skipped_columns = 2};
     p.blocks = divide_up(bits, (size_t)p.information_columns * MOST_Z);
     const size_t longest = divide_up(bits, p.blocks);
     const size_t filled = !is_small       ? 22
@@ -77,7 +80,8 @@ bl_ldpc_plan bl_ldpc_plan_of(const bl_ldpc *code, size_t bits)
 {
     if (code->standard == BL_NR_LDPC)
         return plan_nr(code, bits);
-    bl_ldpc_plan p = {bits, .z = 27 * (int)code->standard,
+    bl_ldpc_plan p = {.bits = bits,
+                      .z = 27 * (int)code->standard,
                       .information_columns = WIFI_COLUMNS * code->rate[0] / code->rate[1],
                       .columns = WIFI_COLUMNS};
     p.blocks = divide_up(bits, (size_t)p.information_columns * (size_t)p.z);
@@ -87,14 +91,15 @@ bl_ldpc_plan bl_ldpc_plan_of(const bl_ldpc *code, size_t bits)
 
 static void add_edge(bl_ldpc_graph *graph, int *count, int row, int column, int shift)
 {
-    graph->edges[(*count)++] = (bl_ldpc_edge){column, shift % graph->z};
+    graph->edges[(*count)++] = (bl_ldpc_edge){.column = column, .shift = shift % graph->z};
     graph->starts[row + 1] = *count;
 }
 
 void bl_ldpc_graph_of(const bl_ldpc *code, const bl_ldpc_plan *plan, bl_ldpc_graph *graph)
 {
     int count = 0;
-    *graph = (bl_ldpc_graph){plan->z, plan->columns - plan->information_columns, plan->columns};
+    *graph = (bl_ldpc_graph){
+        .z = plan->z, .rows = plan->columns - plan->information_columns, .columns = plan->columns};
     if (!plan->base_graph) {
         const char *text = wifi_graphs[code->standard - BL_WIFI_648][BL_MAX(wifi_rate_of(code), 0)];
         for (int i = 0; i < graph->rows * WIFI_COLUMNS; i++, text += 3)

@@ -14,8 +14,10 @@ static size_t length_of(const bl_ldpc_plan *plan)
 static bl_code_sizes sizes(const bl_code *code, size_t bits)
 {
     const bl_ldpc_plan plan = bl_ldpc_plan_of(&code->ldpc, bits);
-    return (bl_code_sizes){plan.sent, plan.blocks * length_of(&plan),
-                           (double)bits / (double)plan.sent, plan.blocks};
+    return (bl_code_sizes){.sent = plan.sent,
+                           .encoded = plan.blocks * length_of(&plan),
+                           .rate = (double)bits / (double)plan.sent,
+                           .blocks = plan.blocks};
 }
 
 static void encode(const bl_code *code, const uint32_t *bits, size_t count, uint32_t *words)
@@ -75,16 +77,21 @@ static void *create_decoder(bl_arena *arena, const bl_kernels *kernels, const bl
     ldpc_decoder *d = BL_TAKE(arena, 1, ldpc_decoder);
     if (!d)
         return NULL;
-    *d = (ldpc_decoder){kernels, code->ldpc.algorithm, bl_ldpc_plan_of(&code->ldpc, frame.bits),
+    *d = (ldpc_decoder){.kernels = kernels,
+                        .algorithm = code->ldpc.algorithm,
+                        .plan = bl_ldpc_plan_of(&code->ldpc, frame.bits),
                         .length = frame.length};
     bl_ldpc_graph_of(&code->ldpc, &d->plan, &d->graph);
     drop_known_columns(&d->plan, &d->graph);
     d->room =
         (length_of(&d->plan) / 32 + 2) * 32 + 16; /* the odd 16 spreads the frames over the cache */
     d->decoding = (bl_ldpc_decoding){
-        &d->graph, code->ldpc.iterations,
-        BL_TAKE(arena, 2 * (size_t)d->graph.columns * bl_ldpc_column_room(&d->graph), float),
-        BL_TAKE(arena, (size_t)d->graph.starts[d->graph.rows] * bl_ldpc_padded(&d->graph), float)};
+        .graph = &d->graph,
+        .iterations = code->ldpc.iterations,
+        .posteriors =
+            BL_TAKE(arena, 2 * (size_t)d->graph.columns * bl_ldpc_column_room(&d->graph), float),
+        .messages = BL_TAKE(
+            arena, (size_t)d->graph.starts[d->graph.rows] * bl_ldpc_padded(&d->graph), float)};
     d->sources = BL_TAKE(arena, d->plan.blocks * d->room * 2, uint32_t);
     d->llrs = BL_TAKE(arena, BL_LANES * d->room, float);
     uint32_t *positions = BL_TAKE(arena, d->plan.sent / d->plan.blocks + 1, uint32_t);

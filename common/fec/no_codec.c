@@ -37,8 +37,10 @@ static void *create_decoder(bl_arena *arena, const bl_kernels *kernels, const bl
     while (in_order < frame.bits && frame.places[in_order] == in_order)
         in_order++;
     if (s)
-        *s = (slicer){kernels, frame,
-                      in_order < frame.bits ? BL_TAKE(arena, frame.length, uint32_t) : NULL};
+        *s = (slicer){.kernels = kernels,
+                      .frame = frame,
+                      .signs =
+                          in_order < frame.bits ? BL_TAKE(arena, frame.length, uint32_t) : NULL};
     return arena->failed ? NULL : s;
 }
 
@@ -59,7 +61,7 @@ static void decode(void *decoder, const bl_reals *llrs, double nat, int frames, 
 static bl_code_description describe(const bl_code *code)
 {
     (void)code;
-    return (bl_code_description){"none", "", {1, 1}};
+    return (bl_code_description){.generators = "none", .pattern = "", .rate = {1, 1}};
 }
 
 static bool can_avoid(const bl_code *code, int streams, unsigned avoided)

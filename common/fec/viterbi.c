@@ -23,8 +23,14 @@ bl_viterbi *bl_viterbi_create(bl_arena *arena, const bl_kernels *kernels,
     uint32_t *decisions = BL_TAKE(arena, bits << (code->trellis.constraint - 1), uint32_t);
     if (arena->failed)
         return NULL;
-    *viterbi = (bl_viterbi){
-        kernels, code->trellis, {&viterbi->trellis, bits, NULL, rows, decisions}, length};
+    *viterbi = (bl_viterbi){.kernels = kernels,
+                            .trellis = code->trellis,
+                            .decoding = {.trellis = &viterbi->trellis,
+                                         .bits = bits,
+                                         .llrs = NULL,
+                                         .rows = rows,
+                                         .decisions = decisions},
+                            .length = length};
     for (size_t step = 0; step < steps; step++)
         for (int j = 0; j < code->trellis.outputs; j++)
             *rows++ = bl_convolutional_keeps(code, step, j) ? *places++ : (uint32_t)length;

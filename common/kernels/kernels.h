@@ -202,6 +202,13 @@ static inline void bl_multiply(const bl_kernels *kernels, const bl_lanes *a, con
     int starts[BL_MAX_ANTENNAS];
     for (int row = 0; row < rows || row < inner; row++)
         starts[row] = row * columns;
-    const bl_transform product = {rows, inner, a, starts, starts, NULL, 1, 1};
+    const bl_transform product = {.rows = rows,
+                                  .columns = inner,
+                                  .matrix = a,
+                                  .from = starts,
+                                  .to = starts,
+                                  .phases = NULL,
+                                  .in_stride = 1,
+                                  .out_stride = 1};
     kernels->transform(&product, b, (size_t)columns, frames, out);
 }

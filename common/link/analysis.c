@@ -11,11 +11,13 @@ bl_search_profile bl_link_search(const bl_link *link)
     bl_link_receiver_layout(link, &layout);
     const bl_group *group = &layout.groups[0];
     return (bl_search_profile){
-        bl_detector_method(group, link->modulation, link->detection, bl_link_detects_hard(link)),
-        group->splits,
-        bl_detector_is_lazy(group, link->modulation, link->detection, bl_link_detects_hard(link)),
-        bl_search_size(group, link->modulation),
-        bl_exhaustive_leaves(group, link->modulation, link->detection.metric)};
+        .method = bl_detector_method(group, link->modulation, link->detection,
+                                     bl_link_detects_hard(link)),
+        .splits = group->splits,
+        .is_lazy = bl_detector_is_lazy(group, link->modulation, link->detection,
+                                       bl_link_detects_hard(link)),
+        .size = bl_search_size(group, link->modulation),
+        .leaves = bl_exhaustive_leaves(group, link->modulation, link->detection.metric)};
 }
 
 bool bl_link_weight(const bl_link *link, size_t budget, bl_weight *weight)

@@ -39,9 +39,10 @@ bool bl_chain_run(bl_chain *chain, bl_fading_source source, bl_batch batch, cons
     for (size_t done = 0; done < (size_t)batch.frames; done += (size_t)chain->block) {
         const bl_batch block = bl_batch_part(batch, done, chain->block);
         const bl_frame_results part = {
-            results.errors + done, results.multiplications ? results.multiplications + done : NULL,
-            results.decoded ? results.decoded + done * bytes : NULL,
-            results.iterations ? results.iterations + done : NULL};
+            .errors = results.errors + done,
+            .multiplications = results.multiplications ? results.multiplications + done : NULL,
+            .decoded = results.decoded ? results.decoded + done * bytes : NULL,
+            .iterations = results.iterations ? results.iterations + done : NULL};
         bl_medium_draw(chain->medium, source, block, s);
         bl_transmitter_send(chain->tx, block, s->feedback, payload ? payload + done * bytes : NULL,
                             s->precoders, s->sent);

@@ -40,7 +40,7 @@ bl_rx_channel bl_demodulator_add_channel(const bl_demodulator *demodulator, bl_a
 {
     const bl_demodulator *d = demodulator;
     const size_t entries = (size_t)d->link->channel.rx_antennas * (size_t)d->layout.streams;
-    bl_rx_channel channel = {BL_TAKE(arena, entries, bl_lanes)};
+    bl_rx_channel channel = {.combiner = BL_TAKE(arena, entries, bl_lanes)};
     for (int g = 0; g < d->layout.group_count; g++)
         channel.factors[g] = bl_detector_add_factors(d->detectors[g], arena);
     return channel;

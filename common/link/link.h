@@ -109,12 +109,16 @@ double bl_link_receiver_noise(const bl_link *link, double interference, double s
 static inline bl_batch bl_batch_part(bl_batch batch, size_t done, int most)
 {
     const int left = batch.frames - (int)done;
-    return (bl_batch){batch.snr_db, batch.first_frame + done, left < most ? left : most};
+    return (bl_batch){.snr_db = batch.snr_db,
+                      .first_frame = batch.first_frame + done,
+                      .frames = left < most ? left : most};
 }
 
 static inline bl_draw bl_batch_draw(const bl_link *link, bl_batch batch, bl_purpose purpose)
 {
-    return (bl_draw){bl_philox_key(link->seed, batch.snr_db), purpose, batch.first_frame};
+    return (bl_draw){.key = bl_philox_key(link->seed, batch.snr_db),
+                     .purpose = purpose,
+                     .frame = batch.first_frame};
 }
 
 /* Fading that moves in time is the same at every SNR, so that the SNR may change on the way. */
@@ -126,7 +130,9 @@ static inline bl_draw bl_batch_fading_draw(const bl_link *link, bl_batch batch)
 
 static inline bl_pilots bl_link_pilots(const bl_link *link)
 {
-    return (bl_pilots){link->pilots, link->grouping.streams, link->ofdm.size ? link->ofdm.used : 1};
+    return (bl_pilots){.count = link->pilots,
+                       .streams = link->grouping.streams,
+                       .subcarriers = link->ofdm.size ? link->ofdm.used : 1};
 }
 
 /* Codeword c is on subcarrier c mod U. From a bit's number in that order, which is that of time, to

@@ -31,8 +31,11 @@ bl_medium *bl_medium_create(bl_arena *arena, const bl_kernels *kernels, const bl
 {
     bl_medium *m = BL_TAKE(arena, 1, bl_medium);
     if (m)
-        *m = (bl_medium){kernels, link, bl_link_sizes(link),
-                         link->ofdm.size ? bl_multipath_create(arena, kernels, link) : NULL};
+        *m = (bl_medium){.kernels = kernels,
+                         .link = link,
+                         .sizes = bl_link_sizes(link),
+                         .multipath =
+                             link->ofdm.size ? bl_multipath_create(arena, kernels, link) : NULL};
     return arena->failed ? NULL : m;
 }
 
@@ -42,9 +45,9 @@ void bl_medium_draw(bl_medium *medium, bl_fading_source source, bl_batch batch,
     const bl_medium *m = medium;
     for (size_t done = 0; done < (size_t)batch.frames; done += BL_LANES) {
         const bl_batch block = bl_batch_part(batch, done, BL_LANES);
-        const bl_signals part = {signals->h + done * m->sizes.channel,
-                                 signals->feedback + done * m->sizes.channel,
-                                 signals->weights + done};
+        const bl_signals part = {.h = signals->h + done * m->sizes.channel,
+                                 .feedback = signals->feedback + done * m->sizes.channel,
+                                 .weights = signals->weights + done};
         if (m->multipath)
             bl_multipath_draw(m->multipath, source, block, &part);
         else

@@ -40,7 +40,8 @@ bl_modulator *bl_modulator_create(bl_arena *arena, const bl_kernels *kernels, co
 bl_tx_channel bl_modulator_add_channel(const bl_modulator *modulator, bl_arena *arena)
 {
     const size_t antennas = (size_t)modulator->link->channel.tx_antennas;
-    return (bl_tx_channel){BL_TAKE(arena, antennas * (size_t)modulator->layout.streams, bl_lanes)};
+    return (bl_tx_channel){
+        .precoder = BL_TAKE(arena, antennas * (size_t)modulator->layout.streams, bl_lanes)};
 }
 
 static void round_angles(const bl_link *link, int frames, bl_lanes *precoder)
@@ -82,14 +83,14 @@ static void spread(bl_modulator *m, size_t codewords, int frames)
     for (int g = 0; g < m->layout.group_count; g++) {
         const bl_group *group = &m->layout.groups[g];
         for (int v = 0; v < group->vectors; v++) {
-            const bl_transform thread = {group->size,
-                                         group->size,
-                                         m->spreaders[g][v],
-                                         group->symbols[v],
-                                         group->cells[v],
-                                         NULL,
-                                         stride,
-                                         stride};
+            const bl_transform thread = {.rows = group->size,
+                                         .columns = group->size,
+                                         .matrix = m->spreaders[g][v],
+                                         .from = group->symbols[v],
+                                         .to = group->cells[v],
+                                         .phases = NULL,
+                                         .in_stride = stride,
+                                         .out_stride = stride};
             m->kernels->transform(&thread, m->symbols, codewords, frames, m->cells);
         }
     }

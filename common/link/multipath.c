@@ -44,7 +44,11 @@ static void list_taps(bl_multipath_medium *m, bl_arena *arena)
             m->delays[m->filter.taps++] = delay;
     }
     m->gains = BL_TAKE(arena, (size_t)m->filter.taps * m->entries, bl_lanes);
-    m->filter = (bl_filter){m->filter.taps, (int)m->nr, (int)m->nt, m->delays, m->gains};
+    m->filter = (bl_filter){.taps = m->filter.taps,
+                            .rows = (int)m->nr,
+                            .columns = (int)m->nt,
+                            .delays = m->delays,
+                            .gains = m->gains};
 }
 
 bl_multipath_medium *bl_multipath_create(bl_arena *arena, const bl_kernels *kernels,
@@ -55,8 +59,13 @@ bl_multipath_medium *bl_multipath_create(bl_arena *arena, const bl_kernels *kern
     bl_multipath_medium *m = BL_TAKE(arena, 1, bl_multipath_medium);
     if (!m)
         return NULL;
-    *m = (bl_multipath_medium){kernels, link,    bl_link_sizes(link),        nt,
-                               nr,      nt * nr, .path_model = link->channel};
+    *m = (bl_multipath_medium){.kernels = kernels,
+                               .link = link,
+                               .sizes = bl_link_sizes(link),
+                               .nt = nt,
+                               .nr = nr,
+                               .entries = nt * nr,
+                               .path_model = link->channel};
     m->path_model.csi_bits = 0;
     if (link->channel.fading == BL_RICIAN)
         m->path_model.fading = BL_RAYLEIGH;
@@ -154,7 +163,8 @@ void bl_multipath_draw(bl_multipath_medium *medium, bl_fading_source source, bl_
     bl_multipath_medium *m = medium;
     const bl_channel_model *model = &m->link->channel;
     const bool is_late = bl_feedback_correlation(model) < 1;
-    const bl_matrix_array array = {m->link, m->kernels, m->entries, block.frames};
+    const bl_matrix_array array = {
+        .link = m->link, .kernels = m->kernels, .entries = m->entries, .frames = block.frames};
     if (!model->recorded_subcarriers)
         draw_paths(m, source, block);
     for (size_t k = 0; k < m->sizes.subcarriers; k++) {
@@ -177,9 +187,18 @@ static void tell_receiver(bl_multipath_medium *m, bl_batch block, const bl_signa
 {
     const double error_db = m->link->channel.csi_error_db;
     const size_t streams = (size_t)m->link->grouping.streams, entries = m->nr * streams;
-    const bl_matrix_array channels = {m->link, m->kernels, m->entries, block.frames},
-                          precoders = {m->link, m->kernels, m->nt * streams, block.frames},
-                          products = {m->link, m->kernels, entries, block.frames};
+    const bl_matrix_array channels = {.link = m->link,
+                                      .kernels = m->kernels,
+                                      .entries = m->entries,
+                                      .frames = block.frames},
+                          precoders = {.link = m->link,
+                                       .kernels = m->kernels,
+                                       .entries = m->nt * streams,
+                                       .frames = block.frames},
+                          products = {.link = m->link,
+                                      .kernels = m->kernels,
+                                      .entries = entries,
+                                      .frames = block.frames};
     const bl_draw draw = bl_batch_draw(m->link, block, BL_DRAW_ESTIMATE);
     for (size_t k = 0; k < m->sizes.subcarriers; k++) {
         bl_matrices_load(&channels, signals->h, k, m->h);
@@ -211,13 +230,20 @@ static void set_gains(bl_multipath_medium *m, int frames)
  */
 static void apply_recording(bl_multipath_medium *m, int frames, const bl_signals *signals)
 {
-    const bl_matrix_array channels = {m->link, m->kernels, m->entries, frames};
+    const bl_matrix_array channels = {
+        .link = m->link, .kernels = m->kernels, .entries = m->entries, .frames = frames};
     bl_grid_from_samples(m->sent, signals->sent, frames);
     for (size_t k = 0; k < m->sizes.subcarriers; k++) {
         const bl_slots in = bl_grid_subcarrier(m->sent, (int)k),
                        out = bl_grid_subcarrier(m->received, (int)k);
-        const bl_transform product = {(int)m->nr,   (int)m->nt, m->h,      in.antennas,
-                                      out.antennas, NULL,       in.stride, out.stride};
+        const bl_transform product = {.rows = (int)m->nr,
+                                      .columns = (int)m->nt,
+                                      .matrix = m->h,
+                                      .from = in.antennas,
+                                      .to = out.antennas,
+                                      .phases = NULL,
+                                      .in_stride = in.stride,
+                                      .out_stride = out.stride};
         bl_matrices_load(&channels, signals->h, k, m->h);
         m->kernels->transform(&product, in.first, m->sizes.symbols, frames, out.first);
     }

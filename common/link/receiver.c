@@ -37,7 +37,8 @@ bl_receiver *bl_receiver_create(bl_arena *arena, const bl_kernels *kernels, cons
     if (arena->failed)
         return NULL;
     const bl_frame_sizes sizes = bl_link_sizes(link);
-    const bl_code_frame frame = {link->frame_bits, places, sizes.padded_bits};
+    const bl_code_frame frame = {
+        .bits = link->frame_bits, .places = places, .length = sizes.padded_bits};
     *rx = (bl_receiver){.kernels = kernels,
                         .link = *link,
                         .sizes = sizes,
@@ -84,16 +85,18 @@ static bl_slots read_slots(bl_receiver *rx, const arrival *in, size_t subcarrier
         return bl_slots_from(bl_grid_subcarrier(rx->grid, (int)subcarrier), first);
     rx->kernels->unpack(in->samples + first * nr * frames, count * nr, in->frames, frames,
                         rx->chunk);
-    return (bl_slots){rx->chunk, nr};
+    return (bl_slots){.first = rx->chunk, .stride = nr};
 }
 
 /* Fills rx->effective: from the pilots, or with what the receiver is told. */
 static void learn_channel(bl_receiver *rx, const arrival *in, size_t subcarrier)
 {
     const bl_pilots pilots = bl_link_pilots(&rx->link);
-    const bl_matrix_array told = {&rx->link, rx->kernels,
-                                  (size_t)(rx->link.channel.rx_antennas * pilots.streams),
-                                  in->frames};
+    const bl_matrix_array told = {.link = &rx->link,
+                                  .kernels = rx->kernels,
+                                  .entries =
+                                      (size_t)(rx->link.channel.rx_antennas * pilots.streams),
+                                  .frames = in->frames};
     if (!in->effective)
         bl_pilots_estimate(&pilots, (int)subcarrier,
                            read_slots(rx, in, subcarrier, 0, (size_t)pilots.count),
@@ -196,8 +199,11 @@ bool bl_receiver_decode(bl_receiver *rx, bl_batch batch, const float complex *ef
         const bl_batch block = bl_batch_part(batch, done, BL_LANES);
         bl_effort effort = {.cancel = cancel};
         bl_decoder_effort decoding = {.cancel = cancel};
-        const arrival in = {rx->sizes.effective ? effective + done * rx->sizes.effective : NULL,
-                            samples + done * rx->sizes.received, noise, block.frames};
+        const arrival in = {.effective =
+                                rx->sizes.effective ? effective + done * rx->sizes.effective : NULL,
+                            .samples = samples + done * rx->sizes.received,
+                            .noise = noise,
+                            .frames = block.frames};
         if (!demodulate(rx, &in, &effort) || !decode(rx, noise, block.frames, &effort, &decoding))
             return false;
         count_errors(rx, block, results.errors + done);
@@ -228,7 +234,8 @@ double bl_receiver_demodulate(bl_receiver *rx, bl_batch block, const float compl
     const double noise = effective
                              ? bl_link_noise(&rx->link, block.snr_db) + rx->interference
                              : bl_link_receiver_noise(&rx->link, rx->interference, block.snr_db);
-    const arrival in = {effective, samples, noise, block.frames};
+    const arrival in = {
+        .effective = effective, .samples = samples, .noise = noise, .frames = block.frames};
     demodulate(rx, &in, &(bl_effort){.cancel = &NEVER});
     return noise;
 }

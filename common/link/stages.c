@@ -30,7 +30,8 @@ bl_stages *bl_stages_create(bl_arena *arena, const bl_kernels *kernels, const bl
     bl_stages *s = BL_TAKE(arena, 1, bl_stages);
     if (!s)
         return NULL;
-    *s = (bl_stages){kernels, *link, *link, sizes, block};
+    *s = (bl_stages){
+        .kernels = kernels, .link = *link, .replayed = *link, .sizes = sizes, .block = block};
     s->link.detection.is_complete = true;
     s->replayed.channel.recorded_subcarriers = link->ofdm.used;
     s->tx = bl_transmitter_create(arena, kernels, &s->link);
@@ -60,12 +61,12 @@ typedef struct {
 
 static shape samples_of(const bl_stages *s, size_t count)
 {
-    return (shape){count / s->sizes.samples, s->sizes.samples};
+    return (shape){.rows = count / s->sizes.samples, .columns = s->sizes.samples};
 }
 
 static shape matrices_of(const bl_stages *s, size_t count)
 {
-    return (shape){1, count, !s->link.ofdm.size};
+    return (shape){.rows = 1, .columns = count, .is_same = !s->link.ofdm.size};
 }
 
 static void move(shape part, size_t frames, bool into_block, const float complex *from,

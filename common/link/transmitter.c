@@ -29,7 +29,7 @@ bl_transmitter *bl_transmitter_create(bl_arena *arena, const bl_kernels *kernels
         return NULL;
     const bl_frame_sizes sizes = bl_link_sizes(link);
     const size_t padding = bl_source_room(sizes.padded_bits - sizes.coded_bits);
-    *tx = (bl_transmitter){kernels, *link, sizes};
+    *tx = (bl_transmitter){.kernels = kernels, .link = *link, .sizes = sizes};
     tx->modulator = bl_modulator_create(arena, kernels, &tx->link);
     tx->feedback = BL_TAKE(arena, sizes.channel / sizes.subcarriers, bl_lanes);
     if (link->ofdm.size)
@@ -68,8 +68,14 @@ static void choose_precoder(bl_transmitter *tx, size_t subcarrier, bl_batch bloc
                             const float complex *feedback, float complex *precoders)
 {
     const size_t used = tx->sizes.subcarriers, group = (size_t)BL_MAX(tx->link.feedback.group, 1);
-    const bl_matrix_array in = {&tx->link, tx->kernels, tx->sizes.channel / used, block.frames},
-                          out = {&tx->link, tx->kernels, tx->sizes.precoder / used, block.frames};
+    const bl_matrix_array in = {.link = &tx->link,
+                                .kernels = tx->kernels,
+                                .entries = tx->sizes.channel / used,
+                                .frames = block.frames},
+                          out = {.link = &tx->link,
+                                 .kernels = tx->kernels,
+                                 .entries = tx->sizes.precoder / used,
+                                 .frames = block.frames};
     if (subcarrier % group == 0) {
         bl_matrices_load(&in, feedback, subcarrier + BL_MIN(group, used - subcarrier) / 2,
                          tx->feedback);
@@ -81,8 +87,9 @@ static void choose_precoder(bl_transmitter *tx, size_t subcarrier, bl_batch bloc
 /* Where a subcarrier's slots are made, from this one on. */
 static bl_slots open_slots(const bl_transmitter *tx, size_t subcarrier, size_t first)
 {
-    return tx->grid ? bl_slots_from(bl_grid_subcarrier(tx->grid, (int)subcarrier), first)
-                    : (bl_slots){tx->chunk, (size_t)tx->link.channel.tx_antennas};
+    return tx->grid
+               ? bl_slots_from(bl_grid_subcarrier(tx->grid, (int)subcarrier), first)
+               : (bl_slots){.first = tx->chunk, .stride = (size_t)tx->link.channel.tx_antennas};
 }
 
 /* The flat link's slots are samples already. */

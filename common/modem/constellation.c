@@ -33,7 +33,8 @@ static grid_point grid_point_of(bl_modulation modulation, int label)
     if (!bl_modulation_is_qam(modulation))
         return hex[modulation - BL_4HEX][label];
     const int half = bl_modulation_bits(modulation) / 2;
-    return (grid_point){gray_level(label & ((1 << half) - 1)), 2 * gray_level(label >> half)};
+    return (grid_point){.row = gray_level(label & ((1 << half) - 1)),
+                        .half_steps = 2 * gray_level(label >> half)};
 }
 
 void bl_constellation_init(bl_constellation *constellation, bl_modulation modulation)

@@ -36,7 +36,9 @@ bool bl_connection_open(bl_connection *connection, void *context, const bl_route
                         bl_port port, bl_error *error)
 {
     bl_connection *c = connection;
-    *c = (bl_connection){route, port, bl_socket_open(context, ZMQ_DEALER, route, port, error)};
+    *c = (bl_connection){.route = route,
+                         .port = port,
+                         .socket = bl_socket_open(context, ZMQ_DEALER, route, port, error)};
     return c->socket &&
            (open_monitor(c, context) ||
             bl_fail(error, "cannot watch the connection: %s", zmq_strerror(zmq_errno()))) &&

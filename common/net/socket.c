@@ -8,9 +8,12 @@
 #include <zmq.h>
 
 static const bl_flag route_flags[] = {
-    {"connect", "HOST[:PORT]",
-     "the channel daemon, if not that of BEAMLINK_CONNECT; the port is 7700 by default"},
-    {"key", "FILE", "our key from `beamlink keygen`, if not that of BEAMLINK_KEY"},
+    {.name = "connect",
+     .value = "HOST[:PORT]",
+     .help = "the channel daemon, if not that of BEAMLINK_CONNECT; the port is 7700 by default"},
+    {.name = "key",
+     .value = "FILE",
+     .help = "our key from `beamlink keygen`, if not that of BEAMLINK_KEY"},
 };
 const bl_flag_table bl_route_flags = BL_FLAG_TABLE("Reaching the channel daemon", route_flags);
 

@@ -31,7 +31,11 @@ bl_resource_grid *bl_grid_create(bl_arena *arena, const bl_kernels *kernels, con
     bl_resource_grid *g = BL_TAKE(arena, 1, bl_resource_grid);
     if (!g)
         return NULL;
-    *g = (bl_resource_grid){kernels, *ofdm, symbols, (size_t)antennas, size + 1};
+    *g = (bl_resource_grid){.kernels = kernels,
+                            .ofdm = *ofdm,
+                            .symbols = symbols,
+                            .antennas = (size_t)antennas,
+                            .row = size + 1};
     g->places = BL_TAKE(arena, size, int);
     g->twiddles = BL_TAKE(arena, size / 2, float complex);
     g->values = BL_TAKE(arena, symbols * g->antennas * g->row, bl_lanes);
@@ -51,8 +55,9 @@ bl_resource_grid *bl_grid_create(bl_arena *arena, const bl_kernels *kernels, con
 
 bl_slots bl_grid_subcarrier(const bl_resource_grid *grid, int subcarrier)
 {
-    return (bl_slots){grid->values + grid->places[subcarrier], grid->antennas * grid->row,
-                      grid->antenna_offsets};
+    return (bl_slots){.first = grid->values + grid->places[subcarrier],
+                      .stride = grid->antennas * grid->row,
+                      .antennas = grid->antenna_offsets};
 }
 
 void bl_grid_to_samples(bl_resource_grid *grid, int frames, float complex *samples)

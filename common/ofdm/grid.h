@@ -16,7 +16,9 @@ typedef struct {
 
 static inline bl_slots bl_slots_from(bl_slots slots, size_t slot)
 {
-    return (bl_slots){slots.first + slot * slots.stride, slots.stride, slots.antennas};
+    return (bl_slots){.first = slots.first + slot * slots.stride,
+                      .stride = slots.stride,
+                      .antennas = slots.antennas};
 }
 
 typedef struct bl_resource_grid bl_resource_grid;

@@ -14,7 +14,8 @@ static float complex pilot(const bl_pilots *pilots, int subcarrier, int p, int s
 void bl_pilots_send(const bl_pilots *pilots, const bl_kernels *kernels, int subcarrier,
                     const bl_lanes *precoder, int antennas, int frames, bl_slots out)
 {
-    const bl_transform beamform = {antennas, pilots->streams, precoder, .to = out.antennas};
+    const bl_transform beamform = {
+        .rows = antennas, .columns = pilots->streams, .matrix = precoder, .to = out.antennas};
     for (int p = 0; p < pilots->count; p++) {
         bl_lanes symbols[BL_MAX_STREAMS];
         for (int s = 0; s < pilots->streams; s++)

@@ -84,7 +84,7 @@ bool bl_settings_put(bl_settings *settings, const bl_flag *flag, const char *val
                      const char *origin, int layer, bl_error *error)
 {
     const bl_setting *earlier = flag->repeats ? bl_settings_find(settings, flag->name) : NULL;
-    bl_setting setting = {flag, NULL, strdup(origin), layer};
+    bl_setting setting = {.flag = flag, .origin = strdup(origin), .layer = layer};
     if (asprintf(&setting.value, "%s%s%s", earlier ? earlier->value : "", earlier ? "\n" : "",
                  value) < 0)
         setting.value = NULL;

@@ -28,7 +28,9 @@ bool bl_counter_next(bl_counter *counter, bl_batch *batch, bl_error *error)
     const uint64_t done = point->tally.frames, left = bl_plan_frame_limit(&config->plan) - done;
     const uint64_t wanted = config->plan.frames ? left : BL_MAX(done / 2, LEAST_FRAMES);
     const uint64_t most = (uint64_t)bl_link_batch_frames(&config->link, BATCH_BYTES);
-    *batch = (bl_batch){point->snr_db, done, (int)BL_MIN(BL_MIN(wanted, left), most)};
+    *batch = (bl_batch){.snr_db = point->snr_db,
+                        .first_frame = done,
+                        .frames = (int)BL_MIN(BL_MIN(wanted, left), most)};
     return true;
 }
 

@@ -28,8 +28,11 @@ static line fit_line(const bl_sample *samples, int count, double curvature,
                  n11 = m[2] - m[3] * m[3] / m[4];
     const double r0 = r[0] - m[2] * r[2] / m[4], r1 = r[1] - m[3] * r[2] / m[4];
     const double determinant = n00 * n11 - n01 * n01;
-    return (line){(n11 * r0 - n01 * r1) / determinant, (n00 * r1 - n01 * r0) / determinant,
-                  n11 / determinant, -n01 / determinant, n00 / determinant};
+    return (line){.a = (n11 * r0 - n01 * r1) / determinant,
+                  .b = (n00 * r1 - n01 * r0) / determinant,
+                  .aa = n11 / determinant,
+                  .ab = -n01 / determinant,
+                  .bb = n00 / determinant};
 }
 
 bool bl_crossing_fit(const bl_sample *samples, int count, double curvature, bl_crossing *crossing)

@@ -59,9 +59,12 @@ static bool do_job(runner_thread *self, bl_chain *chain, bl_job *job)
     const double start = bl_now();
     const bl_fading_source source = {.proposal = job->proposal,
                                      .recording = self->runner->options->recording};
-    const bool done = bl_chain_run(
-        chain, source, job->batch, NULL, &self->cancel,
-        (bl_frame_results){job->errors, job->multiplications, NULL, job->iterations}, job->weights);
+    const bool done = bl_chain_run(chain, source, job->batch, NULL, &self->cancel,
+                                   (bl_frame_results){.errors = job->errors,
+                                                      .multiplications = job->multiplications,
+                                                      .decoded = NULL,
+                                                      .iterations = job->iterations},
+                                   job->weights);
     job->seconds = bl_now() - start;
     return done;
 }

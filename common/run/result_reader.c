@@ -70,7 +70,7 @@ static bool read_sums(const json_t *object, const bl_link *link, bl_point *point
     const double most = 1e40;
     bl_tally *t = &point->tally;
     t->errors.sum = (double)t->bit_errors;
-    t->failures = (bl_moments){(double)t->frame_errors, (double)t->frame_errors};
+    t->failures = (bl_moments){.sum = (double)t->frame_errors, .squares = (double)t->frame_errors};
     if (link->sampling == BL_IMPORTANCE) {
         object = json_object_get(object, "importance");
         point->has_proposal = json_object_get(object, "law") != NULL;

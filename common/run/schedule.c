@@ -165,7 +165,8 @@ bl_job *bl_schedule_take(bl_schedule *schedule)
     if (s->issued == s->end || s->open_jobs == MOST_OPEN_JOBS)
         return NULL;
     const int frames = (int)BL_MIN((uint64_t)s->job_frames, s->end - s->issued);
-    bl_job *job = bl_job_create((bl_batch){s->point->snr_db, s->issued, frames});
+    bl_job *job = bl_job_create(
+        (bl_batch){.snr_db = s->point->snr_db, .first_frame = s->issued, .frames = frames});
     if (!job)
         return NULL;
     if (s->activity == FITTING)

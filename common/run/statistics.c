@@ -19,8 +19,8 @@ void bl_tally_add(bl_tally *tally, uint32_t errors, double weight)
     const double weighted = weight * errors;
     tally->bit_errors += errors;
     tally->frame_errors++;
-    add_moments(&tally->errors, (bl_moments){weighted, weighted * weighted});
-    add_moments(&tally->failures, (bl_moments){weight, weight * weight});
+    add_moments(&tally->errors, (bl_moments){.sum = weighted, .squares = weighted * weighted});
+    add_moments(&tally->failures, (bl_moments){.sum = weight, .squares = weight * weight});
     tally->largest = fmax(tally->largest, weighted);
 }
 
@@ -52,9 +52,12 @@ static bl_estimate estimate(bl_moments m, uint64_t frames, double next, double p
 {
     const double n = (double)frames, total = n * per_frame;
     if (!frames)
-        return (bl_estimate){NAN, 0, 1, NAN};
+        return (bl_estimate){.value = NAN, .low = 0, .high = 1, .standard_error = NAN};
     if (m.sum == 0)
-        return (bl_estimate){0, 0, fmin(-heaviest * expm1(log(0.05) / n), 1), 0};
+        return (bl_estimate){.value = 0,
+                             .low = 0,
+                             .high = fmin(-heaviest * expm1(log(0.05) / n), 1),
+                             .standard_error = 0};
     const double variance =
         n > 1 ? fmax(m.squares - m.sum * m.sum / n, 0) * n / (n - 1) : m.squares;
     const double student = 1 + 2.5 / n + 24 / (n * n); /* about (t / z)^2 */
@@ -62,8 +65,10 @@ static bl_estimate estimate(bl_moments m, uint64_t frames, double next, double p
     const double low = gamma_quantile(m.sum, variance * student, -Z);
     const double high = gamma_quantile(m.sum + next, variance * student + next * next, Z);
     /* Frames that all failed alike have no variance, and yet the next one may succeed. */
-    return (bl_estimate){value, fmin(low, m.sum * pow(0.025, 1 / n)) / total,
-                         fmax(fmin(high / total, 1), value), sqrt(variance) / total};
+    return (bl_estimate){.value = value,
+                         .low = fmin(low, m.sum * pow(0.025, 1 / n)) / total,
+                         .high = fmax(fmin(high / total, 1), value),
+                         .standard_error = sqrt(variance) / total};
 }
 
 /* The size of the event in which a random unit of the sum lies. */

@@ -79,7 +79,7 @@ bl_slope bl_result_slope(const bl_result *result)
     enum { MOST = 3 };
     const double least_step = 0.09; /* dB; between closer points the slope is all noise */
     double x[MOST], y[MOST], variance[MOST], mean = 0;
-    bl_slope slope = {NAN, NAN, INFINITY, INFINITY};
+    bl_slope slope = {.value = NAN, .standard_error = NAN, .from_db = INFINITY, .to_db = INFINITY};
     int count = 0;
     for (const bl_point *p; count < MOST && (p = highest_below(result, slope.from_db - least_step));
          count++) {
@@ -125,7 +125,10 @@ bl_progress bl_result_progress(const bl_result *result)
 {
     const bl_config *config = &result->config;
     const int current = bl_result_current(result);
-    bl_progress progress = {current, result->count ? (double)current / result->count : 1, 0, 0};
+    bl_progress progress = {.current = current,
+                            .fraction = result->count ? (double)current / result->count : 1,
+                            .seconds_left = 0,
+                            .mbit_per_s = 0};
     const double limit = (double)bl_plan_frame_limit(&config->plan);
     double pace = NAN, needed = INFINITY; /* seconds a frame, and frames a point */
     for (int i = 0; i < result->count; i++) {

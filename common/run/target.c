@@ -37,9 +37,9 @@ static bl_sample sample_of(const bl_config *config, const bl_point *point)
     const bool is_sound =
         point->tally.frame_errors >= LEAST_FAILURES && !f.dominated && !f.partial_pass;
     return (bl_sample){
-        point->snr_db,
-        log(rate.value / (is_ber ? config->plan.target_ber : config->plan.target_fer)),
-        is_sound ? log(rate.high / rate.low) / (2 * Z) : INFINITY};
+        .x = point->snr_db,
+        .y = log(rate.value / (is_ber ? config->plan.target_ber : config->plan.target_fer)),
+        .deviation = is_sound ? log(rate.high / rate.low) / (2 * Z) : INFINITY};
 }
 
 /* The result's points rise in SNR. */
@@ -72,7 +72,8 @@ static double frames_of(const search *s, int index)
 
 static bl_step deepen(const search *s, int index, double more)
 {
-    return (bl_step){s->samples[index].x, (uint64_t)(frames_of(s, index) + fmin(more, 1e12)) + 1};
+    return (bl_step){.snr_db = s->samples[index].x,
+                     .frames = (uint64_t)(frames_of(s, index) + fmin(more, 1e12)) + 1};
 }
 
 static double rough_failures(const search *s)
@@ -102,13 +103,14 @@ static bl_step probe(const search *s, double snr_db, double level)
         if (fabs(s->samples[i].x - snr_db) < 5e-4)
             return deepen(s, i, frames_of(s, i));
     const bool is_direct = s->result->config.link.sampling == BL_DIRECT;
-    return (bl_step){snr_db, (uint64_t)rough_frames(s, level) + 1,
-                     is_direct ? (uint64_t)rough_failures(s) : 0};
+    return (bl_step){.snr_db = snr_db,
+                     .frames = (uint64_t)rough_frames(s, level) + 1,
+                     .failures = is_direct ? (uint64_t)rough_failures(s) : 0};
 }
 
 static bl_target searching(bl_step next)
 {
-    return (bl_target){BL_SEARCHING, NAN, NAN, NAN, next};
+    return (bl_target){.state = BL_SEARCHING, .snr_db = NAN, .low = NAN, .high = NAN, .next = next};
 }
 
 /* Goes on from the last point, along the slope that led to it. */
@@ -121,7 +123,7 @@ static bl_target go_up(const search *s)
     const bl_sample *level_from = has_fallen ? before + 1 : before;
     const bool is_level = last->x - level_from->x >= LEVEL_DB && last->y < s->highest - 0.1;
     if (is_level || last->x >= MOST_DB)
-        return (bl_target){BL_LEVELS_OFF, NAN, NAN, NAN};
+        return (bl_target){.state = BL_LEVELS_OFF, .snr_db = NAN, .low = NAN, .high = NAN};
     const double fall = fmin(last->y + s->unit, LONGEST_FALL);
     const double step = has_fallen ? fall * (last->x - before->x) / (before->y - last->y)
                                    : fmax((last->x - before->x) / 2, 2);
@@ -145,7 +147,9 @@ static bl_step narrow(const search *s)
     const double level = is_high ? fmax(s->samples[s->above].y - LONGEST_FALL, s->unit) : -s->unit;
     const double wanted = rough_frames(s, level), has = frames_of(s, s->below);
     if (!isfinite(s->samples[s->below].deviation) && has < wanted / 30)
-        return (bl_step){s->samples[s->below].x, (uint64_t)(wanted / 4), LEAST_FAILURES};
+        return (bl_step){.snr_db = s->samples[s->below].x,
+                         .frames = (uint64_t)(wanted / 4),
+                         .failures = LEAST_FAILURES};
     return look_between(s, is_high ? s->above : s->below - 1, level);
 }
 
@@ -194,7 +198,8 @@ static bl_target close_in(const search *s)
     const bool is_bounded = isfinite(above->deviation + below->deviation) &&
                             bl_crossing_fit(above, s->below - s->above + 1, 0.7 / s->highest, &c);
     bl_target target =
-        is_bounded ? (bl_target){BL_SEARCHING, c.x, c.low, c.high} : searching((bl_step){0});
+        is_bounded ? (bl_target){.state = BL_SEARCHING, .snr_db = c.x, .low = c.low, .high = c.high}
+                   : searching((bl_step){0});
     const bool has_slope =
         hypot(above->deviation, below->deviation) <= SLOPE_DEVIATION * (above->y - below->y);
     const int side = pow(above->deviation, 2) / frames_of(s, s->above) >=
@@ -217,7 +222,7 @@ static bl_target choose(const search *s)
     if (!s->count)
         return searching(probe(s, round(bl_link_capacity_snr_db(&s->result->config.link)) - 2, 0));
     if (s->above < 0 && s->samples[0].x <= LEAST_DB)
-        return (bl_target){BL_ALWAYS_MET, NAN, NAN, NAN};
+        return (bl_target){.state = BL_ALWAYS_MET, .snr_db = NAN, .low = NAN, .high = NAN};
     if (s->above < 0)
         return searching(probe(s, round(s->samples[0].x) - 4, 0));
     return s->below < 0 ? go_up(s) : close_in(s);
@@ -274,13 +279,13 @@ bool bl_target_begin_step(bl_result *result, bl_result *part, bl_error *error)
     const bl_plan *whole = &result->config.plan;
     const bl_step step = result->step = bl_result_target(result).next;
     const bl_point *known = bl_result_point(result, step.snr_db);
-    const bl_point point = known ? *known : (bl_point){step.snr_db};
+    const bl_point point = known ? *known : (bl_point){.snr_db = step.snr_db};
     const uint64_t allowed =
         whole->max_frames ? whole->max_frames - frames_in(result) + point.tally.frames : UINT64_MAX;
     const double seconds = whole->max_seconds - bl_result_seconds(result) + point.seconds + 1e-3;
     bl_result next = *result;
-    next.config.plan = (bl_plan){1,
-                                 {step.snr_db},
+    next.config.plan = (bl_plan){.points = 1,
+                                 .snr_db = {step.snr_db},
                                  .precision = NAN,
                                  .max_seconds = seconds,
                                  .target_ber = NAN,

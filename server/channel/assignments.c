@@ -198,8 +198,11 @@ static void assign(bl_dispatch *d, bl_transfer *transfer, bl_worker *worker, dou
 {
     const double patience = bl_worker_patience(worker);
     const uint64_t ticket = ++d->next_number;
-    if (!bl_worker_assign(worker, (bl_assignment){transfer, ticket, transfer->owner,
-                                                  bl_transfer_bytes(transfer), now}))
+    if (!bl_worker_assign(worker, (bl_assignment){.transfer = transfer,
+                                                  .ticket = ticket,
+                                                  .owner = transfer->owner,
+                                                  .bytes = bl_transfer_bytes(transfer),
+                                                  .sent_at = now}))
         return;
     if (must_be_alone(transfer, now))
         worker->reserved_until = now + ALONE_SECONDS;

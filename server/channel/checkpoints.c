@@ -65,7 +65,10 @@ void bl_checkpoints_save(bl_runs *runs, bl_run *run)
     run->must_save = runs->disk && !s;
     if (!s)
         return;
-    *s = (save){{write_files, after_writing, (uintptr_t)run}, runs, run, .state = run->state};
+    *s = (save){.item = {.work = write_files, .done = after_writing, .owner = (uintptr_t)run},
+                .runs = runs,
+                .run = run,
+                .state = run->state};
     memcpy(s->id, run->id, sizeof s->id);
     s->report = bl_run_report(run);
     if (run->shared && run->shared->recording && !run->matrices_saved) {
@@ -131,7 +134,8 @@ static void start_scan(bl_runs *runs, int part)
     scan *s = calloc(1, sizeof *s);
     if (!s)
         return;
-    *s = (scan){{read_directory, after_reading}, runs, part};
+    *s =
+        (scan){.item = {.work = read_directory, .done = after_reading}, .runs = runs, .part = part};
     runs->is_scanning = true;
     bl_thread_pool_add(runs->disk, &s->item);
 }

@@ -105,7 +105,8 @@ static void after_computing(bl_pool_item *item)
 
 static void compute(bl_dispatch *d, bl_transfer *transfer)
 {
-    transfer->item = (bl_pool_item){bl_transfer_compute, after_computing, transfer->owner};
+    transfer->item = (bl_pool_item){
+        .work = bl_transfer_compute, .done = after_computing, .owner = transfer->owner};
     bl_thread_pool_add(d->pool, &transfer->item);
 }
 

@@ -59,7 +59,9 @@ void bl_batch_buffers_finish(bl_batch_buffers *buffers)
 
 static bl_fading_source source_of(const bl_shared_link *shared, const bl_proposal *proposal)
 {
-    return (bl_fading_source){proposal, shared->recording, shared->recording_start};
+    return (bl_fading_source){.proposal = proposal,
+                              .recording = shared->recording,
+                              .recording_start = shared->recording_start};
 }
 
 bool bl_emulator_draw(bl_batch_buffers *buffers, const bl_kernels *kernels,

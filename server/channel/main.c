@@ -11,15 +11,22 @@
 #include <stdlib.h>
 
 static const bl_flag flags[] = {
-    {"bind", "HOST:PORT",
-     "where to listen (default 127.0.0.1:7700); the next two ports are used too, "
-     "and port 0 finds three free ones. The address is printed once it listens"},
-    {"state", "DIR", "keep a checkpoint of each run here, and resume those that are there"},
-    {"keep", "N",
-     "with --state: delete the checkpoints of ended runs beyond the newest N (default: keep all)"},
-    {"keys", "DIR",
-     "encrypt, and admit only the keys allowed in this directory from `beamlink keygen`"},
-    {"insecure", NULL, "listen beyond loopback without keys, open to anyone who can reach it"},
+    {.name = "bind",
+     .value = "HOST:PORT",
+     .help = "where to listen (default 127.0.0.1:7700); the next two ports are used too, "
+             "and port 0 finds three free ones. The address is printed once it listens"},
+    {.name = "state",
+     .value = "DIR",
+     .help = "keep a checkpoint of each run here, and resume those that are there"},
+    {.name = "keep",
+     .value = "N",
+     .help = "with --state: delete the checkpoints of ended runs beyond the newest N (default: "
+             "keep all)"},
+    {.name = "keys",
+     .value = "DIR",
+     .help = "encrypt, and admit only the keys allowed in this directory from `beamlink keygen`"},
+    {.name = "insecure",
+     .help = "listen beyond loopback without keys, open to anyone who can reach it"},
 };
 
 typedef struct {
@@ -176,10 +183,14 @@ int main(int argc, char **argv)
 {
     static const bl_flag_table table = BL_FLAG_TABLE("Options", flags);
     static const bl_program program = {
-        "beamlink-channel",
-        "The channel emulator: draws the fading, feeds it back, applies it and noise to the "
-        "antenna\n"
-        "samples, and schedules the runs. Clients, transmitters and receivers all connect to it.",
-        &table, NULL, serve};
+        .name = "beamlink-channel",
+        .summary =
+            "The channel emulator: draws the fading, feeds it back, applies it and noise to the "
+            "antenna\n"
+            "samples, and schedules the runs. Clients, transmitters and receivers all connect to "
+            "it.",
+        .flags = &table,
+        .context = NULL,
+        .serve = serve};
     return bl_program_main(&program, argc, argv);
 }

@@ -23,9 +23,18 @@ static void equalize(view *v, size_t subcarrier, double noise)
     const int nt = v->link->channel.tx_antennas, nr = v->link->channel.rx_antennas,
               streams = v->link->grouping.streams;
     const size_t used = v->sizes.subcarriers;
-    const bl_matrix_array told = {v->link, v->kernels, v->sizes.effective / used, v->frames},
-                          channels = {v->link, v->kernels, v->sizes.channel / used, v->frames},
-                          precoders = {v->link, v->kernels, v->sizes.precoder / used, v->frames};
+    const bl_matrix_array told = {.link = v->link,
+                                  .kernels = v->kernels,
+                                  .entries = v->sizes.effective / used,
+                                  .frames = v->frames},
+                          channels = {.link = v->link,
+                                      .kernels = v->kernels,
+                                      .entries = v->sizes.channel / used,
+                                      .frames = v->frames},
+                          precoders = {.link = v->link,
+                                       .kernels = v->kernels,
+                                       .entries = v->sizes.precoder / used,
+                                       .frames = v->frames};
     if (told.entries) {
         bl_matrices_load(&told, v->signals->effective, subcarrier, v->effective);
     } else {
@@ -120,8 +129,11 @@ json_t *bl_snapshot_take(const bl_batch_buffers *buffers, const bl_kernels *kern
     const bl_link *link = &buffers->shared->link;
     const size_t nt = (size_t)link->channel.tx_antennas, nr = (size_t)link->channel.rx_antennas;
     bl_arena arena = {0};
-    view v = {link, kernels, &buffers->signals, bl_link_sizes(link),
-              BL_MIN(buffers->batch.frames, BL_LANES)};
+    view v = {.link = link,
+              .kernels = kernels,
+              .signals = &buffers->signals,
+              .sizes = bl_link_sizes(link),
+              .frames = BL_MIN(buffers->batch.frames, BL_LANES)};
     v.h = BL_TAKE(&arena, nr * nt, bl_lanes);
     v.precoder = BL_TAKE(&arena, nt * BL_MAX_STREAMS, bl_lanes);
     v.effective = BL_TAKE(&arena, nr * BL_MAX_STREAMS, bl_lanes);

@@ -5,7 +5,7 @@
 #include "run/embedded.h"
 
 static const bl_flag shared_flags[] = {
-    {"threads", "N", "threads for signal processing (default: all cores)"},
+    {.name = "threads", .value = "N", .help = "threads for signal processing (default: all cores)"},
 };
 
 BL_HIDE_CORES_WHILE_LOADING;

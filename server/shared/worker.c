@@ -143,7 +143,8 @@ static bool accept_work(worker *w, bl_message *message)
                           "more work than the credit allows");
         return false;
     }
-    d->item = (bl_pool_item){perform, answer, message->envelope->transmit->owner};
+    d->item = (bl_pool_item){
+        .work = perform, .done = answer, .owner = message->envelope->transmit->owner};
     d->worker = w;
     d->request.message = message;
     d->request.work = message->envelope->transmit;
@@ -296,6 +297,10 @@ static int serve(const void *role, const bl_settings *settings, const bl_kernels
 
 int bl_worker_main(const bl_role *role, int argc, char **argv)
 {
-    const bl_program program = {role->program, role->summary, &bl_route_flags, role, serve};
+    const bl_program program = {.name = role->program,
+                                .summary = role->summary,
+                                .flags = &bl_route_flags,
+                                .context = role,
+                                .serve = serve};
     return bl_program_main(&program, argc, argv);
 }

@@ -52,13 +52,13 @@ static double run_stages(const bl_link *link, double snr_db, bl_arena *arena)
     double weights[BL_LANES];
     uint32_t errors[BL_LANES];
     uint64_t counted[BL_LANES];
-    const bl_signals s = {matrices[0],
-                          matrices[1],
-                          weights,
-                          matrices[2],
-                          BL_TAKE(arena, BL_LANES * sizes.sent, float complex),
-                          matrices[3],
-                          BL_TAKE(arena, BL_LANES * sizes.received, float complex)};
+    const bl_signals s = {.h = matrices[0],
+                          .feedback = matrices[1],
+                          .weights = weights,
+                          .precoders = matrices[2],
+                          .sent = BL_TAKE(arena, BL_LANES * sizes.sent, float complex),
+                          .effective = matrices[3],
+                          .received = BL_TAKE(arena, BL_LANES * sizes.received, float complex)};
     const atomic_bool cancel = false;
     const double end = (lap_start = bl_now()) + 1;
     bl_batch batch = {snr_db, 0, BL_LANES};
@@ -70,7 +70,7 @@ static double run_stages(const bl_link *link, double snr_db, bl_arena *arena)
         bl_medium_carry(medium, (bl_fading_source){0}, batch, &s);
         lap(CHANNEL);
         bl_receiver_decode(rx, batch, s.effective, s.received, &cancel,
-                           (bl_frame_results){errors, counted});
+                           (bl_frame_results){.errors = errors, .multiplications = counted});
         for (int lane = 0; lane < BL_LANES; lane++)
             multiplications += (double)counted[lane];
         lap(bl_code_is_soft(&link->code) ? VITERBI : DETECTOR);

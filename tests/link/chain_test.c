@@ -16,7 +16,7 @@ static double count_errors(const bl_kernels *kernels, const bl_link *link, bl_ba
     bl_arena arena = {0};
     ck_assert(bl_chain_run(bl_chain_create(&arena, kernels, link),
                            (bl_fading_source){.recording = recording}, batch, NULL, &cancel,
-                           (bl_frame_results){errors}, NULL));
+                           (bl_frame_results){.errors = errors}, NULL));
     bl_arena_release(&arena);
     double sum = 0;
     for (int i = 0; i < batch.frames; i++)
@@ -96,7 +96,7 @@ START_TEST(a_payload_comes_back)
     bl_arena arena = {0};
     ck_assert(bl_chain_run(bl_chain_create(&arena, best_kernels(), &link), (bl_fading_source){0},
                            (bl_batch){120, 7, 37}, payload, &cancel,
-                           (bl_frame_results){errors, NULL, decoded}, NULL));
+                           (bl_frame_results){.errors = errors, .decoded = decoded}, NULL));
     ck_assert_mem_eq(decoded, payload, 37 * bytes);
     bl_arena_release(&arena);
 }

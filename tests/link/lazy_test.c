@@ -40,7 +40,7 @@ static int decode(const bl_kernels *kernels, const bl_link *link, double snr_db,
     bl_arena arena = {0};
     ck_assert(bl_chain_run(bl_chain_create(&arena, kernels, link), (bl_fading_source){0},
                            (bl_batch){snr_db, 5, FRAMES}, NULL, &cancel,
-                           (bl_frame_results){errors, NULL, decoded}, NULL));
+                           (bl_frame_results){.errors = errors, .decoded = decoded}, NULL));
     bl_arena_release(&arena);
     int failed = 0;
     for (int frame = 0; frame < FRAMES; frame++)

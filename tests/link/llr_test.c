@@ -34,7 +34,7 @@ static void receive(const char *options, double snr_db)
         payload[i] = (uint8_t)below(256);
     ck_assert(bl_chain_run(bl_chain_create(&arena, &kernels, &link), (bl_fading_source){0},
                            (bl_batch){snr_db, 0, FRAMES}, payload, &cancel,
-                           (bl_frame_results){errors}, NULL));
+                           (bl_frame_results){.errors = errors}, NULL));
     bl_arena_release(&arena);
 }
 
@@ -58,24 +58,24 @@ static const struct {
     double snr_db;
     double factor; /* where max-log metrics have another than 1, by numerical integration */
 } links[] = {
-    {"antennas=1x1 mod=bpsk channel=awgn", -2},
-    {"antennas=1x1 mod=1024qam channel=awgn", 20, 1.315},
-    {"scheme=plain", 12},
-    {"scheme=pc", 12},
-    {"scheme=pc detector=sphere", 12},
-    {"scheme=pc count-ops=true", 12},
-    {"scheme=pc detector=zf", 15},
-    {"scheme=fp antennas=3x3 mod=8hex", 10},
-    {"scheme=pp-pc antennas=3x3 precoded=1,3", 12},
-    {"scheme=open-loop mod=qpsk", 6},
-    {"csi-bits=1", 15},
-    {"csi-bits=1 receiver=ml mod=qpsk", 6},
-    {"pilots=2", 15},
-    {"pilots=2 receiver=ml mod=qpsk", 9},
-    {"csi-error=-15", 18},
-    {"ofdm=wifi20 profile=tgn-d pilots=4 feedback-codebook=nr", 15},
-    {"ofdm=wifi20 taps=0,-3,-10 tap-delays=0,400ns,1200ns", 40},
-    {"ofdm=wifi20 taps=0,-3,-10 tap-delays=0,400ns,1230ns pilots=2", 30},
+    {.options = "antennas=1x1 mod=bpsk channel=awgn", .snr_db = -2},
+    {.options = "antennas=1x1 mod=1024qam channel=awgn", .snr_db = 20, .factor = 1.315},
+    {.options = "scheme=plain", .snr_db = 12},
+    {.options = "scheme=pc", .snr_db = 12},
+    {.options = "scheme=pc detector=sphere", .snr_db = 12},
+    {.options = "scheme=pc count-ops=true", .snr_db = 12},
+    {.options = "scheme=pc detector=zf", .snr_db = 15},
+    {.options = "scheme=fp antennas=3x3 mod=8hex", .snr_db = 10},
+    {.options = "scheme=pp-pc antennas=3x3 precoded=1,3", .snr_db = 12},
+    {.options = "scheme=open-loop mod=qpsk", .snr_db = 6},
+    {.options = "csi-bits=1", .snr_db = 15},
+    {.options = "csi-bits=1 receiver=ml mod=qpsk", .snr_db = 6},
+    {.options = "pilots=2", .snr_db = 15},
+    {.options = "pilots=2 receiver=ml mod=qpsk", .snr_db = 9},
+    {.options = "csi-error=-15", .snr_db = 18},
+    {.options = "ofdm=wifi20 profile=tgn-d pilots=4 feedback-codebook=nr", .snr_db = 15},
+    {.options = "ofdm=wifi20 taps=0,-3,-10 tap-delays=0,400ns,1200ns", .snr_db = 40},
+    {.options = "ofdm=wifi20 taps=0,-3,-10 tap-delays=0,400ns,1230ns pilots=2", .snr_db = 30},
 };
 
 /* Max-log metrics and a Gaussian view of interference are approximations, so it is not quite 1. */

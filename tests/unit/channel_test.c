@@ -14,8 +14,9 @@ static bl_link draw(const char *options, const bl_proposal *proposal)
 {
     const bl_link link = config_of("antennas=3x2 %s", options).link;
     bl_arena arena = {0};
-    bl_medium_draw(bl_medium_create(&arena, best_kernels(), &link), (bl_fading_source){proposal},
-                   (bl_batch){10, 5, FRAMES}, &(bl_signals){h, feedback, weights});
+    bl_medium_draw(bl_medium_create(&arena, best_kernels(), &link),
+                   (bl_fading_source){.proposal = proposal}, (bl_batch){10, 5, FRAMES},
+                   &(bl_signals){.h = h, .feedback = feedback, .weights = weights});
     bl_arena_release(&arena);
     return link;
 }
@@ -139,8 +140,12 @@ END_TEST
 /* The weights are at most 10, which bounds their deviation by 3. */
 START_TEST(weights_undo_a_biased_law)
 {
-    const bl_proposal proposals[] = {{3, {{0.3, 0, 1, 0.5}, {0.3, 1, 1, 0.2}, {0.3, 1, 0.5, 0.1}}},
-                                     {2, {{0.5, 0, 1, 0.3, true, 0}, {0.4, 0, 1, 0.5, true, 4}}}};
+    const bl_proposal proposals[] = {
+        {.count = 3,
+         .components = {{.share = 0.3, .strong = 0, .strong_scale = 1, .weak_scale = 0.5},
+                        {.share = 0.3, .strong = 1, .strong_scale = 1, .weak_scale = 0.2},
+                        {.share = 0.3, .strong = 1, .strong_scale = 0.5, .weak_scale = 0.1}}},
+        {.count = 2, .components = {{0.5, 0, 1, 0.3, true, 0}, {0.4, 0, 1, 0.5, true, 4}}}};
     draw("", &proposals[_i]);
     double total = 0, raw_power = 0;
     for (ptrdiff_t frame = 0; frame < FRAMES; frame++) {

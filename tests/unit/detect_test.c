@@ -100,19 +100,19 @@ static scene *scene_of(const bl_link *link)
 
 static uint64_t detect(scene *s, bl_detection detection, bool hard)
 {
-    const bl_detector_spec spec = {best_kernels(),
-                                   &s->constellation,
-                                   &s->layout,
-                                   detection,
-                                   s->link.grouping.scheme == BL_OPEN_LOOP,
-                                   hard,
-                                   1,
-                                   1};
+    const bl_detector_spec spec = {.kernels = best_kernels(),
+                                   .constellation = &s->constellation,
+                                   .layout = &s->layout,
+                                   .detection = detection,
+                                   .streams_interfere = s->link.grouping.scheme == BL_OPEN_LOOP,
+                                   .hard = hard,
+                                   .codewords = 1,
+                                   .frame_codewords = 1};
     uint32_t bounded[BL_COUNT(s->llrs)] = {0}, wanted[BL_COUNT(s->llrs)],
              none[BL_COUNT(s->llrs)] = {0};
     const bl_metrics metrics = {s->llrs, bounded};
     const atomic_bool cancel = false;
-    bl_effort effort = {&cancel};
+    bl_effort effort = {.cancel = &cancel};
     bl_arena arena = {0};
     for (int g = 0; g < s->layout.group_count; g++) {
         bl_detector *detector = bl_detector_create(&arena, &spec, &s->layout.groups[g]);
@@ -137,7 +137,7 @@ typedef struct {
 
 static problem problem_of(const scene *s, int frame, const int *symbols, int count)
 {
-    problem p = {count};
+    problem p = {.count = count};
     for (int cell = 0; cell < s->cells; cell++) {
         bool touched = false;
         for (int n = 0; n < count; n++) {
@@ -246,10 +246,13 @@ START_TEST(the_exact_detectors_equal_brute_force)
             continue;
         for (bl_metric metric = BL_L2; metric <= BL_L1; metric++) {
             expected_llrs(s, metric == BL_L1, expected);
-            detect(s, (bl_detection){BL_EXHAUSTIVE, metric}, false);
+            detect(s, (bl_detection){.method = BL_EXHAUSTIVE, .metric = metric}, false);
             expect_llrs(s, expected, false, "exhaustive");
             for (int variant = 0; variant < 4; variant++) {
-                detect(s, (bl_detection){BL_SPHERE, metric, variant / 2}, variant % 2);
+                detect(
+                    s,
+                    (bl_detection){.method = BL_SPHERE, .metric = metric, .counting = variant / 2},
+                    variant % 2);
                 expect_llrs(s, expected, variant % 2, "sphere");
             }
         }
@@ -266,10 +269,10 @@ START_TEST(the_two_exact_detectors_agree_beyond_brute_force)
     static all_llrs expected;
     const bl_link link = config_of("%s", large[_i]).link;
     scene *s = scene_of(&link);
-    detect(s, (bl_detection){BL_EXHAUSTIVE}, false);
+    detect(s, (bl_detection){.method = BL_EXHAUSTIVE}, false);
     for (int i = 0; i < FRAMES * CELLS * BL_MAX_LABEL_BITS; i++)
         expected[i % FRAMES][i / FRAMES] = s->llrs[i / FRAMES].lane[i % FRAMES];
-    detect(s, (bl_detection){BL_SPHERE}, false);
+    detect(s, (bl_detection){.method = BL_SPHERE}, false);
     expect_llrs(s, expected, false, large[_i]);
 }
 END_TEST
@@ -294,11 +297,14 @@ START_TEST(zero_forcing_slices_the_inverse)
                 estimate += p.a[cell * CELLS + n] * p.a[p.count * CELLS + cell];
                 length = hypot(length, cabs(p.a[cell * CELLS + n]));
             }
-            const problem alone = {1, 1, {n}, {[0] = 1 / length, [CELLS] = estimate / length}};
+            const problem alone = {.count = 1,
+                                   .rows = 1,
+                                   .symbols = {n},
+                                   .a = {[0] = 1 / length, [CELLS] = estimate / length}};
             brute_force(s, &alone, false, expected[frame]);
         }
     }
-    detect(s, (bl_detection){BL_ZERO_FORCING}, false);
+    detect(s, (bl_detection){.method = BL_ZERO_FORCING}, false);
     expect_llrs(s, expected, false, schemes[_i]);
 }
 END_TEST
@@ -309,9 +315,9 @@ START_TEST(multiplications_are_counted_by_the_stated_rule)
 {
     const bl_link link = config_of("scheme=plain antennas=1x1 mod=qpsk").link;
     scene *s = scene_of(&link);
-    ck_assert_uint_eq(detect(s, (bl_detection){BL_SPHERE, BL_L2, true}, true),
+    ck_assert_uint_eq(detect(s, (bl_detection){.method = BL_SPHERE, .counting = true}, true),
                       (uint64_t)2 * (1 + 2));
-    ck_assert_uint_eq(detect(s, (bl_detection){BL_SPHERE, BL_L2, true}, false),
+    ck_assert_uint_eq(detect(s, (bl_detection){.method = BL_SPHERE, .counting = true}, false),
                       (uint64_t)2 * (1 + 2 + 4));
 }
 END_TEST

@@ -102,7 +102,8 @@ static double path_cost(const bl_convolutional *code, unsigned message, size_t b
 START_TEST(viterbi_finds_the_cheapest_of_all_messages)
 {
     reseed(_i);
-    bl_convolutional code = {{3 + _i % 7, 2 + below(3)}, 1 + below(5)};
+    bl_convolutional code = {.trellis = {.constraint = 3 + _i % 7, .outputs = 2 + below(3)},
+                             .period = 1 + below(5)};
     for (int j = 0; j < code.trellis.outputs; j++) {
         code.trellis.generators[j] = 1 + (unsigned)below((1 << code.trellis.constraint) - 1);
         code.kept[j] = 1 + (unsigned)below((1 << code.period) - 1);

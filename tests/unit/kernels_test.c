@@ -21,7 +21,7 @@ static void expect(bool holds, const char *what)
 
 static int below(int limit)
 {
-    return (int)(bl_philox_uniform((bl_draw){7}, drawn++) * limit);
+    return (int)(bl_philox_uniform((bl_draw){.key = 7}, drawn++) * limit);
 }
 
 static void fill(void *floats, size_t size)
@@ -80,7 +80,7 @@ static void random_numbers_are_philox_and_box_muller(int frames)
 
 static bl_alphabet random_alphabet(int bits, bool square)
 {
-    bl_alphabet alphabet = {bits, square ? 1 << bits / 2 : 0, 0.5f};
+    bl_alphabet alphabet = {.bits = bits, .levels = square ? 1 << bits / 2 : 0, .step = 0.5f};
     fill(alphabet.points, sizeof alphabet.points);
     for (int level = 0; level < alphabet.levels; level++)
         alphabet.amplitudes[level ^ level >> 1] = 0.25f * (float)(2 * level + 1 - alphabet.levels);
@@ -96,7 +96,7 @@ static void samples_are_mapped_and_moved_exactly(int frames)
     uint32_t words[BL_WORD_GROUP], sources[7 * BL_MAX_LABEL_BITS];
     bl_lanes symbols[7], back[7];
     float complex samples[7 * BL_LANES];
-    portable->random_words((bl_draw){drawn}, BL_WORD_GROUP, words);
+    portable->random_words((bl_draw){.key = drawn}, BL_WORD_GROUP, words);
     for (size_t i = 0; i < sizeof sources / sizeof *sources; i++)
         sources[i] = (uint32_t)below(BL_WORD_GROUP);
     tested->map(&alphabet, words, sources, 7, frames, symbols);
@@ -121,8 +121,12 @@ static void matrix_work_agrees(int frames)
     fill(matrix, sizeof matrix);
     fill(in, sizeof in);
     fill(h, sizeof h);
-    const bl_transform product = {rows,        columns,        matrix,
-                                  .phases = h, .in_stride = 9, .out_stride = (size_t)rows};
+    const bl_transform product = {.rows = rows,
+                                  .columns = columns,
+                                  .matrix = matrix,
+                                  .phases = h,
+                                  .in_stride = 9,
+                                  .out_stride = (size_t)rows};
     for (int i = 0; i < 2; i++)
         (i ? portable : tested)->transform(&product, in, 5, frames, out[i]);
     expect_close(out[0], out[1], 10 * (size_t)rows, frames, 1e-5, "transform");
@@ -146,7 +150,11 @@ static void waveforms_agree(int frames)
     static bl_lanes in[ROOM], out[2][ROOM];
     float complex weights[32];
     const int size = 8 << below(4), rows = 1 + below(4), columns = 1 + below(4);
-    const bl_filter filter = {3, rows, columns, (const int[]){0, 2, 7}, in + 200};
+    const bl_filter filter = {.taps = 3,
+                              .rows = rows,
+                              .columns = columns,
+                              .delays = (const int[]){0, 2, 7},
+                              .gains = in + 200};
     const bool inverse = below(2);
     fill(in, sizeof in);
     fill(weights, sizeof weights);
@@ -169,7 +177,17 @@ static void searches_agree(int frames)
     const bl_alphabet alphabet = random_alphabet(2 + 2 * below(split ? 4 : 2), square);
     const int layers = 1 + below(split && alphabet.bits < 8 ? 4 : 3);
     const bool sliced = square && !l1 && layers > 1;
-    const bl_search search = {&alphabet, layers, split, sliced, l1, sliced, r, 4, symbols, 4, 4};
+    const bl_search search = {.alphabet = &alphabet,
+                              .layers = layers,
+                              .split = split,
+                              .sliced = sliced,
+                              .l1 = l1,
+                              .first_wanted = sliced,
+                              .r = r,
+                              .r_stride = 4,
+                              .symbols = symbols,
+                              .in_stride = 4,
+                              .out_stride = 4};
     fill(r, sizeof r);
     fill(y, sizeof y);
     memset(llrs, 0, sizeof llrs);
@@ -198,7 +216,11 @@ static void decoders_agree_exactly(int frames)
         rows[i / BL_LANES] = (uint32_t)below(ROOM);
         scale.lane[i % BL_LANES] = 1;
     }
-    const bl_decoding decoding = {&codes[below(7)], 60 + (size_t)below(2), llrs, rows, decisions};
+    const bl_decoding decoding = {.trellis = &codes[below(7)],
+                                  .bits = 60 + (size_t)below(2),
+                                  .llrs = llrs,
+                                  .rows = rows,
+                                  .decisions = decisions};
     tested->viterbi(&decoding, &scale, bits[0]);
     portable->viterbi(&decoding, &scale, bits[1]);
     tested->viterbi_float(&decoding, used, bits[2]);

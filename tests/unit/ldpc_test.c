@@ -56,7 +56,8 @@ static void send_later_version(const bl_ldpc *code, bl_ldpc_plan plan, const nr_
 START_TEST(nr_meets_the_vectors)
 {
     const nr_vector *v = &nr_vectors[_i];
-    const bl_code code = {BL_LDPC, .ldpc = {BL_NR_LDPC, {v->k, v->n}}};
+    const bl_code code = {.family = BL_LDPC,
+                          .ldpc = {.standard = BL_NR_LDPC, .rate = {v->k, v->n}}};
     const bl_ldpc_plan plan = bl_ldpc_plan_of(&code.ldpc, (size_t)v->k);
     ck_assert(plan.z == v->z && plan.sent == (size_t)v->n && plan.blocks == 1);
     make_input(v->k, NULL);
@@ -88,14 +89,17 @@ END_TEST
 
 START_TEST(every_lifting_size_gives_codewords)
 {
-    const bl_ldpc code = {BL_NR_LDPC};
+    const bl_ldpc code = {.standard = BL_NR_LDPC};
     int sizes = 0;
     for (int factor = 2; factor <= 15; factor += factor == 2 ? 1 : 2)
         for (int z = factor; z <= 384; z *= 2, sizes++) {
-            const bl_ldpc_plan plan = {.base_graph = _i, z, _i == 1 ? 22 : 10, _i == 1 ? 68 : 52};
+            const bl_ldpc_plan plan = {.base_graph = _i,
+                                       .z = z,
+                                       .information_columns = _i == 1 ? 22 : 10,
+                                       .columns = _i == 1 ? 68 : 52};
             bl_ldpc_graph g;
             bl_ldpc_graph_of(&code, &plan, &g);
-            best_kernels()->random_words((bl_draw){(uint64_t)z}, LONGEST, codeword);
+            best_kernels()->random_words((bl_draw){.key = (uint64_t)z}, LONGEST, codeword);
             bl_ldpc_encode(&plan, &g, codeword);
             uint32_t failed = 0;
             for (int check = 0; check < g.rows * z; check++) {
@@ -125,7 +129,7 @@ START_TEST(the_integer_decoder_is_the_same_on_every_level)
     uint32_t *words = BL_TAKE(&arena, sizes.encoded, uint32_t),
              *places = BL_TAKE(&arena, sizes.sent, uint32_t);
     bl_reals *llrs = BL_TAKE(&arena, sizes.sent + 1, bl_reals);
-    best_kernels()->random_words((bl_draw){(uint64_t)_i}, LONGEST, information);
+    best_kernels()->random_words((bl_draw){.key = (uint64_t)_i}, LONGEST, information);
     bl_ldpc_codec.encode(&link.code, information, link.frame_bits, words);
     bl_ldpc_codec.list_sent(&link.code, link.frame_bits, positions);
     for (size_t i = 0; i < sizes.sent * BL_LANES; i++) {
@@ -143,7 +147,7 @@ START_TEST(the_integer_decoder_is_the_same_on_every_level)
         void *decoder =
             bl_ldpc_codec.create_decoder(&arena, bl_kernels_level(level), &link.code,
                                          (bl_code_frame){link.frame_bits, places, sizes.sent});
-        *effort = (bl_decoder_effort){&cancel};
+        *effort = (bl_decoder_effort){.cancel = &cancel};
         bl_ldpc_codec.decode(decoder, llrs, 1, BL_LANES, level ? codeword : sent, effort);
         ck_assert_mem_eq(level ? codeword : sent, sent, link.frame_bits * sizeof *sent);
         ck_assert_mem_eq(effort->iterations, efforts[0].iterations, sizeof effort->iterations);

@@ -28,7 +28,7 @@ START_TEST(sparse_codewords_have_the_tabled_least_determinant)
 {
     const int d = perfect[_i].size;
     const double complex unit = d % 3 ? I : cexp(2 * M_PI * I / 3);
-    const bl_grouping grouping = {BL_PC, d, (1u << d) - 1};
+    const bl_grouping grouping = {.scheme = BL_PC, .streams = d, .precoded = (1u << d) - 1};
     static bl_layout layout;
     bl_layout_init(&layout, &grouping, BL_4QAM);
     const bl_group *group = layout.groups;

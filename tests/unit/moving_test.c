@@ -118,11 +118,13 @@ START_TEST(the_output_does_not_depend_on_how_the_input_is_cut)
         in[1][i] = (float complex)gaussian();
     }
     for (size_t d = 0; d < BL_COUNT(dopplers); d++) {
-        bl_fader_spec spec = {
-            config_of(
-                "antennas=2x3 ofdm=nr20 profile=etu channel=rician k-factor=0 rx-correlation=0.4")
-                .link.channel,
-            23.04e6, 0.85, 0.1, 1};
+        bl_fader_spec spec = {.model = config_of("antennas=2x3 ofdm=nr20 profile=etu "
+                                                 "channel=rician k-factor=0 rx-correlation=0.4")
+                                           .link.channel,
+                              .sample_rate = 23.04e6,
+                              .band = 0.85,
+                              .noise_variance = 0.1,
+                              .seed = 1};
         spec.model.doppler = dopplers[d];
         apply(bl_kernels_best(levels[_i]), &spec, 0, in, whole);
         apply(bl_kernels_best(levels[_i]), &spec, d % 2 ? 9 : 700, in, cut);
@@ -139,7 +141,11 @@ END_TEST
 START_TEST(the_cubics_follow_the_process_to_80_decibels)
 {
     static float complex in[2][SAMPLES], out[3][SAMPLES];
-    bl_fader_spec spec = {config_of("antennas=2x3").link.channel, 1, 0.85, 0, 1};
+    bl_fader_spec spec = {.model = config_of("antennas=2x3").link.channel,
+                          .sample_rate = 1,
+                          .band = 0.85,
+                          .noise_variance = 0,
+                          .seed = 1};
     bl_sinusoids process;
     spec.model.doppler = 0.249 / 16 / (2 * M_PI);
     for (size_t i = 0; i < SAMPLES; i++)

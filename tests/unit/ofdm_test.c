@@ -52,7 +52,8 @@ START_TEST(samples_are_the_inverse_transform_with_its_prefix)
     reseed(_i);
     const int size = 8 << _i / 2, used = _i % 2 ? size : 2 + 2 * below(size / 2 - 1);
     for (int level = 0; bl_kernels_level(level); level++)
-        check_level(bl_kernels_level(level), (bl_ofdm){size, used, below(size + 1), 1});
+        check_level(bl_kernels_level(level),
+                    (bl_ofdm){.size = size, .used = used, .prefix = below(size + 1), .spacing = 1});
     fftwf_cleanup();
 }
 END_TEST

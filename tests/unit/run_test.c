@@ -8,7 +8,7 @@
 /* A failed frame has from 1 to 511 errors, mostly few. */
 static uint32_t errors_of(uint64_t frame, double failure_rate)
 {
-    const bl_draw draw = {99, .frame = frame};
+    const bl_draw draw = {.key = 99, .frame = frame};
     return bl_philox_uniform(draw, 0) < failure_rate
                ? 1 + (uint32_t)(511 * pow(bl_philox_uniform(draw, 1), 3))
                : 0;

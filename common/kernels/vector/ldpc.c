@@ -158,7 +158,7 @@ typedef struct {
 
 INLINE odds join(odds a, odds b)
 {
-    return (odds){a.even * b.even + a.odd * b.odd, a.even * b.odd + a.odd * b.even};
+    return (odds){.even = a.even * b.even + a.odd * b.odd, .odd = a.even * b.odd + a.odd * b.even};
 }
 
 /* It reads the posteriors as the iteration found them, and changes those that it will leave. */
@@ -166,7 +166,7 @@ INLINE void sum_product_checks(int degree, const char *const *found, const char 
                                char *const *to, size_t at, vf *messages)
 {
     const float surest = 40; /* nats; the product of two such odds is still a normal float */
-    const odds none = {vf_all(1), vf_all(1e-18f)};
+    const odds none = {.even = vf_all(1), .odd = vf_all(1e-18f)};
     vf inputs[BL_LDPC_DEGREE], wrong[BL_LDPC_DEGREE];
     odds before[BL_LDPC_DEGREE], sum = none;
     vi signs = {0};
@@ -175,7 +175,7 @@ INLINE void sum_product_checks(int degree, const char *const *found, const char 
         signs ^= (vi)inputs[e];
         wrong[e] = decay(vf_min(vf_abs(inputs[e]), vf_all(surest)));
         before[e] = sum;
-        sum = join(sum, (odds){none.even, wrong[e]});
+        sum = join(sum, (odds){.even = none.even, .odd = wrong[e]});
     }
     sum = none;
     for (int e = degree - 1; e >= 0; e--) {
@@ -184,7 +184,7 @@ INLINE void sum_product_checks(int degree, const char *const *found, const char 
         messages[e] =
             (vf)((vi)logarithm(others.even / others.odd) ^ ((signs ^ (vi)inputs[e]) & INT32_MIN));
         *(vf *)(to[e] + at) = without + messages[e];
-        sum = join(sum, (odds){none.even, wrong[e]});
+        sum = join(sum, (odds){.even = none.even, .odd = wrong[e]});
     }
 }
 
@@ -273,7 +273,7 @@ INLINE int decode(const bl_ldpc_decoding *d, const float *llrs, size_t size, siz
                   uint32_t *bits)
 {
     const bl_ldpc_graph *g = d->graph;
-    columns c = {g, d->posteriors, bl_ldpc_column_room(g) * size};
+    columns c = {.graph = g, .posteriors = d->posteriors, .stride = bl_ldpc_column_room(g) * size};
     load_columns(&c, llrs, size);
     memset(d->messages, 0, (size_t)g->starts[g->rows] * bl_ldpc_padded(g) * size);
     routes r;

@@ -16,7 +16,7 @@ INLINE vd widen(const bl_reals *from, int lane)
 
 INLINE vz widen_complex(const bl_lanes *from, int lane)
 {
-    return (vz){widen(&from->re, lane), widen(&from->im, lane)};
+    return (vz){.re = widen(&from->re, lane), .im = widen(&from->im, lane)};
 }
 
 INLINE void narrow(bl_reals *to, int lane, vd value)
@@ -32,17 +32,17 @@ INLINE void narrow_complex(bl_lanes *to, int lane, vz value)
 
 INLINE vz scaled(vz a, vd factor)
 {
-    return (vz){a.re * factor, a.im * factor};
+    return (vz){.re = a.re * factor, .im = a.im * factor};
 }
 
 INLINE vz conjugate(vz a)
 {
-    return (vz){a.re, -a.im};
+    return (vz){.re = a.re, .im = -a.im};
 }
 
 INLINE vz multiply_add(vz sum, vz a, vz b)
 {
-    return (vz){sum.re + a.re * b.re - a.im * b.im, sum.im + a.re * b.im + a.im * b.re};
+    return (vz){.re = sum.re + a.re * b.re - a.im * b.im, .im = sum.im + a.re * b.im + a.im * b.re};
 }
 
 /* a^H b */
@@ -85,7 +85,7 @@ static bool rotate(vz *p, vz *q, int rows, int length, vd negligible)
     const vd gap = 0.5 * (qq - pp), root = vd_sqrt(gap * gap + coupling);
     const vd reach = vd_select(active, 1 / vd_select(gap < 0, gap - root, gap + root), zero);
     const vd cosine = 1 / vd_sqrt(1 + coupling * reach * reach);
-    const vz sine = scaled(pq, cosine * reach), back = {-sine.re, sine.im};
+    const vz sine = scaled(pq, cosine * reach), back = {.re = -sine.re, .im = sine.im};
     for (int i = 0; i < length; i++) {
         const vz old = p[i];
         p[i] = multiply_add(scaled(old, cosine), back, q[i]);
@@ -137,14 +137,14 @@ static void reduce_wide(const bl_lanes *h, int rows, int columns, int lane, colu
     for (int k = 0; k < rows; k++) {
         vz *x = u[k] + k;
         const vd norm = vd_sqrt(inner(x, x, columns - k).re), first = vd_sqrt(inner(x, x, 1).re);
-        const vz push = {vd_select(first > 0, x->re * norm / first, norm),
-                         vd_select(first > 0, x->im * norm / first, zero)};
+        const vz push = {.re = vd_select(first > 0, x->re * norm / first, norm),
+                         .im = vd_select(first > 0, x->im * norm / first, zero)};
         for (int r = 0; r < rows; r++) {
             a[r][k] = r < k ? conjugate(u[k][r]) : (vz){0};
             a[r][rows + k] = (vz){.re = zero + (double)(r == k)};
         }
-        a[k][k] = (vz){-push.re, push.im};
-        *x = (vz){x->re + push.re, x->im + push.im};
+        a[k][k] = (vz){.re = -push.re, .im = push.im};
+        *x = (vz){.re = x->re + push.re, .im = x->im + push.im};
         const vd scale = vd_select(norm > 0, 1 / vd_sqrt(norm * (norm + first)), zero);
         for (int i = 0; i < columns - k; i++)
             x[i] = scaled(x[i], scale);
@@ -178,8 +178,8 @@ void KERNEL(right_singular_vectors)(const bl_lanes *h, int rows, int columns, in
             for (int s = 0; s < streams; s++) {
                 vz entry = {0};
                 for (int c = 0; c < side; c++)
-                    entry = (vz){vd_select(ranks[c] == s, a[c][rows + r].re, entry.re),
-                                 vd_select(ranks[c] == s, a[c][rows + r].im, entry.im)};
+                    entry = (vz){.re = vd_select(ranks[c] == s, a[c][rows + r].re, entry.re),
+                                 .im = vd_select(ranks[c] == s, a[c][rows + r].im, entry.im)};
                 narrow_complex(&v[r * streams + s], lane, entry);
             }
     }

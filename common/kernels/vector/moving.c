@@ -62,8 +62,8 @@ INLINE void interpolate(const bl_moving_path *path, const float *in, size_t stri
 
 INLINE vc cubic_at(const float complex *c, vf u)
 {
-    return (vc){((crealf(c[3]) * u + crealf(c[2])) * u + crealf(c[1])) * u + crealf(c[0]),
-                ((cimagf(c[3]) * u + cimagf(c[2])) * u + cimagf(c[1])) * u + cimagf(c[0])};
+    return (vc){.re = ((crealf(c[3]) * u + crealf(c[2])) * u + crealf(c[1])) * u + crealf(c[0]),
+                .im = ((cimagf(c[3]) * u + cimagf(c[2])) * u + cimagf(c[1])) * u + cimagf(c[0])};
 }
 
 void KERNEL(add_path)(const bl_moving_path *path, bl_waveforms in, size_t samples, bl_waveforms out)

@@ -17,5 +17,5 @@ INLINE vc unit_phasor(vu word)
         sine = sine * x2 + sine_terms[i];
     for (int i = 0; i < 6; i++)
         cosine = cosine * x2 + cosine_terms[i];
-    return (vc){(vf)((vu)cosine ^ (word << 31)), sine * x};
+    return (vc){.re = (vf)((vu)cosine ^ (word << 31)), .im = sine * x};
 }

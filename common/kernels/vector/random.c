@@ -13,7 +13,7 @@ INLINE counters philox(uint64_t key, counters c)
         vu high0, low0, high1, low1;
         vu_multiply_wide(c.x[0], BL_PHILOX_MULTIPLIER_0, &high0, &low0);
         vu_multiply_wide(c.x[2], BL_PHILOX_MULTIPLIER_1, &high1, &low1);
-        c = (counters){{high1 ^ c.x[1] ^ key0, low1, high0 ^ c.x[3] ^ key1, low0}};
+        c = (counters){.x = {high1 ^ c.x[1] ^ key0, low1, high0 ^ c.x[3] ^ key1, low0}};
         key0 += BL_PHILOX_KEY_STEP_0;
         key1 += BL_PHILOX_KEY_STEP_1;
     }
@@ -26,10 +26,10 @@ void KERNEL(random_words)(bl_draw draw, size_t count, uint32_t *out)
     const vu zero = {0};
     const size_t used = (count + BL_WORD_GROUP - 1) / BL_WORD_GROUP * GROUP;
     for (size_t i = 0; i < used; i += FLOATS) {
-        const counters words =
-            philox(draw.key,
-                   (counters){{LANE_NUMBERS + (uint32_t)i, zero + (uint32_t)draw.purpose,
-                               zero + (uint32_t)draw.frame, zero + (uint32_t)(draw.frame >> 32)}});
+        const counters words = philox(
+            draw.key,
+            (counters){.x = {LANE_NUMBERS + (uint32_t)i, zero + (uint32_t)draw.purpose,
+                             zero + (uint32_t)draw.frame, zero + (uint32_t)(draw.frame >> 32)}});
         for (size_t w = 0; w < 4; w++)
             memcpy(out + i / GROUP * BL_WORD_GROUP + w * GROUP + i % GROUP, &words.x[w],
                    sizeof(vu));
@@ -63,15 +63,16 @@ void KERNEL(add_gaussians)(bl_draw draw, size_t first, size_t count, float devia
             counters words[RUN / 2];
             for (size_t i = 0; 2 * i < run; i++) {
                 const vu index = zero + (uint32_t)((first + start) / 2 + i);
-                words[i] =
-                    philox(draw.key, (counters){{index, zero + (uint32_t)draw.purpose, low, high}});
+                words[i] = philox(
+                    draw.key, (counters){.x = {index, zero + (uint32_t)draw.purpose, low, high}});
             }
             for (size_t i = 0; i < run; i++) {
                 const vu *pair = &words[i / 2].x[i % 2 * 2];
                 const vf radius = deviation * vf_sqrt(minus_log_uniform(pair[0]));
                 const vc phasor = unit_phasor(pair[1]), old = vc_load(&values[start + i], lane);
-                vc_store(&values[start + i], lane,
-                         (vc){old.re + radius * phasor.re, old.im + radius * phasor.im});
+                vc_store(
+                    &values[start + i], lane,
+                    (vc){.re = old.re + radius * phasor.re, .im = old.im + radius * phasor.im});
             }
         }
     }

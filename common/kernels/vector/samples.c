@@ -23,8 +23,8 @@ void KERNEL(map)(const bl_alphabet *alphabet, const uint32_t *words, const uint3
         if (alphabet->levels) {
             for (int lane = 0; lane < frames; lane += FLOATS)
                 vc_store(&out[s], lane,
-                         (vc){gray_amplitude(words, sources, half, step, lane),
-                              gray_amplitude(words, sources + half, half, step, lane)});
+                         (vc){.re = gray_amplitude(words, sources, half, step, lane),
+                              .im = gray_amplitude(words, sources + half, half, step, lane)});
             continue;
         }
         for (int lane = 0; lane < frames; lane += FLOATS) {
@@ -48,7 +48,8 @@ INLINE void transform_row(const bl_transform *t, int row, int columns, const bl_
     for (int c = 0; c < columns; c++) {
         weights[c] = vc_load(&t->matrix[row * columns + c], lane);
         if (t->phases) {
-            const vc phase = {vf_all(crealf(t->phases[c])), vf_all(cimagf(t->phases[c]))};
+            const vc phase = {.re = vf_all(crealf(t->phases[c])),
+                              .im = vf_all(cimagf(t->phases[c]))};
             weights[c] = vc_multiply_add((vc){0}, weights[c], phase);
         }
         inputs[c] = in + (t->from ? t->from[c] : c);
@@ -104,7 +105,8 @@ void KERNEL(unpack)(const float complex *samples, size_t count, int frames, size
             vf low, high;
             memcpy(&low, samples + lane, sizeof low);
             memcpy(&high, samples + lane + FLOATS / 2, sizeof high);
-            vc_store(&out[i], lane, (vc){SHUFFLE(low, high, EVEN), SHUFFLE(low, high, ODD)});
+            vc_store(&out[i], lane,
+                     (vc){.re = SHUFFLE(low, high, EVEN), .im = SHUFFLE(low, high, ODD)});
         }
         if (lane < frames)
             vc_store(&out[i], lane, (vc){0});

@@ -30,7 +30,7 @@ INLINE vc subtract(vc y, vc r, const float *values, int label, bool is_real)
     if (is_real)
         return (vc){.re = y.re - r.re * values[label]};
     const float re = values[2 * label], im = values[2 * label + 1];
-    return (vc){y.re - r.re * re + r.im * im, y.im - r.re * im - r.im * re};
+    return (vc){.re = y.re - r.re * re + r.im * im, .im = y.im - r.re * im - r.im * re};
 }
 
 INLINE vf cost(vf miss, bool l1)
@@ -62,8 +62,10 @@ INLINE vf off_grid(vf position, vf top)
 INLINE vf sliced_bottom(const tree *t, const vc *y, vf above, int count, bool is_real, vf *best)
 {
     const vf top = t->middle + t->middle, r11 = entry(t, 1, 1).re, step_energy = t->step_energy;
-    const vc r01 = entry(t, 0, 1), coupling = {r01.re * t->to_steps, r01.im * t->to_steps};
-    const vc start = {y[0].re * t->to_steps + t->middle, y[0].im * t->to_steps + t->middle};
+    const vc r01 = entry(t, 0, 1),
+             coupling = {.re = r01.re * t->to_steps, .im = r01.im * t->to_steps};
+    const vc start = {.re = y[0].re * t->to_steps + t->middle,
+                      .im = y[0].im * t->to_steps + t->middle};
     const vc own = y[1];
     const float *values = t->values;
     vf least = vf_all(INFINITY);

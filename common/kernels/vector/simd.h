@@ -86,7 +86,7 @@ INLINE void vf_store(bl_reals *to, int lane, vf value)
 
 INLINE vc vc_load(const bl_lanes *from, int lane)
 {
-    return (vc){vf_load(&from->re, lane), vf_load(&from->im, lane)};
+    return (vc){.re = vf_load(&from->re, lane), .im = vf_load(&from->im, lane)};
 }
 
 INLINE void vc_store(bl_lanes *to, int lane, vc value)
@@ -103,7 +103,7 @@ INLINE vf vf_all(float value)
 /* sum + a b */
 INLINE vc vc_multiply_add(vc sum, vc a, vc b)
 {
-    return (vc){sum.re + a.re * b.re - a.im * b.im, sum.im + a.re * b.im + a.im * b.re};
+    return (vc){.re = sum.re + a.re * b.re - a.im * b.im, .im = sum.im + a.re * b.im + a.im * b.re};
 }
 
 INLINE vf vf_select(vi condition, vf yes, vf no)

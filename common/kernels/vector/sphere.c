@@ -140,7 +140,8 @@ bool KERNEL(walk)(const bl_walk *walk, bl_nodes roots, int root_level, uint64_t 
     bl_nodes stacks[BL_MAX_UNKNOWNS];
     for (int level = 0; level < root_level; level++)
         stacks[level] =
-            (bl_nodes){w.work + (size_t)level * BL_NODE_FIELDS * BL_STACK_NODES, BL_STACK_NODES};
+            (bl_nodes){.fields = w.work + (size_t)level * BL_NODE_FIELDS * BL_STACK_NODES,
+                       .room = BL_STACK_NODES};
     stacks[root_level] = roots;
     uint64_t done = 0;
     /* `highest` is the level above which every stack is empty. */

@@ -235,8 +235,9 @@ INLINE void forward_float(const bl_decoding *d, const bl_trellis *trellis, const
     }
 }
 
-static const bl_trellis standard = {7, 2, {0133, 0171}}, swapped = {7, 2, {0171, 0133}},
-                        shortest = {3, 2, {05, 07}};
+static const bl_trellis standard = {.constraint = 7, .outputs = 2, .generators = {0133, 0171}},
+                        swapped = {.constraint = 7, .outputs = 2, .generators = {0171, 0133}},
+                        shortest = {.constraint = 3, .outputs = 2, .generators = {05, 07}};
 
 static bool is_code(const bl_decoding *decoding, const bl_trellis *trellis)
 {

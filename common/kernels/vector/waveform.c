@@ -3,17 +3,17 @@
 
 INLINE vc sum(vc a, vc b)
 {
-    return (vc){a.re + b.re, a.im + b.im};
+    return (vc){.re = a.re + b.re, .im = a.im + b.im};
 }
 
 INLINE vc difference(vc a, vc b)
 {
-    return (vc){a.re - b.re, a.im - b.im};
+    return (vc){.re = a.re - b.re, .im = a.im - b.im};
 }
 
 INLINE vc turn(vc a, float re, float im)
 {
-    return (vc){a.re * re - a.im * im, a.re * im + a.im * re};
+    return (vc){.re = a.re * re - a.im * im, .im = a.re * im + a.im * re};
 }
 
 /* Decimation in frequency, or in time to undo it. */
@@ -55,8 +55,8 @@ INLINE void scale_pairs(int size, bool combines, int lane, bl_lanes *values)
     for (int i = 0; i < size; i += 2) {
         const vc a = vc_load(&values[i], lane), b = vc_load(&values[i + 1], lane);
         const vc low = combines ? sum(a, b) : a, high = combines ? difference(a, b) : b;
-        vc_store(&values[i], lane, (vc){low.re * scale, low.im * scale});
-        vc_store(&values[i + 1], lane, (vc){high.re * scale, high.im * scale});
+        vc_store(&values[i], lane, (vc){.re = low.re * scale, .im = low.im * scale});
+        vc_store(&values[i + 1], lane, (vc){.re = high.re * scale, .im = high.im * scale});
     }
 }
 
