@@ -1,9 +1,14 @@
 #include "support.h"
 
+#include "base/error.h"
+#include "options/reader.h"
+#include "options/settings.h"
+#include "options/table.h"
 #include "run/embedded.h"
 
 #include <math.h>
 #include <stdarg.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 

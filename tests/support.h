@@ -1,7 +1,10 @@
 /* What the Check tests share. Each test file is a program of its own. */
 #pragma once
 
-#include "options/config.h"
+#include "base/error.h"
+#include "link/framing.h"
+#include "options/reader.h"
+#include "options/table.h"
 
 #include <check.h>
 

@@ -3,7 +3,11 @@
 #include "curves/curve_set.h"
 #include "input/files.h"
 #include "link/analysis.h"
+#include "link/framing.h"
+#include "link/reception.h"
+#include "options/label.h"
 #include "options/table.h"
+#include "options/writer.h"
 #include "output/present.h"
 #include "output/warnings.h"
 
@@ -12,11 +16,11 @@
 
 static json_t *generator_to_json(const bl_link *link)
 {
-    const int size = bl_grouping_size(&link->grouping);
+    const int size = bl_grouping_size(&link->format.grouping);
     double complex generator[BL_MAX_STREAMS * BL_MAX_STREAMS];
     json_t *rows = json_array();
     if (size)
-        bl_grouping_generator(&link->grouping, link->modulation, generator);
+        bl_grouping_generator(&link->format.grouping, link->format.modulation, generator);
     for (int u = 0; u < size; u++) {
         json_t *row = json_array();
         for (int n = 0; n < size; n++)
@@ -57,18 +61,18 @@ static json_t *spectrum_to_json(const bl_spectrum *spectrum)
 static json_t *air_time_to_json(const bl_link *link)
 {
     const bl_frame_sizes sizes = bl_link_sizes(link);
-    const double peak = (double)link->frame_bits / (double)sizes.samples;
-    const int each =
-        bl_feedback_bits(&link->feedback, link->channel.tx_antennas, link->grouping.streams) +
-        2 * link->channel.csi_bits * link->channel.tx_antennas * link->channel.rx_antennas;
+    const double peak = (double)link->format.frame_bits / (double)sizes.samples;
+    const int each = bl_feedback_bits(&link->feedback, link->channel.tx_antennas,
+                                      link->format.grouping.streams) +
+                     2 * link->csi.bits * link->channel.tx_antennas * link->channel.rx_antennas;
     const int group = BL_MAX(link->feedback.group, 1),
               groups = ((int)sizes.subcarriers + group - 1) / group;
     return json_pack("{sI si sI sI sI sf sf so?}", "used_subcarriers",
-                     (json_int_t)sizes.subcarriers, "pilot_symbols", link->pilots, "data_symbols",
-                     (json_int_t)sizes.symbols - link->pilots, "padding_bits",
-                     (json_int_t)(sizes.padded_bits - sizes.coded_bits), "samples",
+                     (json_int_t)sizes.subcarriers, "pilot_symbols", link->format.pilots,
+                     "data_symbols", (json_int_t)sizes.symbols - link->format.pilots,
+                     "padding_bits", (json_int_t)(sizes.padded_bits - sizes.coded_bits), "samples",
                      (json_int_t)sizes.samples, "peak_throughput", peak, "overhead",
-                     1 - peak / bl_link_efficiency(link), "feedback_bits",
+                     1 - peak / bl_format_efficiency(&link->format), "feedback_bits",
                      each ? json_integer((json_int_t)each * groups) : NULL);
 }
 
@@ -78,7 +82,7 @@ static json_t *delays_to_json(const bl_link *link)
     bl_delay_line line;
     if (!link->ofdm.size)
         return NULL;
-    bl_delay_line_init(&line, &link->channel, &link->ofdm);
+    bl_delay_line_for_ofdm(&line, &link->channel, &link->ofdm);
     json_t *facts =
         json_pack("{sf sf}", "sample_rate", rate, "prefix_seconds", link->ofdm.prefix / rate);
     if (!link->channel.recorded_subcarriers)
@@ -93,38 +97,38 @@ static json_t *delays_to_json(const bl_link *link)
 
 static json_t *ldpc_to_json(const bl_link *link)
 {
-    if (link->code.family != BL_LDPC)
+    if (link->format.code.family != BL_LDPC)
         return NULL;
-    const bl_ldpc_plan plan = bl_ldpc_plan_of(&link->code.ldpc, link->frame_bits);
+    const bl_ldpc_plan plan = bl_ldpc_plan_of(&link->format.code.ldpc, link->format.frame_bits);
     return json_pack("{sI so* si sf}", "code_blocks", (json_int_t)plan.blocks, "base_graph",
                      plan.base_graph ? json_integer(plan.base_graph) : NULL, "lifting_size", plan.z,
-                     "true_rate", bl_link_code_sizes(link).rate);
+                     "true_rate", bl_format_code_sizes(&link->format).rate);
 }
 
 static json_t *describe(const bl_config *config)
 {
     const bl_link *link = &config->link;
-    const bl_search_profile search = bl_link_search(link);
+    const bl_search_profile search = bl_search_for(link, &link->format);
     const bl_frame_sizes sizes = bl_link_sizes(link);
     char label[BL_MAX_NAME + 1];
     bl_spectrum spectrum = {0};
     bl_weight weight;
-    const bl_codec *codec = bl_codec_of(&link->code);
+    const bl_codec *codec = bl_codec_of(&link->format.code);
     if (!bl_link_weight(link, BL_THOROUGH_BUDGET, &weight) ||
-        (codec->spectrum && !codec->spectrum(&link->code, &spectrum)))
+        (codec->spectrum && !codec->spectrum(&link->format.code, &spectrum)))
         return NULL;
     const int diversity = weight.least > 0 ? bl_link_diversity(link) : 0;
     bl_config_label(config, label, sizeof label);
     return json_pack(
         "{ss so sf sI sI sb sf ss sf sb so? so? so so so so so? so?}", "label", label, "config",
-        bl_config_to_json(config), "spectral_efficiency", bl_link_efficiency(link), "coded_bits",
-        (json_int_t)sizes.coded_bits, "slots", (json_int_t)sizes.slots, "real_split", search.splits,
-        "search_size", search.size, "detector", bl_method_names[search.method], "least_weight",
-        weight.least, "least_weight_is_exact", weight.is_exact, "predicted_diversity",
-        diversity ? json_integer(diversity) : NULL, "free_distance",
+        bl_config_to_json(config), "spectral_efficiency", bl_format_efficiency(&link->format),
+        "coded_bits", (json_int_t)sizes.coded_bits, "slots", (json_int_t)sizes.uses, "real_split",
+        search.splits, "search_size", search.size, "detector", bl_method_names[search.method],
+        "least_weight", weight.least, "least_weight_is_exact", weight.is_exact,
+        "predicted_diversity", diversity ? json_integer(diversity) : NULL, "free_distance",
         spectrum.free_distance ? json_integer(spectrum.free_distance) : NULL, "spectrum",
         spectrum_to_json(&spectrum), "generator", generator_to_json(link), "constellation",
-        constellation_to_json(link->modulation), "layout", air_time_to_json(link), "ofdm",
+        constellation_to_json(link->format.modulation), "layout", air_time_to_json(link), "ofdm",
         delays_to_json(link), "ldpc", ldpc_to_json(link));
 }
 

@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "command.h"
 #include "input/result_file.h"
+#include "options/table.h"
 #include "output/present.h"
 #include "output/svg.h"
 #include "session/measure.h"

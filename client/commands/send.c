@@ -3,10 +3,11 @@
 #include "base/log.h"
 #include "command.h"
 #include "input/files.h"
+#include "options/table.h"
 #include "output/present.h"
 #include "output/warnings.h"
+#include "session/arq.h"
 #include "session/batch_sender.h"
-#include "session/crc.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -35,10 +36,10 @@ typedef struct {
     FILE *input;
     bl_output output;
 
-    /* A window of the file, as it was read and as it was decoded, and its frames on the air. */
+    /* The file goes a window at a time, each as one packet. */
+    bl_arq *arq;
     bl_arena arena;
-    uint8_t *original, *copy, *sent, *decoded;
-    size_t *pending;
+    uint8_t *window, *sent, *decoded;
 
     bl_tally link; /* every transmission */
     uint64_t bytes, frames, wrong_bits, lost_frames, lost_bytes;
@@ -53,71 +54,63 @@ static uint32_t differing_bits(const uint8_t *a, const uint8_t *b, size_t size)
     return count;
 }
 
-/* Sends the pending frames once, and leaves pending those that fail their CRC. */
-static bool attempt(sending *s, size_t *count, bl_error *error)
+static bool send_burst(sending *s, bl_error *error)
 {
-    const bl_batch batch = {
-        .snr_db = s->config.plan.snr_db[0], .first_frame = s->link.frames, .frames = (int)*count};
-    memset(s->sent, 0, *count * s->frame_size);
-    for (size_t i = 0; i < *count; i++) {
-        memcpy(s->sent + i * s->frame_size, s->original + s->pending[i] * s->data_size,
-               s->data_size);
-        if (s->retries >= 0)
-            bl_append_crc(s->sent + i * s->frame_size, s->data_size);
-    }
+    const uint64_t time = s->link.frames;
+    const bl_batch batch = {.snr_db = s->config.plan.snr_db[0],
+                            .first_frame = time,
+                            .frames = bl_arq_begin_burst(s->arq, time, s->sent)};
     if (!bl_batch_sender_send_scrambled(s->sender, batch, s->sent, s->decoded, error))
         return false;
-    for (size_t i = 0; i < *count; i++)
-        bl_tally_add(&s->link,
-                     differing_bits(s->sent + i * s->frame_size, s->decoded + i * s->frame_size,
-                                    s->frame_size),
-                     1);
-    *count = 0;
     for (size_t i = 0; i < (size_t)batch.frames; i++) {
-        const uint8_t *frame = s->decoded + i * s->frame_size;
-        memcpy(s->copy + s->pending[i] * s->data_size, frame, s->data_size);
-        if (s->retries >= 0 && !bl_has_good_crc(frame, s->data_size))
-            s->pending[(*count)++] = s->pending[i];
+        const size_t start = i * s->frame_size;
+        bl_tally_add(&s->link, differing_bits(s->sent + start, s->decoded + start, s->frame_size),
+                     1);
     }
+    const bl_arq_counts counts = bl_arq_end_burst(s->arq, s->decoded);
+    s->frames += counts.frames - counts.retries;
+    s->lost_frames += counts.lost_frames;
+    s->lost_bytes += counts.lost_bytes;
     return true;
 }
 
 static bool send_window(sending *s, size_t size, bl_error *error)
 {
-    size_t count = (size + s->data_size - 1) / s->data_size;
-    memset(s->original + size, 0, count * s->data_size - size);
-    for (size_t i = 0; i < count; i++)
-        s->pending[i] = i;
-    s->frames += count;
-    for (int round = 0; count && round <= BL_MAX(s->retries, 0); round++)
-        if (!attempt(s, &count, error))
+    if (!bl_arq_offer(s->arq, s->window, size, 0))
+        return bl_fail(error, "out of memory");
+    while (!bl_arq_settled(s->arq))
+        if (!send_burst(s, error))
             return false;
-    s->lost_frames += count;
-    for (size_t i = 0; i < count; i++)
-        s->lost_bytes += BL_MIN(s->data_size, size - s->pending[i] * s->data_size);
+    const uint8_t *received = bl_arq_settled(s->arq)->received;
     s->bytes += size;
-    s->wrong_bits += differing_bits(s->original, s->copy, size);
-    return fwrite(s->copy, 1, size, s->output.stream) == size ||
-           bl_fail(error, "cannot write %s: %s", s->output.path, strerror(errno));
+    s->wrong_bits += differing_bits(s->window, received, size);
+    if (fwrite(received, 1, size, s->output.stream) != size)
+        return bl_fail(error, "cannot write %s: %s", s->output.path, strerror(errno));
+    bl_arq_remove_settled(s->arq);
+    return true;
 }
 
 static bool send_all(sending *s, const char *path, bl_error *error)
 {
     const size_t frames = (size_t)bl_batch_sender_frames(s->sender), window = frames * s->data_size;
-    s->original = BL_TAKE(&s->arena, window, uint8_t);
-    s->copy = BL_TAKE(&s->arena, window, uint8_t);
+    s->arq = bl_arq_create((bl_arq_spec){.frame_bytes = s->frame_size,
+                                         .data_bytes = s->data_size,
+                                         .has_crc = s->retries >= 0,
+                                         .retries = BL_MAX(s->retries, 0),
+                                         .queue = 1,
+                                         .burst = (int)frames});
+    s->window = BL_TAKE(&s->arena, window, uint8_t);
     s->sent = BL_TAKE(&s->arena, frames * s->frame_size, uint8_t);
     s->decoded = BL_TAKE(&s->arena, frames * s->frame_size, uint8_t);
-    s->pending = BL_TAKE(&s->arena, frames, size_t);
-    if (s->arena.failed)
+    if (!s->arq || s->arena.failed)
         return bl_fail(error, "out of memory");
     while (!feof(s->input)) {
-        const size_t size = fread(s->original, 1, window, s->input);
+        const size_t size = fread(s->window, 1, window, s->input);
         if (bl_interrupted)
             return bl_fail(error, "interrupted");
         if (ferror(s->input))
             return bl_fail(error, "cannot read %s: %s", path, strerror(errno));
-        if (!send_window(s, size, error))
+        if (size && !send_window(s, size, error))
             return false;
     }
     return bl_output_commit(&s->output, error) &&
@@ -126,11 +119,11 @@ static bool send_all(sending *s, const char *path, bl_error *error)
 
 static void report(const sending *s, double seconds, FILE *out)
 {
-    const bl_estimate link = bl_tally_ber(&s->link, s->config.link.frame_bits, 1);
+    const bl_estimate link = bl_tally_ber(&s->link, s->config.link.format.frame_bits, 1);
     const double bits = 8 * (double)s->bytes, delivered = 8 * (double)(s->bytes - s->lost_bytes);
-    const double slots = (double)s->link.frames * (double)bl_link_sizes(&s->config.link).samples;
+    const double samples = (double)s->link.frames * (double)bl_link_sizes(&s->config.link).samples;
     const double ber = (double)s->wrong_bits / BL_MAX(bits, 1),
-                 goodput = delivered / BL_MAX(slots, 1);
+                 goodput = delivered / BL_MAX(samples, 1);
     if (s->format == BL_TABLE) {
         fprintf(out, "%llu bytes in %llu frames at %g dB, %.3g Mbit/s\n",
                 (unsigned long long)s->bytes, (unsigned long long)s->frames,
@@ -142,7 +135,7 @@ static void report(const sending *s, double seconds, FILE *out)
         if (s->retries >= 0)
             fprintf(out, "goodput: %.3f bits a %s, of a nominal %.3f\n", goodput,
                     s->config.link.ofdm.size ? "sample" : "slot",
-                    bl_link_efficiency(&s->config.link));
+                    bl_format_efficiency(&s->config.link.format));
         return;
     }
     json_t *all = json_pack(
@@ -171,12 +164,12 @@ static bool check_options(sending *s, const bl_settings *settings, bl_error *err
     if (s->config.link.sampling != BL_DIRECT)
         return bl_fail(error,
                        "--sampling importance does not apply: a file goes over the true channel");
-    const size_t whole_bytes = s->config.link.frame_bits / 8,
+    const size_t whole_bytes = s->config.link.format.frame_bits / 8,
                  overhead = s->retries >= 0 ? BL_CRC_BYTES : 0;
     if (whole_bytes <= overhead)
         return bl_fail(
             error, "--frame-bits '%zu': a frame must hold a byte%s, so at least %zu bits",
-            s->config.link.frame_bits, overhead ? " and its CRC" : "", 8 * (overhead + 1));
+            s->config.link.format.frame_bits, overhead ? " and its CRC" : "", 8 * (overhead + 1));
     s->frame_size = bl_link_sizes(&s->config.link).bytes;
     s->data_size = whole_bytes - overhead;
     return bl_settings_find(settings, "output") ||
@@ -229,6 +222,7 @@ static int execute(bl_arguments *arguments, bl_error *error)
     if (s.input && s.input != stdin)
         fclose(s.input);
     bl_output_abandon(&s.output);
+    bl_arq_destroy(s.arq);
     bl_arena_release(&s.arena);
     bl_batch_sender_destroy(s.sender);
     bl_capture_destroy(s.capture);

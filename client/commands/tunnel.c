@@ -2,9 +2,11 @@
 #include "base/log.h"
 #include "command.h"
 #include "curves/curve_set.h"
+#include "options/label.h"
+#include "options/table.h"
 #include "output/present.h"
 #include "output/warnings.h"
-#include "session/crc.h"
+#include "session/arq.h"
 #include "tunnel/device.h"
 #include "tunnel/options.h"
 #include "tunnel/statistics.h"
@@ -59,7 +61,7 @@ static int open_all(tunnel *t, const bl_settings *settings, bl_error *error)
 static void announce(const bl_tunnel_options *o)
 {
     char label[BL_MAX_NAME + 1];
-    const size_t data = o->config.link.frame_bits / 8 - BL_CRC_BYTES;
+    const size_t data = o->config.link.format.frame_bits / 8 - BL_CRC_BYTES;
     bl_config_label(&o->config, label, sizeof label);
     bl_log("%s and %s are joined by %s. A frame carries %zu bytes in %.4g us, so up to %.4g Mbit/s "
            "each way. Give "

@@ -1,6 +1,8 @@
 #include "curves/curve_set.h"
 
 #include "base/text.h"
+#include "options/label.h"
+#include "run/curves.h"
 
 #include <math.h>
 

@@ -2,6 +2,7 @@
  * a result file with a "label" added. One that was read from CSV has fewer fields. */
 #pragma once
 
+#include "run/curves.h"
 #include "run/result_json.h"
 
 #include <stdio.h>

@@ -3,7 +3,9 @@
 #include "assets.h"
 #include "base/file.h"
 #include "curves/csv.h"
+#include "dashboard/subscriber.h"
 #include "output/svg.h"
+#include "run/curves.h"
 
 #include <errno.h>
 #include <microhttpd.h>

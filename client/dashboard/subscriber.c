@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "curves/curve_set.h"
 #include "net/message.h"
+#include "run/curves.h"
 
 #include <string.h>
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "net/connection.h"
+#include "run/curves.h"
 #include "run/result_json.h"
 
 typedef struct {

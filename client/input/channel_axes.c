@@ -1,6 +1,7 @@
 #include "input/channel_axes.h"
 
 #include "base/text.h"
+#include "options/table.h"
 #include "options/values.h"
 
 #include <stdio.h>

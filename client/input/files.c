@@ -8,6 +8,8 @@
 #include "input/channel_doubts.h"
 #include "options/arguments.h"
 #include "options/matrix.h"
+#include "options/reader.h"
+#include "options/table.h"
 
 #include <limits.h>
 #include <stdlib.h>
@@ -199,7 +201,9 @@ bool bl_config_from_files(bl_config *config, float complex **recording, const bl
     const bool ok =
         bl_settings_overlay(&read, settings, error) && read_precoder(&read, files, error) &&
         read_recording(&read, files, &channels, error) &&
-        bl_config_from_settings(config, &read, error) && bl_config_check_chain(config, error) &&
+        (files->is_for_live_link ? bl_live_config_from_settings
+                                 : bl_config_from_settings)(config, &read, error) &&
+        bl_config_check_chain(config, error) &&
         (!channels.file.matrices || examine_recording(config, &channels, settings, error));
     if (!ok && *channels.facts.axes_doubt) /* it may be the cause */
         bl_log_once("warning: %s", channels.facts.axes_doubt);

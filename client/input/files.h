@@ -3,6 +3,7 @@
 
 #include "arrays/array.h"
 #include "options/config.h"
+#include "options/settings.h"
 
 /* The value of --channel-file that stands for an array in memory. */
 #define BL_GIVEN_CHANNELS "<array>"
@@ -12,6 +13,7 @@ typedef struct {
     const char *scenario; /* its path, to which the paths in it are relative */
     const char *outputs[2];
     const bl_array *channels;
+    bool is_for_live_link; /* see bl_live_config_from_settings */
 } bl_files;
 
 /* Reads the files that the settings name, and then the configuration. *recording is NULL or for the

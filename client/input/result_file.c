@@ -6,6 +6,11 @@
 #include "base/log.h"
 #include "base/text.h"
 #include "input/csv_curves.h"
+#include "options/label.h"
+#include "options/reader.h"
+#include "options/settings.h"
+#include "options/table.h"
+#include "run/curves.h"
 
 #include <stdlib.h>
 #include <string.h>

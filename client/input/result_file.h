@@ -1,6 +1,7 @@
 /* A stored result, as JSON, .mat or CSV. */
 #pragma once
 
+#include "run/curves.h"
 #include "run/result_json.h"
 
 /* The file's text, or that of the JSON inside a .mat file, for the caller to free. */

@@ -6,6 +6,7 @@
 #include "base/file.h"
 #include "base/text.h"
 #include "options/config.h"
+#include "options/table.h"
 
 #include <ini.h>
 #include <stdlib.h>

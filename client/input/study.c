@@ -1,6 +1,10 @@
 #include "input/study.h"
 
+#include "input/sweep.h"
+#include "options/reader.h"
 #include "options/table.h"
+#include "options/writer.h"
+#include "run/curves.h"
 
 #include <stdlib.h>
 #include <string.h>

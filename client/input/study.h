@@ -3,6 +3,7 @@
 
 #include "input/files.h"
 #include "input/scenario.h"
+#include "run/curves.h"
 #include "run/result_json.h"
 
 /* Starts as {0}. */

@@ -2,6 +2,10 @@
 
 #include "base/log.h"
 #include "base/text.h"
+#include "options/conflicts.h"
+#include "options/label.h"
+#include "options/reader.h"
+#include "options/syntax.h"
 #include "options/table.h"
 #include "options/values.h"
 

@@ -1,7 +1,11 @@
 /* --sweep NAME=VALUES: a curve for each combination of some options' values. */
 #pragma once
 
+#include "base/error.h"
 #include "options/config.h"
+#include "options/settings.h"
+
+#include <jansson.h>
 
 extern const bl_flag_table bl_sweep_flags;
 

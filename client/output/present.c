@@ -8,6 +8,7 @@
 #include "output/terminal.h"
 #include "output/view.h"
 #include "output/warnings.h"
+#include "run/curves.h"
 
 #include <string.h>
 #include <sys/stat.h>

@@ -1,6 +1,8 @@
 /* Where a command's curves go: standard output, the result file, a plot. */
 #pragma once
 
+#include "options/settings.h"
+#include "run/curves.h"
 #include "run/result_json.h"
 
 typedef enum { BL_TABLE, BL_CSV, BL_JSON } bl_print_format;

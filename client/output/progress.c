@@ -6,6 +6,7 @@
 #include "run/target.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 

@@ -10,15 +10,15 @@ typedef struct {
     const bl_chart *chart;
     int rows;
     char cells[MOST_ROWS][COLUMNS];
-} grid;
+} canvas;
 
-static char *cell_at(grid *g, double x, double y)
+static char *cell_at(canvas *g, double x, double y)
 {
     return &g->cells[lround(bl_chart_down(g->chart, y) * (g->rows - 1))]
                     [lround(bl_chart_across(g->chart, x) * (COLUMNS - 1))];
 }
 
-static void draw(grid *g, const bl_series *series, char symbol)
+static void draw(canvas *g, const bl_series *series, char symbol)
 {
     for (const bl_mark *m = series->marks; m < series->marks + series->count; m++) {
         for (int step = 1; m > series->marks && m->kind == BL_ESTIMATE &&
@@ -59,7 +59,7 @@ void bl_terminal_write(const bl_chart *chart, FILE *out)
 {
     /* A whole number of rows for each decade, where they fit. */
     const int decades = chart->top - chart->bottom;
-    grid g = {.chart = chart,
+    canvas g = {.chart = chart,
               .rows = decades < MOST_ROWS ? 1 + decades * BL_MIN((MOST_ROWS - 1) / decades, 6)
                                           : MOST_ROWS};
     memset(g.cells, ' ', sizeof g.cells);

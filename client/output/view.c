@@ -2,6 +2,9 @@
 
 #include "base/log.h"
 #include "base/text.h"
+#include "options/label.h"
+#include "options/reader.h"
+#include "options/syntax.h"
 #include "options/table.h"
 #include "options/values.h"
 

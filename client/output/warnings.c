@@ -3,6 +3,8 @@
 #include "base/log.h"
 #include "curves/curve_set.h"
 #include "link/analysis.h"
+#include "link/reception.h"
+#include "options/label.h"
 #include "run/warnings.h"
 
 static void log_warnings(const char *label, const json_t *warnings)
@@ -13,7 +15,7 @@ static void log_warnings(const char *label, const json_t *warnings)
 
 void bl_warn_about(const bl_config *config)
 {
-    const bl_search_profile search = bl_link_search(&config->link);
+    const bl_search_profile search = bl_search_for(&config->link, &config->link.format);
     char label[BL_MAX_NAME + 1];
     bl_config_label(config, label, sizeof label);
     json_t *warnings = bl_config_warnings(config);
@@ -41,8 +43,8 @@ void bl_warn_about_curve(const json_t *curve)
 
 void bl_mention_receivers(const bl_link *link)
 {
-    if (!bl_link_has_perfect_csi(link) && !bl_link_detects_jointly(link) &&
-        link->grouping.streams > 1)
+    if (!bl_link_has_perfect_csi(link, &link->format) && !bl_detects_jointly(link, &link->format) &&
+        link->format.grouping.streams > 1)
         bl_log_once("note: with imperfect channel knowledge the streams interfere. The default "
                     "receiver, mmse, equalises them; --receiver ml detects them jointly, which is "
                     "slower and can be several dB better");

@@ -3,6 +3,8 @@
 
 #include "options/config.h"
 
+#include <jansson.h>
+
 /* What a user should know before the link is run. */
 void bl_warn_about(const bl_config *config);
 

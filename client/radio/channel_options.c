@@ -2,6 +2,8 @@
 
 #include "base/log.h"
 #include "options/config.h"
+#include "options/reader.h"
+#include "options/table.h"
 #include "options/values.h"
 #include "run/warnings.h"
 
@@ -55,8 +57,11 @@ static const bl_flag flags[] = {
      .help = "places those paths freely, such as 0,30ns,110ns"},
     {.name = "seed", .value = "N", .help = "chooses the fading and the noise (default 1)"},
 };
-enum { FIRST_OF_A_LINK = 4 }; /* from here on they are read as the options of `run` */
 const bl_flag_table bl_fader_flags = BL_FLAG_TABLE("The channel", flags);
+
+/* The share of the sample rate that a signal is taken to fill. That covers LTE, NR and Wi-Fi at
+ * their usual rates, and leaves enough guard band for short interpolators. */
+static const double DEFAULT_BAND = 0.85;
 
 static bool read_rate(bl_fader_options *o, const bl_settings *settings, double recorded,
                       bl_error *error)
@@ -69,45 +74,28 @@ static bool read_rate(bl_fader_options *o, const bl_settings *settings, double r
         return bl_fail(error, "--sample-rate: the inputs' metadata says %g Hz, which %s", recorded,
                        rate == recorded ? "cannot be meant" : "differs; leave the option out");
     o->knows_rate = !isnan(rate);
-    for (size_t i = 0; i < BL_COUNT(need_it) && !o->knows_rate; i++)
-        if (bl_settings_find(settings, need_it[i]))
+    for (size_t i = 0; i < BL_COUNT(need_it); i++)
+        if (!o->knows_rate && bl_settings_find(settings, need_it[i]))
             return bl_fail(error, "--%s needs --sample-rate", need_it[i]);
     o->spec.sample_rate = o->knows_rate ? rate : 1;
     if (!bl_settings_real(settings, "bandwidth", "Hz", rate / 100, rate, &bandwidth, error))
         return false;
-    o->spec.band = isnan(bandwidth) ? 0.85 : bandwidth / rate;
+    o->spec.band = isnan(bandwidth) ? DEFAULT_BAND : bandwidth / rate;
     return true;
 }
 
-/* The paths are checked as those of an OFDM link with this sample rate, and a prefix that holds
- * them. */
-static bool read_model(bl_fader_options *o, const bl_settings *settings, const char *antennas,
+/* The antennas are those of the ports, unless the user states them. */
+static bool read_model(bl_fader_spec *spec, const bl_settings *settings, const char *antennas,
                        bl_error *error)
 {
-    char spacing[32];
-    snprintf(spacing, sizeof spacing, "%.17g", o->spec.sample_rate / 8);
-    const char *const fixed[][2] = {{"antennas", antennas},
-                                    {"doppler", "0"},
-                                    {"csi-delay", "0"},
-                                    {"streams", "1"},
-                                    {"frame-bits", "1"},
-                                    {"subcarriers", "8"},
-                                    {"subcarrier-spacing", spacing}};
-    bl_settings link = {0};
-    bl_config config;
-    bool ok = true;
-    for (size_t i = 0; ok && i < BL_COUNT(fixed); i++)
-        ok = bl_config_setting(&link, fixed[i][0], fixed[i][1], error);
-    for (size_t i = FIRST_OF_A_LINK; ok && i < BL_COUNT(flags); i++) {
-        const bl_setting *s = bl_settings_find(settings, flags[i].name);
-        ok = !s || bl_settings_put(&link, s->flag, s->value, s->origin, 0, error);
-    }
-    ok = ok && bl_config_from_settings(&config, &link, error);
-    bl_settings_free(&link);
-    if (ok) {
-        o->spec.model = config.link.channel;
-        o->spec.seed = config.link.seed;
-    }
+    bl_settings all = {0};
+    const bool ok =
+        bl_config_setting(&all, "antennas", antennas, error) &&
+        bl_settings_overlay(&all, settings, error) &&
+        bl_channel_from_settings(&spec->model, &spec->seed, &all, spec->sample_rate, error);
+    bl_settings_free(&all);
+    if (isnan(spec->model.doppler))
+        spec->model.doppler = 0;
     return ok;
 }
 
@@ -150,7 +138,7 @@ bool bl_fader_options_read(bl_fader_options *options, const bl_settings *setting
     snprintf(antennas, sizeof antennas, "%dx%d", inputs, outputs);
     *o = (bl_fader_options){.snr_db = NAN, .signal_power = 1};
     if (!read_rate(o, settings, recorded_rate, error) ||
-        !read_model(o, settings, antennas, error) || !check_doppler(&o->spec, error) ||
+        !read_model(&o->spec, settings, antennas, error) || !check_doppler(&o->spec, error) ||
         !bl_settings_real(settings, "snr", "dB", BL_LEAST_DB, BL_MOST_DB, &o->snr_db, error) ||
         !bl_settings_real(settings, "signal-power", "", 1e-20, 1e20, &o->signal_power, error))
         return false;

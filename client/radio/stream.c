@@ -3,6 +3,7 @@
 #include "base/interrupt.h"
 #include "base/log.h"
 #include "base/numbers.h"
+#include "kernels/kernels.h"
 
 #include <math.h>
 

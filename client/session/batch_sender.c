@@ -2,8 +2,8 @@
 
 #include "base/interrupt.h"
 #include "base/log.h"
-#include "link/chain.h"
-#include "link/source.h"
+#include "link/chain/chain.h"
+#include "link/payload.h"
 #include "run/embedded.h"
 
 #include <stdlib.h>
@@ -55,7 +55,7 @@ bl_batch_sender *bl_batch_sender_create(bl_backend *backend, const bl_config *co
     c->sizes = bl_link_sizes(c->link);
     c->recording = recording;
     c->capture = capture;
-    const int block = BL_MIN(BL_LANES, bl_link_batch_frames(c->link, BL_MAX_BATCH_BYTES));
+    const int block = bl_link_block_frames(c->link);
     c->frames = BL_MAX(bl_link_batch_frames(c->link, BATCH_BYTES), block);
     c->scrambled = BL_TAKE(&c->arena, (size_t)c->frames * c->sizes.bytes, uint8_t);
     c->replayed = BL_TAKE(&c->arena, (size_t)c->frames * bl_recorded_entries(&c->link->channel),
@@ -213,7 +213,7 @@ bool bl_batch_sender_send_scrambled(bl_batch_sender *sender, bl_batch batch, con
     bl_batch_sender *c = sender;
     const size_t size = (size_t)batch.frames * c->sizes.bytes;
     memcpy(c->scrambled, payload, size);
-    if (!bl_source_scramble(c->link, c->backend->kernels, batch, c->scrambled))
+    if (!bl_payload_scramble(c->link, c->backend->kernels, batch, c->scrambled))
         return bl_fail(error, "out of memory");
     if (!bl_batch_sender_send(c, batch, c->scrambled, decoded, error))
         return false;

@@ -4,6 +4,7 @@
 #include "base/file.h"
 #include "link/matrices.h"
 #include "options/arguments.h"
+#include "options/writer.h"
 #include "output/sigmf_meta.h"
 #include "run/result_json.h"
 
@@ -93,8 +94,8 @@ void bl_capture_add(bl_capture *capture, bl_batch batch, const bl_signals *signa
                                                   : signals->received + (antenna - nt) * frames;
         const size_t stride = frames * (antenna < nt ? nt : (size_t)c->antennas - nt);
         for (size_t frame = 0; frame < frames; frame++)
-            for (size_t slot = 0; slot < c->sizes.samples; slot++)
-                fwrite(&first[slot * stride + frame], sizeof *first, 1, c->files[antenna].stream);
+            for (size_t sample = 0; sample < c->sizes.samples; sample++)
+                fwrite(&first[sample * stride + frame], sizeof *first, 1, c->files[antenna].stream);
     }
     float complex *h = c->channels + (size_t)c->taken.frames * c->sizes.channel;
     for (int frame = 0; frame < batch.frames; frame++)
@@ -109,13 +110,13 @@ void bl_capture_add(bl_capture *capture, bl_batch batch, const bl_signals *signa
 
 static json_t *describe(const bl_capture *c)
 {
-    const json_int_t slots = (json_int_t)c->sizes.samples;
+    const json_int_t length = (json_int_t)c->sizes.samples;
     const bl_ofdm *ofdm = &c->config->link.ofdm;
     json_t *annotations = json_array();
     for (int i = 0; i < c->taken.frames; i++)
         json_array_append_new(
             annotations,
-            json_pack("{sI sI so}", "core:sample_start", i * slots, "core:sample_count", slots,
+            json_pack("{sI sI so}", "core:sample_start", i * length, "core:sample_count", length,
                       "core:label",
                       json_sprintf("frame %llu",
                                    (unsigned long long)c->taken.first_frame + (unsigned)i)));
@@ -123,11 +124,12 @@ static json_t *describe(const bl_capture *c)
         "cf32_le", ofdm->size ? bl_ofdm_sample_rate(ofdm) : 1.0,
         ofdm->size ? "One antenna of an emulated MIMO-OFDM link"
                    : "One antenna of an emulated MIMO link, one sample for each time slot");
-    json_object_update_new(
-        json_object_get(meta, "global"),
-        json_pack("{sf sf sI so}", "beamlink:snr_db", c->taken.snr_db, "beamlink:noise_variance",
-                  bl_link_noise(&c->config->link, c->taken.snr_db), "beamlink:slots_per_frame",
-                  slots, "beamlink:config", bl_config_to_json(c->config)));
+    json_object_update_new(json_object_get(meta, "global"),
+                           json_pack("{sf sf sI so}", "beamlink:snr_db", c->taken.snr_db,
+                                     "beamlink:noise_variance",
+                                     bl_format_noise(&c->config->link.format, c->taken.snr_db),
+                                     "beamlink:slots_per_frame", length, "beamlink:config",
+                                     bl_config_to_json(c->config)));
     json_object_set_new(meta, "annotations", annotations);
     return meta;
 }

@@ -1,8 +1,10 @@
 /* Antenna samples as SigMF recordings, one for each antenna, with H beside them as .npy. */
 #pragma once
 
-#include "link/medium.h"
+#include "base/error.h"
+#include "link/medium/medium.h"
 #include "options/config.h"
+#include "options/settings.h"
 
 /* --capture and --capture-frames */
 extern const bl_flag_table bl_capture_flags;

@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "curves/curve_set.h"
 #include "output/present.h"
+#include "run/curves.h"
 #include "session/remote.h"
 
 static int present_report(const Beamlink__Report *report, const bl_presentation *presentation,

@@ -3,6 +3,8 @@
 
 #include "session/remote.h"
 
+#include <jansson.h>
+
 typedef struct {
     bl_remote *remote;
     char id[BL_MAX_RUN_ID + 1];

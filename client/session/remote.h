@@ -6,6 +6,8 @@
 #include "net/report.h"
 #include "run/result.h"
 
+#include <jansson.h>
+
 typedef struct {
     bl_route route;
     void *zmq;

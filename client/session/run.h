@@ -1,6 +1,7 @@
 /* All that `beamlink run` does, for the command and for Python. */
 #pragma once
 
+#include "options/table.h"
 #include "output/present.h"
 #include "session/capture.h"
 #include "session/measure.h"

@@ -2,12 +2,12 @@
 
 #include "base/interrupt.h"
 #include "base/log.h"
-#include "session/crc.h"
 
 #include <errno.h>
 #include <math.h>
 #include <poll.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 /* A burst is worked out while the one before is on the air. After a short stall the emulation
@@ -15,7 +15,8 @@
 static const double BURST_SECONDS = 4e-3, LONGEST_LAG = 0.1, LONGEST_SLEEP = 0.05;
 enum { LONGEST_PACKET = 1 << 16, MOST_READS = 512 };
 
-static double slots_now(const bl_direction *d)
+/* In frames since the start. */
+static double air_time_now(const bl_direction *d)
 {
     return (bl_now() - d->start) / d->frame_seconds;
 }
@@ -25,7 +26,7 @@ static bool take_packets(bl_direction *d, double unwatched_seconds, bl_packet_co
                          bl_error *error)
 {
     uint8_t packet[LONGEST_PACKET];
-    const double arrival = slots_now(d) - unwatched_seconds / 2 / d->frame_seconds;
+    const double arrival = air_time_now(d) - unwatched_seconds / 2 / d->frame_seconds;
     for (int i = 0; i < MOST_READS; i++) {
         const ssize_t size = read(d->input, packet, sizeof packet);
         if (size < 0 && errno == EBADFD)
@@ -41,9 +42,11 @@ static bool take_packets(bl_direction *d, double unwatched_seconds, bl_packet_co
 
 static void deliver_packets(bl_direction *d, bl_packet_counts *traffic)
 {
-    const double now = slots_now(d);
-    for (const bl_packet *p; (p = bl_arq_settled(d->arq)) && (double)p->end <= now;
-         bl_arq_remove_settled(d->arq)) {
+    const double now = air_time_now(d);
+    const bl_packet *p;
+    while ((p = bl_arq_settled(d->arq))) {
+        if ((double)p->end > now)
+            return;
         d->last_end = BL_MAX(d->last_end, p->end);
         if (p->is_lost) {
             traffic->lost++;
@@ -55,12 +58,13 @@ static void deliver_packets(bl_direction *d, bl_packet_counts *traffic)
             traffic->delay_seconds += (now - p->arrival) * d->frame_seconds;
             traffic->added_seconds += (now - (double)d->last_end) * d->frame_seconds;
         }
+        bl_arq_remove_settled(d->arq);
     }
 }
 
 static bool send_burst(bl_direction *d, bl_packet_counts *traffic, bl_error *error)
 {
-    const double now = slots_now(d), due = bl_arq_next_burst(d->arq);
+    const double now = air_time_now(d), due = bl_arq_next_burst(d->arq);
     if ((due - now) * d->frame_seconds > BURST_SECONDS)
         return true;
     const double first = (now - due) * d->frame_seconds > LONGEST_LAG ? ceil(now) : due;
@@ -70,8 +74,8 @@ static bool send_burst(bl_direction *d, bl_packet_counts *traffic, bl_error *err
     if (!bl_batch_sender_send_scrambled(d->sender, batch, d->frames, d->decoded, error))
         return false;
     traffic->air = bl_arq_end_burst(d->arq, d->decoded);
-    traffic->work_seconds = (slots_now(d) - now) * d->frame_seconds;
-    traffic->lag_seconds = (slots_now(d) - due - batch.frames) * d->frame_seconds;
+    traffic->work_seconds = (air_time_now(d) - now) * d->frame_seconds;
+    traffic->lag_seconds = (air_time_now(d) - due - batch.frames) * d->frame_seconds;
     return true;
 }
 
@@ -80,7 +84,7 @@ static void sleep_until_needed(const bl_direction *d)
     const bl_packet *settled = bl_arq_settled(d->arq);
     const double next = fmin(bl_arq_next_burst(d->arq) - BURST_SECONDS / d->frame_seconds,
                              settled ? (double)settled->end : INFINITY);
-    const double seconds = fmin((next - slots_now(d)) * d->frame_seconds, LONGEST_SLEEP);
+    const double seconds = fmin((next - air_time_now(d)) * d->frame_seconds, LONGEST_SLEEP);
     if (seconds > 0)
         ppoll(&(struct pollfd){.fd = d->input, .events = POLLIN}, 1,
               &(struct timespec){.tv_sec = 0, .tv_nsec = (long)(1e9 * seconds)}, NULL);
@@ -108,10 +112,11 @@ static void add_traffic(bl_direction *d, const bl_packet_counts *more)
 
 static void carry(void *argument)
 {
-    const double moment = 1e-4;
+    const double moment = 1e-4; /* seconds; a shorter sleep means that packets were already waiting */
     bl_direction *d = argument;
     bl_interrupt_flag = &d->stop;
-    for (double unwatched = 0; !d->stop && !d->has_failed;) {
+    double unwatched = 0;
+    while (!d->stop && !d->has_failed) {
         bl_packet_counts traffic = {0};
         deliver_packets(d, &traffic);
         const bool ok =
@@ -136,8 +141,8 @@ bool bl_direction_open(bl_direction *direction, const bl_settings *settings, bl_
     const double fitting =
         fmin(floor(BURST_SECONDS / d->frame_seconds), bl_batch_sender_frames(d->sender));
     const bl_arq_spec spec = {.frame_bytes = bl_link_sizes(&d->config.link).bytes,
-                              .data_bytes = d->config.link.frame_bits / 8 - BL_CRC_BYTES,
-                              .retries = d->retries,
+                              .data_bytes = d->config.link.format.frame_bits / 8 - BL_CRC_BYTES,
+                              .has_crc = true, .retries = d->retries,
                               .queue = d->queue,
                               .burst = (int)fmax(fitting, 1)};
     d->arq = bl_arq_create(spec);

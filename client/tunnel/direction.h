@@ -4,7 +4,7 @@
 #pragma once
 
 #include "session/batch_sender.h"
-#include "tunnel/arq.h"
+#include "session/arq.h"
 #include "tunnel/snr_trace.h"
 
 #include <uv.h>

@@ -4,7 +4,9 @@
 #include "base/log.h"
 #include "base/text.h"
 #include "input/files.h"
-#include "session/crc.h"
+#include "link/framing.h"
+#include "options/table.h"
+#include "session/arq.h"
 #include "tunnel/trace_file.h"
 
 #include <math.h>
@@ -69,22 +71,18 @@ static bool read_devices(bl_tunnel_options *o, const bl_settings *settings, bl_e
                          given, IF_NAMESIZE - 1);
 }
 
-/* Here --doppler moves the channel, and so needs no --csi-delay. */
 static bool read_link(bl_tunnel_options *o, const bl_settings *settings, bl_error *error)
 {
     const bool has_snr = bl_settings_find(settings, "snr") || bl_settings_find(settings, "ebn0");
-    const bool moves = bl_settings_find(settings, "doppler");
     if (has_snr && bl_settings_find(settings, "snr-trace"))
         return bl_fail(error, "give either --snr-trace or one SNR, not both");
     bl_settings all = {0};
     const bool ok = (has_snr || bl_config_setting(&all, "snr", "30", error)) &&
-                    (!moves || (bl_config_setting(&all, "csi-delay", "0", error) &&
-                                bl_config_setting(&all, "frame-seconds", "1", error))) &&
                     bl_settings_overlay(&all, settings, error);
     for (int i = 0; i < all.count; i++)
         all.items[i].layer = BL_FLAG_LAYER;
-    const bool is_read =
-        ok && bl_config_from_files(&o->config, &o->recording, &all, &(bl_files){0}, error);
+    const bool is_read = ok && bl_config_from_files(&o->config, &o->recording, &all,
+                                                    &(bl_files){.is_for_live_link = true}, error);
     bl_settings_free(&all);
     return is_read;
 }
@@ -96,11 +94,14 @@ static bool check_link(const bl_config *config, bl_error *error)
     if (config->link.sampling != BL_DIRECT || config->link.detection.counting)
         return bl_fail(error, "--%s is for measuring curves, and does not apply to a tunnel",
                        config->link.detection.counting ? "count-ops" : "sampling importance");
-    return config->link.frame_bits / 8 > BL_CRC_BYTES ||
+    return config->link.format.frame_bits / 8 > BL_CRC_BYTES ||
            bl_fail(error,
                    "--frame-bits '%zu': a frame must hold a byte and its CRC, so at least %d bits",
-                   config->link.frame_bits, 8 * (BL_CRC_BYTES + 1));
+                   config->link.format.frame_bits, 8 * (BL_CRC_BYTES + 1));
 }
+
+/* Over this many Doppler periods, a channel changes by about -21 dB: 2 (1 - J0(2 pi 0.02)). */
+static const double MOST_PERIODS_IN_A_FRAME = 0.02;
 
 static bool read_timing(bl_tunnel_options *o, const bl_settings *settings, bl_error *error)
 {
@@ -114,10 +115,10 @@ static bool read_timing(bl_tunnel_options *o, const bl_settings *settings, bl_er
             error, "--sample-rate: OFDM's is --subcarriers times --subcarrier-spacing, here %g Hz",
             own);
     o->frame_seconds = (double)bl_link_sizes(link).samples / rate;
-    if (bl_fading_moves(&link->channel))
-        link->channel.frame_seconds = o->frame_seconds;
+    if (!isnan(link->channel.doppler))
+        link->frame_seconds = o->frame_seconds;
     const double cycles = link->channel.doppler * o->frame_seconds;
-    if (cycles > 0.02)
+    if (cycles > MOST_PERIODS_IN_A_FRAME)
         bl_log("warning: a frame lasts %.2g Doppler periods, but the channel is held still during "
                "it, so the link does "
                "better than a real one would; shorten --frame-bits, or raise the sample rate",

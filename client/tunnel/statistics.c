@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 #include "curves/curve_set.h"
+#include "options/label.h"
 
 #include <math.h>
 

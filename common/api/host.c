@@ -1,6 +1,9 @@
 #include "api/host.h"
 
 #include "api/lapack.h"
+#include "options/reader.h"
+#include "options/settings.h"
+#include "options/table.h"
 
 locale_t bl_enter_c_locale(void)
 {

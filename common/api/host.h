@@ -1,7 +1,9 @@
 /* What the library's functions do to be good guests in another program. */
 #pragma once
 
+#include "base/error.h"
 #include "options/config.h"
+#include "options/settings.h"
 
 #include <locale.h>
 

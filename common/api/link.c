@@ -2,7 +2,10 @@
 
 #include "api/host.h"
 #include "channel/delay_line.h"
-#include "link/stages.h"
+#include "link/chain/stages.h"
+#include "link/framing.h"
+#include "options/settings.h"
+#include "options/table.h"
 #include "options/values.h"
 #include "run/embedded.h"
 #include "run/warnings.h"
@@ -62,10 +65,9 @@ static bool check_options(const beamlink_link *link, bl_error *error)
         bool is_given;
         const char *name, *reason;
     } refused[] = {
-        {!isnan(l->channel.csi_delay), "csi-delay", OWN_FEEDBACK},
-        {l->channel.csi_bits > 0, "csi-bits", OWN_FEEDBACK},
-        {!isnan(l->channel.csi_error_db), "csi-error",
-         "give detect H V as the receiver should know it"},
+        {!isnan(l->csi.delay_seconds), "csi-delay", OWN_FEEDBACK},
+        {l->csi.bits > 0, "csi-bits", OWN_FEEDBACK},
+        {!isnan(l->csi.error_db), "csi-error", "give detect H V as the receiver should know it"},
         {l->detection.metric == BL_L1, "metric", "l1 gives no true LLRs"},
         {l->detection.counting, "count-ops", "only a run counts operations"},
         {l->sampling != BL_DIRECT, "sampling", "only a run weighs its frames"},
@@ -118,15 +120,15 @@ long beamlink_link_size(const beamlink_link *link, const char *name)
     const struct {
         const char *name;
         long size;
-    } sizes[] = {{"frame_bits", (long)l->frame_bits},
+    } sizes[] = {{"frame_bits", (long)l->format.frame_bits},
                  {"sent_bits", (long)link->sizes.padded_bits},
                  {"samples", (long)link->sizes.samples},
                  {"tx_antennas", l->channel.tx_antennas},
                  {"rx_antennas", l->channel.rx_antennas},
-                 {"streams", l->grouping.streams},
-                 {"slots", bl_grouping_slots(&l->grouping)},
-                 {"symbol_bits", bl_modulation_bits(l->modulation)},
-                 {"pilots", l->pilots},
+                 {"streams", l->format.grouping.streams},
+                 {"slots", bl_grouping_uses(&l->format.grouping)},
+                 {"symbol_bits", bl_modulation_bits(l->format.modulation)},
+                 {"pilots", l->format.pilots},
                  {"subcarriers", (long)link->sizes.subcarriers},
                  {"fft_size", l->ofdm.size},
                  {"cyclic_prefix", l->ofdm.prefix}};
@@ -138,7 +140,7 @@ long beamlink_link_size(const beamlink_link *link, const char *name)
 
 double beamlink_link_noise_variance(const beamlink_link *link, double snr_db)
 {
-    return link->stages ? bl_link_noise(&link->config.link, snr_db) : NAN;
+    return link->stages ? bl_format_noise(&link->config.link.format, snr_db) : NAN;
 }
 
 static bool is_open(beamlink_link *link)
@@ -153,12 +155,12 @@ int beamlink_link_describe(beamlink_link *link, float *constellation, float *dis
     bl_constellation points;
     if (!is_open(link))
         return -1;
-    bl_constellation_init(&points, l->modulation);
+    bl_constellation_init(&points, l->format.modulation);
     if (constellation)
         memcpy(constellation, points.alphabet.points,
                sizeof(float complex) << points.alphabet.bits);
     if (dispersion)
-        bl_link_dispersion(l, (float complex *)dispersion);
+        bl_format_dispersion(&l->format, (float complex *)dispersion);
     for (int k = 0; frequencies && k < (int)link->sizes.subcarriers; k++)
         frequencies[k] = l->ofdm.size ? bl_ofdm_frequency(&l->ofdm, k) : 0;
     return 0;
@@ -192,7 +194,7 @@ static bool check_reals(beamlink_link *link, const char *name, const float *valu
 static bool check_bits(beamlink_link *link, const uint8_t *bits, size_t frames)
 {
     unsigned all = 0;
-    for (size_t i = 0; bits && i < frames * link->config.link.frame_bits; i++)
+    for (size_t i = 0; bits && i < frames * link->config.link.format.frame_bits; i++)
         all |= bits[i];
     return has_array(link, "bits", bits) &&
            (all <= 1 || bl_fail(&link->error, "bits must be 0 or 1"));
@@ -281,10 +283,11 @@ static int detect(beamlink_link *link, size_t frames, const float *y, const floa
 {
     const bl_link *l = &link->config.link;
     const size_t entries =
-        link->sizes.subcarriers * (size_t)(l->channel.rx_antennas * l->grouping.streams);
+        link->sizes.subcarriers * (size_t)(l->channel.rx_antennas * l->format.grouping.streams);
     if (!check_batch(link, frames, snr_db) || !check_received(link, y, frames) ||
         !has_array(link, "llrs", llrs) ||
-        ((hv || !l->pilots) && !check_reals(link, "hv", hv, 2 * frames * entries, LARGEST_SAMPLE)))
+        ((hv || !l->format.pilots) &&
+         !check_reals(link, "hv", hv, 2 * frames * entries, LARGEST_SAMPLE)))
         return -1;
     bl_stages_detect(link->stages,
                      (bl_batch){.snr_db = snr_db, .first_frame = 0, .frames = (int)frames},
@@ -295,7 +298,7 @@ static int detect(beamlink_link *link, size_t frames, const float *y, const floa
 int beamlink_link_detect(beamlink_link *link, size_t frames, const float *y, const float *hv,
                          double snr_db, float *llrs)
 {
-    return detect(link, frames, y, link->config.link.pilots ? NULL : hv, snr_db, llrs);
+    return detect(link, frames, y, link->config.link.format.pilots ? NULL : hv, snr_db, llrs);
 }
 
 int beamlink_link_detect_with_estimate(beamlink_link *link, size_t frames, const float *y,

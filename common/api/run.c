@@ -2,6 +2,8 @@
 
 #include "api/host.h"
 #include "base/log.h"
+#include "link/batch.h"
+#include "options/settings.h"
 #include "run/counter.h"
 #include "run/embedded.h"
 #include "run/result_json.h"

@@ -6,23 +6,42 @@
 
 /* Keeps an interpolator's gain outside the band moderate where its taps are lopsided. */
 static const double REGULARISER = 1e-7;
-static const double ON_SAMPLE = 1e-6, GOOD_ENOUGH = 1e-6;
+/* A delay this close to a whole number of samples counts as that number. */
+static const double ON_SAMPLE = 1e-6;
+/* The search for the best lateness stops at an error of this power, which is -60 dB. */
+static const double GOOD_ENOUGH = 1e-6;
 
-static double band_of(const bl_ofdm *ofdm)
+enum { NO_PREFIX_LIMIT = INT16_MAX };
+
+/* What the taps depend on, of the signal that they will carry. */
+typedef struct {
+    double sample_rate;
+    double band;   /* the share of the sample rate that it fills */
+    double edge;   /* its lowest frequency, in cycles a sample */
+    int prefix;    /* samples of delay that do no harm */
+    double symbol; /* samples in the FFT's window */
+} signal_shape;
+
+static signal_shape shape_of_ofdm(const bl_ofdm *ofdm)
 {
-    return fmin((ofdm->used + 1.0) / ofdm->size, 1);
+    return (signal_shape){.sample_rate = bl_ofdm_sample_rate(ofdm),
+                          .band = fmin((ofdm->used + 1.0) / ofdm->size, 1),
+                          .edge = (double)bl_ofdm_frequency(ofdm, 0) / ofdm->size,
+                          .prefix = ofdm->prefix,
+                          .symbol = ofdm->size};
 }
 
-static bool is_beyond_prefix(double seconds, const bl_ofdm *ofdm)
+static bool is_beyond_prefix(double seconds, const signal_shape *signal)
 {
-    return seconds * bl_ofdm_sample_rate(ofdm) > ofdm->prefix + ON_SAMPLE;
+    return seconds * signal->sample_rate > signal->prefix + ON_SAMPLE;
 }
 
 bool bl_paths_exceed_prefix(const bl_channel_model *model, const bl_ofdm *ofdm)
 {
-    return ofdm->size &&
-           is_beyond_prefix(
-               bl_multipath_longest_delay(&model->multipath, bl_ofdm_sample_rate(ofdm)), ofdm);
+    if (!ofdm->size)
+        return false;
+    const signal_shape signal = shape_of_ofdm(ofdm);
+    return is_beyond_prefix(bl_multipath_longest_delay(&model->multipath, signal.sample_rate), &signal);
 }
 
 /* The correlation, over the band, of two paths so many samples apart. */
@@ -32,10 +51,12 @@ static double correlation(double band, double samples)
     return fabs(angle) < 1e-9 ? 1 : sin(angle) / angle;
 }
 
-/* The taps on each side of a path that an error of about -50 dB needs: more for a narrow guard. */
+/* The taps on each side of a path that an error of about -50 dB needs. That grows as the guard band
+ * narrows, and the factor was found by trial. */
 static int reach_of(double band)
 {
-    return (int)fmin(ceil(1.7 / (1.001 - band)), BL_MOST_PATH_TAPS / 2.0);
+    const double taps_times_guard = 1.7, guard = 1.001 - band;
+    return (int)fmin(ceil(taps_times_guard / guard), BL_MOST_PATH_TAPS / 2.0);
 }
 
 /* Solves the normal equations by Levinson's recursion. Returns the error's mean power. */
@@ -51,7 +72,8 @@ static double fit(bl_tapped_path *p, double band, double delay)
             miss -= w[i] * lags[n - i];
         }
         const double reflection = excess / residual;
-        for (int i = 0; n && i <= n / 2; i++) {
+        const int pairs = n ? n / 2 + 1 : 0;
+        for (int i = 0; i < pairs; i++) {
             const double low = forward[i], high = forward[n - i];
             forward[i] = low - reflection * high;
             forward[n - i] = high - reflection * low;
@@ -66,39 +88,38 @@ static double fit(bl_tapped_path *p, double band, double delay)
 }
 
 /* Returns the power of the error that the taps and the lateness cause. */
-static double place_taps(bl_tapped_path *p, const bl_ofdm *ofdm, int lateness)
+static double place_taps(bl_tapped_path *p, const signal_shape *signal, int lateness)
 {
-    const double own = p->path.seconds * bl_ofdm_sample_rate(ofdm), delay = own + lateness;
-    const bool is_within = !is_beyond_prefix(p->path.seconds, ofdm);
-    const int last = is_within ? ofdm->prefix : INT16_MAX, reach = reach_of(band_of(ofdm));
-    const double more_interference = is_within ? 0 : 2.0 * lateness / ofdm->size;
+    const double delay = p->path.seconds * signal->sample_rate + lateness;
+    const bool is_within = !is_beyond_prefix(p->path.seconds, signal);
+    const int last = is_within ? signal->prefix : NO_PREFIX_LIMIT, reach = reach_of(signal->band);
+    const double more_interference = is_within ? 0 : 2.0 * lateness / signal->symbol;
     if (fabs(delay - round(delay)) < ON_SAMPLE && lround(delay) <= last) {
-        *p = (bl_tapped_path){
-            .path = p->path, .first = (int)lround(delay), .length = 1, .weights = {1}};
+        *p = (bl_tapped_path){.path = p->path, .first = (int)lround(delay), .length = 1, .weights = {1}};
         return more_interference;
     }
     p->first = BL_MAX(BL_MIN((int)delay - reach + 1, last - 2 * reach + 1), 0);
     p->length = BL_MIN(2 * reach, last - p->first + 1);
-    return fit(p, band_of(ofdm), delay) + more_interference;
+    return fit(p, signal->band, delay) + more_interference;
 }
 
-static double place_all_taps(bl_delay_line *line, const bl_ofdm *ofdm, int lateness)
+static double place_all_taps(bl_delay_line *line, const signal_shape *signal, int lateness)
 {
     double error = 0;
     line->lateness = lateness;
     for (bl_tapped_path *p = line->paths; p < line->paths + line->count; p++)
-        error += p->path.power * place_taps(p, ofdm, lateness);
+        error += p->path.power * place_taps(p, signal, lateness);
     return error;
 }
 
-static double complex response(const bl_tapped_path *p, const bl_ofdm *ofdm, int frequency,
-                               int prefix)
+/* The frequency is in cycles a sample. */
+static double complex response(const bl_tapped_path *p, double frequency, int prefix, double symbol)
 {
-    const double complex step = cexp(-2 * M_PI * I * frequency / ofdm->size);
-    double complex sum = 0, phase = cexp(-2 * M_PI * I * frequency * p->first / ofdm->size);
+    const double complex step = cexp(-2 * M_PI * I * frequency);
+    double complex sum = 0, phase = cexp(-2 * M_PI * I * frequency * p->first);
     for (int i = 0; i < p->length; i++) {
         const double outside = BL_MAX(p->first + i - prefix, 0);
-        sum += p->weights[i] * fmax(1 - outside / ofdm->size, 0) * phase;
+        sum += p->weights[i] * fmax(1 - outside / symbol, 0) * phase;
         phase *= step;
     }
     return sum;
@@ -106,24 +127,23 @@ static double complex response(const bl_tapped_path *p, const bl_ofdm *ofdm, int
 
 double complex bl_path_response(const bl_tapped_path *path, const bl_ofdm *ofdm, int frequency)
 {
-    return response(path, ofdm, frequency, ofdm->prefix);
+    return response(path, (double)frequency / ofdm->size, ofdm->prefix, ofdm->size);
 }
 
-/* A least-squares fit is worst at the edge of its band. */
-static void measure(bl_delay_line *line, const bl_ofdm *ofdm)
+/* Fills in the line's figures. A least-squares fit is worst at the edge of its band. */
+static void measure(bl_delay_line *line, const signal_shape *signal)
 {
-    const double rate = bl_ofdm_sample_rate(ofdm);
-    const int edge = bl_ofdm_frequency(ofdm, 0);
     double mean = 0, square = 0;
     for (const bl_tapped_path *p = line->paths; p < line->paths + line->count; p++) {
         const double seconds = p->path.seconds, power = p->path.power;
-        const double complex exact =
-            cexp(-2 * M_PI * I * edge * (seconds * rate + line->lateness) / ofdm->size);
-        line->error += power * pow(cabs(response(p, ofdm, edge, INT16_MAX) - exact), 2);
+        const double delay = seconds * signal->sample_rate + line->lateness;
+        const double complex exact = cexp(-2 * M_PI * I * signal->edge * delay),
+                             made = response(p, signal->edge, NO_PREFIX_LIMIT, signal->symbol);
+        line->error += power * pow(cabs(made - exact), 2);
         line->longest_seconds = fmax(line->longest_seconds, seconds);
-        if (is_beyond_prefix(seconds, ofdm)) {
-            const double outside = seconds * rate + line->lateness - ofdm->prefix;
-            const double own_symbol = fmax(1 - outside / ofdm->size, 0); /* as an amplitude */
+        if (is_beyond_prefix(seconds, signal)) {
+            const double outside = delay - signal->prefix;
+            const double own_symbol = fmax(1 - outside / signal->symbol, 0); /* as an amplitude */
             line->power_beyond_prefix += power;
             line->interference += power * (1 - own_symbol * own_symbol);
         }
@@ -133,26 +153,45 @@ static void measure(bl_delay_line *line, const bl_ofdm *ofdm)
     line->rms_seconds = sqrt(fmax(square - mean * mean, 0));
 }
 
-void bl_delay_line_init(bl_delay_line *line, const bl_channel_model *model, const bl_ofdm *ofdm)
+static int best_lateness(bl_delay_line *line, const signal_shape *signal)
 {
-    const double k = model->fading == BL_RICIAN ? pow(10, model->k_factor_db / 10) : 0;
-    bl_path paths[BL_MAX_PATHS];
-    *line = (bl_delay_line){
-        .count = bl_multipath_paths(&model->multipath, bl_ofdm_sample_rate(ofdm), paths)};
-    for (int i = 0; i < line->count; i++) {
-        line->paths[i].path = paths[i];
-        line->paths[i].path.power /= k + 1;
-    }
-    if (k > 0)
-        line->paths[line->count++].path =
-            (bl_path){.seconds = 0, .power = k / (k + 1), .is_line_of_sight = true};
     int best = 0;
     double least = INFINITY;
-    for (int lateness = 0; lateness <= reach_of(band_of(ofdm)) && least > GOOD_ENOUGH; lateness++) {
-        const double error = place_all_taps(line, ofdm, lateness);
-        best = error < least ? lateness : best;
-        least = fmin(least, error);
+    for (int lateness = 0; lateness <= reach_of(signal->band); lateness++) {
+        const double error = place_all_taps(line, signal, lateness);
+        if (error < least) {
+            best = lateness;
+            least = error;
+        }
+        if (least <= GOOD_ENOUGH)
+            break;
     }
-    place_all_taps(line, ofdm, best);
-    measure(line, ofdm);
+    return best;
+}
+
+static void make_line(bl_delay_line *line, const bl_channel_model *model, const signal_shape *signal)
+{
+    bl_path paths[BL_MAX_CHANNEL_PATHS];
+    *line = (bl_delay_line){.count = bl_channel_paths(model, signal->sample_rate, paths)};
+    for (int i = 0; i < line->count; i++)
+        line->paths[i].path = paths[i];
+    place_all_taps(line, signal, best_lateness(line, signal));
+    measure(line, signal);
+}
+
+void bl_delay_line_for_ofdm(bl_delay_line *line, const bl_channel_model *model, const bl_ofdm *ofdm)
+{
+    const signal_shape signal = shape_of_ofdm(ofdm);
+    make_line(line, model, &signal);
+}
+
+void bl_delay_line_for_stream(bl_delay_line *line, const bl_channel_model *model,
+                              double sample_rate, double band)
+{
+    const signal_shape signal = {.sample_rate = sample_rate,
+                                 .band = band,
+                                 .edge = -band / 2,
+                                 .prefix = NO_PREFIX_LIMIT,
+                                 .symbol = INFINITY};
+    make_line(line, model, &signal);
 }

@@ -1,11 +1,13 @@
 /* Paths as taps one sample apart. A path between two samples gets the least-squares interpolator
- * for the used subcarriers. That needs taps before the path too, so the whole line is a few samples
+ * for the signal's band. That needs taps before the path too, so the whole line is a few samples
  * late. A path within the cyclic prefix has all its taps within it, and so causes no interference.
  */
 #pragma once
 
 #include "channel/model.h"
 #include "ofdm/numerology.h"
+
+#include <complex.h>
 
 enum { BL_MOST_PATH_TAPS = 48, BL_MOST_DELAY = 8192 /* samples */ };
 
@@ -17,7 +19,7 @@ typedef struct {
 
 typedef struct {
     int count;
-    bl_tapped_path paths[BL_MAX_PATHS + 1]; /* with a Rician channel's line of sight */
+    bl_tapped_path paths[BL_MAX_CHANNEL_PATHS];
     int lateness;                           /* samples */
     double longest_seconds, rms_seconds;    /* of the paths themselves */
     double power_beyond_prefix;
@@ -28,12 +30,18 @@ typedef struct {
     double error;
 } bl_delay_line;
 
-/* No path may be longer than BL_MOST_DELAY. */
-void bl_delay_line_init(bl_delay_line *line, const bl_channel_model *model, const bl_ofdm *ofdm);
+/* Makes the taps for an OFDM signal. No path may be longer than BL_MOST_DELAY. */
+void bl_delay_line_for_ofdm(bl_delay_line *line, const bl_channel_model *model, const bl_ofdm *ofdm);
 
-/* What a subcarrier gets of its own symbol by this path's taps, without the path's power. A tap
- * beyond the prefix brings only part of the symbol into the FFT's window. */
+/* Makes the taps for any signal that fills `band`, a share of the sample rate around 0 Hz. No path
+ * may be longer than BL_MOST_DELAY. */
+void bl_delay_line_for_stream(bl_delay_line *line, const bl_channel_model *model,
+                              double sample_rate, double band);
+
+/* What the subcarrier at this frequency, in spacings, gets of its own symbol by the path's taps.
+ * That leaves out the path's power. A tap beyond the prefix brings only part of the symbol into the
+ * FFT's window. */
 double complex bl_path_response(const bl_tapped_path *path, const bl_ofdm *ofdm, int frequency);
 
-/* Whether some path comes after the cyclic prefix. It is much quicker than making the line. */
+/* Whether some path comes after the cyclic prefix. This is much quicker than making the taps. */
 bool bl_paths_exceed_prefix(const bl_channel_model *model, const bl_ofdm *ofdm);

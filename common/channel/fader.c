@@ -3,24 +3,31 @@
 #include "channel/fader.h"
 
 #include "base/error.h"
-#include "channel/jakes.h"
+#include "channel/fading.h"
 
 #include <math.h>
 #include <string.h>
 
-static const double LONGEST_TURN =
-    0.25; /* radians in a segment, which keeps the error below -80 dB */
-enum { CHUNK = 512, LONGEST_SEGMENT = 1 << 16, KNOTS = 4 };
+/* The most radians that a wave turns in a segment. This keeps the cubic's error below -80 dB. */
+static const double LONGEST_TURN = 0.25;
+
+enum {
+    CHUNK = 512, /* samples at a time, which stay in the first-level cache */
+    LONGEST_SEGMENT = 1 << 16,
+    KNOTS = 4,
+    FIRST_KNOT = -1, /* the first segment's cubic starts one knot before it */
+    ALIGNMENT = 16,  /* floats in the widest vector */
+};
 
 struct bl_fader {
     const bl_kernels *kernels;
     bl_fader_spec spec;
     bl_delay_line line;
-    size_t nt, nr, entries, history, segment;
+    size_t nt, nr, entries;
+    size_t history, segment; /* samples */
     uint64_t key, done;
     double energy;                       /* of the outputs so far, without the noise */
-    double cycles;                       /* of the largest Doppler shift, in one segment */
-    bl_sinusoids *processes;             /* [path][entry] */
+    float complex *drawn;                /* [path][BL_LANES][entry]: knots, a block at a time */
     float complex *knots, *cubics;       /* [knot][path][entry], and [path][entry][power] */
     float (*weights)[BL_MOST_PATH_TAPS]; /* with the path's amplitude */
     bl_waveforms in, out;
@@ -29,42 +36,33 @@ struct bl_fader {
 
 void bl_fader_delay_line(const bl_fader_spec *spec, bl_delay_line *line)
 {
-    enum {
-        GRID = 4096
-    }; /* as for OFDM on so many subcarriers, with a prefix that holds any path */
-    const bl_ofdm band = {.size = GRID,
-                          .used = 2 * (int)(spec->band * GRID / 2),
-                          .prefix = 2 * BL_MOST_DELAY,
-                          .spacing = spec->sample_rate / GRID};
-    bl_delay_line_init(line, &spec->model, &band);
+    bl_delay_line_for_stream(line, &spec->model, spec->sample_rate, spec->band);
 }
 
-/* One path's matrix at the start of a segment. */
-static void sample_path(const bl_fader *f, size_t p, int64_t segment, float complex *h)
+/* Draws every path's matrices at the starts of BL_LANES segments, from this one on. */
+static void draw_knots(bl_fader *f, int64_t segment)
 {
-    const bl_path *path = &f->line.paths[p].path;
-    if (f->spec.model.fading == BL_AWGN) {
-        for (size_t i = 0; i < f->entries; i++)
-            h[i] = i / f->nt == i % f->nt;
-    } else if (path->is_line_of_sight) {
-        const float complex wave = bl_single_wave(path->doppler_share * f->cycles, 0, segment);
-        for (size_t i = 0; i < f->entries; i++)
-            h[i] = wave;
-    } else {
-        for (size_t i = 0; i < f->entries; i++)
-            bl_jakes_sample(&f->processes[p * f->entries + i], f->kernels, segment, 1, 1, &h[i]);
-        bl_fading_correlate(&f->spec.model, h);
-    }
+    const bl_instants when = {.key = f->key,
+                              .first = segment,
+                              .count = BL_LANES,
+                              .step_seconds = (double)f->segment / f->spec.sample_rate};
+    for (size_t p = 0; p < (size_t)f->line.count; p++)
+        bl_fading_draw(&f->spec.model, f->kernels, (bl_fading_source){0}, &f->line.paths[p].path,
+                       when, (bl_path_matrices){.now = f->drawn + p * BL_LANES * f->entries});
 }
 
 /* Shifts the knots along, and adds the one at the start of this segment. */
 static void add_knot(bl_fader *f, int64_t segment)
 {
     const size_t count = (size_t)f->line.count * f->entries;
+    const size_t in_block = (size_t)(segment - FIRST_KNOT) % BL_LANES;
     float complex *newest = f->knots + (KNOTS - 1) * count;
+    if (in_block == 0)
+        draw_knots(f, segment);
     memmove(f->knots, f->knots + count, (KNOTS - 1) * count * sizeof *newest);
     for (size_t p = 0; p < (size_t)f->line.count; p++)
-        sample_path(f, p, segment, newest + p * f->entries);
+        memcpy(newest + p * f->entries, f->drawn + (p * BL_LANES + in_block) * f->entries,
+               f->entries * sizeof *newest);
 }
 
 /* Lagrange's cubic through the knots at -1, 0, 1 and 2. */
@@ -84,22 +82,24 @@ static void begin_segment(bl_fader *f)
     }
 }
 
+static size_t segment_length(const bl_fader_spec *spec)
+{
+    const double turn_in_a_sample = 2 * M_PI * spec->model.doppler / spec->sample_rate;
+    size_t samples = LONGEST_SEGMENT;
+    while (samples > 1 && turn_in_a_sample * (double)samples > LONGEST_TURN)
+        samples /= 2;
+    return samples;
+}
+
 static void prepare_paths(bl_fader *f)
 {
-    const double cycles = f->spec.model.doppler / f->spec.sample_rate;
-    for (f->segment = LONGEST_SEGMENT;
-         f->segment > 1 && 2 * M_PI * cycles * (double)f->segment > LONGEST_TURN;)
-        f->segment /= 2;
-    f->cycles = cycles * (double)f->segment;
+    f->segment = segment_length(&f->spec);
     for (size_t p = 0; p < (size_t)f->line.count; p++) {
         const bl_tapped_path *path = &f->line.paths[p];
         for (int i = 0; i < path->length; i++)
             f->weights[p][i] = (float)(sqrt(path->path.power) * path->weights[i]);
-        for (size_t i = 0; i < f->entries; i++)
-            bl_jakes_init(&f->processes[p * f->entries + i], f->kernels, f->key + p, i, f->cycles,
-                          0);
     }
-    for (int segment = -1; segment < 2; segment++)
+    for (int segment = FIRST_KNOT; segment < FIRST_KNOT + KNOTS - 1; segment++)
         add_knot(f, segment);
 }
 
@@ -125,8 +125,9 @@ bl_fader *bl_fader_create(bl_arena *arena, const bl_kernels *kernels, const bl_f
     bl_fader_delay_line(spec, &f->line);
     const size_t paths = (size_t)f->line.count;
     for (const bl_tapped_path *p = f->line.paths; p < f->line.paths + paths; p++)
-        f->history = BL_MAX(f->history, (size_t)(p->first + p->length + 14) / 16 * 16);
-    f->processes = BL_TAKE(arena, paths * f->entries, bl_sinusoids);
+        f->history = BL_MAX(f->history, (size_t)(p->first + p->length - 1));
+    f->history = (f->history + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+    f->drawn = BL_TAKE(arena, paths * BL_LANES * f->entries, float complex);
     f->knots = BL_TAKE(arena, KNOTS * paths * f->entries, float complex);
     f->cubics = BL_TAKE(arena, KNOTS * paths * f->entries, float complex);
     f->weights = bl_arena_take(arena, paths, sizeof *f->weights);
@@ -221,11 +222,13 @@ void bl_fader_apply(bl_fader *fader, const float complex *const *in, size_t samp
         for (size_t a = 0; a < f->nt; a++)
             split(in[a] + offset, count, f->in.first + 2 * a * f->in.stride,
                   f->in.first + (2 * a + 1) * f->in.stride);
-        for (size_t first = 0, part; first < count; first += part, f->done += part) {
-            part = BL_MIN(count - first, f->segment - f->done % f->segment);
+        for (size_t first = 0; first < count;) {
+            const size_t part = BL_MIN(count - first, f->segment - f->done % f->segment);
             if (f->done % f->segment == 0)
                 begin_segment(f);
             add_paths(f, first, part);
+            first += part;
+            f->done += part;
         }
         for (size_t part = 0; part < 2 * f->nr; part++)
             f->energy += energy_of(f->out.first + part * f->out.stride, count);

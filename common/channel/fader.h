@@ -4,6 +4,7 @@
 
 #include "base/arena.h"
 #include "channel/delay_line.h"
+#include "kernels/kernels.h"
 
 typedef struct {
     bl_channel_model model;
@@ -13,14 +14,16 @@ typedef struct {
     uint64_t seed;
 } bl_fader_spec;
 
-/* The paths as taps. */
+/* Writes the taps that a fader with this spec uses, for a caller that reports on them. */
 void bl_fader_delay_line(const bl_fader_spec *spec, bl_delay_line *line);
 
-/* NULL if out of memory. */
 typedef struct bl_fader bl_fader;
+
+/* Makes a fader, which copies the spec. Returns NULL if the arena is out of memory. */
 bl_fader *bl_fader_create(bl_arena *arena, const bl_kernels *kernels, const bl_fader_spec *spec);
 
-/* The next samples of each antenna. There is silence before the first. */
+/* Takes the next samples of each transmit antenna, and writes as many for each receive antenna.
+ * There is silence before the first sample. */
 void bl_fader_apply(bl_fader *fader, const float complex *const *in, size_t samples,
                     float complex *const *out);
 

@@ -3,6 +3,8 @@
 
 #include "channel/model.h"
 
+#include <complex.h>
+
 /* Starts as {0}. A result keeps it, since it does not keep the matrices. */
 typedef struct {
     bool is_known;

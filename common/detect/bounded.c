@@ -13,7 +13,7 @@ enum { MOST_LISTED = 48, MOST_ROOTS = 1024, ROOT_ROOM = MOST_ROOTS + 64 + BL_NOD
 struct bl_bounded_search {
     const bl_kernels *kernels;
     const bl_constellation *constellation;
-    bl_grid grid;
+    bl_point_rows points;
     int unknowns, width, digits, digit_bits; /* `width` unknowns make a digit */
     bl_walk walk;
     bl_nodes roots;
@@ -32,15 +32,15 @@ struct bl_bounded_search {
     float moved[BL_MAX_UNKNOWNS * BL_SEARCH_VECTORS]; /* y, in the basis of the digit's tree */
 };
 
-static bl_grid grid_of(const bl_constellation *c)
+static bl_point_rows point_rows_of(const bl_constellation *c)
 {
-    bl_grid grid = {
+    bl_point_rows points = {
         .is_hex = !c->alphabet.levels, .rows = c->row_count, .first_row = (float)c->first_row};
     for (int row = 0; row < c->row_count; row++) {
-        grid.first_in_row[row] = (float)c->rows[row].first;
-        grid.last_place[row] = (float)(c->rows[row].count - 1);
+        points.first_in_row[row] = (float)c->rows[row].first;
+        points.last_place[row] = (float)(c->rows[row].count - 1);
     }
-    return grid;
+    return points;
 }
 
 bl_bounded_search *bl_bounded_create(bl_arena *arena, const bl_kernels *kernels,
@@ -53,13 +53,13 @@ bl_bounded_search *bl_bounded_create(bl_arena *arena, const bl_kernels *kernels,
         return NULL;
     s->kernels = kernels;
     s->constellation = constellation;
-    s->grid = grid_of(constellation);
+    s->points = point_rows_of(constellation);
     s->unknowns = unknowns;
-    s->width = s->grid.is_hex ? 2 : 1;
+    s->width = s->points.is_hex ? 2 : 1;
     s->digits = unknowns / s->width;
     s->digit_bits = constellation->alphabet.bits * s->width / 2;
     s->walk = (bl_walk){
-        .unknowns = unknowns, .grid = &s->grid, .radii = s->radii, .context = s, .work = work};
+        .unknowns = unknowns, .points = &s->points, .radii = s->radii, .context = s, .work = work};
     s->roots = (bl_nodes){.fields = roots, .room = ROOT_ROOM};
     return s;
 }
@@ -74,7 +74,7 @@ static void read_labels(const bl_bounded_search *s, const uint32_t *path, uint8_
     const uint8_t *unknowns = s->triangle->unknowns;
     for (int level = 0; level < s->unknowns; level += s->width) {
         const int place = bl_path_place(path, level);
-        if (s->grid.is_hex)
+        if (s->points.is_hex)
             labels[unknowns[level] / 2] =
                 (uint8_t)s->constellation->rows[bl_path_place(path, level + 1)].labels[place];
         else
@@ -111,7 +111,7 @@ static void set_root(const bl_bounded_search *s, int field, const void *word)
 static void reach_listed(void *context, const bl_leaf *leaf)
 {
     bl_bounded_search *s = context;
-    const int v = leaf->slot;
+    const int v = leaf->tree;
     bl_closest *closest = &s->vectors.closest[v];
     uint8_t labels[BL_MAX_UNKNOWNS] = {0};
     read_labels(s, leaf->path, labels);
@@ -133,7 +133,7 @@ static void add_whole_tree(bl_bounded_search *s, int32_t vector)
 {
     const float zero = 0;
     set_root(s, BL_METRIC_FIELD, &zero);
-    set_root(s, BL_SLOT_FIELD, &vector);
+    set_root(s, BL_TREE_FIELD, &vector);
     for (int i = 0; i < s->unknowns; i++)
         set_root(s, BL_RESIDUAL_FIELD + i,
                  &s->vectors.y[(size_t)i * s->vectors.stride + (size_t)vector]);
@@ -203,11 +203,11 @@ static float radius_for(const bl_bounded_search *s, int vector, unsigned changed
 static void reach_opposite(void *context, const bl_leaf *leaf)
 {
     bl_bounded_search *s = context;
-    const int v = s->root_of[leaf->slot].vector;
+    const int v = s->root_of[leaf->tree].vector;
     uint8_t labels[BL_MAX_UNKNOWNS] = {0};
     read_labels(s, leaf->path, labels);
     lower_gaps(s, v, labels, BL_MAX(leaf->metric - s->vectors.closest[v].metric, 0));
-    s->radii[leaf->slot] = leaf->metric;
+    s->radii[leaf->tree] = leaf->metric;
     for (int root = s->first_root[v]; root < s->roots.count && s->root_of[root].vector == v; root++)
         s->radii[root] = BL_MIN(s->radii[root], radius_for(s, v, s->root_of[root].changed));
 }
@@ -216,35 +216,35 @@ static void reach_opposite(void *context, const bl_leaf *leaf)
 static void add_label(bl_bounded_search *s, int vector, const float *y, int row, int place)
 {
     const int n = s->unknowns, top = n - 1, low = n - s->width;
-    const int label = s->grid.is_hex ? s->constellation->rows[row].labels[place] : row ^ row >> 1;
+    const int label = s->points.is_hex ? s->constellation->rows[row].labels[place] : row ^ row >> 1;
     const unsigned changed = (unsigned)label ^ s->vectors.closest[vector].labels[s->digit];
     const float *upper = s->triangle->columns + (ptrdiff_t)top * n,
                 *lower = upper - (ptrdiff_t)(top - low) * n;
-    const float height = s->grid.first_row + (float)row;
-    const float across = s->grid.is_hex ? s->grid.first_in_row[row] + (float)place : 0;
-    bl_leaf root = {.slot = s->roots.count};
+    const float height = s->points.first_row + (float)row;
+    const float across = s->points.is_hex ? s->points.first_in_row[row] + (float)place : 0;
+    bl_leaf root = {.tree = s->roots.count};
     for (int i = low; i < n; i++) {
         const float miss =
             y[(ptrdiff_t)i * BL_SEARCH_VECTORS] - upper[i] * height - lower[i] * across;
         root.metric += miss * miss;
     }
-    s->radii[root.slot] = radius_for(s, vector, changed);
-    if (!(root.metric < s->radii[root.slot]))
+    s->radii[root.tree] = radius_for(s, vector, changed);
+    if (!(root.metric < s->radii[root.tree]))
         return;
     root.path[top / BL_PLACES_IN_WORD] = (uint32_t)row << top % BL_PLACES_IN_WORD * BL_PLACE_BITS |
                                          (uint32_t)place << low % BL_PLACES_IN_WORD * BL_PLACE_BITS;
-    s->root_of[root.slot].vector = (uint8_t)vector;
-    s->root_of[root.slot].changed = (uint8_t)changed;
+    s->root_of[root.tree].vector = (uint8_t)vector;
+    s->root_of[root.tree].changed = (uint8_t)changed;
     if (!low) {
         reach_opposite(s, &root);
         return;
     }
     set_root(s, BL_METRIC_FIELD, &root.metric);
-    set_root(s, BL_SLOT_FIELD, &root.slot);
+    set_root(s, BL_TREE_FIELD, &root.tree);
     for (int word = 0; word < BL_PATH_WORDS; word++)
         set_root(s, BL_PATH_FIELD + word, &root.path[word]);
     for (int i = 0; i < low; i++)
-        bl_node_field(&s->roots, BL_RESIDUAL_FIELD + i)[root.slot] =
+        bl_node_field(&s->roots, BL_RESIDUAL_FIELD + i)[root.tree] =
             y[(ptrdiff_t)i * BL_SEARCH_VECTORS] - upper[i] * height - lower[i] * across;
     s->roots.count++;
 }
@@ -267,8 +267,8 @@ static bool search_digit(bl_bounded_search *s, const int *wanted, int count,
     bool is_whole = true;
     for (int k = 0; is_whole && k < count; k++) {
         const int before = s->first_root[wanted[k]] = s->roots.count;
-        for (int row = 0; row < s->grid.rows; row++)
-            for (int place = 0; place < (s->grid.is_hex ? s->constellation->rows[row].count : 1);
+        for (int row = 0; row < s->points.rows; row++)
+            for (int place = 0; place < (s->points.is_hex ? s->constellation->rows[row].count : 1);
                  place++)
                 add_label(s, wanted[k], s->moved + k, row, place);
         *effort.multiplications +=

@@ -1,7 +1,7 @@
 /* The closest-point problem |y - R x| in real numbers, made ready for a tree search.
  *
  * Unknown 2n is the real part of symbol n and unknown 2n + 1 its imaginary part; after the real
- * split, unknown n is one axis of symbol n. Each is measured in its own grid's spacing. */
+ * split, unknown n is one axis of symbol n. Each is measured in its own points' spacing. */
 #pragma once
 
 #include "base/arena.h"

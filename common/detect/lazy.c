@@ -1,7 +1,12 @@
-#include "detect/lazy.h"
-
+/* Lazy metrics: a sphere decoder that searches for each bit's opposite value only out to a bound,
+ * and further only when asked. A bit with no such point gets the bound as its LLR's size.
+ *
+ * If a maximum-likelihood decoder's codeword goes against no bounded bit, it is also the best for
+ * the full metrics: raising a bounded LLR would leave its cost alone, and could only raise the
+ * others'. So only the bits that it goes against need wider bounds. */
 #include "base/error.h"
 #include "detect/bounded.h"
+#include "detect/factors.h"
 #include "detect/lattice.h"
 
 #include <math.h>
@@ -10,21 +15,30 @@
 /* Each refinement widens a bound by this factor. */
 static const float WIDENING = 2.5f;
 
-/* In units of N0. A wider one saves the decoder passes, but costs the more, the deeper the tree. */
+/* A bound needs some noise to be a multiple of. */
+static const double LEAST_NOISE = 1e-24;
+
+/* In units of N0. A wider one saves the decoder passes, but costs the more, the deeper the tree. The
+ * numbers were found by timing the benchmark's links, and change no count. */
 static float first_bound(int unknowns, double llr_limit)
 {
-    return llr_limit > 0 ? (float)llr_limit : fmaxf(fminf(36.0f / (float)unknowns, 4), 2);
+    const float narrowest = 2, widest = 4, bound_times_unknowns = 36;
+    if (llr_limit > 0)
+        return (float)llr_limit;
+    return fmaxf(fminf(bound_times_unknowns / (float)unknowns, widest), narrowest);
 }
 
 enum { MOST_BITS = BL_MAX_LAYERS * BL_MAX_LABEL_BITS };
 
-struct bl_lazy {
-    bl_lazy_spec spec;
+typedef struct {
+    const bl_detector_spec *spec;
+    bl_factorizer work;
+    bl_layering layering; /* the symbols in their own order */
     int unknowns, axes; /* with the real split, each axis is a vector of its own */
     int digits, digit_bits;
     size_t room; /* vectors of a frame */
     /* By vector of the group and axis: where in the codeword each bit is, in the order of gaps. */
-    uint16_t offsets[BL_MAX_SLOTS][2][MOST_BITS];
+    uint16_t offsets[BL_MAX_USES][2][MOST_BITS];
     bl_lattice lattice;
     bl_order order;
     bl_triangle triangle; /* of the lane in hand */
@@ -33,14 +47,18 @@ struct bl_lazy {
     bl_closest closest[BL_SEARCH_VECTORS];
     float gaps[BL_SEARCH_VECTORS * MOST_BITS];
     uint32_t *lanes; /* by vector: those that want it refined */
-};
+} searcher;
 
 typedef struct {
     size_t first_bit;
     const uint16_t *offsets;
 } vector_place;
 
-struct bl_lazy_channel {
+/* What is kept of one channel and its vectors, until no more refining is wanted. */
+typedef struct {
+    bl_factors factors;
+    float noise;
+    int frames;
     size_t count;
     vector_place *places;
     float *y;            /* [lane][unknown][vector] */
@@ -49,12 +67,12 @@ struct bl_lazy_channel {
     struct {
         bl_reflection *first, *end;
     } reflections[BL_LANES];
-};
+} kept_channel;
 
-static void list_offsets(bl_lazy *z)
+static void list_offsets(searcher *z)
 {
-    const bl_group *group = z->spec.group;
-    const int bits = z->spec.constellation->alphabet.bits, per_symbol = z->digits / group->size;
+    const bl_group *group = z->spec->group;
+    const int bits = z->spec->constellation->alphabet.bits, per_symbol = z->digits / group->size;
     for (int v = 0; v < group->vectors; v++)
         for (int axis = 0; axis < z->axes; axis++)
             for (int i = 0; i < z->digits * z->digit_bits; i++) {
@@ -65,19 +83,21 @@ static void list_offsets(bl_lazy *z)
             }
 }
 
-bl_lazy *bl_lazy_create(bl_arena *arena, const bl_lazy_spec *spec)
+static void *create(bl_arena *arena, const bl_detector_spec *spec)
 {
     const bl_alphabet *alphabet = &spec->constellation->alphabet;
     const int width = alphabet->levels ? 1 : 2;
-    bl_lazy *z = BL_TAKE(arena, 1, bl_lazy);
+    searcher *z = BL_TAKE(arena, 1, searcher);
     if (!z)
         return NULL;
-    z->spec = *spec;
+    z->spec = spec;
+    z->work = bl_factorizer_take(arena, spec);
+    z->layering = bl_layering_with_top(spec->group, spec->group->size - 1, 0);
     z->axes = spec->group->splits ? 2 : 1;
     z->unknowns = 2 * spec->group->size / z->axes;
     z->digits = z->unknowns / width;
     z->digit_bits = alphabet->bits * width / 2;
-    z->room = spec->codewords * (size_t)(spec->group->vectors * z->axes);
+    z->room = spec->channel_codewords * (size_t)(spec->group->vectors * z->axes);
     list_offsets(z);
     bl_lattice_init(&z->lattice, arena, z->unknowns, width, false);
     bl_order_init(&z->order, arena, z->unknowns);
@@ -86,14 +106,18 @@ bl_lazy *bl_lazy_create(bl_arena *arena, const bl_lazy_spec *spec)
     return arena->failed ? NULL : z;
 }
 
-bl_lazy_channel *bl_lazy_add_channel(const bl_lazy *lazy, bl_arena *arena)
+static void *add_channel(const void *self, bl_arena *arena)
 {
-    bl_lazy_channel *c = BL_TAKE(arena, 1, bl_lazy_channel);
+    const searcher *lazy = self;
+    kept_channel *c = BL_TAKE(arena, 1, kept_channel);
     if (!c)
         return NULL;
     const size_t most = (size_t)lazy->unknowns * (size_t)lazy->unknowns / 2;
     bl_reflection *reflections = BL_TAKE(arena, BL_LANES * most, bl_reflection);
-    for (size_t lane = 0; reflections && lane < BL_LANES; lane++)
+    if (!reflections)
+        return NULL;
+    c->factors = bl_factors_take(arena, lazy->spec->group);
+    for (size_t lane = 0; lane < BL_LANES; lane++)
         c->reflections[lane].first = reflections + lane * most;
     c->triangles = BL_TAKE(arena, BL_LANES * bl_triangle_bytes(lazy->unknowns), char);
     c->places = BL_TAKE(arena, lazy->room, vector_place);
@@ -103,16 +127,22 @@ bl_lazy_channel *bl_lazy_add_channel(const bl_lazy *lazy, bl_arena *arena)
 }
 
 /* The most reliable unknowns go to the top of the tree. */
-void bl_lazy_prepare(bl_lazy *lazy, bl_lazy_channel *channel, const bl_lanes *r, int frames)
+static void prepare(void *self, void *kept, const bl_group_channel *given)
 {
+    searcher *lazy = self;
+    kept_channel *channel = kept;
+    const bl_lanes *r = channel->factors.r;
     const int n = lazy->unknowns;
     const size_t bytes = bl_triangle_bytes(n);
+    bl_factorize(&lazy->work, &lazy->layering, given, channel->factors);
+    channel->noise = (float)fmax(given->noise, LEAST_NOISE);
+    channel->frames = given->frames;
     channel->count = 0;
-    for (int lane = 0; lane < frames; lane++) {
+    for (int lane = 0; lane < given->frames; lane++) {
         double real[BL_MAX_UNKNOWNS * BL_MAX_UNKNOWNS];
         bl_triangle *triangle = &lazy->triangle;
         bl_reflection *end = channel->reflections[lane].first;
-        bl_lattice_real_matrix(lazy->spec.constellation, r, lazy->spec.group->size, lazy->axes == 2,
+        bl_lattice_real_matrix(lazy->spec->constellation, r, lazy->spec->group->size, lazy->axes == 2,
                                lane, real);
         bl_lattice_set(&lazy->lattice, real);
         bl_lattice_order(&lazy->lattice, -1, &lazy->order);
@@ -124,18 +154,19 @@ void bl_lazy_prepare(bl_lazy *lazy, bl_lazy_channel *channel, const bl_lanes *r,
     }
 }
 
-static const bl_triangle *triangle_of(bl_lazy *z, const bl_lazy_channel *c, int lane)
+static const bl_triangle *triangle_of(searcher *z, const kept_channel *c, int lane)
 {
     const size_t bytes = bl_triangle_bytes(z->unknowns);
     return memcpy(&z->triangle, c->triangles + (size_t)lane * bytes, bytes);
 }
 
-static float *y_of(const bl_lazy *z, const bl_lazy_channel *c, int lane)
+static float *y_of(const searcher *z, const kept_channel *c, int lane)
 {
     return c->y + (size_t)lane * (size_t)z->unknowns * z->room;
 }
 
-void bl_lazy_add(const bl_lazy *lazy, bl_lazy_channel *channel, const bl_lanes *y, int v,
+/* Keeps Q^H y of the group's vector v, in the codeword whose bits start at `first_bit`. */
+static void keep_vector(const searcher *lazy, kept_channel *channel, const bl_lanes *y, int v,
                  size_t first_bit)
 {
     for (int axis = 0; axis < lazy->axes; axis++, channel->count++) {
@@ -151,12 +182,27 @@ void bl_lazy_add(const bl_lazy *lazy, bl_lazy_channel *channel, const bl_lanes *
     }
 }
 
-static void write_vector(const bl_lazy *z, vector_place place, const bl_closest *closest,
+static bool take(void *self, void *kept, const bl_codewords *codewords, bl_metrics metrics, bl_effort *effort)
+{
+    (void)metrics;
+    const searcher *lazy = self;
+    kept_channel *channel = kept;
+    const bl_group *group = lazy->spec->group;
+    const size_t bits = bl_detector_codeword_bits(lazy->spec);
+    for (int v = 0; v < group->vectors; v++) {
+        const bl_lanes *rotated = bl_rotate(&lazy->work, &lazy->layering, channel->factors, codewords, v);
+        for (size_t i = 0; i < codewords->count; i++)
+            keep_vector(lazy, channel, rotated + i * (size_t)group->size, v, codewords->first_place + i * bits);
+    }
+    return !*effort->cancel;
+}
+
+static void write_vector(const searcher *z, vector_place place, const bl_closest *closest,
                          const float *gaps, float bound, int lane, bl_metrics metrics)
 {
     const uint16_t *offset = place.offsets;
     const int digits = z->digits, digit_bits = z->digit_bits;
-    const bool hard = z->spec.hard;
+    const bool hard = z->spec->detection.is_hard;
     for (int digit = 0; digit < digits; digit++)
         for (int bit = 0, label = closest->labels[digit]; bit < digit_bits;
              bit++, gaps++, offset++) {
@@ -168,15 +214,15 @@ static void write_vector(const bl_lazy *z, vector_place place, const bl_closest 
         }
 }
 
-bool bl_lazy_search(bl_lazy *lazy, bl_lazy_channel *channel, double noise, int frames,
-                    bl_metrics metrics, bl_effort *effort)
+/* Writes the metrics of all vectors, and marks those that are bounded. */
+static bool finish(void *self, void *kept, bl_metrics metrics, bl_effort *effort)
 {
-    bl_lazy *z = lazy;
+    searcher *z = self;
+    kept_channel *channel = kept;
     const size_t bits = (size_t)z->digits * (size_t)z->digit_bits;
-    const float usable_noise = (float)fmax(noise, 1e-24);
     const float bound =
-        z->spec.hard ? 0 : first_bound(z->unknowns, z->spec.llr_limit) * usable_noise;
-    for (int lane = 0; lane < frames; lane++) {
+        z->spec->detection.is_hard ? 0 : first_bound(z->unknowns, z->spec->detection.llr_limit) * channel->noise;
+    for (int lane = 0; lane < channel->frames; lane++) {
         const bl_reflection *reflections = channel->reflections[lane].first,
                             *end = channel->reflections[lane].end;
         const bl_search_effort own = {.cancel = effort->cancel,
@@ -191,7 +237,7 @@ bool bl_lazy_search(bl_lazy *lazy, bl_lazy_channel *channel, double noise, int f
                 .stride = z->room,
                 .closest = channel->closest + (size_t)lane * z->room + first,
                 .gaps = z->gaps};
-            if (!bl_bounded_closest(z->search, vectors, bound, usable_noise, own))
+            if (!bl_bounded_closest(z->search, vectors, bound, channel->noise, own))
                 return false;
             for (size_t v = 0; v < (size_t)vectors.count; v++)
                 write_vector(z, channel->places[first + v], &vectors.closest[v], z->gaps + v * bits,
@@ -202,12 +248,12 @@ bool bl_lazy_search(bl_lazy *lazy, bl_lazy_channel *channel, double noise, int f
 }
 
 /* Also no less than the noise that this vector shows, in case N0 is not all of it. */
-static float wider_bound(const bl_lazy *z, const bl_closest *closest, float llr)
+static float wider_bound(const searcher *z, const bl_closest *closest, float llr)
 {
     return BL_MAX(WIDENING * fabsf(llr), closest->metric / (float)z->unknowns);
 }
 
-static bool refine_vectors(bl_lazy *z, const bl_lazy_channel *c, int lane, const size_t *chosen,
+static bool refine_vectors(searcher *z, const kept_channel *c, int lane, const size_t *chosen,
                            int count, const uint32_t *wanted, bl_metrics metrics, bl_effort *effort)
 {
     const int bits = z->digits * z->digit_bits;
@@ -247,9 +293,22 @@ static bool refine_vectors(bl_lazy *z, const bl_lazy_channel *c, int lane, const
     return true;
 }
 
-bool bl_lazy_refine(bl_lazy *lazy, const bl_lazy_channel *channel, const uint32_t *wanted,
-                    bl_metrics metrics, bl_effort *effort)
+/* Lists the lane's next vectors that want refining, from vector *v on. Returns how many. */
+static int choose_vectors(const searcher *lazy, size_t vectors, int lane, size_t *v, size_t chosen[BL_SEARCH_VECTORS])
 {
+    int count = 0;
+    while (*v < vectors && count < BL_SEARCH_VECTORS) {
+        if (lazy->lanes[*v] >> lane & 1)
+            chosen[count++] = *v;
+        ++*v;
+    }
+    return count;
+}
+
+static bool refine(void *self, const void *kept, const uint32_t *wanted, bl_metrics metrics, bl_effort *effort)
+{
+    searcher *lazy = self;
+    const kept_channel *channel = kept;
     uint32_t lanes = 0;
     for (size_t v = 0; v < channel->count; v++) {
         const vector_place place = channel->places[v];
@@ -262,13 +321,12 @@ bool bl_lazy_refine(bl_lazy *lazy, const bl_lazy_channel *channel, const uint32_
         const int lane = __builtin_ctz(lanes);
         for (size_t v = 0; v < channel->count;) {
             size_t chosen[BL_SEARCH_VECTORS];
-            int count = 0;
-            for (; v < channel->count && count < BL_SEARCH_VECTORS; v++)
-                if (lazy->lanes[v] >> lane & 1)
-                    chosen[count++] = v;
+            const int count = choose_vectors(lazy, channel->count, lane, &v, chosen);
             if (!refine_vectors(lazy, channel, lane, chosen, count, wanted, metrics, effort))
                 return false;
         }
     }
     return true;
 }
+
+const bl_detector_algorithm bl_lazy_sphere = {.create = create, .add_channel = add_channel, .prepare = prepare, .take = take, .finish = finish, .refine = refine};

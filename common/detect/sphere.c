@@ -22,13 +22,13 @@ typedef struct {
     const bl_sphere *sphere;
     const atomic_bool *cancel;
     double z[BL_MAX_UNKNOWNS];
-    int places[BL_MAX_UNKNOWNS];  /* by unknown: where the present path is on its grid */
+    int places[BL_MAX_UNKNOWNS];  /* by unknown: where the present path is on its axis */
     int closest[BL_MAX_UNKNOWNS]; /* by digit: the closest point's label */
     double best[BL_MAX_UNKNOWNS][BL_MAX_LABEL_BITS][2]; /* [digit][bit][value] */
     uint64_t multiplications;
 } search;
 
-/* Walks one unknown's grid outward from its centre. */
+/* Walks one unknown's axis outward from its centre. */
 typedef struct {
     double centre; /* in places */
     double above;  /* the metric of the path so far */

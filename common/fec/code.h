@@ -6,6 +6,9 @@
 #include "fec/distance.h"
 #include "fec/ldpc.h"
 
+/* An LLR beyond this means that the bit is known. Larger ones would drown the others in a sum. */
+#define BL_CERTAIN_LLR 1e5f
+
 typedef enum { BL_NO_CODE, BL_CONVOLUTIONAL, BL_LDPC } bl_code_family;
 
 /* All zero is no code. */
@@ -74,17 +77,26 @@ typedef struct {
 
 extern const bl_codec bl_no_codec, bl_convolutional_codec, bl_ldpc_codec;
 
+/* The functions of the code's family. */
 static inline const bl_codec *bl_codec_of(const bl_code *code)
 {
     static const bl_codec *const codecs[] = {&bl_no_codec, &bl_convolutional_codec, &bl_ldpc_codec};
     return codecs[code->family];
 }
 
+/* Whether the decoder weighs many LLRs against each other, and does not just take their signs. */
 static inline bool bl_code_is_soft(const bl_code *code)
 {
     return bl_codec_of(code)->is_soft;
 }
 
+/* Whether the decoder relies on the scale of its LLRs, and so on the right noise variance. */
+static inline bool bl_code_needs_true_llrs(const bl_code *code)
+{
+    return bl_codec_of(code)->llr_limit > 0;
+}
+
+/* Whether a frame of so many information bits always comes back when there is no noise. */
 static inline bool bl_code_is_decodable(const bl_code *code, size_t bits)
 {
     return !bl_codec_of(code)->is_decodable || bl_codec_of(code)->is_decodable(code, bits);

@@ -1,8 +1,8 @@
 /* What the tree search kernel works on: min |y - R x|^2 in real numbers, for many y and one R.
  *
  * R is upper triangular, so the search decides the last unknown first. A node on level k has the
- * unknowns above k decided. A place is the number of a value on its grid, counted from the lowest.
- * Values are in units of the grid's spacing. */
+ * unknowns above k decided. A place is the number of a value on its axis, counted from the lowest.
+ * Values are in units of the points' spacing. */
 #pragma once
 
 #include <stdatomic.h>
@@ -26,12 +26,12 @@ typedef struct {
     int rows; /* or the values on either axis of QAM */
     float first_row;
     float first_in_row[BL_MAX_PLACES], last_place[BL_MAX_PLACES];
-} bl_grid;
+} bl_point_rows;
 
-/* A node's fields. The slot and the path are integers, whose bits are kept in floats. */
+/* A node's fields. The tree and the path are integers, whose bits are kept in floats. */
 enum {
     BL_METRIC_FIELD,
-    BL_SLOT_FIELD, /* which radius applies to it */
+    BL_TREE_FIELD, /* which radius applies to it */
     BL_PATH_FIELD,
     BL_RESIDUAL_FIELD = BL_PATH_FIELD + BL_PATH_WORDS, /* y less the decided unknowns' columns */
     BL_NODE_FIELDS = BL_RESIDUAL_FIELD + BL_MAX_UNKNOWNS,
@@ -50,7 +50,7 @@ static inline float *bl_node_field(const bl_nodes *nodes, int field)
 
 typedef struct {
     float metric;
-    int32_t slot;
+    int32_t tree;
     uint32_t path[BL_PATH_WORDS];
 } bl_leaf;
 
@@ -62,11 +62,11 @@ static inline int bl_path_place(const uint32_t *path, int level)
 
 typedef struct {
     int unknowns;
-    const bl_grid *grid;
+    const bl_point_rows *points;
     const float *columns;     /* R, by columns of `unknowns` entries */
     const float *reciprocals; /* of its diagonal, or 0 */
     int most_children;        /* of a node; 1 follows only the nearest */
-    const float *radii;       /* by slot: only smaller metrics matter */
+    const float *radii;       /* by tree: only smaller metrics matter */
     /* Gets every leaf inside its radius, and may shrink any radius. */
     void (*reach)(void *context, const bl_leaf *leaf);
     void *context;

@@ -5,29 +5,14 @@
 
 #include <math.h>
 
-bl_search_profile bl_link_search(const bl_link *link)
-{
-    bl_layout layout;
-    bl_link_receiver_layout(link, &layout);
-    const bl_group *group = &layout.groups[0];
-    return (bl_search_profile){
-        .method = bl_detector_method(group, link->modulation, link->detection,
-                                     bl_link_detects_hard(link)),
-        .splits = group->splits,
-        .is_lazy = bl_detector_is_lazy(group, link->modulation, link->detection,
-                                       bl_link_detects_hard(link)),
-        .size = bl_search_size(group, link->modulation),
-        .leaves = bl_exhaustive_leaves(group, link->modulation, link->detection.metric)};
-}
-
 bool bl_link_weight(const bl_link *link, size_t budget, bl_weight *weight)
 {
-    const int size = bl_grouping_size(&link->grouping);
+    const int size = bl_grouping_size(&link->format.grouping);
     double complex generator[BL_MAX_STREAMS * BL_MAX_STREAMS] = {1};
     bl_constellation constellation;
-    bl_constellation_init(&constellation, link->modulation);
+    bl_constellation_init(&constellation, link->format.modulation);
     if (size)
-        bl_grouping_generator(&link->grouping, link->modulation, generator);
+        bl_grouping_generator(&link->format.grouping, link->format.modulation, generator);
     return bl_least_weight(generator, size ? size : 1, &constellation, budget, weight);
 }
 
@@ -35,13 +20,13 @@ bool bl_link_weight(const bl_link *link, size_t budget, bl_weight *weight)
  * strongest subchannel of its group. */
 static bool can_avoid(const bl_link *link, int count)
 {
-    const bl_grouping *grouping = &link->grouping;
+    const bl_grouping *grouping = &link->format.grouping;
     unsigned avoided = (1u << count) - 1;
     if (avoided & grouping->precoded)
         avoided |= grouping->precoded;
     if (avoided == (1u << grouping->streams) - 1)
         return false;
-    return bl_codec_of(&link->code)->can_avoid(&link->code, grouping->streams, avoided);
+    return bl_codec_of(&link->format.code)->can_avoid(&link->format.code, grouping->streams, avoided);
 }
 
 /* An error that stays off the d strongest subchannels has diversity (Nt - d)(Nr - d). Antennas that
@@ -49,20 +34,20 @@ static bool can_avoid(const bl_link *link, int count)
 int bl_link_diversity(const bl_link *link)
 {
     const bl_channel_model *c = &link->channel;
-    const bool fades = c->fading == BL_RAYLEIGH || c->fading == BL_RICIAN;
+    const bool fades = bl_channel_fades(c);
     const int nt = c->tx_correlation == 1 ? 1 : c->tx_antennas;
     const int nr = c->rx_correlation == 1 ? 1 : c->rx_antennas;
-    const bool nulls = link->detection.method == BL_ZERO_FORCING && link->grouping.precoded;
+    const bool nulls = link->detection.method == BL_ZERO_FORCING && link->format.grouping.precoded;
     const bool codes_across_paths =
-        bl_multipath_is_given(&c->multipath) && bl_code_is_soft(&link->code);
-    if (!fades || !bl_link_has_perfect_csi(link) || nulls || codes_across_paths ||
+        bl_multipath_is_given(&c->multipath) && bl_code_is_soft(&link->format.code);
+    if (!fades || !bl_link_has_perfect_csi(link, &link->format) || nulls || codes_across_paths ||
         bl_paths_exceed_prefix(&link->channel, &link->ofdm))
         return 0;
     /* Whether an error can stay off the strongest subchannel may be up to the code. */
     const bool asks_code =
-        bl_grouping_size(&link->grouping) < link->grouping.streams && link->grouping.streams > 1;
-    if ((asks_code && !bl_codec_of(&link->code)->can_avoid) ||
-        !bl_code_is_decodable(&link->code, link->frame_bits))
+        bl_grouping_size(&link->format.grouping) < link->format.grouping.streams && link->format.grouping.streams > 1;
+    if ((asks_code && !bl_codec_of(&link->format.code)->can_avoid) ||
+        !bl_code_is_decodable(&link->format.code, link->format.frame_bits))
         return 0;
     int avoided = 0;
     while (can_avoid(link, avoided + 1))
@@ -72,8 +57,8 @@ int bl_link_diversity(const bl_link *link)
 
 double bl_link_capacity_snr_db(const bl_link *link)
 {
-    const int streams = link->grouping.streams;
-    const double needed = exp2(bl_link_efficiency(link) / streams) - 1;
+    const int streams = link->format.grouping.streams;
+    const double needed = exp2(bl_format_efficiency(&link->format) / streams) - 1;
     const double paths = link->channel.tx_antennas * link->channel.rx_antennas;
     const double edge = pow(sqrt(link->channel.tx_antennas) + sqrt(link->channel.rx_antennas), 2);
     const double per_stream =

@@ -4,18 +4,10 @@
 #include "link/link.h"
 #include "mimo/weight.h"
 
-/* The search of the largest group. */
-typedef struct {
-    bl_method method;
-    bool splits, is_lazy;
-    double size;   /* candidates, in the worst case */
-    double leaves; /* that an exhaustive search would visit */
-} bl_search_profile;
-
-bl_search_profile bl_link_search(const bl_link *link);
-
-/* The least weight of the generator's first row. Budgets: see bl_least_weight. */
+/* Budgets for bl_least_weight: one that no user notices, and one for `inspect`. */
 enum { BL_QUICK_BUDGET = 20000, BL_THOROUGH_BUDGET = 2000000 };
+
+/* Finds the least weight of the first row of the link's generator. Returns false if out of memory. */
 bool bl_link_weight(const bl_link *link, size_t budget, bl_weight *weight);
 
 /* The diversity order, or 0 where the analysis does not apply or the curve has a floor. It takes

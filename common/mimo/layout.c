@@ -17,20 +17,20 @@ double complex bl_grouping_generator(const bl_grouping *grouping, bl_modulation 
     return 1;
 }
 
-/* Z = sum over v of diag(G x_v) E^v: entry u of vector v goes to slot u + v, and takes the phase
- * `wrap` if that runs off the end. With one slot, or one stream, these threads are columns. */
+/* Z = sum over v of diag(G x_v) E^v: entry u of vector v goes to use u + v, and takes the phase
+ * `wrap` if that runs off the end. With one use, or one stream, these threads are columns. */
 static bl_group *add_group(bl_layout *layout, unsigned members, double complex wrap)
 {
     bl_group *group = &layout->groups[layout->group_count++];
-    group->vectors = layout->slots;
+    group->vectors = layout->uses;
     for (int stream = 0; stream < layout->streams; stream++) {
         if (!(members >> stream & 1))
             continue;
         const int u = group->size++;
-        for (int v = 0; v < layout->slots; v++) {
+        for (int v = 0; v < layout->uses; v++) {
             group->symbols[v][u] = v * layout->streams + stream;
-            group->cells[v][u] = (u + v) % layout->slots * layout->streams + stream;
-            group->phases[v][u] = u + v >= layout->slots ? (float complex)wrap : 1;
+            group->cells[v][u] = (u + v) % layout->uses * layout->streams + stream;
+            group->phases[v][u] = u + v >= layout->uses ? (float complex)wrap : 1;
         }
     }
     return group;
@@ -38,7 +38,7 @@ static bl_group *add_group(bl_layout *layout, unsigned members, double complex w
 
 void bl_layout_join(bl_layout *layout)
 {
-    const int size = layout->slots * layout->streams;
+    const int size = layout->uses * layout->streams;
     bl_group joint = {.size = size, .vectors = 1, .splits = size == 1 && layout->groups[0].splits};
     int first = 0;
     for (const bl_group *g = layout->groups; g < layout->groups + layout->group_count; g++)
@@ -58,7 +58,7 @@ void bl_layout_join(bl_layout *layout)
 void bl_layout_init(bl_layout *layout, const bl_grouping *grouping, bl_modulation modulation)
 {
     const bool qam = bl_modulation_is_qam(modulation);
-    *layout = (bl_layout){.streams = grouping->streams, .slots = bl_grouping_slots(grouping)};
+    *layout = (bl_layout){.streams = grouping->streams, .uses = bl_grouping_uses(grouping)};
     if (grouping->precoded) {
         double complex *generator = layout->groups[0].generator;
         const double complex wrap = bl_grouping_generator(grouping, modulation, generator);

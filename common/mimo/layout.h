@@ -1,7 +1,7 @@
 /* Every scheme is a grouping of the streams, so one transmitter and one detector serve them all.
  *
- * A codeword is `slots` time slots of `streams` streams. Its cells, and its symbols too, are
- * numbered slot * streams + stream. A group takes vectors of symbols, multiplies each by its
+ * A codeword takes `uses` uses of the channel, with `streams` streams in each. Its cells, and its symbols too, are
+ * numbered use * streams + stream. A group takes vectors of symbols, multiplies each by its
  * generator, and puts entry u, times a phase, in a cell. */
 #pragma once
 
@@ -19,20 +19,20 @@ typedef struct {
     double complex matrix[BL_MAX_STREAMS * BL_MAX_STREAMS];
 } bl_grouping;
 
-enum { BL_MAX_SLOTS = 6 };
+enum { BL_MAX_USES = 6 }; /* of the largest perfect code */
 
 typedef struct {
     int size;    /* symbols in a vector */
     int vectors; /* in a codeword */
     double complex generator[BL_MAX_LAYERS * BL_MAX_LAYERS];
     bool splits; /* the real and the imaginary parts can be searched apart */
-    int symbols[BL_MAX_SLOTS][BL_MAX_LAYERS];
-    int cells[BL_MAX_SLOTS][BL_MAX_LAYERS];
-    float complex phases[BL_MAX_SLOTS][BL_MAX_LAYERS];
+    int symbols[BL_MAX_USES][BL_MAX_LAYERS];
+    int cells[BL_MAX_USES][BL_MAX_LAYERS];
+    float complex phases[BL_MAX_USES][BL_MAX_LAYERS];
 } bl_group;
 
 typedef struct {
-    int streams, slots;
+    int streams, uses;
     int group_count;
     bl_group groups[BL_MAX_STREAMS]; /* the largest comes first */
 } bl_layout;
@@ -42,12 +42,14 @@ static inline bool bl_scheme_has_perfect_code(bl_scheme scheme)
     return scheme == BL_PC || scheme == BL_PP_PC || scheme == BL_OPEN_LOOP;
 }
 
+/* How many of the streams are precoded. */
 static inline int bl_grouping_size(const bl_grouping *grouping)
 {
     return __builtin_popcount(grouping->precoded);
 }
 
-static inline int bl_grouping_slots(const bl_grouping *grouping)
+/* The channel uses that one codeword takes. */
+static inline int bl_grouping_uses(const bl_grouping *grouping)
 {
     return bl_scheme_has_perfect_code(grouping->scheme) ? bl_grouping_size(grouping) : 1;
 }
@@ -56,6 +58,7 @@ static inline int bl_grouping_slots(const bl_grouping *grouping)
 double complex bl_grouping_generator(const bl_grouping *grouping, bl_modulation modulation,
                                      double complex *generator);
 
+/* Works out the groups of a scheme, as the transmitter sends them. */
 void bl_layout_init(bl_layout *layout, const bl_grouping *grouping, bl_modulation modulation);
 
 /* Makes one vector of all the symbols of a codeword, for streams that interfere. There must be at

@@ -1,7 +1,13 @@
 #include "net/envelope.h"
 
 #include "base/text.h"
+#include "link/batch.h"
+#include "link/framing.h"
+#include "options/reader.h"
+#include "options/settings.h"
+#include "options/table.h"
 #include "options/values.h"
+#include "options/writer.h"
 
 #include <string.h>
 #include <zlib.h>
@@ -204,10 +210,10 @@ bool bl_check_frame_results(const Beamlink__Done *done, const bl_link *link, int
                        frames);
     if (link->detection.counting && done->n_multiplications != count)
         return bl_fail(error, "expected the multiplications of %d frames", frames);
-    if (bl_link_code_sizes(link).blocks && done->n_iterations != count)
+    if (bl_format_code_sizes(&link->format).blocks && done->n_iterations != count)
         return bl_fail(error, "expected the iterations of %d frames", frames);
     for (size_t i = 0; i < done->n_errors; i++)
-        if (done->errors[i] > link->frame_bits)
+        if (done->errors[i] > link->format.frame_bits)
             return bl_fail(error, "a frame has more errors than bits");
     for (size_t i = 0; i < done->n_multiplications; i++)
         if (done->multiplications[i] >> 50)

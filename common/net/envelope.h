@@ -1,8 +1,11 @@
 /* The protobuf part of a message: decoded with distrust, and turned into our own types. */
 #pragma once
 
+#include "base/error.h"
 #include "beamlink.pb-c.h"
+#include "link/batch.h"
 #include "options/config.h"
+#include "options/settings.h"
 
 enum {
     BL_PROTOCOL = 1,

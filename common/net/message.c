@@ -1,6 +1,7 @@
 #include "net/message.h"
 
 #include "base/text.h"
+#include "net/envelope.h"
 
 #include <errno.h>
 #include <stdlib.h>

@@ -1,6 +1,7 @@
 /* A message on a ZeroMQ socket: [peer or topic] envelope [samples]. Nothing here blocks. */
 #pragma once
 
+#include "base/error.h"
 #include "net/envelope.h"
 
 #include <zmq.h>

@@ -2,6 +2,7 @@
 
 #include "options/values.h"
 
+#include <jansson.h>
 #include <stdlib.h>
 
 const char *const bl_state_names[] = {"unknown", "running", "finished", "stopped", "failed", NULL};

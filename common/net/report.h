@@ -1,7 +1,10 @@
 /* What the channel daemon and its clients agree on about reports, documents and topics. */
 #pragma once
 
+#include "base/error.h"
 #include "net/message.h"
+
+#include <jansson.h>
 
 /* As the JSON has them, by state. */
 extern const char *const bl_state_names[];

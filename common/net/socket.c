@@ -1,5 +1,6 @@
 #include "net/socket.h"
 
+#include "link/batch.h"
 #include "link/link.h"
 
 #include <errno.h>

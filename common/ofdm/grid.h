@@ -1,37 +1,48 @@
-/* The subcarriers of a block of frames, by symbol and antenna, and the way to and from time
- * samples. The transforms are unitary. */
+/* The resource grid: the subcarriers of a block of frames, by symbol and antenna, and the way to and
+ * from time samples. The transforms are unitary. */
 #pragma once
 
 #include "base/arena.h"
 #include "kernels/kernels.h"
 #include "ofdm/numerology.h"
+#include "ofdm/resource_map.h"
 
-/* Where the samples of one flat channel are: antenna a of slot t is first[t * stride +
- * antennas[a]]. With no `antennas` they lie side by side. */
+/* Successive uses of one flat channel. Antenna a of use t is first[t * stride + antennas[a]]. If
+ * `antennas` is NULL, they lie side by side. */
 typedef struct {
     bl_lanes *first;
     size_t stride;
     const int *antennas;
-} bl_slots;
+} bl_elements;
 
-static inline bl_slots bl_slots_from(bl_slots slots, size_t slot)
+/* The same elements, without the first `uses` of them. */
+static inline bl_elements bl_elements_from(bl_elements elements, size_t uses)
 {
-    return (bl_slots){.first = slots.first + slot * slots.stride,
-                      .stride = slots.stride,
-                      .antennas = slots.antennas};
+    elements.first += uses * elements.stride;
+    return elements;
 }
 
-typedef struct bl_resource_grid bl_resource_grid;
+/* One antenna's value in one use of the channel. */
+static inline bl_lanes *bl_element(bl_elements elements, size_t use, int antenna)
+{
+    const int offset = elements.antennas ? elements.antennas[antenna] : antenna;
+    return elements.first + use * elements.stride + offset;
+}
 
-/* NULL if out of memory. */
-bl_resource_grid *bl_grid_create(bl_arena *arena, const bl_kernels *kernels, const bl_ofdm *ofdm,
-                                 size_t symbols, int antennas);
+typedef struct bl_grid bl_grid;
 
-/* A used subcarrier, with a slot for each symbol. */
-bl_slots bl_grid_subcarrier(const bl_resource_grid *grid, int subcarrier);
+/* Makes a grid for frames with this map, which it copies. Returns NULL if the arena is out of
+ * memory. */
+bl_grid *bl_grid_create(bl_arena *arena, const bl_kernels *kernels, const bl_ofdm *ofdm,
+                        const bl_resource_map *map, int antennas);
 
-/* Writes each symbol after its cyclic prefix, as [sample][antenna][frame]. Spoils the grid. */
-void bl_grid_to_samples(bl_resource_grid *grid, int frames, float complex *samples);
+/* The pilots or the data of one used subcarrier, with one use of the channel for each symbol. */
+bl_elements bl_grid_subcarrier(const bl_grid *grid, int subcarrier, bl_content content);
 
-/* Drops each prefix, and transforms the rest. */
-void bl_grid_from_samples(bl_resource_grid *grid, const float complex *samples, int frames);
+/* Writes each symbol at its time and after its cyclic prefix, as [sample][antenna][frame]. This
+ * spoils the grid's values. */
+void bl_grid_to_samples(bl_grid *grid, int frames, float complex *samples);
+
+/* Fills the grid from samples that are laid out as [sample][antenna][frame]. It drops each prefix,
+ * and transforms the rest. */
+void bl_grid_from_samples(bl_grid *grid, const float complex *samples, int frames);

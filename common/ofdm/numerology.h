@@ -3,7 +3,7 @@
 
 #include <stdbool.h>
 
-enum { BL_MAX_SUBCARRIERS = 4096 };
+enum { BL_LEAST_SUBCARRIERS = 8, BL_MAX_SUBCARRIERS = 4096 };
 
 /* All zero is the flat link. */
 typedef struct {
@@ -12,7 +12,14 @@ typedef struct {
     double spacing; /* Hz */
 } bl_ofdm;
 
-/* The names end with NULL. */
+/* Where no preset is named, the spacing and the share of the prefix are Wi-Fi's. */
+#define BL_DEFAULT_SPACING 312.5e3
+static inline int bl_ofdm_default_prefix(const bl_ofdm *ofdm)
+{
+    return ofdm->size / 4;
+}
+
+/* The standards' numerologies. The names end with NULL. */
 extern const char *const bl_ofdm_names[];
 extern const bl_ofdm bl_ofdm_presets[];
 
@@ -27,6 +34,7 @@ static inline int bl_ofdm_frequency(const bl_ofdm *ofdm, int subcarrier)
     return subcarrier - half + (ofdm->used < ofdm->size && subcarrier >= half);
 }
 
+/* Samples a second. */
 static inline double bl_ofdm_sample_rate(const bl_ofdm *ofdm)
 {
     return ofdm->size * ofdm->spacing;

@@ -11,10 +11,10 @@ typedef struct {
     int subcarriers;    /* 1 on the flat link */
 } bl_pilots;
 
-/* Precodes them with V, which is antennas x streams. */
+/* Writes one subcarrier's pilots, precoded with V, which is antennas x streams. */
 void bl_pilots_send(const bl_pilots *pilots, const bl_kernels *kernels, int subcarrier,
-                    const bl_lanes *precoder, int antennas, int frames, bl_slots out);
+                    const bl_lanes *precoder, int antennas, int frames, bl_elements out);
 
-/* Writes H V, antennas x streams. Each entry's error has the variance N0 / count. */
-void bl_pilots_estimate(const bl_pilots *pilots, int subcarrier, bl_slots received, int antennas,
+/* Estimates H V, antennas x streams, from one subcarrier's received pilots. Each entry's error has the variance N0 / count. */
+void bl_pilots_estimate(const bl_pilots *pilots, int subcarrier, bl_elements received, int antennas,
                         bl_lanes *effective);

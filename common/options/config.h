@@ -1,11 +1,9 @@
-/* A run's configuration, and the one table of options that describes it. */
+/* A run's configuration. options/reader.h makes one from settings, and options/writer.h writes one
+ * as JSON. */
 #pragma once
 
 #include "channel/recording.h"
 #include "link/link.h"
-#include "options/settings.h"
-
-#include <jansson.h>
 
 enum { BL_MAX_SWEEP = 512, BL_MAX_NAME = 200, BL_MAX_SHARDS = 10000 };
 
@@ -19,13 +17,11 @@ typedef struct {
     double target_ber, target_fer; /* with one of these there are no points, but a search */
 } bl_plan;
 
+/* Whether the run searches for an SNR, in place of measuring given ones. */
 static inline bool bl_plan_has_target(const bl_plan *plan)
 {
     return plan->target_ber > 0 || plan->target_fer > 0;
 }
-
-/* The most frames of a search for a target, unless the options set a limit. */
-uint64_t bl_default_search_frames(const bl_link *link);
 
 enum { BL_MAX_SWEPT = 8 };
 
@@ -38,8 +34,8 @@ typedef struct {
 } bl_swept;
 
 typedef enum { BL_UNSTATED_ORDER, BL_FRAMES_FIRST, BL_FRAMES_LAST } bl_channel_order;
-extern const char *const bl_channel_order_names[];
 
+/* A channel file's axes in words, for messages. */
 static inline const char *bl_channel_order_text(bool frames_last, bool has_subcarriers)
 {
     if (has_subcarriers)
@@ -58,37 +54,8 @@ typedef struct {
     bl_swept swept;                            /* no option either */
     bl_ofdm preset;                            /* what --ofdm names, until the link has taken it */
     enum { BL_OUR_CHAIN, BL_OWN_CHAIN } chain; /* the second: a user's program made the counts */
+    bool is_live; /* no option: the link runs in real time, so a Doppler shift moves its channel */
     bl_link link;
     bl_plan plan;
 } bl_config;
 
-/* What changes the frames, and what only chooses among them or labels them. */
-extern const bl_flag_table bl_link_flags, bl_plan_flags;
-
-/* Checks every value and their combination, and fills in the defaults. Other settings are passed
- * over. An error names the setting at fault. */
-bool bl_config_from_settings(bl_config *config, const bl_settings *settings, bl_error *error);
-
-/* Refuses to add our counts to those of a user's own chain. */
-bool bl_config_check_chain(const bl_config *config, bl_error *error);
-
-/* Drops the settings that others make pointless, as that function does for itself. */
-bool bl_config_settle(bl_settings *settings, bl_error *error);
-
-/* Sets an option of a run by its name. */
-bool bl_config_setting(bl_settings *settings, const char *name, const char *value, bl_error *error);
-
-/* An object from which the same configuration is read again. Keys have _ for -. */
-json_t *bl_config_to_json(const bl_config *config);
-bool bl_config_json_to_settings(const json_t *object, bl_settings *settings, bl_error *error);
-bool bl_config_from_json(bl_config *config, const json_t *object, bl_error *error);
-
-/* False if the two would treat a frame differently; the error then names the first difference. */
-bool bl_config_same_link(const bl_config *ours, const bl_config *theirs, bl_error *error);
-
-/* The name, or else a short description such as "pc 2x2 16qam rate 2/3". */
-void bl_config_label(const bl_config *config, char *label, size_t size);
-
-/* That description, without these options. The list ends with NULL. */
-void bl_config_describe(const bl_config *config, const char *const *omitted, char *text,
-                        size_t size);

@@ -1,7 +1,7 @@
-/* Options that exclude or need each other, as their rows in the table say. */
-#include "options/table.h"
+#include "options/conflicts.h"
 
 #include "base/text.h"
+#include "options/table.h"
 
 #include <string.h>
 
@@ -27,6 +27,8 @@ static int layer_of(const bl_settings *settings, const char *name)
 static bool is_need_met(const bl_option *option, const bl_settings *settings,
                         const bl_config *config)
 {
+    if (option->needs.unless_live && config->is_live)
+        return true;
     const bl_option *needed = bl_option_named(option->needs.option);
     if (!bl_option_decides(needed))
         return bl_settings_find(settings, needed->flag.name);

@@ -149,3 +149,12 @@ bool bl_setting_blame(const bl_setting *setting, bl_error *error)
     return bl_fail_in(error, "%s '%.*s%s'", setting->origin, SHOWN, setting->value,
                       strlen(setting->value) > SHOWN ? "..." : "");
 }
+
+bool bl_blame_either(const bl_settings *settings, const char *name, const char *other,
+                     bl_error *error)
+{
+    const bl_setting *setting = bl_settings_find(settings, name);
+    if (!setting)
+        setting = bl_settings_find(settings, other);
+    return setting && bl_setting_blame(setting, error);
+}

@@ -67,3 +67,7 @@ void bl_settings_free(bl_settings *settings);
 
 /* Puts the setting and its value in front of the error's text. Always false. */
 bool bl_setting_blame(const bl_setting *setting, bl_error *error);
+
+/* Blames the setting called `name`, or the one called `other` if that was not given. Always returns
+ * false. */
+bool bl_blame_either(const bl_settings *settings, const char *name, const char *other, bl_error *error);

@@ -1,5 +1,5 @@
 /* The options whose values have a syntax of their own, but for the code's and OFDM's. */
-#include "options/table.h"
+#include "options/syntax.h"
 
 #include "base/text.h"
 #include "options/matrix.h"
@@ -33,7 +33,7 @@ bool bl_read_precoded(bl_config *config, char *text, bl_error *error)
     for (int i = 0; i < count && bl_parse_count(items[i], 1, BL_MAX_STREAMS, &subchannel, error);
          i++)
         set |= 1u << (subchannel - 1);
-    config->link.grouping.precoded = set;
+    config->link.format.grouping.precoded = set;
     return (set && __builtin_popcount(set) == count) ||
            bl_fail(error,
                    "expected different subchannels from 1 (the strongest) to 8, such as 1,3");
@@ -41,7 +41,7 @@ bool bl_read_precoded(bl_config *config, char *text, bl_error *error)
 
 json_t *bl_write_precoded(const bl_config *config)
 {
-    const bl_grouping *grouping = &config->link.grouping;
+    const bl_grouping *grouping = &config->link.format.grouping;
     char text[32] = "";
     for (int s = 0; s < grouping->streams; s++)
         if (grouping->precoded >> s & 1)
@@ -54,7 +54,7 @@ static const char *const precoder_names[] = {"vandermonde", "optimized", "optimi
 /* The client has put a file's matrix in the place of its name. */
 bool bl_read_precoder(bl_config *config, char *text, bl_error *error)
 {
-    bl_grouping *grouping = &config->link.grouping;
+    bl_grouping *grouping = &config->link.format.grouping;
     bl_error ignored;
     int index;
     if (bl_parse_choice(text, precoder_names, &index, &ignored)) {
@@ -67,7 +67,7 @@ bool bl_read_precoder(bl_config *config, char *text, bl_error *error)
 
 json_t *bl_write_precoder(const bl_config *config)
 {
-    const bl_grouping *grouping = &config->link.grouping;
+    const bl_grouping *grouping = &config->link.format.grouping;
     char text[BL_MATRIX_TEXT];
     if (grouping->scheme != BL_FP && grouping->scheme != BL_PP)
         return NULL;
@@ -88,13 +88,13 @@ bool bl_read_modulation(bl_config *config, char *text, bl_error *error)
         !bl_parse_choice(turned, bl_modulation_names, &index, &ignored) &&
         !bl_parse_choice(text, bl_modulation_names, &index, error))
         return false;
-    config->link.modulation = (bl_modulation)index;
+    config->link.format.modulation = (bl_modulation)index;
     return true;
 }
 
 json_t *bl_write_modulation(const bl_config *config)
 {
-    return json_string(bl_modulation_names[config->link.modulation]);
+    return json_string(bl_modulation_names[config->link.format.modulation]);
 }
 
 bool bl_read_recording(bl_config *config, char *text, bl_error *error)

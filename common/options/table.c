@@ -2,7 +2,10 @@
  * wire all come from here. Help that is NULL hides an option that only programs write. */
 #include "options/table.h"
 
+#include "options/syntax.h"
 #include "options/values.h"
+
+#include <string.h>
 
 const char *const bl_scheme_names[] = {"pc", "fp", "pp", "pp-pc", "plain", "open-loop", NULL};
 const char *const bl_method_names[] = {"auto", "sphere", "exhaustive", "zf", NULL};
@@ -34,22 +37,23 @@ static const bl_option link_options[] = {
     {FLAG("scheme", "NAME", "pc (perfect code; the default), fp (full precoding), pp (partial "
       "precoding), pp-pc (partial, with a perfect code), plain (the default for one "
       "stream), or open-loop"),
-     .fallback = "pc", CHOICE(link.grouping.scheme, bl_scheme_names)},
+     .fallback = "pc", CHOICE(link.format.grouping.scheme, bl_scheme_names)},
     {FLAG("antennas", "NtxNr", "transmit and receive antennas, 1 to 64 each (default 2x2)"),
-     .fallback = "2x2", SPECIAL(antennas)},
+     .is_of_channel = true, .fallback = "2x2", SPECIAL(antennas)},
     {FLAG("streams", "S", "streams, up to 8 (default: the smaller antenna count, or 8)"),
-     WHOLE(link.grouping.streams, 1, BL_MAX_STREAMS)},
+     WHOLE(link.format.grouping.streams, 1, BL_MAX_STREAMS)},
     {FLAG("precoded", "LIST", "for pp and pp-pc: the precoded subchannels, such as 1,3"),
      SPECIAL(precoded), .needs = {.option = "scheme", .values = "pp pp-pc"}},
     {FLAG("precoder", "NAME|FILE", "for fp and pp: vandermonde (the default), optimized, or a unitary "
       "matrix in a text, .npy, .npz or .mat file"),
-     .fallback = "vandermonde", SPECIAL(precoder), .needs = {.option = "scheme", .values = "fp pp", .unless = "vandermonde"}},
+     .fallback = "vandermonde", SPECIAL(precoder), .is_too_long = true,
+     .needs = {.option = "scheme", .values = "fp pp", .unless = "vandermonde"}},
     {FLAG("mod", "NAME", "bpsk, 4qam (qpsk), 16qam (the default), 64qam, 256qam, 1024qam, 4hex, 8hex, "
       "16hex or 64hex"),
      .fallback = "16qam", SPECIAL(modulation)},
     {FLAG("code", "OCTAL,...", "2 to 4 generators with K from 3 to 9 (default 133,171); or nr-ldpc, "
       "wifi-648, wifi-1296, wifi-1944 or none"),
-     .fallback = "133,171", SPECIAL(code)},
+     .fallback = "133,171", SPECIAL(code), .decides = true},
     {FLAG("puncture", "PATTERN", "a row for each generator, such as 11:10, or MATLAB's vector"),
      SPECIAL(puncture), .needs = {.option = "code"}},
     {FLAG("rate", "K/N", "1/2, 2/3, 3/4, 4/5, 5/6 or 7/8 (default 2/3 for the codes 133,171 and 5,7; "
@@ -58,15 +62,16 @@ static const bl_option link_options[] = {
      SPECIAL(rate), .needs = {.option = "code"}, .overrides = "puncture"},
     {FLAG("iterations", "N", "for LDPC: the most passes over a code block, 1 to 1000 (default 25, or "
       "50 with sum-product)"),
-     WHOLE(link.code.ldpc.iterations, 1, 1000), .needs = {.option = "code", .values = LDPC_CODES}},
+     WHOLE(link.format.code.ldpc.iterations, 1, 1000),
+     .needs = {.option = "code", .values = LDPC_CODES}},
     {FLAG("decoder", "NAME", "for LDPC: min-star (the default), which is layered and in integers, or "
       "the textbook sum-product"),
-     CHOICE(link.code.ldpc.algorithm, bl_ldpc_algorithm_names), .write = bl_write_decoder,
+     CHOICE(link.format.code.ldpc.algorithm, bl_ldpc_algorithm_names), .write = bl_write_decoder,
      .needs = {.option = "code", .values = LDPC_CODES}},
     {FLAG("frame-bits", "N", "information bits in a frame, 1 to 1000000 (default 1024)"),
-     .fallback = "1024", WHOLE(link.frame_bits, 1, 1e6)},
+     .fallback = "1024", WHOLE(link.format.frame_bits, 1, 1e6)},
     {FLAG("interleaver-seed", "N", "chooses the interleaver (default 1)"),
-     .fallback = "1", WHOLE(link.interleaver_seed, 0, MOST_SEED)},
+     .fallback = "1", WHOLE(link.format.interleaver_seed, 0, MOST_SEED)},
     {FLAG("receiver", "NAME", "for streams that interfere, as with imperfect feedback: mmse (the "
       "default) equalises them, and ml detects them jointly"),
      CHOICE(link.receiver, receiver_names),
@@ -81,7 +86,7 @@ static const bl_option link_options[] = {
       "or nr100"),
      .kind = BL_SPECIAL, .read = bl_read_ofdm, .off = OFF},
     {FLAG("subcarriers", "N", "turns OFDM on, with an FFT of this size: a power of two from 8 to 4096"),
-     WHOLE(link.ofdm.size, 8, BL_MAX_SUBCARRIERS), .off = OFF},
+     WHOLE(link.ofdm.size, BL_LEAST_SUBCARRIERS, BL_MAX_SUBCARRIERS), .off = OFF},
     {FLAG("used-subcarriers", "U", "an even number around the centre, which is left out (default: all)"),
      WHOLE(link.ofdm.used, 2, BL_MAX_SUBCARRIERS)},
     {FLAG("cyclic-prefix", "SAMPLES", "0 to N (default N / 4)"),
@@ -89,40 +94,43 @@ static const bl_option link_options[] = {
     {FLAG("subcarrier-spacing", "HZ", "the sample rate is N times this (default 312.5kHz)"),
      REAL(link.ofdm.spacing, 1e-3, 1e10, "Hz")},
     {FLAG("taps", "DB,...", "for OFDM: the powers of paths one sample apart, such as 0,-3,-6"),
-     SPECIAL(taps), .off = OFF},
+     .is_of_channel = true, SPECIAL(taps), .off = OFF},
     {FLAG("tap-delays", "SECONDS,...", "places those paths freely, such as 0,30ns,110ns"),
-     SPECIAL(tap_delays), .off = OFF, .needs = {.option = "taps"}},
+     .is_of_channel = true, SPECIAL(tap_delays), .off = OFF, .needs = {.option = "taps"}},
     {FLAG("profile", "NAME", "for OFDM: a standard's paths. tdl-a to tdl-e, tdla30, tdlb100, tdlc300, "
       "epa, eva, etu, tgn-b, tgn-d or tgn-e"),
-     CHOICE(link.channel.multipath.profile, bl_profile_names), .excludes = "taps"},
+     .is_of_channel = true, CHOICE(link.channel.multipath.profile, bl_profile_names),
+     .excludes = "taps"},
     {FLAG("delay-spread", "SECONDS", "for tdl-a to tdl-e: the RMS delay spread, such as 100ns"),
-     REAL(link.channel.multipath.delay_spread, 0, 1e6, "s"),
+     .is_of_channel = true, REAL(link.channel.multipath.delay_spread, 0, 1e6, "s"),
      .needs = {.option = "profile", .values = "tdl-a tdl-b tdl-c tdl-d tdl-e"}},
     {FLAG("channel", "NAME", "rayleigh (the default), rician, or awgn for H = I"),
-     .fallback = "rayleigh", CHOICE(link.channel.fading, bl_fading_names)},
+     .is_of_channel = true, .fallback = "rayleigh", CHOICE(link.channel.fading, bl_fading_names)},
     {FLAG("k-factor", "DB", "for rician: the line of sight's power over the scattered power"),
-     REAL(link.channel.k_factor_db, -100, 100, "dB"), .needs = {.option = "channel", .values = "rician"}},
+     .is_of_channel = true, REAL(link.channel.k_factor_db, -100, 100, "dB"),
+     .needs = {.option = "channel", .values = "rician"}},
     {FLAG("tx-correlation", "RHO", "correlation of neighbouring transmit antennas, 0 to 1"),
-     .fallback = "0", REAL(link.channel.tx_correlation, 0, 1, "")},
+     .is_of_channel = true, .fallback = "0", REAL(link.channel.tx_correlation, 0, 1, "")},
     {FLAG("rx-correlation", "RHO", "the same at the receiver"),
-     .fallback = "0", REAL(link.channel.rx_correlation, 0, 1, "")},
+     .is_of_channel = true, .fallback = "0", REAL(link.channel.rx_correlation, 0, 1, "")},
     {FLAG("channel-digest", "COUNT:CRC", NULL),
      SPECIAL(recording)},
     {FLAG("channel-subcarriers", "U", NULL),
      WHOLE(link.channel.recorded_subcarriers, 2, BL_MAX_SUBCARRIERS),
      .needs = {.option = "channel-digest"}},
     {FLAG("csi-delay", "SECONDS", "age of the feedback; goes with --doppler"),
-     REAL(link.channel.csi_delay, 0, 1e3, "s"), .off = OFF, .needs = {.option = "doppler"}},
+     REAL(link.csi.delay_seconds, 0, 1e3, "s"), .off = OFF, .needs = {.option = "doppler"}},
     {FLAG("doppler", "HZ", "largest Doppler shift"),
-     REAL(link.channel.doppler, 0, 1e6, "Hz"), .off = OFF, .needs = {.option = "csi-delay"}},
+     .is_of_channel = true, REAL(link.channel.doppler, 0, 1e6, "Hz"), .off = OFF,
+     .needs = {.option = "csi-delay", .unless_live = true}},
     {FLAG("frame-seconds", "SECONDS", NULL),
-     REAL(link.channel.frame_seconds, 1e-12, 1e9, "s"), .needs = {.option = "doppler"}},
+     REAL(link.frame_seconds, 1e-12, 1e9, "s"), .needs = {.option = "doppler"}},
     {FLAG("csi-bits", "N", "bits fed back for each real and imaginary part of H, 1 to 24"),
-     WHOLE(link.channel.csi_bits, 1, 24), .off = OFF},
+     WHOLE(link.csi.bits, 1, 24), .off = OFF},
     {FLAG("csi-error", "DB", "variance of the receiver's error in each entry of H V, such as -20"),
-     REAL(link.channel.csi_error_db, -400, 40, "dB"), .off = OFF},
+     REAL(link.csi.error_db, -400, 40, "dB"), .off = OFF},
     {FLAG("pilots", "P", "the receiver estimates H V from P training symbols, a multiple of the streams"),
-     WHOLE(link.pilots, 1, 256), .off = "none off 0", .excludes = "csi-error"},
+     WHOLE(link.format.pilots, 1, 256), .off = "none off 0", .excludes = "csi-error"},
     {FLAG("feedback-angles", "PSI,PHI", "V comes back as 802.11 angles of so many bits, such as 4,6"),
      SPECIAL(angles), .off = OFF, .excludes = "csi-bits feedback-codebook"},
     {FLAG("feedback-codebook", "NAME", "nr: V is the best entry of NR's codebook, for Nt = 2 or 4"),
@@ -134,7 +142,7 @@ static const bl_option link_options[] = {
     {FLAG("chain", "NAME", NULL),
      CHOICE(chain, chain_names)},
     {FLAG("seed", "N", "chooses the bits, the fading and the noise (default 1)"),
-     .fallback = "1", WHOLE(link.seed, 0, MOST_SEED)},
+     .is_of_channel = true, .fallback = "1", WHOLE(link.seed, 0, MOST_SEED)},
 };
 
 static const bl_option plan_options[] = {
@@ -182,3 +190,27 @@ static const bl_option plan_options[] = {
 
 const bl_flag_table bl_link_flags = BL_FLAG_TABLE("The link", link_options);
 const bl_flag_table bl_plan_flags = BL_FLAG_TABLE(NULL, plan_options);
+
+static const bl_flag_table *const tables[] = {&bl_link_flags, &bl_plan_flags, NULL};
+
+const bl_option *bl_option_at(size_t index)
+{
+    if (index < BL_COUNT(link_options))
+        return &link_options[index];
+    index -= BL_COUNT(link_options);
+    return index < BL_COUNT(plan_options) ? &plan_options[index] : NULL;
+}
+
+const bl_option *bl_option_named(const char *name)
+{
+    for (size_t i = 0; bl_option_at(i); i++)
+        if (strcmp(bl_option_at(i)->flag.name, name) == 0)
+            return bl_option_at(i);
+    return NULL;
+}
+
+bool bl_config_setting(bl_settings *settings, const char *name, const char *value, bl_error *error)
+{
+    const bl_flag *flag = bl_flag_find(tables, name, "", error);
+    return flag && bl_settings_put(settings, flag, value, flag->name, 0, error);
+}

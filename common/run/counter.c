@@ -1,5 +1,7 @@
 #include "run/counter.h"
 
+#include "base/error.h"
+#include "link/batch.h"
 #include "run/target.h"
 
 enum { LEAST_FRAMES = 32, BATCH_BYTES = 8 << 20 };
@@ -42,10 +44,10 @@ bool bl_counter_add(bl_counter *counter, const uint32_t *errors, size_t frames, 
     if (!point)
         return bl_fail(error, "no frames are wanted");
     for (size_t i = 0; i < frames; i++)
-        if (errors[i] > config->link.frame_bits)
+        if (errors[i] > config->link.format.frame_bits)
             return bl_fail(error,
                            "a frame has %u errors, but only %zu bits; set frame-bits to its length",
-                           errors[i], config->link.frame_bits);
+                           errors[i], config->link.format.frame_bits);
     for (size_t i = 0; i < frames && bl_point_rule(config, point) == BL_UNFINISHED; i++)
         bl_tally_add(&point->tally, errors[i], 1);
     point->seconds += seconds;

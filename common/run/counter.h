@@ -2,6 +2,8 @@
  */
 #pragma once
 
+#include "base/error.h"
+#include "link/batch.h"
 #include "run/result.h"
 
 /* Starts with only the result set. */

@@ -1,7 +1,8 @@
 #include "run/embedded.h"
 
 #include "base/log.h"
-#include "link/chain.h"
+#include "link/chain/chain.h"
+#include "run/result.h"
 #include "run/schedule.h"
 
 #include <sched.h>

@@ -1,6 +1,7 @@
 /* Runs the whole chain in this process, on several threads. */
 #pragma once
 
+#include "base/error.h"
 #include "run/result.h"
 
 enum { BL_MAX_THREADS = 512 };

@@ -1,7 +1,9 @@
 #include "run/result.h"
 
 #include "base/text.h"
+#include "channel/importance.h"
 #include "link/analysis.h"
+#include "options/writer.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -32,7 +34,7 @@ bool bl_result_init(bl_result *result, const bl_config *config, bl_error *error)
     const bl_plan *plan = &config->plan;
     bl_weight weight;
     *result = (bl_result){.config = *config, .model_revision = BL_MODEL_REVISION};
-    if (bl_fading_moves(&config->link.channel))
+    if (bl_link_fading_moves(&config->link))
         return bl_fail(error,
                        "frame-seconds is for a tunnel: a run's intervals need independent frames");
     if (config->chain == BL_OUR_CHAIN && bl_link_weight(&config->link, BL_QUICK_BUDGET, &weight) &&
@@ -252,7 +254,7 @@ double bl_point_heaviest_weight(const bl_config *config, const bl_point *point)
 
 double bl_point_precision(const bl_config *config, const bl_point *point)
 {
-    return bl_tally_precision(&point->tally, config->link.frame_bits,
+    return bl_tally_precision(&point->tally, config->link.format.frame_bits,
                               bl_point_heaviest_weight(config, point));
 }
 

@@ -1,6 +1,8 @@
 /* A curve: its configuration, and the counts so far. It is also all that a checkpoint needs. */
 #pragma once
 
+#include "base/error.h"
+#include "channel/importance.h"
 #include "options/config.h"
 #include "run/statistics.h"
 

@@ -2,6 +2,8 @@
 #include "run/result_json.h"
 
 #include "base/text.h"
+#include "channel/importance.h"
+#include "options/reader.h"
 #include "options/values.h"
 
 #include <limits.h>
@@ -96,13 +98,13 @@ static bool read_point(const json_t *object, const bl_link *link, bl_point *poin
            read_count(object, "first_frame", most_frames, &point->first_frame, error) &&
            read_count(object, "frames", most_frames, &t->frames, error) &&
            read_count(object, "frame_errors", t->frames, &t->frame_errors, error) &&
-           read_count(object, "bit_errors", t->frame_errors * link->frame_bits, &t->bit_errors,
-                      error) &&
+           read_count(object, "bit_errors", t->frame_errors * link->format.frame_bits,
+                      &t->bit_errors, error) &&
            (t->bit_errors >= t->frame_errors ||
             bl_fail(error, "it has fewer bit errors than frame errors")) &&
            (!link->detection.counting ||
             read_count(object, "multiplications", INT64_MAX, &t->multiplications, error)) &&
-           (!bl_link_code_sizes(link).blocks ||
+           (!bl_format_code_sizes(&link->format).blocks ||
             read_count(object, "iterations", INT64_MAX, &t->iterations, error)) &&
            read_sums(object, link, point, error);
 }

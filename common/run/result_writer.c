@@ -1,6 +1,8 @@
 /* From a result to its JSON. result_reader.c has the way back. */
 #include "run/result_json.h"
 
+#include "channel/importance.h"
+#include "options/writer.h"
 #include "run/summary.h"
 #include "run/target.h"
 #include "run/warnings.h"
@@ -73,7 +75,7 @@ static json_t *point_to_json(const bl_config *config, const bl_point *point)
         json_object_set_new(object, "multiplications",
                             json_integer((json_int_t)t->multiplications));
     }
-    if (bl_link_code_sizes(&config->link).blocks)
+    if (bl_format_code_sizes(&config->link.format).blocks)
         json_object_update_new(object, json_pack("{so sI}", "mean_iterations", number(f.iterations),
                                                  "iterations", (json_int_t)t->iterations));
     if (config->link.channel.recorded_count)
@@ -127,7 +129,7 @@ static json_t *target_to_json(const bl_result *result)
         return NULL;
     const bl_target t = bl_result_target(result);
     const bl_step *step = &result->step;
-    const double efficiency_db = 10 * log10(bl_link_efficiency(&result->config.link));
+    const double efficiency_db = 10 * log10(bl_format_efficiency(&result->config.link.format));
     return json_pack(
         "{ss sf ss so so so so s{sf sI sI}}", "metric", plan->target_ber > 0 ? "ber" : "fer",
         "rate", plan->target_ber > 0 ? plan->target_ber : plan->target_fer, "state",

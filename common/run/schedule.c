@@ -1,6 +1,9 @@
 #include "run/schedule.h"
 
+#include "base/error.h"
 #include "link/analysis.h"
+#include "link/batch.h"
+#include "link/reception.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -79,21 +82,22 @@ static void begin_measuring(bl_schedule *s)
 static int calibration_frames(const bl_link *link)
 {
     const bool small = BL_MIN(link->channel.tx_antennas, link->channel.rx_antennas) <= 2;
-    const bl_search_profile search = bl_link_search(link);
+    const bl_search_profile search = bl_search_for(link, &link->format);
     const bool is_slow = search.method == BL_SPHERE && (!search.is_lazy || search.leaves > 3e5);
     const size_t wanted = is_slow ? 512 : BL_CALIBRATION_MOST_FRAMES / (small ? 2 : 1);
-    return (int)BL_MAX(BL_MIN(wanted, wanted * 4096 / link->frame_bits), 128);
+    return (int)BL_MAX(BL_MIN(wanted, wanted * 4096 / link->format.frame_bits), 128);
 }
 
 static void begin_calibration(bl_schedule *s)
 {
     const bl_link *link = &s->result->config.link;
     const bl_sides sides = bl_sides_of(link->channel.rx_antennas, link->channel.tx_antennas);
-    bl_proposal first = {.noise = bl_link_noise(link, s->point->snr_db), .subchannels = sides.n};
-    if (!bl_code_is_soft(&link->code)) {
-        first.noise_share = link->pilots ? 0 : BL_NOISE_SHARE;
-        if (bl_link_has_perfect_csi(link))
-            first.subchannels = BL_MIN(link->grouping.streams, sides.n);
+    bl_proposal first = {.noise = bl_format_noise(&link->format, s->point->snr_db),
+                         .subchannels = sides.n};
+    if (!bl_code_is_soft(&link->format.code)) {
+        first.noise_share = link->format.pilots ? 0 : BL_NOISE_SHARE;
+        if (bl_link_has_perfect_csi(link, &link->format))
+            first.subchannels = BL_MIN(link->format.grouping.streams, sides.n);
     }
     bl_calibration_init(s->calibration, sides, bl_philox_key(link->seed, s->point->snr_db),
                         calibration_frames(link), first);
@@ -117,7 +121,7 @@ static void begin_point(bl_schedule *s)
 /* Vector kernels take as long for one frame as for a full block. */
 static int block_frames(const bl_link *link)
 {
-    return BL_MIN(BL_LANES, bl_link_batch_frames(link, BL_MAX_BATCH_BYTES));
+    return bl_link_block_frames(link);
 }
 
 void bl_schedule_limit(bl_schedule *schedule, size_t job_bytes)
@@ -137,7 +141,8 @@ bl_schedule *bl_schedule_create(bl_result *result, size_t job_bytes)
         return NULL;
     }
     s->result = result;
-    s->least_frames = bl_link_search(link).method == BL_SPHERE ? 1 : block_frames(link);
+    s->least_frames =
+        bl_search_for(link, &link->format).method == BL_SPHERE ? 1 : block_frames(link);
     bl_schedule_limit(s, job_bytes);
     begin_point(s);
     return s;

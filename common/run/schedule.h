@@ -4,6 +4,7 @@
 #pragma once
 
 #include "channel/calibration.h"
+#include "link/batch.h"
 #include "run/result.h"
 
 typedef struct bl_job {

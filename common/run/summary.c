@@ -1,5 +1,7 @@
 #include "run/summary.h"
 
+#include "link/framing.h"
+
 #include <math.h>
 
 /* The most by which a last, partial pass over `pass` matrices can move the BER, as a share of it.
@@ -20,7 +22,8 @@ static bool ends_inside_pass(const bl_config *config, const bl_tally *tally)
     const double tolerated = 0.02;
     const size_t pass = config->link.channel.recorded_count;
     const bool is_part = config->plan.shards > 1 && config->plan.frames; /* merging will tell */
-    return pass && !is_part && partial_pass_bias(tally, pass, config->link.frame_bits) > tolerated;
+    return pass && !is_part &&
+           partial_pass_bias(tally, pass, config->link.format.frame_bits) > tolerated;
 }
 
 bl_figures bl_point_figures(const bl_config *config, const bl_point *point)
@@ -29,16 +32,18 @@ bl_figures bl_point_figures(const bl_config *config, const bl_point *point)
     const bl_tally *tally = &point->tally;
     const bl_frame_sizes sizes = bl_link_sizes(link);
     const double heaviest = bl_point_heaviest_weight(config, point);
-    const uint64_t bits = tally->frames * link->frame_bits;
+    const uint64_t bits = tally->frames * link->format.frame_bits;
     /* Each coded bit has two metrics, one for each value. */
-    const size_t counted = bl_code_is_soft(&link->code) ? 2 * sizes.padded_bits : sizes.slots;
-    const size_t blocks = bl_link_code_sizes(link).blocks;
+    const size_t counted = bl_code_is_soft(&link->format.code) ? 2 * sizes.padded_bits : sizes.uses;
+    const size_t blocks = bl_format_code_sizes(&link->format).blocks;
     const bl_estimate fer = bl_tally_fer(tally, heaviest);
-    const double peak = (double)link->frame_bits / (double)sizes.samples;
+    const double peak = (double)link->format.frame_bits / (double)sizes.samples;
     return (bl_figures){
-        .ebn0_db = round((point->snr_db - 10 * log10(bl_link_efficiency(link))) * 1e8) / 1e8 + 0.0,
+        .ebn0_db =
+            round((point->snr_db - 10 * log10(bl_format_efficiency(&link->format))) * 1e8) / 1e8 +
+            0.0,
         .bits = bits,
-        .ber = bl_tally_ber(tally, link->frame_bits, heaviest),
+        .ber = bl_tally_ber(tally, link->format.frame_bits, heaviest),
         .fer = fer,
         .throughput = {.value = peak * (fer.value > 1 ? 0 : 1 - fer.value),
                        .low = peak * fmax(1 - fer.high, 0),

@@ -3,6 +3,7 @@
  * slope. Then nearly all frames go to a point at the target itself. */
 #include "run/target.h"
 
+#include "base/error.h"
 #include "link/analysis.h"
 #include "run/crossing.h"
 #include "run/summary.h"

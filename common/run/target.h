@@ -2,6 +2,7 @@
  * from the counts so far, so a search repeats, and resumes, like any other run. */
 #pragma once
 
+#include "base/error.h"
 #include "run/result.h"
 
 typedef enum {

@@ -3,10 +3,13 @@
 #include "base/text.h"
 #include "channel/delay_line.h"
 #include "link/analysis.h"
+#include "link/framing.h"
+#include "link/reception.h"
 #include "run/summary.h"
 #include "run/target.h"
 
 #include <inttypes.h>
+#include <jansson.h>
 #include <math.h>
 #include <stdarg.h>
 
@@ -106,14 +109,14 @@ static void check_estimation_error(json_t *list, double db)
              db);
 }
 
-static void check_delay(json_t *list, const bl_channel_model *model)
+static void check_delay(json_t *list, const bl_link *link)
 {
-    const double cycles = model->csi_delay * model->doppler;
-    if (cycles >= 1 && model->csi_delay >= 0.1)
+    const double cycles = link->csi.delay_seconds * link->channel.doppler;
+    if (cycles >= 1 && link->csi.delay_seconds >= 0.1)
         warn(list,
              "--csi-delay is in seconds, so the feedback is %g Doppler periods old and of no use; "
              "%gms was probably meant",
-             cycles, model->csi_delay);
+             cycles, link->csi.delay_seconds);
 }
 
 /* Octal generators with no digit above 1 are seldom chosen on purpose. */
@@ -148,7 +151,7 @@ static void check_paths(json_t *list, const bl_link *link)
 {
     const double rate = bl_ofdm_sample_rate(&link->ofdm);
     bl_delay_line line;
-    bl_delay_line_init(&line, &link->channel, &link->ofdm);
+    bl_delay_line_for_ofdm(&line, &link->channel, &link->ofdm);
     if (line.power_beyond_prefix > 0)
         warn(list,
              "paths with %.2g%% of the power come after the cyclic prefix of %.4g ns, the last at "
@@ -185,10 +188,10 @@ static void check_spacing(json_t *list, const bl_link *link)
 static void check_true_rate(json_t *list, const bl_link *link)
 {
     const double tolerated_db = 0.05;
-    const bl_ldpc *code = &link->code.ldpc;
-    const bl_ldpc_plan plan = bl_ldpc_plan_of(code, link->frame_bits);
+    const bl_ldpc *code = &link->format.code.ldpc;
+    const bl_ldpc_plan plan = bl_ldpc_plan_of(code, link->format.frame_bits);
     const double stated = (double)code->rate[0] / code->rate[1],
-                 true_rate = bl_link_code_sizes(link).rate;
+                 true_rate = bl_format_code_sizes(&link->format).rate;
     if (code->standard != BL_NR_LDPC && 10 * log10(stated / true_rate) > tolerated_db)
         warn(list,
              "the frame does not fill its codewords, so the true rate is %.3f and not %d/%d, which "
@@ -211,7 +214,7 @@ bool bl_target_check_budget(const bl_config *config, bl_error *error)
     const bl_plan *plan = &config->plan;
     if (!bl_plan_has_target(plan) || config->link.sampling != BL_DIRECT)
         return true;
-    const double bits = (double)config->link.frame_bits;
+    const double bits = (double)config->link.format.frame_bits;
     const double most_fer =
         plan->target_ber > 0 ? fmin(plan->target_ber * bits, 1) : plan->target_fer;
     const double needed = least_failures / most_fer;
@@ -229,14 +232,14 @@ bool bl_target_check_budget(const bl_config *config, bl_error *error)
 static void check_padding(json_t *list, const bl_link *link)
 {
     const bl_frame_sizes sizes = bl_link_sizes(link);
-    const bl_code_sizes code = bl_link_code_sizes(link);
+    const bl_code_sizes code = bl_format_code_sizes(&link->format);
     const double spare = (double)(sizes.padded_bits - sizes.coded_bits);
     if (spare > (double)sizes.coded_bits)
         warn(list,
              "%.0f%% of each frame is padding, which wastes time and throughput; --frame-bits %.0f "
              "would fill it, or use fewer subcarriers",
              100 * spare / (double)sizes.padded_bits,
-             (double)link->frame_bits + floor((spare - 1) * code.rate));
+             (double)link->format.frame_bits + floor((spare - 1) * code.rate));
 }
 
 json_t *bl_config_warnings(const bl_config *config)
@@ -244,24 +247,24 @@ json_t *bl_config_warnings(const bl_config *config)
     json_t *list = json_array();
     if (config->recording.is_known)
         check_recording(list, config);
-    check_estimation_error(list, config->link.channel.csi_error_db);
-    check_delay(list, &config->link.channel);
+    check_estimation_error(list, config->link.csi.error_db);
+    check_delay(list, &config->link);
     if (config->link.ofdm.size) {
         check_spacing(list, &config->link);
         check_paths(list, &config->link);
         check_padding(list, &config->link);
     }
-    if (!bl_code_is_decodable(&config->link.code, config->link.frame_bits))
+    if (!bl_code_is_decodable(&config->link.format.code, config->link.format.frame_bits))
         warn(
             list,
             "at this rate and frame length, too few parity bits are sent to recover the bits that "
             "the code never sends, so frames fail at any SNR; lower --rate, or raise --frame-bits");
-    if (config->link.code.family == BL_LDPC)
+    if (config->link.format.code.family == BL_LDPC)
         check_true_rate(list, &config->link);
     bl_error shortfall;
     if (!bl_target_check_budget(config, &shortfall))
         warn(list, "%s", shortfall.text);
-    check_generators(list, &config->link.code.convolutional.trellis);
+    check_generators(list, &config->link.format.code.convolutional.trellis);
     return list;
 }
 
@@ -313,12 +316,12 @@ static void check_first_models(json_t *list, const bl_config *config)
     const bl_channel_model *model = &config->link.channel;
     if (config->chain == BL_OWN_CHAIN)
         return;
-    if (bl_link_allows_for_interference(&config->link))
+    if (bl_allows_for_interference(&config->link, &config->link.format))
         warn(list,
              "some counts are from an earlier release, whose LLRs ignored the interference, so "
              "the error rates are too high; measure them again, without --resume");
     if (bl_profile_has_line_of_sight(model->multipath.profile) &&
-        bl_feedback_correlation(model) < 1)
+        bl_link_feedback_correlation(&config->link) < 1)
         warn(list,
              "some counts are from an earlier release, in which the line of sight did not move "
              "while the feedback aged; measure them again, without --resume");

@@ -2,7 +2,10 @@
  * they are the same wherever it is run, merged or drawn. */
 #pragma once
 
+#include "base/error.h"
 #include "run/result.h"
+
+#include <jansson.h>
 
 /* These return a JSON array of strings. */
 

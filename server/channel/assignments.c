@@ -2,13 +2,26 @@
 
 #include "base/log.h"
 #include "base/text.h"
+#include "net/revision.h"
 
 #include <math.h>
 
 /* A batch under suspicion goes to a worker alone for a while, so that its failures are its own. */
 enum { SUSPECT_FAILURES = 2 };
 static const double ALONE_SECONDS = 3;
-static const double PING_SECONDS = 0.2, LEAST_OVERDUE_SECONDS = 2, QUEUED_SECONDS = 1;
+/* Between two signs of life to a worker that holds batches, and to one that does not. */
+static const double PING_SECONDS = 0.2, IDLE_PING_SECONDS = 1;
+/* A batch is overdue after this long, or after so many times its run's usual answer if that is more. */
+static const double LEAST_OVERDUE_SECONDS = 2, OVERDUE_FACTOR = 4;
+/* A run's usual answer time follows a longer one at once, and otherwise falls by this factor. */
+static const double USUAL_DECAY = 0.9;
+/* A worker gets no more while its network is behind by this long. */
+static const double QUEUED_SECONDS = 1;
+/* A worker is too slow for large batches if the best one's network is so many times as fast. */
+static const double SLOWER_FACTOR = 4;
+
+/* How well a worker suits a transfer. It gets the transfer only if none of a better rank could. */
+typedef enum { SUITED, TOO_SLOW, HAS_FAILED_IT, LATE, ROUNDS_DIFFERENTLY } worker_rank;
 
 static const char *role_of(const bl_worker *worker)
 {
@@ -25,31 +38,6 @@ static bl_transfer *take_back(bl_worker *worker, bl_assignment *assignment, doub
     return transfer;
 }
 
-/* `answered_ticket` is that of the answer that was taken, or 0. Tickets count up. */
-static void cancel(bl_dispatch *d, bl_transfer *transfer, uint64_t answered_ticket)
-{
-    Beamlink__Empty empty = BEAMLINK__EMPTY__INIT;
-    for (bl_worker *w = d->workers.first; w && transfer->holders; w = w->next)
-        for (bl_assignment *a = w->assignments; a; a = a->next) {
-            if (a->transfer != transfer)
-                continue;
-            a->transfer = NULL;
-            a->is_late = a->ticket < answered_ticket;
-            transfer->holders--;
-            bl_message_send(d->workers.socket, &w->hello->peer,
-                            BL_ENVELOPE(a->ticket, CANCEL, cancel, &empty), NULL);
-            if (a->is_late)
-                bl_log_sparingly("a %s was late, and another has done the batch that it had held "
-                                 "for %.1f s: %s",
-                                 role_of(w), bl_now() - a->sent_at, bl_worker_hello(w)->name);
-        }
-}
-
-void bl_assignments_cancel(bl_dispatch *d, bl_transfer *transfer)
-{
-    cancel(d, transfer, 0);
-}
-
 /* A closed connection may be a batch's doing. Silence is the network's, or the machine's. */
 static void lose_worker(bl_dispatch *d, bl_worker *worker, bool fell_silent)
 {
@@ -59,7 +47,7 @@ static void lose_worker(bl_dispatch *d, bl_worker *worker, bool fell_silent)
     while (worker->assignments) {
         bl_transfer *transfer = take_back(worker, worker->assignments, NAN);
         if (transfer && !fell_silent)
-            bl_dispatch_count_failure(d, transfer, "the worker died");
+            bl_steps_count_failure(d, transfer, "the worker died");
     }
     bl_workers_remove(&d->workers, worker);
 }
@@ -80,16 +68,16 @@ static bool take_answer(bl_dispatch *d, bl_worker *worker, bl_assignment *assign
     if (!is_done || (transfer->step == BL_RECEIVING &&
                      !bl_transfer_take_results(transfer, e->done, &message->problem))) {
         bl_log_sparingly("a %s failed a batch: %s", role_of(worker), message->problem.text);
-        bl_dispatch_count_failure(d, transfer, message->problem.text);
+        bl_steps_count_failure(d, transfer, message->problem.text);
         return false;
     }
-    cancel(d, transfer, e->ticket);
+    bl_steps_cancel(d, transfer, e->ticket);
     worker->frames_done += (uint64_t)transfer->buffers.batch.frames;
     if (transfer->run) {
         double *usual = &transfer->run->answer_seconds[transfer->step == BL_RECEIVING];
-        *usual = fmax(held_for, 0.9 * *usual);
+        *usual = fmax(held_for, USUAL_DECAY * *usual);
     }
-    return bl_dispatch_take_answer(d, transfer, message);
+    return bl_steps_take_answer(d, transfer, message);
 }
 
 void bl_assignments_hear(bl_dispatch *d, bl_message *message)
@@ -149,18 +137,23 @@ static double load(const bl_worker *worker, const bl_transfer *transfer, double 
     return is_closed ? 1 : (double)counted / hello->credit;
 }
 
-/* Lower is better. A worker gets a batch only if none of a better rank could do it. */
-static int rank(const bl_worker *worker, const bl_transfer *transfer, double best_rate)
+static worker_rank rank(const bl_worker *worker, const bl_transfer *transfer, double best_rate)
 {
     const double rate = bl_worker_rate(worker);
-    const bool is_too_slow = rate > 0 && 4 * rate < best_rate &&
+    const bool is_too_slow = rate > 0 && SLOWER_FACTOR * rate < best_rate &&
                              (double)bl_transfer_bytes(transfer) > rate * LEAST_OVERDUE_SECONDS;
     const bool has_failed_it = transfer->failures && worker->session == transfer->last_session;
     /* Full metrics round differently, so the counts would depend on who got which batch. */
     const bool rounds_differently = transfer->step == BL_RECEIVING &&
                                     transfer->buffers.shared->is_lazy &&
                                     bl_worker_hello(worker)->revision < BL_LAZY_REVISION;
-    return rounds_differently ? 4 : bl_worker_is_late(worker) ? 3 : has_failed_it ? 2 : is_too_slow;
+    if (rounds_differently)
+        return ROUNDS_DIFFERENTLY;
+    if (bl_worker_is_late(worker))
+        return LATE;
+    if (has_failed_it)
+        return HAS_FAILED_IT;
+    return is_too_slow ? TOO_SLOW : SUITED;
 }
 
 /* The least loaded of the best rank, or NULL if those are all full. */
@@ -176,7 +169,7 @@ static bl_worker *choose_worker(const bl_dispatch *d, const bl_transfer *transfe
         /* A holder is as good as late, and cannot take it again. */
         const bool is_holder = holds(w, transfer);
         const double used = is_holder ? 1 : fmin(load(w, transfer, now), 1);
-        const double cost = 2 * BL_MAX(rank(w, transfer, best_rate), is_holder ? 3 : 0) + used;
+        const double cost = 2 * BL_MAX(rank(w, transfer, best_rate), is_holder ? LATE : SUITED) + used;
         if (cost < least) {
             least = cost;
             best = used < 1 ? w : NULL;
@@ -191,7 +184,7 @@ static bool is_overdue(const bl_transfer *transfer, double now)
     const bl_run *run = transfer->run;
     const double usual = run ? run->answer_seconds[transfer->step == BL_RECEIVING] : 0;
     return now - transfer->assigned_at >
-           ldexp(fmax(LEAST_OVERDUE_SECONDS, 4 * usual), transfer->holders - 1);
+           ldexp(fmax(LEAST_OVERDUE_SECONDS, OVERDUE_FACTOR * usual), transfer->holders - 1);
 }
 
 static void assign(bl_dispatch *d, bl_transfer *transfer, bl_worker *worker, double now)
@@ -246,7 +239,7 @@ void bl_assignments_check_workers(bl_dispatch *d, double stalled)
         for (bl_assignment *a = worker->assignments; a; a = a->next)
             a->sent_at = fmin(a->sent_at + stalled, now);
         /* A send is how ZeroMQ tells of a closed connection, well before the silence would. */
-        const double interval = worker->assignments ? PING_SECONDS : 1;
+        const double interval = worker->assignments ? PING_SECONDS : IDLE_PING_SECONDS;
         if (now - worker->heard_at > bl_worker_patience(worker))
             lose_worker(d, worker, true);
         else if (now - worker->told_at > interval && !bl_workers_welcome(&d->workers, worker))

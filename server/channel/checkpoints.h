@@ -1,16 +1,11 @@
-/* Keeps the runs in the state directory, without making the event loop wait for the disk. */
+/* Saves runs in the state directory, without making the event loop wait for the disk. */
 #pragma once
 
-#include "channel/runs.h"
+#include "channel/run.h"
 
-/* Locks the directory, and resumes the runs in it. In a large one they follow a moment later. */
-bool bl_checkpoints_open(bl_runs *runs, uv_loop_t *loop, bl_error *error);
-
-/* Starts to save the run as it is now, or notes that it must be once the last save has ended. */
+/* Starts to save the run as it is now, or notes that it must be saved once its last save has ended.
+ * It does nothing if there is no state directory. */
 void bl_checkpoints_save(bl_runs *runs, bl_run *run);
 
-/* Saves and prunes what is due. */
+/* Starts to save each run that has changed, and whose last save is long enough ago. */
 void bl_checkpoints_tick(bl_runs *runs);
-
-/* Saves every run that needs it, and waits for that. */
-void bl_checkpoints_close(bl_runs *runs);

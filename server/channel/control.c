@@ -1,8 +1,12 @@
 #include "channel/control.h"
 
 #include "base/log.h"
+#include "channel/emulator.h"
+#include "channel/runs.h"
+#include "net/envelope.h"
 #include "net/report.h"
 
+#include <jansson.h>
 #include <string.h>
 
 enum { MOST_CARRIES = 8 };
@@ -33,7 +37,7 @@ static bool report(bl_dispatch *d, bl_message *request)
     if (bl_run_is_running(run))
         bl_workers_credit(&d->workers, run->shared, &run->lack);
     if (bl_run_is_running(run) && e->body_case == BL_BODY(STOP))
-        bl_dispatch_end(d, run, BL_STATE(STOPPED), NULL);
+        bl_steps_end_run(d, run, BL_STATE(STOPPED), NULL);
     bl_runs_answer(&d->runs, run, request);
     return true;
 }
@@ -83,7 +87,7 @@ static bool start_carry(bl_dispatch *d, bl_message *request, int carries)
     const char *lack;
     shared->recording_start = batch.first_frame;
     const bool started = bl_workers_credit(&d->workers, shared, &lack) &&
-                         bl_dispatch_carry(d, shared, batch, request);
+                         bl_steps_carry(d, shared, batch, request);
     bl_shared_link_release(shared);
     return started || bl_fail(error, "%s", lack ? lack : "out of memory");
 }

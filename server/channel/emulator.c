@@ -1,6 +1,9 @@
 #include "channel/emulator.h"
 
+#include "base/error.h"
 #include "link/analysis.h"
+#include "link/reception.h"
+#include "options/settings.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -15,7 +18,7 @@ bl_shared_link *bl_shared_link_create(const bl_config *config, ProtobufCBinaryDa
     }
     shared->references = 1;
     shared->link = config->link;
-    shared->is_lazy = bl_link_search(&config->link).is_lazy;
+    shared->is_lazy = bl_search_for(&config->link, &config->link.format).is_lazy;
     if (recording.len && (shared->recording = malloc(recording.len)))
         memcpy(shared->recording, recording.data, recording.len);
     if ((shared->recording || !recording.len || bl_fail(error, "out of memory")) &&
@@ -67,7 +70,9 @@ static bl_fading_source source_of(const bl_shared_link *shared, const bl_proposa
 bool bl_emulator_draw(bl_batch_buffers *buffers, const bl_kernels *kernels,
                       const bl_proposal *proposal, bl_error *error)
 {
-    if (!(buffers->medium = bl_medium_create(&buffers->arena, kernels, &buffers->shared->link)))
+    const bl_framing framing = bl_link_framing(&buffers->shared->link);
+    buffers->medium = bl_medium_create(&buffers->arena, kernels, &framing);
+    if (!buffers->medium)
         return bl_fail(error, "out of memory");
     bl_medium_draw(buffers->medium, source_of(buffers->shared, proposal), buffers->batch,
                    &buffers->signals);

@@ -2,7 +2,8 @@
  * the functions on a buffers are safe off the event loop. */
 #pragma once
 
-#include "link/medium.h"
+#include "base/error.h"
+#include "link/medium/medium.h"
 #include "net/message.h"
 
 /* A link as the daemon holds it. It is shared, and freed with its last reference. */

@@ -1,7 +1,7 @@
 /* beamlink-channel */
 #include "base/log.h"
 #include "channel/assignments.h"
-#include "channel/checkpoints.h"
+#include "channel/state_directory.h"
 #include "channel/control.h"
 #include "net/reactor.h"
 #include "net/report.h"
@@ -69,7 +69,7 @@ static void on_tick(void *context)
     channel *c = context;
     bl_dispatch_tick(&c->dispatch);
     bl_runs_tick(&c->dispatch.runs);
-    bl_checkpoints_tick(&c->dispatch.runs);
+    bl_state_directory_tick(&c->dispatch.runs);
     if (bl_now() - c->status_at >= 1) {
         const bl_peer topic = bl_topic("status", NULL);
         bl_control_send_status(&c->dispatch, c->dispatch.runs.statistics, &topic, 0);
@@ -81,7 +81,7 @@ static void on_stop(void *context)
 {
     bl_dispatch *dispatch = &((channel *)context)->dispatch;
     bl_thread_pool_close(dispatch->pool);
-    bl_checkpoints_close(&dispatch->runs);
+    bl_state_directory_close(&dispatch->runs);
 }
 
 static bool read_keep(const bl_settings *settings, bl_runs *runs, bl_error *error)
@@ -164,7 +164,7 @@ static int serve(const void *unused, const bl_settings *settings, const bl_kerne
     uv_random(NULL, NULL, &c.dispatch.next_number, sizeof c.dispatch.next_number, 0, NULL);
     c.dispatch.next_number /= 4;
     bool ok = bl_reactor_open(&c.reactor, 100, error) &&
-              bl_checkpoints_open(&c.dispatch.runs, &c.reactor.loop, error) &&
+              bl_state_directory_open(&c.dispatch.runs, &c.reactor.loop, error) &&
               ((c.dispatch.pool = bl_thread_pool_create(&c.reactor.loop, threads)) ||
                bl_fail(error, "cannot start a thread")) &&
               listen_on(&c, &address, c.keys ? &key : NULL, error);

@@ -1,95 +1,29 @@
-/* The runs that the daemon owns: their state and their reports. */
+/* The daemon's list of runs: starting them, ending them, and forgetting the old ones. */
 #pragma once
 
-#include "channel/emulator.h"
-#include "run/schedule.h"
-#include "shared/thread_pool.h"
+#include "channel/run.h"
 
 enum { BL_MAX_RUNNING = 64, BL_MAX_REMEMBERED = 64 };
 
-typedef struct bl_run {
-    char id[BL_MAX_RUN_ID + 1];
-    Beamlink__Report__State state;
-    double created; /* Unix time */
-    char *report;   /* once it has ended, this is all that is left */
-    json_t *summary;
-
-    /* Of a step in a client's search for a target: the search's id, or else "". */
-    char search_id[BL_MAX_RUN_ID + 1];
-    bl_result search; /* before this step */
-
-    bl_result result;
-    bl_schedule *schedule;
-    bl_shared_link *shared;
-    const char *lack;             /* the worker that it cannot go on without, or NULL */
-    char delay[BL_MAX_NAME + 64]; /* what else it is waiting for, if that is taking long */
-    double charged_until, worked_at, published_at, snapshot_at;
-    bl_message *held_request; /* answered once the run's state is on disk */
-    double held_at;
-
-    /* For checkpoints.c. */
-    double saved_at;
-    Beamlink__Report__State saved_state;
-    bool matrices_saved, is_saving, must_save;
-    bl_error save_error; /* empty unless the latest checkpoint failed */
-
-    /* For sharing.c and assignments.c. */
-    uint64_t owner;
-    int batches;
-    bool has_no_job;
-    double served, batch_seconds;
-    double answer_seconds[2]; /* the longest of late, of transmitters and of receivers */
-    struct bl_run *next;
-} bl_run;
-
-typedef struct {
-    void *control, *statistics; /* the clients' sockets */
-    bl_run *first;
-
-    /* For checkpoints.c. */
-    const char *state; /* the directory, or NULL */
-    int keep;          /* how many of the newest checkpoints; 0 is all */
-    bl_thread_pool *disk;
-    bool may_prune, is_scanning;
-    double scanned_at;
-    atomic_bool is_closing;
-} bl_runs;
-
-static inline bool bl_run_is_running(const bl_run *run)
-{
-    return run->state == BL_STATE(RUNNING);
-}
-
-/* Looks in the state directory too. NULL if there is no such run. */
+/* Finds a run in the list, or loads it from the state directory. Returns NULL if there is none. */
 bl_run *bl_runs_find(bl_runs *runs, const char *id);
 
-/* NULL on failure, and `cause` says whose it is. */
+/* Starts a run for a client. On failure it returns NULL, and `cause` says whose fault that is. */
 bl_run *bl_runs_start(bl_runs *runs, const Beamlink__Start *start, Beamlink__Refusal__Cause *cause,
                       bl_error *error);
 
-/* No batch may refer to the run any more. `why` may be NULL. */
+/* Ends a run, and saves and publishes its last report. No batch may refer to the run any more. `why`
+ * may be NULL. */
 void bl_runs_end(bl_runs *runs, bl_run *run, Beamlink__Report__State state, const char *why);
 
-/* Charges the time since the last call to the run, unless it was waiting for workers. */
-void bl_run_charge(bl_run *run);
-
-/* Publishes and answers what is due. */
+/* Publishes the reports and sends the answers that are due. */
 void bl_runs_tick(bl_runs *runs);
 
-/* Of the runs that have ended. */
+/* Drops the oldest of the runs that have ended, down to BL_MAX_REMEMBERED. Their checkpoints stay. */
 void bl_runs_forget_oldest(bl_runs *runs);
 
-/* As JSON text, for the caller to free. */
-char *bl_run_report(const bl_run *run);
-
-/* Answers with the run's report, and takes the request over. A run that has just started or ended
- * should survive a kill once its client knows, so the answer waits a moment for the checkpoint. */
-void bl_runs_answer(const bl_runs *runs, bl_run *run, bl_message *request);
-void bl_runs_answer_held(const bl_runs *runs, bl_run *run);
-
-/* Takes the value over. */
-void bl_runs_publish_signal(const bl_runs *runs, const bl_run *run, json_t *signal);
-
+/* Returns an array of the runs' summaries, for the caller to release. */
 json_t *bl_runs_to_json(const bl_runs *runs);
 
+/* Frees every run. */
 void bl_runs_close(bl_runs *runs);

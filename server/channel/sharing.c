@@ -9,7 +9,10 @@
 enum { MOST_MOVING_BYTES = 24 << 20, MOST_BYTES = 256 << 20, STEPS = 4 };
 /* Large enough to hide the cost of waking six threads in three processes for each batch. */
 enum { BATCH_BYTES = 2 << 20 };
+/* On a slow network, a batch is cut to what crosses it in this long. */
 static const double BATCH_NETWORK_SECONDS = 0.5;
+/* The most that a run can be owed, and the least that a batch is charged. */
+static const double MOST_CLAIM_SECONDS = 0.05, LEAST_BATCH_SECONDS = 1e-4;
 
 /* The transfers under way. A slow one does not count as moving, so it keeps no other run out. */
 typedef struct {
@@ -51,7 +54,7 @@ static bl_run *next_run(bl_dispatch *d)
         const bool is_full = run->batches >= credit || (used.bytes >= MOST_BYTES && run->batches);
         window = BL_MAX(window, credit);
         /* Time spent waiting earns no claim on the link. */
-        run->served = BL_MAX(run->served, d->fair_time - 0.05);
+        run->served = BL_MAX(run->served, d->fair_time - MOST_CLAIM_SECONDS);
         if (!is_full && !run->has_no_job && (!neediest || run->served < neediest->served))
             neediest = run;
     }
@@ -63,16 +66,17 @@ static bl_run *next_run(bl_dispatch *d)
 
 void bl_sharing_start_transfers(bl_dispatch *d)
 {
-    for (bl_run *run = d->runs.first; run; run = run->next)
-        run->has_no_job = false;
-    for (bl_run *run; (run = next_run(d));) {
+    for (bl_run *each = d->runs.first; each; each = each->next)
+        each->has_no_job = false;
+    bl_run *run;
+    while ((run = next_run(d))) {
         bl_schedule_limit(run->schedule, batch_bytes(d, run));
         bl_job *job = bl_schedule_take(run->schedule);
         run->has_no_job = !job;
         if (!job)
             continue;
         d->fair_time = run->served;
-        run->served += BL_MAX(run->batch_seconds, 1e-4);
-        bl_dispatch_start_job(d, run, job);
+        run->served += BL_MAX(run->batch_seconds, LEAST_BATCH_SECONDS);
+        bl_steps_start_job(d, run, job);
     }
 }

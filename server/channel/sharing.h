@@ -1,7 +1,7 @@
 /* Shares the link among the runs: which of them gets the next batch, and how large. */
 #pragma once
 
-#include "channel/dispatch.h"
+#include "channel/steps.h"
 
 /* Starts as many transfers as the workers' credit and the memory allow. */
 void bl_sharing_start_transfers(bl_dispatch *dispatch);

@@ -1,71 +1,66 @@
 #include "channel/snapshot.h"
 
+#include "base/error.h"
+#include "link/frame_buffer.h"
 #include "link/matrices.h"
 #include "mimo/svd.h"
 
+#include <jansson.h>
+
 enum { MOST_POINTS = 600, MOST_SUBCARRIERS = 256 };
 
-/* The first block of a batch, as the receiver sees it. */
+/* A stream that is weaker than this has no points to show. */
+static const float LEAST_GAIN = 1e-9f;
+
+/* The first frame of a batch, as the receiver sees it. */
 typedef struct {
     const bl_link *link;
     const bl_kernels *kernels;
     const bl_signals *signals;
-    bl_frame_sizes sizes;
-    int frames;
-    bl_resource_grid *grid; /* NULL on the flat link */
+    bl_framing framing;
+    int frames; /* in its block */
+    bl_frame_buffer *received;
     bl_lanes *h, *precoder, *effective, *combiner;
     bl_reals gains[BL_MAX_STREAMS];
 } view;
+
+static void load(const view *v, bl_matrix_kind kind, const float complex *matrices,
+                 size_t subcarrier, bl_lanes *out)
+{
+    const bl_matrix_array array = bl_matrix_array_of(&v->framing, v->kernels, kind, v->frames);
+    bl_matrices_load(&array, matrices, subcarrier, out);
+}
 
 /* A receiver with pilots is told nothing, and then the true H V stands in. */
 static void equalize(view *v, size_t subcarrier, double noise)
 {
     const int nt = v->link->channel.tx_antennas, nr = v->link->channel.rx_antennas,
-              streams = v->link->grouping.streams;
-    const size_t used = v->sizes.subcarriers;
-    const bl_matrix_array told = {.link = v->link,
-                                  .kernels = v->kernels,
-                                  .entries = v->sizes.effective / used,
-                                  .frames = v->frames},
-                          channels = {.link = v->link,
-                                      .kernels = v->kernels,
-                                      .entries = v->sizes.channel / used,
-                                      .frames = v->frames},
-                          precoders = {.link = v->link,
-                                       .kernels = v->kernels,
-                                       .entries = v->sizes.precoder / used,
-                                       .frames = v->frames};
-    if (told.entries) {
-        bl_matrices_load(&told, v->signals->effective, subcarrier, v->effective);
+              streams = v->link->format.grouping.streams;
+    if (v->framing.sizes.effective) {
+        load(v, BL_EFFECTIVE_CHANNELS, v->signals->effective, subcarrier, v->effective);
     } else {
-        bl_matrices_load(&channels, v->signals->h, subcarrier, v->h);
-        bl_matrices_load(&precoders, v->signals->precoders, subcarrier, v->precoder);
+        load(v, BL_CHANNELS, v->signals->h, subcarrier, v->h);
+        load(v, BL_PRECODERS, v->signals->precoders, subcarrier, v->precoder);
         bl_multiply(v->kernels, v->h, v->precoder, nr, nt, streams, 1, v->effective);
     }
     v->kernels->equalize(v->effective, nr, streams, noise, 1, v->combiner, v->gains);
 }
 
-static float complex received_at(const view *v, size_t subcarrier, size_t slot, size_t antenna)
+/* Appends up to `most` of the stream's first data symbols, as re, im, re, im, ... */
+static void add_points(const view *v, size_t subcarrier, size_t stream, size_t most, json_t *points)
 {
-    const size_t nr = (size_t)v->link->channel.rx_antennas;
-    if (!v->grid)
-        return v->signals->received[(slot * nr + antenna) * (size_t)v->frames];
-    const bl_slots slots = bl_slots_from(bl_grid_subcarrier(v->grid, (int)subcarrier), slot);
-    return bl_lanes_get(&slots.first[slots.antennas[antenna]], 0);
-}
-
-/* Appends the stream's first data slots as re, im, re, im, ... */
-static void add_points(const view *v, size_t subcarrier, size_t stream, size_t count,
-                       json_t *points)
-{
-    const size_t nr = (size_t)v->link->channel.rx_antennas;
+    const int nr = v->link->channel.rx_antennas;
     const float gain = v->gains[stream].lane[0];
-    for (size_t slot = (size_t)v->link->pilots; slot < v->sizes.symbols && count-- && gain > 1e-9f;
-         slot++) {
+    if (!(gain > LEAST_GAIN))
+        return;
+    for (size_t i = 0; i < BL_MIN(most, v->framing.map.symbols[BL_DATA]); i++) {
+        const bl_symbols one = {
+            .subcarrier = subcarrier, .content = BL_DATA, .first = i, .count = 1};
+        const bl_elements received = bl_frame_buffer_read(v->received, one);
         float complex sum = 0;
-        for (size_t a = 0; a < nr; a++)
-            sum += bl_lanes_get(&v->combiner[stream * nr + a], 0) *
-                   received_at(v, subcarrier, slot, a);
+        for (int a = 0; a < nr; a++)
+            sum += bl_lanes_get(&v->combiner[stream * (size_t)nr + (size_t)a], 0) *
+                   bl_lanes_get(bl_element(received, 0, a), 0);
         json_array_append_new(points, json_real(crealf(sum) / gain));
         json_array_append_new(points, json_real(cimagf(sum) / gain));
     }
@@ -73,7 +68,8 @@ static void add_points(const view *v, size_t subcarrier, size_t stream, size_t c
 
 static void describe_streams(view *v, double noise, json_t *snapshot)
 {
-    const size_t streams = (size_t)v->link->grouping.streams, used = v->sizes.subcarriers;
+    const size_t streams = (size_t)v->link->format.grouping.streams,
+                 used = v->framing.sizes.subcarriers;
     const size_t step = (used + MOST_SUBCARRIERS - 1) / MOST_SUBCARRIERS;
     const size_t each = BL_MAX(MOST_POINTS / streams / (used / step), 1);
     json_t *points = json_array(), *gains = json_array(), *subcarriers = json_array();
@@ -90,7 +86,7 @@ static void describe_streams(view *v, double noise, json_t *snapshot)
         }
     }
     json_object_set_new(snapshot, "streams", points);
-    if (v->grid) {
+    if (v->link->ofdm.size) {
         json_object_set(snapshot, "subcarriers", subcarriers);
         json_object_set(snapshot, "gains", gains);
     }
@@ -105,8 +101,8 @@ static json_t *singular_values(const bl_batch_buffers *buffers, size_t frame_ent
     const bl_link *link = &buffers->shared->link;
     const int rows = link->channel.rx_antennas, columns = link->channel.tx_antennas;
     json_t *all = json_array();
-    for (int frame = 0;
-         frame < BL_MIN(buffers->batch.frames, BL_MIN(FRAMES, ENTRIES / rows / columns)); frame++) {
+    const int shown = BL_MIN(buffers->batch.frames, BL_MIN(FRAMES, ENTRIES / rows / columns));
+    for (int frame = 0; frame < shown; frame++) {
         const size_t first = (size_t)(frame - frame % BL_LANES);
         const int frames = bl_batch_part(buffers->batch, first, BL_LANES).frames;
         const float complex *h = buffers->signals.h + first * frame_entries;
@@ -132,21 +128,19 @@ json_t *bl_snapshot_take(const bl_batch_buffers *buffers, const bl_kernels *kern
     view v = {.link = link,
               .kernels = kernels,
               .signals = &buffers->signals,
-              .sizes = bl_link_sizes(link),
+              .framing = bl_link_framing(link),
               .frames = BL_MIN(buffers->batch.frames, BL_LANES)};
     v.h = BL_TAKE(&arena, nr * nt, bl_lanes);
     v.precoder = BL_TAKE(&arena, nt * BL_MAX_STREAMS, bl_lanes);
     v.effective = BL_TAKE(&arena, nr * BL_MAX_STREAMS, bl_lanes);
     v.combiner = BL_TAKE(&arena, nr * BL_MAX_STREAMS, bl_lanes);
-    if (link->ofdm.size)
-        v.grid = bl_grid_create(&arena, kernels, &link->ofdm, v.sizes.symbols, (int)nr);
+    v.received = bl_frame_buffer_create(&arena, kernels, &v.framing, (int)nr);
     json_t *snapshot = NULL;
     if (!arena.failed) {
-        if (v.grid)
-            bl_grid_from_samples(v.grid, v.signals->received, v.frames);
+        bl_frame_buffer_receive(v.received, v.signals->received, v.frames);
         snapshot = json_pack("{sf so}", "snr_db", buffers->batch.snr_db, "singular_values",
-                             singular_values(buffers, v.sizes.channel));
-        describe_streams(&v, bl_link_noise(link, buffers->batch.snr_db), snapshot);
+                             singular_values(buffers, v.framing.sizes.channel));
+        describe_streams(&v, bl_format_noise(&link->format, buffers->batch.snr_db), snapshot);
     }
     bl_arena_release(&arena);
     return snapshot;

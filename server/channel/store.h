@@ -2,6 +2,7 @@
  * Any thread may call these. */
 #pragma once
 
+#include "base/error.h"
 #include "net/envelope.h"
 
 #include <stdatomic.h>

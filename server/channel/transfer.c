@@ -1,8 +1,10 @@
 #include "channel/transfer.h"
 
 #include "base/log.h"
+#include "channel/emulator.h"
 #include "channel/snapshot.h"
-#include "link/source.h"
+#include "link/payload.h"
+#include "net/envelope.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -77,7 +79,7 @@ bool bl_transfer_send(bl_transfer *transfer, uint64_t ticket, void *socket, cons
                                NULL);
     }
     work.matrices = bl_complex_bytes(buffers->signals.effective, frames * sizes.effective);
-    work.noise_variance = bl_link_noise(&shared->link, work.snr_db);
+    work.noise_variance = bl_format_noise(&shared->link.format, work.snr_db);
     work.wants_decoded = transfer->carry != NULL;
     return bl_message_send(socket, worker, BL_ENVELOPE(ticket, RECEIVE, receive, &work),
                            &buffers->received);
@@ -88,10 +90,10 @@ static bool count_errors(bl_transfer *transfer, uint8_t *decoded)
 {
     const bl_link *link = &transfer->buffers.shared->link;
     const size_t length = bl_link_sizes(link).bytes;
-    if (!bl_source_scramble(link, transfer->kernels, transfer->buffers.batch, decoded))
+    if (!bl_payload_scramble(link, transfer->kernels, transfer->buffers.batch, decoded))
         return false;
     for (int frame = 0; frame < transfer->buffers.batch.frames; frame++, decoded += length) {
-        decoded[length - 1] >>= 8 * length - link->frame_bits;
+        decoded[length - 1] >>= 8 * length - link->format.frame_bits;
         transfer->job->errors[frame] = 0;
         for (size_t i = 0; i < length; i++)
             transfer->job->errors[frame] += (uint32_t)__builtin_popcount(decoded[i]);
@@ -107,7 +109,7 @@ bool bl_transfer_take_results(bl_transfer *transfer, Beamlink__Done *done, bl_er
         return false;
     if (link->detection.counting)
         memcpy(transfer->job->multiplications, done->multiplications, frames * sizeof(uint64_t));
-    if (bl_link_code_sizes(link).blocks)
+    if (bl_format_code_sizes(&link->format).blocks)
         memcpy(transfer->job->iterations, done->iterations, frames * sizeof(uint32_t));
     if (done->n_errors == frames)
         memcpy(transfer->job->errors, done->errors, frames * sizeof(uint32_t));

@@ -10,6 +10,8 @@
 #include "channel/workers.h"
 #include "shared/thread_pool.h"
 
+#include <jansson.h>
+
 typedef struct bl_transfer {
     bl_pool_item item;
     void *dispatch;

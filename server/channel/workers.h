@@ -5,6 +5,8 @@
 #include "channel/emulator.h"
 #include "net/connection.h"
 
+#include <jansson.h>
+
 enum { BL_MAX_WORKERS = 1024 };
 
 /* After this long, a worker that shares its time no longer makes other runs wait for a batch. */

@@ -1,10 +1,13 @@
 /* beamlink-rx */
-#include "link/receiver.h"
+#include "base/error.h"
+#include "link/receiver/receiver.h"
+#include "net/envelope.h"
 #include "shared/worker.h"
 
 static void *create_stage(bl_arena *arena, const bl_kernels *kernels, const bl_link *link)
 {
-    return bl_receiver_create(arena, kernels, link);
+    const bl_framing framing = bl_link_framing(link);
+    return bl_receiver_create(arena, kernels, &framing);
 }
 
 static bool receive(void *stage, bl_request *a)
@@ -26,7 +29,7 @@ static bool receive(void *stage, bl_request *a)
         answer->n_multiplications = frames;
         answer->multiplications = BL_TAKE(&a->arena, frames, uint64_t);
     }
-    if (bl_link_code_sizes(a->link).blocks) {
+    if (bl_format_code_sizes(&a->link->format).blocks) {
         answer->n_iterations = frames;
         answer->iterations = BL_TAKE(&a->arena, frames, uint32_t);
     }
@@ -35,10 +38,15 @@ static bool receive(void *stage, bl_request *a)
                                                 BL_TAKE(&a->arena, frames * sizes.bytes, uint8_t)};
     if (a->arena.failed)
         return bl_fail(&a->error, "out of memory");
-    return bl_receiver_decode(stage, a->batch, (const float complex *)effective.data,
-                              zmq_msg_data(samples), &a->cancel,
-                              (bl_frame_results){answer->errors, answer->multiplications,
-                                                 answer->decoded.data, answer->iterations});
+    const bl_transmission transmission = bl_first_transmission(a->link, a->batch, NULL);
+    const bl_reception reception = {
+        .samples = zmq_msg_data(samples),
+        .effective = sizes.effective ? (const float complex *)effective.data : NULL};
+    const bl_frame_results results = {.errors = answer->errors,
+                                      .multiplications = answer->multiplications,
+                                      .decoded = answer->decoded.data,
+                                      .iterations = answer->iterations};
+    return bl_receiver_receive(stage, &transmission, reception, &a->cancel, results);
 }
 
 int main(int argc, char **argv)

@@ -2,7 +2,9 @@
 
 #include "base/log.h"
 #include "net/connection.h"
+#include "net/envelope.h"
 #include "net/reactor.h"
+#include "net/revision.h"
 #include "shared/program.h"
 #include "shared/thread_pool.h"
 

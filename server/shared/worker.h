@@ -1,6 +1,8 @@
 /* A daemon that joins the channel daemon and does one stage of the chain for it. */
 #pragma once
 
+#include "base/error.h"
+#include "link/batch.h"
 #include "net/message.h"
 
 /* One batch, from its arrival to its answer. */

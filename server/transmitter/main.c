@@ -1,10 +1,13 @@
 /* beamlink-tx */
-#include "link/transmitter.h"
+#include "base/error.h"
+#include "link/transmitter/transmitter.h"
+#include "net/envelope.h"
 #include "shared/worker.h"
 
 static void *create_stage(bl_arena *arena, const bl_kernels *kernels, const bl_link *link)
 {
-    return bl_transmitter_create(arena, kernels, link);
+    const bl_framing framing = bl_link_framing(link);
+    return bl_transmitter_create(arena, kernels, &framing);
 }
 
 static bool transmit(void *stage, bl_request *a)
@@ -19,8 +22,10 @@ static bool transmit(void *stage, bl_request *a)
     float complex *samples = bl_samples_allocate(&a->samples, frames * sizes.sent);
     if (!precoders || !samples)
         return bl_fail(&a->error, "out of memory");
-    bl_transmitter_send(stage, a->batch, (const float complex *)feedback.data,
-                        payload.len ? payload.data : NULL, precoders, samples);
+    const bl_transmission transmission =
+        bl_first_transmission(a->link, a->batch, payload.len ? payload.data : NULL);
+    bl_transmitter_send(stage, &transmission, (const float complex *)feedback.data, precoders,
+                        samples);
     a->answer.precoders = bl_complex_bytes(precoders, frames * sizes.precoder);
     return true;
 }

@@ -2,11 +2,13 @@
  * and the sphere decoder's multiplications.
  *   bench-stages [OPTION OF RUN...]    with one --snr */
 #include "base/log.h"
-#include "link/medium.h"
-#include "link/receiver.h"
-#include "link/transmitter.h"
+#include "link/medium/medium.h"
+#include "link/receiver/receiver.h"
+#include "link/transmitter/transmitter.h"
 #include "options/arguments.h"
 #include "options/config.h"
+#include "options/reader.h"
+#include "options/table.h"
 #include "run/embedded.h"
 
 enum { FADING, TRANSMITTER, CHANNEL, DETECTOR, VITERBI, STAGES };
@@ -38,44 +40,37 @@ static void timed_viterbi(const bl_decoding *decoding, const bl_reals *scale, ui
 
 static double run_stages(const bl_link *link, double snr_db, bl_arena *arena)
 {
-    const bl_frame_sizes sizes = bl_link_sizes(link);
+    const bl_framing framing = bl_link_framing(link);
     bl_kernels timed = *kernels;
     timed.magnitude_range = timed_range;
     timed.viterbi = timed_viterbi;
-    bl_transmitter *tx = bl_transmitter_create(arena, kernels, link);
-    bl_receiver *rx = bl_receiver_create(arena, &timed, link);
-    bl_medium *medium = bl_medium_create(arena, kernels, link);
-    float complex *matrices[4];
-    for (int i = 0; i < 4; i++)
-        matrices[i] =
-            BL_TAKE(arena, BL_LANES * BL_MAX(sizes.channel, sizes.precoder), float complex);
-    double weights[BL_LANES];
+    bl_transmitter *tx = bl_transmitter_create(arena, kernels, &framing);
+    bl_receiver *rx = bl_receiver_create(arena, &timed, &framing);
+    bl_medium *medium = bl_medium_create(arena, kernels, &framing);
     uint32_t errors[BL_LANES];
     uint64_t counted[BL_LANES];
-    const bl_signals s = {.h = matrices[0],
-                          .feedback = matrices[1],
-                          .weights = weights,
-                          .precoders = matrices[2],
-                          .sent = BL_TAKE(arena, BL_LANES * sizes.sent, float complex),
-                          .effective = matrices[3],
-                          .received = BL_TAKE(arena, BL_LANES * sizes.received, float complex)};
+    const bl_signals s = bl_signals_take(arena, &framing.sizes, BL_LANES);
+    const bl_reception reception = {.samples = s.received, .effective = framing.sizes.effective ? s.effective : NULL};
     const atomic_bool cancel = false;
     const double end = (lap_start = bl_now()) + 1;
     bl_batch batch = {snr_db, 0, BL_LANES};
-    for (; lap_start < end && !arena->failed; batch.first_frame += BL_LANES) {
+    if (arena->failed)
+        return 0;
+    for (; lap_start < end; batch.first_frame += BL_LANES) {
+        const bl_transmission transmission = bl_first_transmission(link, batch, NULL);
         bl_medium_draw(medium, (bl_fading_source){0}, batch, &s);
         lap(FADING);
-        bl_transmitter_send(tx, batch, s.feedback, NULL, s.precoders, s.sent);
+        bl_transmitter_send(tx, &transmission, s.feedback, s.precoders, s.sent);
         lap(TRANSMITTER);
         bl_medium_carry(medium, (bl_fading_source){0}, batch, &s);
         lap(CHANNEL);
-        bl_receiver_decode(rx, batch, s.effective, s.received, &cancel,
+        bl_receiver_receive(rx, &transmission, reception, &cancel,
                            (bl_frame_results){.errors = errors, .multiplications = counted});
         for (int lane = 0; lane < BL_LANES; lane++)
             multiplications += (double)counted[lane];
-        lap(bl_code_is_soft(&link->code) ? VITERBI : DETECTOR);
+        lap(bl_code_is_soft(&link->format.code) ? VITERBI : DETECTOR);
     }
-    return (double)batch.first_frame * (double)link->frame_bits;
+    return (double)batch.first_frame * (double)link->format.frame_bits;
 }
 
 int main(int argc, char **argv)
@@ -99,8 +94,9 @@ int main(int argc, char **argv)
     for (int stage = 0; stage < STAGES; stage++)
         printf(", \"%s\": %.3f", names[stage], 1e9 * seconds[stage] / bits);
     const bl_frame_sizes sizes = bl_link_sizes(&config.link);
-    const size_t metrics = bl_code_is_soft(&config.link.code) ? 2 * sizes.padded_bits : sizes.slots;
+    const size_t metrics =
+        bl_code_is_soft(&config.link.format.code) ? 2 * sizes.padded_bits : sizes.uses;
     printf(", \"mults_per_metric\": %.4g}\n",
-           multiplications * (double)config.link.frame_bits / bits / (double)metrics);
+           multiplications * (double)config.link.format.frame_bits / bits / (double)metrics);
     return BL_DONE;
 }

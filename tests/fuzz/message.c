@@ -1,5 +1,8 @@
 /* An envelope, through the checks that a daemon makes before it acts. */
+#include "base/error.h"
 #include "fuzz.h"
+#include "link/batch.h"
+#include "link/framing.h"
 #include "net/envelope.h"
 
 static void check_work(const Beamlink__Work *work)

@@ -3,7 +3,12 @@
 #include "base/text.h"
 #include "fuzz.h"
 #include "input/scenario.h"
+#include "input/sweep.h"
 #include "options/config.h"
+#include "options/label.h"
+#include "options/reader.h"
+#include "options/table.h"
+#include "options/writer.h"
 #include "tunnel/trace_file.h"
 
 #include <stdlib.h>

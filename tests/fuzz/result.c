@@ -6,6 +6,7 @@
 #include "output/svg.h"
 #include "output/terminal.h"
 #include "output/view.h"
+#include "run/curves.h"
 #include "run/summary.h"
 
 #include <stdlib.h>

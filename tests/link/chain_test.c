@@ -1,9 +1,11 @@
 /* Properties of the whole chain. */
 #include "link/analysis.h"
-#include "link/chain.h"
+#include "link/chain/chain.h"
+#include "link/reception.h"
 #include "support.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 enum { MOST_FRAMES = 8192 };
@@ -53,8 +55,9 @@ static bl_link random_link(int seed)
                  "scheme=%s antennas=%dx%d mod=%s %s %s frame-bits=%d seed=%d %s %s", scheme, nt,
                  nr, bl_modulation_names[modulation], code, detection, bits, seed, carriers,
                  pilots);
-    } while (!try_config(&config, options, &error) || bl_link_search(&config.link).size > 70000 ||
-             config.link.grouping.streams > config.link.channel.rx_antennas);
+    } while (!try_config(&config, options, &error) ||
+             bl_search_for(&config.link, &config.link.format).size > 70000 ||
+             config.link.format.grouping.streams > config.link.channel.rx_antennas);
     return config.link;
 }
 
@@ -73,7 +76,7 @@ START_TEST(a_frame_does_not_depend_on_its_batch)
     const bl_link link = random_link(1000 + _i);
     const uint64_t first = (uint64_t)below(1000);
     const double snr = -BL_MAX(BL_MAX(link.channel.tx_antennas, link.channel.rx_antennas),
-                               link.code.family == BL_LDPC ? 30 : 8);
+                               link.format.code.family == BL_LDPC ? 30 : 8);
     uint32_t together[70];
     ck_assert_double_gt(count_errors(best_kernels(), &link, (bl_batch){snr, first, 70}, NULL), 0);
     memcpy(together, errors, sizeof together);
@@ -92,7 +95,8 @@ START_TEST(a_payload_comes_back)
     const atomic_bool cancel = false;
     uint8_t payload[37 * 25], decoded[37 * 25];
     for (size_t i = 0; i < 37 * bytes; i++)
-        payload[i] = (uint8_t)(below(256) << ((i + 1) % bytes ? 0 : 8 * bytes - link.frame_bits));
+        payload[i] =
+            (uint8_t)(below(256) << ((i + 1) % bytes ? 0 : 8 * bytes - link.format.frame_bits));
     bl_arena arena = {0};
     ck_assert(bl_chain_run(bl_chain_create(&arena, best_kernels(), &link), (bl_fading_source){0},
                            (bl_batch){120, 7, 37}, payload, &cancel,

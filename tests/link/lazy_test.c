@@ -1,6 +1,8 @@
 /* Lazy metrics against the plain sphere decoder's full ones. */
 #include "link/analysis.h"
-#include "link/chain.h"
+#include "link/chain/chain.h"
+#include "link/link.h"
+#include "link/reception.h"
 #include "support.h"
 
 #include <math.h>
@@ -88,16 +90,17 @@ START_TEST(lazy_metrics_give_the_decisions_of_the_full_ones)
             config_of("%s mod=%s %s frame-bits=%d detector=sphere", schemes[_i],
                       bl_modulation_names[modulation], codes[(modulation + _i) % 4], BITS)
                 .link;
-        if (bl_link_search(&lazy).size > 2e7)
+        if (bl_search_for(&lazy, &lazy.format).size > 2e7)
             continue;
         bl_link plain = lazy;
         plain.detection.counting = true;
-        ck_assert(bl_link_search(&lazy).is_lazy && !bl_link_search(&plain).is_lazy);
+        ck_assert(bl_search_for(&lazy, &lazy.format).is_lazy &&
+                  !bl_search_for(&plain, &plain.format).is_lazy);
         bl_kernels keeping = *best_kernels();
         keeping.viterbi = all_in_floats_and_kept;
         keeping.viterbi_float = keep_metrics;
-        const double middle = 3.5 * bl_modulation_bits(lazy.modulation) + uniform();
-        const double snrs[] = {2 * bl_modulation_bits(lazy.modulation) - 12, middle - 4, middle + 2,
+        const double middle = 3.5 * bl_modulation_bits(lazy.format.modulation) + uniform();
+        const double snrs[] = {2 * bl_modulation_bits(lazy.format.modulation) - 12, middle - 4, middle + 2,
                                70};
         for (size_t k = 0; k < BL_COUNT(snrs); k++) {
             uint8_t expected[FRAMES][BYTES], found[FRAMES][BYTES];
@@ -108,11 +111,11 @@ START_TEST(lazy_metrics_give_the_decisions_of_the_full_ones)
             floating.walk = level ? level->walk : floating.walk;
             floating.viterbi = all_in_floats;
             decode(&floating, &lazy, snrs[k], found[0]);
-            const bl_trellis *trellis = &lazy.code.convolutional.trellis;
+            const bl_trellis *trellis = &lazy.format.code.convolutional.trellis;
             for (int frame = 0; frame < FRAMES; frame++) {
                 if (memcmp(expected[frame], found[frame], BYTES) == 0)
                     continue;
-                ck_assert(bl_code_is_soft(&lazy.code));
+                ck_assert(bl_code_is_soft(&lazy.format.code));
                 const double best = path_cost(trellis, expected[frame], frame);
                 ck_assert_double_eq_tol(path_cost(trellis, found[frame], frame), best, 1e-5 * best);
             }

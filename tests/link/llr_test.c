@@ -1,5 +1,5 @@
 /* The LLRs that reach an LDPC decoder mean what they say. */
-#include "link/chain.h"
+#include "link/chain/chain.h"
 #include "support.h"
 
 #include <math.h>

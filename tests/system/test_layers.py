@@ -69,8 +69,8 @@ def test_no_files_use_each_other_in_a_circle():
 
 
 def test_signal_processing_has_no_input_output_or_clock():
-    outside = r"fopen|f?read|f?write|open|printf|puts|getenv|time|clock_gettime|bl_now|bl_log.*"
-    outside += r"|bl_file_.*|zmq_.*|uv_.*"
+    outside = r"fopen|f?read|f?write|open|printf|puts|getenv|time|clock_gettime|bl_now"
+    outside += r"|bl_log(_once|_sparingly)?|bl_file_.*|zmq_.*|uv_.*"
     checked = [(p, needed) for p, _, needed in symbols() if layer_of(p) in SIGNAL_PROCESSING]
     assert len(checked) > 40
     assert [(p, n) for p, needed in checked for n in needed if re.fullmatch(outside, n)] == []

@@ -1,6 +1,7 @@
-#include "channel/jacobi.h"
 /* Each statistic must lie within five standard errors of its closed form. */
-#include "link/medium.h"
+#include "channel/jacobi.h"
+#include "link/medium/csi.h"
+#include "link/medium/medium.h"
 #include "support.h"
 
 #include <math.h>
@@ -14,7 +15,8 @@ static bl_link draw(const char *options, const bl_proposal *proposal)
 {
     const bl_link link = config_of("antennas=3x2 %s", options).link;
     bl_arena arena = {0};
-    bl_medium_draw(bl_medium_create(&arena, best_kernels(), &link),
+    const bl_framing framing = bl_link_framing(&link);
+    bl_medium_draw(bl_medium_create(&arena, best_kernels(), &framing),
                    (bl_fading_source){.proposal = proposal}, (bl_batch){10, 5, FRAMES},
                    &(bl_signals){.h = h, .feedback = feedback, .weights = weights});
     bl_arena_release(&arena);
@@ -127,9 +129,10 @@ START_TEST(the_estimate_has_the_error_variance)
     for (int i = 0; i < BL_LANES; i++)
         ones[i] = 1;
     draw("", NULL);
+    const bl_framing framing = bl_link_framing(&link);
     for (size_t f = 0; f < FRAMES; f += BL_LANES)
-        bl_fading_estimate(&link.channel, best_kernels(), (bl_draw){.frame = f}, BL_LANES, 1,
-                           &h[f * ENTRIES], ones, &feedback[f * ENTRIES]);
+        bl_csi_tell_receiver(&framing, best_kernels(), (bl_batch){0, f, BL_LANES},
+                             &(bl_signals){.h = &h[f * ENTRIES], .precoders = ones, .effective = &feedback[f * ENTRIES]});
     for (int i = 0; i < FRAMES * ENTRIES; i++)
         feedback[i] -= h[i];
     expect_near(mean_product(feedback, feedback), 0.1, 0.1);

@@ -1,7 +1,9 @@
 /* The detectors against brute force. The codeword is built here from the paper's equations, with
  * no use of the layout's tables: a bit's metric is the least |Y - B Z|^2 over all Z with that bit.
  */
+#include "detect/algorithm.h"
 #include "detect/detector.h"
+#include "detect/factors.h"
 #include "link/link.h"
 #include "support.h"
 
@@ -37,7 +39,7 @@ static void set(bl_lanes *lanes, int frame, double complex value)
 /* Z = sum over v of diag(G x_v) E^v, where E shifts right and puts g in its last row. */
 static void codeword_of_symbol(const scene *s, int symbol, double complex *z)
 {
-    const bl_grouping *grouping = &s->link.grouping;
+    const bl_grouping *grouping = &s->link.format.grouping;
     const int v = symbol / s->streams, stream = symbol % s->streams,
               size = bl_grouping_size(grouping);
     if (!(grouping->precoded >> stream & 1)) {
@@ -45,7 +47,7 @@ static void codeword_of_symbol(const scene *s, int symbol, double complex *z)
         return;
     }
     double complex generator[64];
-    const double complex g = bl_grouping_generator(grouping, s->link.modulation, generator);
+    const double complex g = bl_grouping_generator(grouping, s->link.format.modulation, generator);
     const int n = __builtin_popcount(grouping->precoded & ((1u << stream) - 1));
     for (int row = 0, u = 0; row < s->streams; row++) {
         if (!(grouping->precoded >> row & 1))
@@ -64,9 +66,9 @@ static void draw_frame(scene *s, int frame, double noise)
     const int n = s->streams;
     for (int i = 0; i < n * n; i++)
         set(&s->coupling[i], frame,
-            s->link.grouping.scheme == BL_OPEN_LOOP ? gaussian()
-            : i % (n + 1)                           ? 0
-                                                    : 0.1 + cabs(gaussian()));
+            s->link.format.grouping.scheme == BL_OPEN_LOOP ? gaussian()
+            : i % (n + 1)                                  ? 0
+                                                           : 0.1 + cabs(gaussian()));
     for (int cell = 0; cell < s->cells; cell++)
         set(&s->y[cell], frame, noise * gaussian());
     for (int symbol = 0; symbol < s->cells; symbol++) {
@@ -89,10 +91,10 @@ static scene *scene_of(const bl_link *link)
 {
     static scene s;
     s.link = *link;
-    bl_constellation_init(&s.constellation, link->modulation);
-    bl_layout_init(&s.layout, &link->grouping, link->modulation);
-    s.streams = link->grouping.streams;
-    s.cells = s.streams * s.layout.slots;
+    bl_constellation_init(&s.constellation, link->format.modulation);
+    bl_layout_init(&s.layout, &link->format.grouping, link->format.modulation);
+    s.streams = link->format.grouping.streams;
+    s.cells = s.streams * s.layout.uses;
     for (int frame = 0; frame < FRAMES; frame++)
         draw_frame(&s, frame, pow(5, -frame));
     return &s;
@@ -100,14 +102,11 @@ static scene *scene_of(const bl_link *link)
 
 static uint64_t detect(scene *s, bl_detection detection, bool hard)
 {
-    const bl_detector_spec spec = {.kernels = best_kernels(),
-                                   .constellation = &s->constellation,
-                                   .layout = &s->layout,
-                                   .detection = detection,
-                                   .streams_interfere = s->link.grouping.scheme == BL_OPEN_LOOP,
-                                   .hard = hard,
-                                   .codewords = 1,
-                                   .frame_codewords = 1};
+    detection.is_hard = hard;
+    bl_detector_spec spec = {.kernels = best_kernels(), .constellation = &s->constellation, .layout = &s->layout,
+                             .detection = detection, .streams_interfere = s->link.format.grouping.scheme == BL_OPEN_LOOP,
+                             .chunk = 1, .channel_codewords = 1};
+    const bl_codewords one = {.cells = s->y, .count = 1, .frames = FRAMES};
     uint32_t bounded[BL_COUNT(s->llrs)] = {0}, wanted[BL_COUNT(s->llrs)],
              none[BL_COUNT(s->llrs)] = {0};
     const bl_metrics metrics = {s->llrs, bounded};
@@ -115,13 +114,14 @@ static uint64_t detect(scene *s, bl_detection detection, bool hard)
     bl_effort effort = {.cancel = &cancel};
     bl_arena arena = {0};
     for (int g = 0; g < s->layout.group_count; g++) {
-        bl_detector *detector = bl_detector_create(&arena, &spec, &s->layout.groups[g]);
-        bl_factors *factors = bl_detector_add_factors(detector, &arena);
-        bl_detector_prepare(detector, factors, s->coupling, FRAMES);
-        ck_assert(bl_detector_take(detector, factors, s->y, 1, 0, FRAMES, metrics, &effort));
-        ck_assert(bl_detector_search(detector, factors, 0.04, FRAMES, metrics, &effort));
+        spec.group = &s->layout.groups[g];
+        bl_detector *detector = bl_detector_create(&arena, &spec);
+        bl_detector_channel *channel = bl_detector_add_channel(detector, &arena);
+        bl_detector_prepare(detector, channel, s->coupling, 0.04, FRAMES);
+        ck_assert(bl_detector_take(detector, channel, &one, metrics, &effort));
+        ck_assert(bl_detector_finish(detector, channel, metrics, &effort));
         while (memcmp(bounded, none, sizeof none) != 0)
-            ck_assert(bl_detector_refine(detector, factors, memcpy(wanted, bounded, sizeof wanted),
+            ck_assert(bl_detector_refine(detector, channel, memcpy(wanted, bounded, sizeof wanted),
                                          metrics, &effort));
     }
     bl_arena_release(&arena);

@@ -23,8 +23,8 @@ static void encode(const bl_convolutional *code, unsigned message, size_t count,
 /* The expected bits and spectra were computed with IT++ 4.3.1. */
 START_TEST(the_encoder_gives_the_bits_of_itpp)
 {
-    const bl_convolutional half = config_of("rate=1/2").link.code.convolutional,
-                           two_thirds = config_of("rate=2/3").link.code.convolutional;
+    const bl_convolutional half = config_of("rate=1/2").link.format.code.convolutional,
+                           two_thirds = config_of("rate=2/3").link.format.code.convolutional;
     char sent[100];
     encode(&half, 0xB2, 8, sent);
     ck_assert_str_eq(sent, "1101000110101111100000101100");
@@ -45,7 +45,7 @@ static const struct {
 
 START_TEST(tabled_codes_have_the_spectra_of_itpp)
 {
-    const bl_convolutional code = config_of("%s", spectra[_i].options).link.code.convolutional;
+    const bl_convolutional code = config_of("%s", spectra[_i].options).link.format.code.convolutional;
     bl_spectrum spectrum;
     ck_assert(bl_convolutional_spectrum(&code, &spectrum));
     ck_assert_int_eq(spectrum.free_distance, spectra[_i].distance);
@@ -56,7 +56,7 @@ END_TEST
 
 START_TEST(code_5_7_follows_its_transfer_function)
 {
-    const bl_convolutional code = config_of("code=5,7 rate=1/2").link.code.convolutional;
+    const bl_convolutional code = config_of("code=5,7 rate=1/2").link.format.code.convolutional;
     bl_spectrum spectrum;
     ck_assert(bl_convolutional_spectrum(&code, &spectrum));
     for (int k = 0; k < BL_SPECTRUM_TERMS; k++) { /* D^5 N / (1 - 2 D N) */
@@ -109,7 +109,7 @@ START_TEST(viterbi_finds_the_cheapest_of_all_messages)
         code.kept[j] = 1 + (unsigned)below((1 << code.period) - 1);
     }
     if (_i % 5 == 0)
-        code = config_of(_i % 2 ? "rate=3/4" : "code=5,7").link.code.convolutional;
+        code = config_of(_i % 2 ? "rate=3/4" : "code=5,7").link.format.code.convolutional;
     const size_t bits = 1 + (size_t)below(9),
                  length = bl_convolutional_kept_bits(&code, bl_convolutional_steps(&code, bits));
     /* Odd rounds have LLRs that span more than 16 bits can hold. */

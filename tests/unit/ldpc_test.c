@@ -77,7 +77,7 @@ START_TEST(wifi_meets_the_vectors)
     const wifi_vector *v = &wifi_vectors[_i];
     const int k = v->n * v->numerator / v->denominator;
     const bl_code code =
-        config_of("code=wifi-%d rate=%d/%d", v->n, v->numerator, v->denominator).link.code;
+        config_of("code=wifi-%d rate=%d/%d", v->n, v->numerator, v->denominator).link.format.code;
     make_input(k, v->input);
     bl_ldpc_codec.encode(&code, information, (size_t)k, codeword);
     bl_ldpc_codec.list_sent(&code, (size_t)k, positions);
@@ -124,14 +124,14 @@ START_TEST(the_integer_decoder_is_the_same_on_every_level)
     const bl_link link =
         config_of("code=%s frame-bits=%d", codes[_i % 6], 100 + below(_i % 6 == 1 ? 9000 : 2000))
             .link;
-    const bl_code_sizes sizes = bl_link_code_sizes(&link);
+    const bl_code_sizes sizes = bl_format_code_sizes(&link.format);
     bl_arena arena = {0};
     uint32_t *words = BL_TAKE(&arena, sizes.encoded, uint32_t),
              *places = BL_TAKE(&arena, sizes.sent, uint32_t);
     bl_reals *llrs = BL_TAKE(&arena, sizes.sent + 1, bl_reals);
     best_kernels()->random_words((bl_draw){.key = (uint64_t)_i}, LONGEST, information);
-    bl_ldpc_codec.encode(&link.code, information, link.frame_bits, words);
-    bl_ldpc_codec.list_sent(&link.code, link.frame_bits, positions);
+    bl_ldpc_codec.encode(&link.format.code, information, link.format.frame_bits, words);
+    bl_ldpc_codec.list_sent(&link.format.code, link.format.frame_bits, positions);
     for (size_t i = 0; i < sizes.sent * BL_LANES; i++) {
         const size_t lane = i % BL_LANES;
         const double noise = 0.05 * exp(0.17 * (double)lane),
@@ -145,15 +145,15 @@ START_TEST(the_integer_decoder_is_the_same_on_every_level)
     for (int level = 0; bl_kernels_level(level); level++) {
         bl_decoder_effort *effort = &efforts[level > 0];
         void *decoder =
-            bl_ldpc_codec.create_decoder(&arena, bl_kernels_level(level), &link.code,
-                                         (bl_code_frame){link.frame_bits, places, sizes.sent});
+            bl_ldpc_codec.create_decoder(&arena, bl_kernels_level(level), &link.format.code,
+                                         (bl_code_frame){link.format.frame_bits, places, sizes.sent});
         *effort = (bl_decoder_effort){.cancel = &cancel};
         bl_ldpc_codec.decode(decoder, llrs, 1, BL_LANES, level ? codeword : sent, effort);
-        ck_assert_mem_eq(level ? codeword : sent, sent, link.frame_bits * sizeof *sent);
+        ck_assert_mem_eq(level ? codeword : sent, sent, link.format.frame_bits * sizeof *sent);
         ck_assert_mem_eq(effort->iterations, efforts[0].iterations, sizeof effort->iterations);
     }
     uint32_t wrong = 0;
-    for (size_t i = 0; i < link.frame_bits; i++)
+    for (size_t i = 0; i < link.format.frame_bits; i++)
         wrong |= sent[i] ^ information[i];
     ck_assert(!(wrong & 0xFF) && wrong >> 31);
     ck_assert(efforts[0].iterations[0] < 6 * sizes.blocks &&

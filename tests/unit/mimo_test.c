@@ -62,7 +62,7 @@ START_TEST(every_tabled_precoder_is_unitary_and_meets_the_diversity_condition)
                     .link;
             double complex theta[64];
             bl_weight weight;
-            bl_grouping_generator(&link.grouping, link.modulation, theta);
+            bl_grouping_generator(&link.format.grouping, link.format.modulation, theta);
             ck_assert_double_lt(bl_unitarity_error(size, theta), 1e-7);
             ck_assert(bl_link_weight(&link, BL_QUICK_BUDGET, &weight));
             ck_assert_msg(weight.least > 0, "size %d, optimized %d", size, optimized);

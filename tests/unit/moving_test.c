@@ -1,7 +1,7 @@
 /* Fading that moves in time. */
 #include "channel/fader.h"
 #include "channel/jakes.h"
-#include "link/medium.h"
+#include "link/medium/medium.h"
 #include "support.h"
 
 #include <math.h>
@@ -77,8 +77,9 @@ START_TEST(the_line_of_sight_of_tdl_d_turns_at_0_7_of_the_doppler_shift)
                                        moves ? "frame-seconds=1ms" : "");
     const size_t values = bl_link_sizes(&config.link).channel;
     bl_arena arena = {0};
-    bl_medium *medium = bl_medium_create(&arena, best_kernels(), &config.link);
-    const bl_signals signals = bl_signals_take(&arena, &config.link, FRAMES);
+    const bl_framing framing = bl_link_framing(&config.link);
+    bl_medium *medium = bl_medium_create(&arena, best_kernels(), &framing);
+    const bl_signals signals = bl_signals_take(&arena, &framing.sizes, FRAMES);
     double complex h = 0, feedback = 0;
     for (uint64_t frame = 0; frame < (uint64_t)FRAMES * BLOCKS; frame++) {
         const double complex back = moves ? cexp(-2 * M_PI * I * 70e-3 * (double)frame) : 1;
@@ -168,9 +169,10 @@ START_TEST(feedback_is_the_channel_of_an_earlier_frame_at_any_snr)
     const bl_link *link = &config.link;
     const size_t values = FRAMES * bl_link_sizes(link).channel;
     bl_arena arena = {0};
-    bl_medium *medium = bl_medium_create(&arena, best_kernels(), link);
-    const bl_signals now = bl_signals_take(&arena, link, FRAMES),
-                     before = bl_signals_take(&arena, link, FRAMES);
+    const bl_framing framing = bl_link_framing(link);
+    bl_medium *medium = bl_medium_create(&arena, best_kernels(), &framing);
+    const bl_signals now = bl_signals_take(&arena, &framing.sizes, FRAMES),
+                     before = bl_signals_take(&arena, &framing.sizes, FRAMES);
     bl_medium_draw(medium, (bl_fading_source){0}, (bl_batch){20, 1000, FRAMES}, &now);
     bl_medium_draw(medium, (bl_fading_source){0}, (bl_batch){3, 1000 - LATE, FRAMES}, &before);
     double change = 0;

@@ -7,10 +7,9 @@
 
 enum { ANTENNAS = 2, SYMBOLS = 2, FRAMES = 19 };
 
-static bl_lanes *cell(const bl_resource_grid *grid, int subcarrier, int symbol, int antenna)
+static bl_lanes *cell(const bl_grid *grid, int subcarrier, int symbol, int antenna)
 {
-    const bl_slots slots = bl_slots_from(bl_grid_subcarrier(grid, subcarrier), (size_t)symbol);
-    return &slots.first[slots.antennas[antenna]];
+    return bl_element(bl_grid_subcarrier(grid, subcarrier, BL_DATA), (size_t)symbol, antenna);
 }
 
 static void check_level(const bl_kernels *kernels, bl_ofdm ofdm)
@@ -18,7 +17,9 @@ static void check_level(const bl_kernels *kernels, bl_ofdm ofdm)
     const size_t size = (size_t)ofdm.size, length = size + (size_t)ofdm.prefix;
     const int symbol = below(SYMBOLS), antenna = below(ANTENNAS), frame = below(FRAMES);
     bl_arena arena = {0};
-    bl_resource_grid *grid = bl_grid_create(&arena, kernels, &ofdm, SYMBOLS, ANTENNAS);
+    bl_resource_map map = {0};
+    bl_resource_map_append(&map, BL_DATA, SYMBOLS);
+    bl_grid *grid = bl_grid_create(&arena, kernels, &ofdm, &map, ANTENNAS);
     float complex *samples = BL_TAKE(&arena, SYMBOLS * length * ANTENNAS * FRAMES, float complex);
     float complex *spectrum = BL_TAKE(&arena, size, float complex),
                   *wave = BL_TAKE(&arena, size, float complex);

@@ -1,4 +1,8 @@
 #include "options/matrix.h"
+#include "options/reader.h"
+#include "options/settings.h"
+#include "options/table.h"
+#include "options/writer.h"
 #include "support.h"
 
 #include <math.h>

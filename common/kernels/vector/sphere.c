@@ -29,31 +29,31 @@ typedef struct {
     uint64_t weighed;
 } step;
 
-/* The grid of the unknown at this level. That of a HEX symbol's real part depends on its row. */
+/* The axis of the unknown at this level. That of a HEX symbol's real part depends on its row. */
 INLINE vf find_grid(const bl_walk *w, const bl_nodes *parents, int level, int first, vf *lowest)
 {
-    const bl_grid *grid = w->grid;
-    vf top = vf_all((float)(grid->rows - 1));
-    *lowest = vf_all(grid->first_row);
-    if (!grid->is_hex || level % 2)
+    const bl_point_rows *points = w->points;
+    vf top = vf_all((float)(points->rows - 1));
+    *lowest = vf_all(points->first_row);
+    if (!points->is_hex || level % 2)
         return top;
     const vu path = (vu)field(parents, BL_PATH_FIELD + level / BL_PLACES_IN_WORD, first);
     const vi rows =
         (vi)(path >> (level + 1) % BL_PLACES_IN_WORD * BL_PLACE_BITS & (BL_MAX_PLACES - 1));
-    for (int row = 0; row < grid->rows; row++) {
-        *lowest = vf_select(rows == row, vf_all(grid->first_in_row[row]), *lowest);
-        top = vf_select(rows == row, vf_all(grid->last_place[row]), top);
+    for (int row = 0; row < points->rows; row++) {
+        *lowest = vf_select(rows == row, vf_all(points->first_in_row[row]), *lowest);
+        top = vf_select(rows == row, vf_all(points->last_place[row]), top);
     }
     return top;
 }
 
-/* Walks each lane's grid outward from its centre, until no lane is inside its radius. */
+/* Walks each lane's axis outward from its centre, until no lane is inside its radius. */
 INLINE void weigh_children(const bl_walk *w, const bl_nodes *parents, int level, int count, step *s)
 {
     const float diagonal = w->columns[level * w->unknowns + level];
     const vf above = field(parents, BL_METRIC_FIELD, s->first);
-    const vi slots = (vi)field(parents, BL_SLOT_FIELD, s->first) & ((vi)LANE_NUMBERS < count);
-    const vf radius = vf_gather(w->radii, slots);
+    const vi trees = (vi)field(parents, BL_TREE_FIELD, s->first) & ((vi)LANE_NUMBERS < count);
+    const vf radius = vf_gather(w->radii, trees);
     const vf top = find_grid(w, parents, level, s->first, &s->lowest);
     const vf y = field(parents, BL_RESIDUAL_FIELD + level, s->first) - diagonal * s->lowest;
     const vf centre = vf_min(vf_max(y * w->reciprocals[level], (vf){0}), top);
@@ -102,7 +102,7 @@ INLINE int push_children(const bl_walk *w, const bl_nodes *from, int level, cons
             push(&children, BL_RESIDUAL_FIELD + row,
                  field(&parents, BL_RESIDUAL_FIELD + row, first) - column[row] * value, kept);
         push(&children, BL_METRIC_FIELD, s->metrics[rank], kept);
-        push(&children, BL_SLOT_FIELD, field(&parents, BL_SLOT_FIELD, first), kept);
+        push(&children, BL_TREE_FIELD, field(&parents, BL_TREE_FIELD, first), kept);
         push(&children, BL_PATH_FIELD + own_word, extend_path(path, s->places[rank], level), kept);
         for (int word = own_word + 1; word <= last_word; word++)
             push(&children, BL_PATH_FIELD + word, field(&parents, BL_PATH_FIELD + word, first),
@@ -121,9 +121,9 @@ static void reach_leaves(const bl_walk *w, const bl_nodes *parents, const step *
         for (uint32_t lanes = s->inside[rank]; lanes; lanes &= lanes - 1) {
             const int lane = __builtin_ctz(lanes);
             bl_leaf leaf = {.metric = s->metrics[rank][lane]};
-            memcpy(&leaf.slot, bl_node_field(parents, BL_SLOT_FIELD) + s->first + lane,
-                   sizeof leaf.slot);
-            if (!(leaf.metric < w->radii[leaf.slot])) /* an earlier leaf has shrunk it */
+            memcpy(&leaf.tree, bl_node_field(parents, BL_TREE_FIELD) + s->first + lane,
+                   sizeof leaf.tree);
+            if (!(leaf.metric < w->radii[leaf.tree])) /* an earlier leaf has shrunk it */
                 continue;
             for (int word = 0; word < words && w->unknowns > 1; word++)
                 memcpy(&leaf.path[word],

@@ -1,0 +1,244 @@
+#include "link/chain/stages.h"
+
+#include "base/error.h"
+#include "link/medium/medium.h"
+#include "link/medium/response.h"
+#include "link/receiver/receiver.h"
+#include "link/transmitter/transmitter.h"
+
+#include <math.h>
+#include <string.h>
+
+struct bl_stages {
+    const bl_kernels *kernels;
+    bl_link link;
+    bl_frame_sizes sizes;
+    int block; /* frames at a time */
+    bl_transmitter *tx;
+    bl_medium *medium;
+    bl_response *response; /* applies the user's H, with OFDM */
+    bl_receiver *rx;
+    bl_soft_buffer soft;
+    bl_signals signals;
+    size_t estimate_entries; /* of one frame's H V */
+    float complex *estimate;
+    uint8_t *bytes;
+    uint32_t *words;
+    uint32_t *places; /* of the sent bits, in the order of time */
+};
+
+bl_stages *bl_stages_create(bl_arena *arena, const bl_kernels *kernels, const bl_link *link)
+{
+    bl_stages *s = BL_TAKE(arena, 1, bl_stages);
+    if (!s)
+        return NULL;
+    s->kernels = kernels;
+    s->link = *link;
+    s->link.detection.is_complete = true;
+    const bl_framing framing = bl_link_framing(&s->link);
+    const bl_frame_sizes sizes = s->sizes = framing.sizes;
+    s->block = bl_link_block_frames(link);
+    s->tx = bl_transmitter_create(arena, kernels, &framing);
+    s->medium = bl_medium_create(arena, kernels, &framing);
+    if (link->ofdm.size)
+        s->response = bl_response_create(arena, kernels, &framing);
+    s->rx = bl_receiver_create(arena, kernels, &framing);
+    s->soft = bl_soft_buffer_take(arena, &framing);
+    s->signals = bl_signals_take(arena, &sizes, (size_t)s->block);
+    s->estimate_entries = sizes.subcarriers * (size_t)(link->channel.rx_antennas * link->format.grouping.streams);
+    s->estimate = BL_TAKE(arena, (size_t)s->block * s->estimate_entries, float complex);
+    s->bytes = BL_TAKE(arena, (size_t)s->block * sizes.bytes, uint8_t);
+    s->words = BL_TAKE(arena, sizes.padded_bits, uint32_t);
+    s->places = BL_TAKE(arena, sizes.padded_bits, uint32_t);
+    if (arena->failed)
+        return NULL;
+    for (uint32_t bit = 0; bit < sizes.padded_bits; bit++)
+        s->places[bit] = bl_framing_place(&framing, bit);
+    return s;
+}
+
+/* One frame's part of an array: the user has [frame][row][column], and a block [column][row][frame]
+ * unless it has the same order. */
+typedef struct {
+    size_t rows, columns;
+    bool is_same;
+} shape;
+
+static shape samples_of(const bl_stages *s, size_t count)
+{
+    return (shape){.rows = count / s->sizes.samples, .columns = s->sizes.samples};
+}
+
+static shape matrices_of(const bl_stages *s, size_t count)
+{
+    return (shape){.rows = 1, .columns = count, .is_same = !s->link.ofdm.size};
+}
+
+static void move(shape part, size_t frames, bool into_block, const float complex *from,
+                 float complex *to)
+{
+    const size_t count = part.rows * part.columns;
+    if (part.is_same) {
+        memcpy(to, from, frames * count * sizeof *to);
+        return;
+    }
+    for (size_t i = 0; i < count; i++) {
+        const size_t first = (i % part.columns * part.rows + i / part.columns) * frames;
+        for (size_t frame = 0; frame < frames; frame++)
+            to[into_block ? first + frame : frame * count + i] =
+                from[into_block ? frame * count + i : first + frame];
+    }
+}
+
+static void load(shape part, const float complex *array, size_t done, bl_batch block,
+                 float complex *to)
+{
+    move(part, (size_t)block.frames, true, array + done * part.rows * part.columns, to);
+}
+
+static void store(shape part, const float complex *from, size_t done, bl_batch block,
+                  float complex *array)
+{
+    move(part, (size_t)block.frames, false, from, array + done * part.rows * part.columns);
+}
+
+/* A block of the user's bits as a transmission. Its padding is the same at every SNR. */
+static bl_transmission transmission_of(bl_stages *s, const uint8_t *bits, size_t done, bl_batch block)
+{
+    const size_t count = s->link.format.frame_bits;
+    memset(s->bytes, 0, (size_t)block.frames * s->sizes.bytes);
+    for (size_t frame = 0; frame < (size_t)block.frames; frame++)
+        for (size_t i = 0; i < count; i++)
+            s->bytes[frame * s->sizes.bytes + i / 8] |=
+                (uint8_t)(bits[(done + frame) * count + i] << (7 - i % 8));
+    bl_transmission transmission = bl_first_transmission(&s->link, block, s->bytes);
+    transmission.payloads.key = bl_philox_key(s->link.seed, 0);
+    return transmission;
+}
+
+void bl_stages_encode(bl_stages *stages, bl_batch batch, const uint8_t *bits, uint8_t *sent)
+{
+    bl_stages *s = stages;
+    for (size_t done = 0; done < (size_t)batch.frames; done += (size_t)s->block) {
+        const bl_batch block = bl_batch_part(batch, done, s->block);
+        const bl_transmission transmission = transmission_of(s, bits, done, block);
+        bl_transmitter_list_bits(s->tx, &transmission, s->words);
+        for (int frame = 0; frame < block.frames; frame++)
+            for (size_t i = 0; i < s->sizes.padded_bits; i++)
+                *sent++ = s->words[s->places[i]] >> frame & 1;
+    }
+}
+
+void bl_stages_transmit(bl_stages *stages, bl_batch batch, const uint8_t *bits,
+                        const float complex *h, float complex *x, float complex *v)
+{
+    bl_stages *s = stages;
+    for (size_t done = 0; done < (size_t)batch.frames; done += (size_t)s->block) {
+        const bl_batch block = bl_batch_part(batch, done, s->block);
+        load(matrices_of(s, s->sizes.channel), h, done, block, s->signals.feedback);
+        const bl_transmission transmission = transmission_of(s, bits, done, block);
+        bl_transmitter_send(s->tx, &transmission, s->signals.feedback,
+                            s->signals.precoders, s->signals.sent);
+        store(samples_of(s, s->sizes.sent), s->signals.sent, done, block, x);
+        store(matrices_of(s, s->sizes.precoder), s->signals.precoders, done, block, v);
+    }
+}
+
+void bl_stages_fade(bl_stages *stages, bl_batch batch, float complex *h)
+{
+    bl_stages *s = stages;
+    for (size_t done = 0; done < (size_t)batch.frames; done += (size_t)s->block) {
+        const bl_batch block = bl_batch_part(batch, done, s->block);
+        bl_medium_draw(s->medium, (bl_fading_source){0}, block, &s->signals);
+        store(matrices_of(s, s->sizes.channel), s->signals.h, done, block, h);
+    }
+}
+
+void bl_stages_propagate(bl_stages *stages, bl_batch batch, const float complex *x,
+                         const float complex *h, float complex *y)
+{
+    bl_stages *s = stages;
+    for (size_t done = 0; done < (size_t)batch.frames; done += (size_t)s->block) {
+        const bl_batch block = bl_batch_part(batch, done, s->block);
+        load(samples_of(s, s->sizes.sent), x, done, block, s->signals.sent);
+        load(matrices_of(s, s->sizes.channel), h, done, block, s->signals.h);
+        if (s->response)
+            bl_response_apply(s->response, block.frames, &s->signals);
+        else
+            bl_medium_carry(s->medium, (bl_fading_source){0}, block, &s->signals);
+        store(samples_of(s, s->sizes.received), s->signals.received, done, block, y);
+    }
+}
+
+void bl_stages_add_noise(bl_stages *stages, bl_batch batch, float complex *y)
+{
+    enum { CHUNK = 64 };
+    bl_stages *s = stages;
+    const float deviation = (float)sqrt(bl_format_noise(&s->link.format, batch.snr_db));
+    for (size_t done = 0; done < (size_t)batch.frames; done += (size_t)s->block) {
+        const bl_batch block = bl_batch_part(batch, done, s->block);
+        const size_t frames = (size_t)block.frames;
+        load(samples_of(s, s->sizes.received), y, done, block, s->signals.received);
+        for (size_t first = 0; first < s->sizes.received; first += CHUNK) {
+            const size_t count = BL_MIN(CHUNK, s->sizes.received - first);
+            float complex *samples = s->signals.received + first * frames;
+            bl_lanes values[CHUNK];
+            s->kernels->unpack(samples, count, block.frames, frames, values);
+            s->kernels->add_gaussians(bl_batch_draw(&s->link, block, BL_DRAW_NOISE), first, count,
+                                      deviation, block.frames, values);
+            s->kernels->pack(values, count, block.frames, frames, samples);
+        }
+        store(samples_of(s, s->sizes.received), s->signals.received, done, block, y);
+    }
+}
+
+void bl_stages_detect(bl_stages *stages, bl_batch batch, const float complex *y,
+                      const float complex *hv, float *llrs)
+{
+    bl_stages *s = stages;
+    const bl_reception reception = {.samples = s->signals.received, .effective = hv ? s->estimate : NULL};
+    const double most = 1e30; /* which a float holds, with room for sums */
+    for (size_t done = 0; done < (size_t)batch.frames; done += (size_t)s->block) {
+        const bl_batch block = bl_batch_part(batch, done, s->block);
+        load(samples_of(s, s->sizes.received), y, done, block, s->signals.received);
+        if (hv)
+            load(matrices_of(s, s->estimate_entries), hv, done, block, s->estimate);
+        double nat;
+        const bl_reals *metrics = bl_receiver_detect(s->rx, block, reception, &nat);
+        const double scale = 1 / nat;
+        for (int frame = 0; frame < block.frames; frame++)
+            for (size_t i = 0; i < s->sizes.padded_bits; i++) {
+                const double llr = scale * metrics[s->places[i]].lane[frame];
+                *llrs++ = (float)BL_MAX(BL_MIN(llr, most), -most);
+            }
+    }
+}
+
+void bl_stages_decode(bl_stages *stages, bl_batch batch, const float *llrs, uint8_t *bits)
+{
+    bl_stages *s = stages;
+    for (size_t done = 0; done < (size_t)batch.frames; done += (size_t)s->block) {
+        const bl_batch block = bl_batch_part(batch, done, s->block);
+        for (int frame = 0; frame < block.frames; frame++)
+            for (size_t i = 0; i < s->sizes.padded_bits; i++, llrs++)
+                s->soft.llrs[s->places[i]].lane[frame] =
+                    BL_MAX(BL_MIN(*llrs, BL_CERTAIN_LLR), -BL_CERTAIN_LLR);
+        bl_receiver_decode(s->rx, &s->soft, block.frames, s->bytes);
+        for (size_t frame = 0; frame < (size_t)block.frames; frame++)
+            for (size_t i = 0; i < s->link.format.frame_bits; i++)
+                *bits++ = s->bytes[frame * s->sizes.bytes + i / 8] >> (7 - i % 8) & 1;
+    }
+}
+
+void bl_format_dispersion(const bl_format *format, float complex *dispersion)
+{
+    bl_layout layout;
+    bl_layout_init(&layout, &format->grouping, format->modulation);
+    const int symbols = layout.uses * layout.streams;
+    memset(dispersion, 0, (size_t)symbols * (size_t)symbols * sizeof *dispersion);
+    for (const bl_group *g = layout.groups; g < layout.groups + layout.group_count; g++)
+        for (int v = 0; v < g->vectors; v++)
+            for (int i = 0; i < g->size * g->size; i++)
+                dispersion[g->cells[v][i / g->size] * symbols + g->symbols[v][i % g->size]] =
+                    (float complex)(g->phases[v][i / g->size] * g->generator[i]);
+}

@@ -1,0 +1,100 @@
+#include "link/framing.h"
+
+#include "base/error.h"
+#include "fec/interleaver.h"
+
+static bl_frame_sizes sizes_of(const bl_framing *framing, size_t coded_bits)
+{
+    const bl_link *link = framing->link;
+    const size_t streams = (size_t)framing->format->grouping.streams;
+    const size_t nt = (size_t)link->channel.tx_antennas, nr = (size_t)link->channel.rx_antennas;
+    const size_t used = bl_link_subcarriers(link), codewords = used * framing->subcarrier_codewords;
+    const size_t symbols = bl_resource_map_length(&framing->map);
+    const size_t symbol_samples = link->ofdm.size ? (size_t)(link->ofdm.size + link->ofdm.prefix) : 1;
+    const size_t samples = symbols * symbol_samples;
+    return (bl_frame_sizes){
+        .bytes = (framing->format->frame_bits + 7) / 8,
+        .coded_bits = coded_bits,
+        .padded_bits = codewords * framing->codeword_bits,
+        .codewords = codewords,
+        .uses = codewords * framing->codeword_uses,
+        .subcarriers = used,
+        .symbols = symbols,
+        .samples = samples,
+        .sent = samples * nt,
+        .received = samples * nr,
+        .channel = used * nr * nt,
+        .precoder = used * nt * streams,
+        .effective = framing->format->pilots ? 0 : used * nr * streams,
+    };
+}
+
+bl_framing bl_framing_of(const bl_link *link, const bl_format *format)
+{
+    /* With fewer codewords at a time, loading each matrix would cost more than using it. */
+    enum { LEAST_CHUNK = 4 };
+    bl_framing framing = {.link = link,
+                          .format = format,
+                          .codeword_bits = bl_format_codeword_bits(format),
+                          .codeword_uses = (size_t)bl_grouping_uses(&format->grouping)};
+    const size_t coded_bits = bl_format_code_sizes(format).sent;
+    const size_t bits_across_band = bl_link_subcarriers(link) * framing.codeword_bits;
+    const size_t antennas = (size_t)BL_MAX(link->channel.tx_antennas, link->channel.rx_antennas);
+    framing.subcarrier_codewords = (coded_bits + bits_across_band - 1) / bits_across_band;
+    framing.chunk = BL_MAX(BL_CACHED_VALUES / (antennas * framing.codeword_uses), LEAST_CHUNK);
+    framing.map = bl_format_resource_map(format, framing.subcarrier_codewords * framing.codeword_uses);
+    framing.sizes = sizes_of(&framing, coded_bits);
+    return framing;
+}
+
+bl_pilots bl_framing_pilots(const bl_framing *framing)
+{
+    return (bl_pilots){.count = (int)framing->map.symbols[BL_PILOTS],
+                       .streams = framing->format->grouping.streams,
+                       .subcarriers = (int)framing->sizes.subcarriers};
+}
+
+uint32_t bl_framing_place(const bl_framing *framing, uint32_t bit)
+{
+    const uint32_t bits = (uint32_t)framing->codeword_bits, used = (uint32_t)framing->sizes.subcarriers;
+    const uint32_t codeword = bit / bits, subcarrier = codeword % used, earlier = codeword / used;
+    return (subcarrier * (uint32_t)framing->subcarrier_codewords + earlier) * bits + bit % bits;
+}
+
+const uint32_t *bl_framing_places(const bl_framing *framing, bl_arena *arena)
+{
+    const bl_format *format = framing->format;
+    const size_t length = framing->sizes.padded_bits;
+    uint32_t *places = BL_TAKE(arena, length, uint32_t);
+    if (!places)
+        return NULL;
+    if (bl_code_is_soft(&format->code)) {
+        /* Streams that are not precoded together differ in strength, so they take bits in turn. */
+        const bool takes_turns = bl_grouping_size(&format->grouping) < format->grouping.streams;
+        bl_interleaver_fill(places, length, format->interleaver_seed,
+                            takes_turns ? format->grouping.streams : 1,
+                            bl_modulation_bits(format->modulation));
+    } else {
+        for (size_t i = 0; i < length; i++)
+            places[i] = (uint32_t)i;
+    }
+    if (framing->sizes.subcarriers > 1)
+        for (size_t i = 0; i < length; i++)
+            places[i] = bl_framing_place(framing, places[i]);
+    return places;
+}
+
+const uint32_t *bl_framing_sources(const bl_framing *framing, const uint32_t *places, bl_arena *arena)
+{
+    const bl_format *format = framing->format;
+    const size_t length = framing->sizes.padded_bits;
+    const bl_code_sizes code = bl_format_code_sizes(format);
+    uint32_t *in_order = BL_TAKE(arena, code.sent, uint32_t);
+    uint32_t *sources = BL_TAKE(arena, length, uint32_t);
+    if (arena->failed)
+        return NULL;
+    bl_codec_of(&format->code)->list_sent(&format->code, format->frame_bits, in_order);
+    for (size_t i = 0; i < length; i++)
+        sources[places[i]] = i < code.sent ? in_order[i] : (uint32_t)(code.encoded + i - code.sent);
+    return sources;
+}

@@ -1,0 +1,18 @@
+/* The channel as a link meets it, and the state information that each end is given of it. */
+#pragma once
+
+#include "channel/fading.h"
+#include "link/batch.h"
+#include "link/signals.h"
+
+/* The times at which the frames of a block meet the link's channel. */
+bl_instants bl_csi_instants(const bl_link *link, bl_batch block);
+
+/* Rounds each of `count` matrices, which lie one after another, to the bits that the link feeds back.
+ * It leaves them alone if that feedback is exact. */
+void bl_csi_quantize(const bl_link *link, int count, float complex *matrices);
+
+/* Fills `effective` for a block of frames, from h and precoders. It is H V with the link's error
+ * added, which is what a receiver without pilots is told. */
+void bl_csi_tell_receiver(const bl_framing *framing, const bl_kernels *kernels, bl_batch block,
+                          const bl_signals *signals);

@@ -1,0 +1,29 @@
+/* The interface of a channel estimator. It gives the receiver the effective channel, H V, of each
+ * subcarrier in a block of frames. */
+#pragma once
+
+#include "link/frame_buffer.h"
+
+/* All that the receiver has of a block. */
+typedef struct {
+    bl_frame_buffer *received;
+    const float complex *told; /* H V from the channel stage or the user, or NULL */
+    double noise;              /* the variance at each antenna */
+    int frames;
+} bl_observation;
+
+/* `self` is what `create` returned. */
+typedef struct {
+    /* Makes the work space. The framing must outlive it. It may return NULL if the arena fails. */
+    void *(*create)(bl_arena *arena, const bl_kernels *kernels, const bl_framing *framing);
+    /* Estimates the channel of a whole block. Returns the variance of the error in each entry. */
+    double (*estimate)(void *self, const bl_observation *observation);
+    /* Returns one subcarrier's H V, Nr x streams, which is valid until the next call. */
+    const bl_lanes *(*channel_at)(void *self, size_t subcarrier);
+} bl_estimator;
+
+/* Takes the H V that it is told, which has the link's --csi-error. */
+extern const bl_estimator bl_told_estimator;
+
+/* Solves for each subcarrier from its own pilots alone. */
+extern const bl_estimator bl_least_squares_estimator;

@@ -1,0 +1,33 @@
+/* How a link's receiver will treat a format. The options' checks, the warnings and the receiver
+ * itself all ask here, so that they agree. */
+#pragma once
+
+#include "link/link.h"
+
+/* Whether the receiver searches all of a codeword's symbols at once. */
+bool bl_detects_jointly(const bl_link *link, const bl_format *format);
+
+/* The link's way of detecting, with what the format's decoder needs of it filled in. */
+bl_detection bl_detection_for(const bl_link *link, const bl_format *format);
+
+/* Works out the groups of symbols as the receiver searches them. */
+void bl_receiver_layout(const bl_link *link, const bl_format *format, bl_layout *layout);
+
+/* The search of the largest group. */
+typedef struct {
+    bl_method method;
+    bool splits, is_lazy;
+    double size;   /* candidates, in the worst case */
+    double leaves; /* that an exhaustive search would visit */
+} bl_search_profile;
+
+/* Describes the search that the receiver will make for this format. */
+bl_search_profile bl_search_for(const bl_link *link, const bl_format *format);
+
+/* Whether the receiver adds the interference from paths beyond the cyclic prefix to N0. It does so
+ * for a decoder that relies on the scale of its LLRs. */
+bool bl_allows_for_interference(const bl_link *link, const bl_format *format);
+
+/* The mean power that the receiver adds to N0 for that interference, at one antenna, or 0. This is
+ * too slow to work out for every batch. */
+double bl_interference_allowance(const bl_link *link, const bl_format *format);

@@ -1,0 +1,20 @@
+#include "net/revision.h"
+
+#include "link/reception.h"
+
+bl_revision bl_link_revision(const bl_link *link)
+{
+    enum { FIRST_MOST_ANTENNAS = 8 };
+    const bl_format *format = &link->format;
+    if (bl_allows_for_interference(link, format))
+        return BL_INTERFERENCE_REVISION;
+    if (bl_link_fading_moves(link))
+        return BL_MOVING_FADING_REVISION;
+    if (format->code.family == BL_LDPC || format->modulation == BL_BPSK || format->modulation == BL_1024QAM)
+        return BL_LDPC_REVISION;
+    if (link->ofdm.size || format->pilots || link->feedback.psi_bits || link->feedback.codebook)
+        return BL_OFDM_REVISION;
+    if (link->channel.tx_antennas > FIRST_MOST_ANTENNAS || link->channel.rx_antennas > FIRST_MOST_ANTENNAS)
+        return BL_LARGE_ARRAY_REVISION;
+    return link->receiver == BL_ML ? BL_JOINT_DETECTION_REVISION : BL_FIRST_REVISION;
+}

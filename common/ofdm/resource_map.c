@@ -1,0 +1,24 @@
+#include "ofdm/resource_map.h"
+
+#include <assert.h>
+
+void bl_resource_map_append(bl_resource_map *map, bl_content content, size_t symbols)
+{
+    assert(map->span_count < BL_MAX_SPANS);
+    map->spans[map->span_count++] = (bl_span){.content = content, .symbols = symbols};
+    map->symbols[content] += symbols;
+}
+
+bl_symbol_run bl_resource_map_find(const bl_resource_map *map, bl_content content, size_t number)
+{
+    assert(number < map->symbols[content]);
+    size_t start = 0;
+    for (const bl_span *span = map->spans;; span++) {
+        if (span->content == content) {
+            if (number < span->symbols)
+                return (bl_symbol_run){.time = start + number, .symbols = span->symbols - number};
+            number -= span->symbols;
+        }
+        start += span->symbols;
+    }
+}

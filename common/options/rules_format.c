@@ -1,0 +1,106 @@
+#include "options/rules.h"
+
+#include "options/syntax.h"
+#include "options/table.h"
+
+static bool resolve_streams(bl_link *link, const bl_settings *settings, bl_error *error)
+{
+    bl_grouping *g = &link->format.grouping;
+    const int nt = link->channel.tx_antennas, nr = link->channel.rx_antennas;
+    const int most = g->scheme == BL_OPEN_LOOP ? nt : BL_MIN(nt, nr);
+    if (!g->streams)
+        g->streams = g->scheme == BL_OPEN_LOOP ? most : BL_MIN(most, BL_MAX_STREAMS);
+    if (g->scheme == BL_OPEN_LOOP && (g->streams != nt || nt < 2 || nt > 4)) {
+        bl_error_set(error, "open-loop needs 2, 3 or 4 transmit antennas, and as many streams");
+        return bl_blame_either(settings, "streams", "antennas", error);
+    }
+    if (g->streams > most) {
+        bl_error_set(error, "%dx%d antennas carry at most %d streams", nt, nr, most);
+        return bl_blame_either(settings, "streams", "antennas", error);
+    }
+    return true;
+}
+
+static bool resolve_groups(bl_grouping *g, const bl_settings *settings, bl_error *error)
+{
+    if (g->streams == 1 && !bl_settings_find(settings, "scheme"))
+        g->scheme = BL_PLAIN;
+    const bool partial = g->scheme == BL_PP || g->scheme == BL_PP_PC;
+    if (!partial)
+        g->precoded = g->scheme == BL_PLAIN ? 0 : (1u << g->streams) - 1;
+    if (partial && (!g->precoded || g->precoded >> g->streams)) {
+        bl_error_set(error, "%s needs --precoded with subchannels from 1 to %d, such as 1,2",
+                     bl_scheme_names[g->scheme], g->streams);
+        return bl_blame_either(settings, "precoded", "scheme", error);
+    }
+    const int size = bl_grouping_size(g);
+    if (bl_scheme_has_perfect_code(g->scheme) && !bl_perfect_exists(size)) {
+        bl_error_set(error,
+                     "%s needs 2, 3, 4 or 6 %sstreams, not %d: no other perfect code exists. "
+                     "The schemes fp and plain take any number",
+                     bl_scheme_names[g->scheme], partial ? "precoded " : "", size);
+        return bl_blame_either(settings, partial ? "precoded" : "streams", "antennas", error);
+    }
+    if (g->precoder == BL_GIVEN_PRECODER && g->matrix_size != size)
+        return bl_fail(error, "%s: the matrix is %d x %d, but %d streams are precoded",
+                       bl_settings_find(settings, "precoder")->origin, g->matrix_size,
+                       g->matrix_size, size);
+    return true;
+}
+
+static bool resolve_ldpc(bl_link *link, const bl_settings *settings, bl_error *error)
+{
+    bl_ldpc *code = &link->format.code.ldpc;
+    if (!code->rate[0]) {
+        code->rate[0] = 2;
+        code->rate[1] = 3;
+    }
+    if (!code->iterations)
+        code->iterations = bl_ldpc_default_iterations(code);
+    if (link->detection.metric != BL_L1)
+        return true;
+    bl_error_set(error, "an LDPC decoder needs true LLRs, which this metric does not give");
+    return bl_blame_either(settings, "metric", "code", error);
+}
+
+static bool resolve_code(bl_config *config, const bl_settings *settings, bl_error *error)
+{
+    if (config->link.format.code.family == BL_LDPC)
+        return resolve_ldpc(&config->link, settings, error);
+    const bl_convolutional *code = &config->link.format.code.convolutional;
+    if (config->link.format.code.family != BL_CONVOLUTIONAL)
+        return true;
+    if (!code->period) {
+        char rate[] = "2/3";
+        const bool is_swapped = code->trellis.generators[0] > code->trellis.generators[1];
+        if (is_swapped || !bl_convolutional_tabled_pattern(&code->trellis, 2))
+            snprintf(rate, sizeof rate, "1/%c", '0' + code->trellis.outputs);
+        bl_read_rate(config, rate, error);
+    }
+    if (!bl_convolutional_is_catastrophic(code))
+        return true;
+    json_t *generators = bl_write_code(config), *pattern = bl_write_puncture(config);
+    bl_error_set(error,
+                 "code %s with pattern %s is catastrophic: a few channel errors can cause "
+                 "endless bit errors. Choose another pattern or code",
+                 json_string_value(generators), json_string_value(pattern));
+    json_decref(generators);
+    json_decref(pattern);
+    return bl_blame_either(settings, "puncture", "code", error);
+}
+
+static bool check_precoder(const bl_link *link, const bl_settings *settings, bl_error *error)
+{
+    if (link->format.grouping.precoder != BL_OPTIMIZED || (int)link->format.modulation < BL_OPTIMIZED_MODULATIONS)
+        return true;
+    bl_error_set(error, "there is none for %s; use vandermonde, or a file",
+                 bl_modulation_names[link->format.modulation]);
+    return bl_blame_either(settings, "precoder", "mod", error);
+}
+
+bool bl_resolve_format(bl_config *config, const bl_settings *settings, bl_error *error)
+{
+    bl_link *link = &config->link;
+    return resolve_streams(link, settings, error) && resolve_groups(&link->format.grouping, settings, error) &&
+           check_precoder(link, settings, error) && resolve_code(config, settings, error);
+}

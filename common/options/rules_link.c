@@ -1,0 +1,126 @@
+#include "options/rules.h"
+
+#include "link/batch.h"
+#include "link/reception.h"
+#include "options/table.h"
+
+#include <math.h>
+
+static bool resolve_receiver(bl_link *link, const bl_settings *settings, bl_error *error)
+{
+    const int symbols = bl_grouping_uses(&link->format.grouping) * link->format.grouping.streams;
+    if (link->format.grouping.scheme == BL_OPEN_LOOP)
+        link->receiver = 0; /* there is no choice, so none is recorded */
+    if (link->receiver != BL_ML)
+        return true;
+    if (symbols > BL_MAX_LAYERS)
+        bl_error_set(error,
+                     "the joint search is too large: it would cover a codeword's %d symbols, and "
+                     "the limit is %d. Use mmse, fewer streams, or --scheme fp",
+                     symbols, BL_MAX_LAYERS);
+    else if (link->detection.method == BL_ZERO_FORCING)
+        bl_error_set(error, "this needs an exact detector, and --detector is zf");
+    else
+        return true;
+    return bl_blame_either(settings, "receiver", "receiver", error);
+}
+
+static bool check_detector(const bl_link *link, const bl_settings *settings, bl_error *error)
+{
+    const bl_search_profile search = bl_search_for(link, &link->format);
+    const bool wide = link->format.grouping.streams > link->channel.rx_antennas;
+    if (link->detection.counting && search.method != BL_SPHERE)
+        bl_error_set(error,
+                     "--count-ops counts the sphere decoder's work, so it needs sphere or auto");
+    else if (search.method == BL_EXHAUSTIVE && search.leaves > BL_MOST_LEAVES)
+        bl_error_set(error,
+                     "that would try %.2g candidates for each vector; sphere and auto give "
+                     "the same metrics",
+                     search.leaves);
+    else if (search.method == BL_ZERO_FORCING && wide)
+        bl_error_set(error, "zero forcing needs at least as many receive antennas as streams");
+    else
+        return true;
+    return bl_blame_either(settings, "detector", "detector", error);
+}
+
+/* The channel's motion, and the age of the feedback. */
+static bool resolve_motion(bl_config *config, const bl_settings *settings, bl_error *error)
+{
+    bl_link *link = &config->link;
+    const bool moves = bl_link_fading_moves(link) || (config->is_live && !isnan(link->channel.doppler));
+    if (moves && isnan(link->csi.delay_seconds))
+        link->csi.delay_seconds = 0;
+    if (bl_channel_fades(&link->channel) || !(moves || link->csi.delay_seconds * link->channel.doppler > 0))
+        return true;
+    const char *fault = moves ? "doppler" : "csi-delay";
+    bl_error_set(error, "this needs a rayleigh or rician channel, not %s", bl_fading_names[link->channel.fading]);
+    return bl_blame_either(settings, fault, fault, error);
+}
+
+static bool check_sampling(const bl_link *link, const bl_settings *settings, bl_error *error)
+{
+    static const char ONLY[] = "this supports the uncorrelated rayleigh channel, not";
+    const bl_channel_model *c = &link->channel;
+    if (link->sampling != BL_IMPORTANCE)
+        return true;
+    if (c->tx_correlation > 0 || c->rx_correlation > 0)
+        bl_error_set(error, "%s --%s-correlation", ONLY, c->tx_correlation > 0 ? "tx" : "rx");
+    else if (c->fading != BL_RAYLEIGH)
+        bl_error_set(error, "%s channel %s", ONLY, bl_fading_names[c->fading]);
+    else if (bl_link_fading_moves(link))
+        bl_error_set(error, "this needs frames that fade independently");
+    else if (BL_MIN(c->tx_antennas, c->rx_antennas) > BL_MAX_STREAMS)
+        bl_error_set(error, "this supports up to %d antennas on the smaller side", BL_MAX_STREAMS);
+    else
+        return true;
+    return bl_blame_either(settings, "sampling", "sampling", error);
+}
+
+/* The pilots and the feedback of V. */
+static bool check_knowledge(const bl_link *link, const bl_settings *settings, bl_error *error)
+{
+    const int nt = link->channel.tx_antennas, streams = link->format.grouping.streams;
+    const bl_feedback *f = &link->feedback;
+    const char *fault = f->psi_bits   ? "feedback-angles"
+                        : f->codebook ? "feedback-codebook"
+                                      : "feedback-group";
+    if (link->format.pilots % streams) {
+        bl_error_set(error, "%d streams need a multiple of %d pilots, such as %d", streams, streams,
+                     (link->format.pilots / streams + 1) * streams);
+        fault = "pilots";
+    } else if (link->format.grouping.scheme == BL_OPEN_LOOP && (f->psi_bits || f->codebook || f->group)) {
+        bl_error_set(error, "open-loop has no feedback");
+    } else if (f->codebook && !bl_codebook_size(nt, streams)) {
+        bl_error_set(error, "this has entries for 2 or 4 transmit antennas, not %d", nt);
+    } else {
+        return true;
+    }
+    return bl_blame_either(settings, fault, fault, error);
+}
+
+static bool check_frame_size(const bl_link *link, const bl_settings *settings, bl_error *error)
+{
+    const size_t bytes = bl_link_frame_bytes(link);
+    /* OFDM works on whole frames, in all lanes at once. */
+    const size_t most = link->ofdm.size ? BL_MAX_BATCH_BYTES / 4 : BL_MAX_BATCH_BYTES;
+    if (bytes <= most)
+        return true;
+    bl_error_set(error,
+                 "with these antennas%s one frame is %zu MiB of samples, and the limit is %zu MiB",
+                 link->ofdm.size ? " and subcarriers" : "", bytes >> 20, most >> 20);
+    return bl_blame_either(settings, "frame-bits", "antennas", error);
+}
+
+bool bl_resolve_link(bl_config *config, const bl_settings *settings, bl_error *error)
+{
+    bl_link *link = &config->link;
+    /* A choice is read before a later layer can drop it. */
+    if (!bl_settings_find(settings, "feedback-codebook"))
+        link->feedback.codebook = BL_NO_CODEBOOK;
+    return bl_resolve_format(config, settings, error) && resolve_receiver(link, settings, error) &&
+           bl_resolve_channel(&link->channel, settings, error) && resolve_motion(config, settings, error) &&
+           check_sampling(link, settings, error) && bl_resolve_ofdm(config, settings, error) &&
+           check_knowledge(link, settings, error) && check_detector(link, settings, error) &&
+           check_frame_size(link, settings, error);
+}

@@ -1,0 +1,26 @@
+/* The options whose values have a syntax of their own. Each has a `read` and a `write` for its row
+ * in the table, as options/option.h describes them. */
+#pragma once
+
+#include "options/option.h"
+
+#define BL_SPECIAL_OPTION(name)                                                                    \
+    bool bl_read_##name(bl_config *config, char *text, bl_error *error);                           \
+    json_t *bl_write_##name(const bl_config *config)
+BL_SPECIAL_OPTION(antennas);
+BL_SPECIAL_OPTION(precoded);
+BL_SPECIAL_OPTION(precoder);
+BL_SPECIAL_OPTION(modulation);
+BL_SPECIAL_OPTION(code);
+BL_SPECIAL_OPTION(puncture);
+BL_SPECIAL_OPTION(rate);
+BL_SPECIAL_OPTION(recording);
+BL_SPECIAL_OPTION(snr);
+BL_SPECIAL_OPTION(shard);
+BL_SPECIAL_OPTION(taps);
+BL_SPECIAL_OPTION(tap_delays);
+BL_SPECIAL_OPTION(angles);
+bool bl_read_ofdm(bl_config *config, char *text, bl_error *error);
+json_t *bl_write_decoder(const bl_config *config);
+json_t *bl_write_prefix(const bl_config *config);
+
