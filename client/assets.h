@@ -10,5 +10,6 @@ typedef struct {
 /* Ends with a NULL name. */
 extern const bl_asset bl_assets[];
 
-/* NULL if there is none of that name. */
+/* Returns the text of a file that is built into the program, or NULL if there is none of that name.
+ */
 const char *bl_asset_text(const char *name);

@@ -20,21 +20,25 @@ typedef struct {
     char *storage; /* what holds the data, for the owner to free; may be NULL */
 } bl_array;
 
-/* False if the array then has too many axes, or too many values to count. */
+/* Adds a last axis of this length. Returns false if the array then has too many axes, or too many
+ * values to count. */
 bool bl_array_add_axis(bl_array *array, size_t length);
 
+/* The bytes of one value, real or complex. */
 static inline size_t bl_array_value_size(const bl_array *array)
 {
     return array->part_size * (array->is_complex ? 2 : 1);
 }
 
-/* Counts in C order, whatever the file's own. */
+/* One of the array's values. The index counts in C order, whatever the file's own order is. */
 double complex bl_array_at(const bl_array *array, size_t index);
 
 /* Such as "(200, 2, 2)". */
 typedef struct {
     char text[128];
 } bl_shape_text;
+
+/* The array's shape as text, such as "(200, 2, 2)". */
 bl_shape_text bl_array_shape(const bl_array *array);
 
 /* Checks the count, for a reader that has not unpacked the values yet. */

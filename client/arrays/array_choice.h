@@ -17,8 +17,9 @@ typedef struct {
 /* Whether the array is more than a scalar or a vector. */
 bool bl_array_holds_matrices(const bl_array *header);
 
-/* The header is NULL for what is no array of numbers. Returns whether this one is a match. */
+/* Offers one of a file's arrays to the choice, and returns whether it matches. The header is NULL
+ * for what is no array of numbers. */
 bool bl_array_choice_offer(bl_array_choice *choice, const char *name, const bl_array *header);
 
-/* True if exactly one matched, and it is not too large to unpack. */
+/* Ends the choice. Returns true if exactly one array matched, and it is not too large to unpack. */
 bool bl_array_choice_settle(const bl_array_choice *choice, bl_error *error);

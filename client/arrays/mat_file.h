@@ -12,12 +12,13 @@ enum { BL_MAT_HEADER = 128 };
 /* The variable in which a result's .mat file keeps the text of its JSON file, as bytes. */
 #define BL_MAT_RESULT_FILE "result_file"
 
+/* Whether the bytes start as a MATLAB file does. */
 bool bl_mat_has_magic(const char *bytes, size_t size);
 
 /* Reads versions 5, 7 and 7.3. Only the chosen array is unpacked. Free its storage either way. */
 bool bl_mat_load(bl_array *array, const char *path, const bl_array_choice *choice, bl_error *error);
 
-/* Writes a curve set. */
+/* Writes a curve set as a MATLAB file. */
 bool bl_mat_save(json_t *set, const char *path, bl_error *error);
 
 /* What the program writes first. The array's values, or the file's bytes, follow it. */

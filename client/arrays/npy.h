@@ -7,10 +7,13 @@
 
 enum { BL_LONGEST_NPY_HEADER = 4096 };
 
+/* Whether the bytes start as a .npy file does. */
 bool bl_npy_has_magic(const char *bytes, size_t size);
 
-/* The array becomes a view into the bytes. The first function needs only the file's start. */
+/* Reads the shape and the type of an array from the start of a .npy file. */
 bool bl_npy_parse_header(bl_array *array, const char *bytes, size_t size, bl_error *error);
+
+/* Reads a whole .npy file. The array becomes a view into the bytes. */
 bool bl_npy_parse(bl_array *array, const char *bytes, size_t size, bl_error *error);
 
 /* Starts a complex64 file of this shape. With no subcarriers, that axis is left out. */

@@ -213,11 +213,14 @@ static bool check_samples(const fading *f, bl_error *error)
 /* Ctrl-C is how a stream from sockets ends, but it cuts files short. */
 static int status_after_interrupt(const fading *f, bl_error *error)
 {
-    for (int a = 0; bl_interrupted && a < f->stream.inputs.count; a++)
+    if (!bl_interrupted)
+        return BL_DONE;
+    for (int a = 0; a < f->stream.inputs.count; a++) {
         if (!f->stream.inputs.ports[a].context && !f->stream.inputs.ports[a].has_ended) {
             bl_error_set(error, "interrupted; the outputs have the samples so far");
             return BL_INTERRUPTED;
         }
+    }
     return BL_DONE;
 }
 

@@ -51,10 +51,12 @@ static json_t *constellation_to_json(bl_modulation modulation)
 static json_t *spectrum_to_json(const bl_spectrum *spectrum)
 {
     json_t *terms = json_array();
-    for (int i = 0; spectrum->free_distance && i < BL_SPECTRUM_TERMS; i++)
-        json_array_append_new(
-            terms, json_pack("{si sf sf}", "distance", spectrum->free_distance + i, "paths",
-                             spectrum->paths[i], "information_weight", spectrum->information[i]));
+    if (spectrum->free_distance)
+        for (int i = 0; i < BL_SPECTRUM_TERMS; i++)
+            json_array_append_new(terms,
+                                  json_pack("{si sf sf}", "distance", spectrum->free_distance + i,
+                                            "paths", spectrum->paths[i], "information_weight",
+                                            spectrum->information[i]));
     return terms;
 }
 

@@ -12,7 +12,9 @@ static bool merge_curve(bl_curves *merged, const bl_curves *files, const bl_argu
     bl_result *shards = calloc((size_t)count, sizeof *shards),
               *whole = bl_curves_add(merged, error);
     bool ok = (shards && whole) || bl_fail(error, "out of memory");
-    for (int i = 0; ok && i < count; i++) {
+    for (int i = 0; i < count; i++) {
+        if (!ok)
+            break;
         ok =
             files[i].count == files[0].count ||
             bl_fail(error, "%s does not match %s: it has %d curves, not %d", arguments->operands[i],
@@ -31,15 +33,23 @@ static int execute(bl_arguments *arguments, bl_error *error)
     bl_presentation presentation;
     bool ok = (files || bl_fail(error, "out of memory")) &&
               bl_presentation_from_settings(&presentation, &arguments->settings, error);
-    for (int i = 0; ok && i < arguments->operand_count; i++)
+    for (int i = 0; i < arguments->operand_count; i++) {
+        if (!ok)
+            break;
         ok = bl_result_file_load(&files[i], arguments->operands[i], error);
-    for (int index = 0; ok && index < files[0].count; index++)
+    }
+    const int curves = ok ? files[0].count : 0;
+    for (int index = 0; index < curves; index++) {
+        if (!ok)
+            break;
         ok = merge_curve(&merged, files, arguments, index, error);
+    }
     const int status = !ok                                         ? BL_BAD_INPUT
                        : bl_present(&presentation, &merged, error) ? BL_DONE
                                                                    : BL_FAILED;
-    for (int i = 0; files && i < arguments->operand_count; i++)
-        bl_curves_free(&files[i]);
+    if (files)
+        for (int i = 0; i < arguments->operand_count; i++)
+            bl_curves_free(&files[i]);
     free(files);
     bl_curves_free(&merged);
     return status;

@@ -51,10 +51,13 @@ static int execute(bl_arguments *arguments, bl_error *error)
     bool ok = (!title || bl_text_is_printable(title) ||
                bl_fail(error, "--title: expected one line of UTF-8")) &&
               bl_svg_check_name(output, error);
-    for (int i = 0; ok && i < arguments->operand_count; i++)
+    for (int i = 0; i < arguments->operand_count; i++) {
+        if (!ok)
+            break;
         ok = (!bl_same_file(output, arguments->operands[i]) ||
               bl_fail(error, "--output '%s' is one of the results; name another file", output)) &&
              bl_result_file_show(set, arguments->operands[i], error);
+    }
     ok = ok &&
          bl_view_init(&view, set, bl_settings_text(settings, "x"), bl_settings_text(settings, "y"),
                       error) &&

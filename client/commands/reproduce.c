@@ -51,13 +51,14 @@ static bool plan(bl_study *study, const char *name, double depth, const char *re
     snprintf(asset, sizeof asset, "%s.ini", name);
     bool ok = bl_scenario_parse(&scenario, bl_asset_text(asset), asset, tables, error) &&
               bl_study_plan(study, &scenario, &(bl_files){0}, &none, error);
-    for (int i = 0; ok && i < study->measured; i++) {
-        bl_plan *p = &study->curves.items[i].config.plan;
-        scale(&p->frames, depth);
-        scale(&p->max_frames, depth);
-        scale(&p->min_frame_errors, depth);
-        p->precision /= sqrt(depth);
-    }
+    if (ok)
+        for (int i = 0; i < study->measured; i++) {
+            bl_plan *p = &study->curves.items[i].config.plan;
+            scale(&p->frames, depth);
+            scale(&p->max_frames, depth);
+            scale(&p->min_frame_errors, depth);
+            p->precision /= sqrt(depth);
+        }
     ok = ok &&
          (access(result_path, F_OK) != 0 || bl_result_file_load(&earlier, result_path, error)) &&
          (bl_study_resume(study, &earlier, error) ||
@@ -112,9 +113,12 @@ static int execute(bl_arguments *arguments, bl_error *error)
         (directory || bl_fail(error, "reproduce needs --output DIR")) &&
         bl_make_directory(directory, 0777, error);
     int status = ok ? BL_DONE : BL_BAD_INPUT;
-    for (int figure = 0; names[figure] && status == BL_DONE; figure++)
+    for (int figure = 0; names[figure]; figure++) {
+        if (status != BL_DONE)
+            break;
         if (only < 0 || figure == only)
             status = make_figure(&backend, figure, quick ? 0.05 : deep ? 10 : 1, directory, error);
+    }
     bl_backend_close(&backend);
     return status;
 }

@@ -100,7 +100,8 @@ static void warn_if_behind(tunnel *t, const json_t *statistics)
 static int watch(tunnel *t, bl_error *error)
 {
     const double start = t->directions[0].start;
-    for (double reported = 0, now = 0; !bl_interrupted && now < t->options.seconds;) {
+    double reported = 0, now = 0;
+    while (!bl_interrupted && now < t->options.seconds) {
         usleep((useconds_t)(1e6 * fmin(fmax(fmin(floor(reported) + 1, t->options.seconds) - now, 0),
                                        0.1)));
         now = bl_now() - start;

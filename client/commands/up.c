@@ -118,8 +118,8 @@ static void await_workers(const family *f)
         bl_settings_put(&settings, bl_flag_at(&bl_route_flags, 0), f->address, "", 0, &ignored) &&
         bl_remote_open(&remote, &settings, &ignored);
     size_t attached = 0;
-    for (const double deadline = bl_now() + 5;
-         is_open && attached < (size_t)f->count - 1 && bl_now() < deadline && !bl_interrupted;) {
+    const double joining_seconds = 5, deadline = bl_now() + joining_seconds;
+    while (is_open && attached < (size_t)f->count - 1 && bl_now() < deadline && !bl_interrupted) {
         json_t *status = bl_remote_survey(&remote, &ignored);
         attached = json_array_size(json_object_get(status, "workers"));
         json_decref(status);

@@ -41,7 +41,8 @@ static int watch_all(bl_remote *remote, watching *w, bl_error *error)
     json_t *survey = statistics ? bl_remote_survey(remote, error) : NULL;
     if (survey)
         bl_log("watching every run at %s, until Ctrl-C", remote->route.address.text);
-    for (double heard_at = bl_now(); survey && !bl_interrupted;) {
+    double heard_at = bl_now();
+    while (survey && !bl_interrupted) {
         bl_message *message = bl_remote_listen(statistics, 0.1);
         json_t *report =
             message ? bl_report_read(message->envelope->report, &w->result, error) : NULL;

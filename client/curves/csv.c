@@ -67,7 +67,9 @@ bool bl_csv_looks_like_formula(const char *text)
 
 static void write_quoted(FILE *out, const char *text)
 {
-    for (; text && *text; text++)
+    if (!text)
+        return;
+    for (; *text; text++)
         fprintf(out, "%s%c", *text == '"' ? "\"" : "", *text);
 }
 

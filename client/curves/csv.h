@@ -27,6 +27,7 @@ extern const bl_csv_column bl_csv_columns[];
 
 #define BL_CSV_LIST_SEPARATOR " | "
 
+/* The name that the column's value has in the JSON. */
 static inline const char *bl_csv_key(const bl_csv_column *column)
 {
     return column->key ? column->key : column->heading;
@@ -35,4 +36,5 @@ static inline const char *bl_csv_key(const bl_csv_column *column)
 /* A spreadsheet would run such text, so it is written with an apostrophe in front. */
 bool bl_csv_looks_like_formula(const char *text);
 
+/* Writes the headings, and then a row for each point of each curve. */
 void bl_curve_set_write_csv(const json_t *set, FILE *out);

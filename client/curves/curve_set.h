@@ -7,14 +7,18 @@
 
 #include <stdio.h>
 
+/* Returns a result's JSON with its label added, for the caller to release. */
 json_t *bl_labelled_curve(const bl_result *result);
+
+/* Returns the results as a curve set, with the gaps between their targets, for the caller to
+ * release. */
 json_t *bl_curve_set_from_curves(const bl_curves *curves);
 
-/* Gives each curve that has found its target the gap in dB to the first. The function above does.
- */
+/* Gives each curve that has found its target the gap in dB to the first that has. */
 void bl_curve_set_add_gaps(json_t *set);
 
-/* One result without its label, or several under "curves". */
+/* Returns the JSON of a result file, for the caller to release. That is one result without its
+ * label, or several under "curves". */
 json_t *bl_curve_set_to_result_file(const json_t *set);
 
 /* Whether the point's rates are only known to be at least their intervals' lower ends. */
@@ -23,7 +27,8 @@ bool bl_is_lower_bound(const json_t *point);
 /* Adds those of the warnings, which may be NULL, that the curve does not have yet. */
 void bl_curve_add_warnings(json_t *curve, const json_t *warnings);
 
-/* Such as "slope 3.91 +- 0.08 (predicted 4)", or "". */
+/* Writes a text such as "slope 3.91 +- 0.08 (predicted 4)", or "" if the curve has no slope. */
 void bl_curve_describe_slope(const json_t *curve, const char *plus_minus, char *text, size_t size);
 
+/* Writes the curves as tables for a person to read. */
 void bl_curve_set_write_table(const json_t *set, FILE *out);

@@ -101,9 +101,10 @@ static enum MHD_Result respond_text(struct MHD_Connection *connection, unsigned 
                                            {"csv", "text/csv; charset=utf-8"},
                                            {"svg", "image/svg+xml"}};
     const char *type = "text/plain; charset=utf-8";
-    for (size_t i = 0; i < BL_COUNT(types) && status == MHD_HTTP_OK; i++)
-        if (bl_has_extension(name, types[i][0]))
-            type = types[i][1];
+    if (status == MHD_HTTP_OK)
+        for (size_t i = 0; i < BL_COUNT(types); i++)
+            if (bl_has_extension(name, types[i][0]))
+                type = types[i][1];
     return respond(
         connection, status, type,
         MHD_create_response_from_buffer(strlen(text), (void *)text, MHD_RESPMEM_MUST_COPY));
@@ -243,10 +244,13 @@ void bl_page_server_serve(bl_page_server *server)
 {
     /* Its epoll set is edge-triggered. A time-out of zero says that more is ready now. */
     MHD_UNSIGNED_LONG_LONG timeout = 0;
-    for (int pass = 0; pass < 1000 && !timeout; pass++)
+    for (int pass = 0; pass < 1000; pass++) {
+        if (timeout)
+            break;
         if (MHD_run(server->daemon) != MHD_YES ||
             MHD_get_timeout(server->daemon, &timeout) != MHD_YES)
             return;
+    }
 }
 
 void bl_page_server_announce(bl_page_server *server, const char *event, const json_t *value)

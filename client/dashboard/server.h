@@ -16,7 +16,8 @@ typedef struct {
     bool closing;
 } bl_page_server;
 
-/* Fill in the subscriber and the hosts first. Sets the address's port if that was 0. */
+/* Starts to serve the live page. Fill in the subscriber and the hosts first. It sets the address's
+ * port if that was 0. */
 bool bl_page_server_open(bl_page_server *server, uv_loop_t *loop, bl_address *address,
                          const struct sockaddr_storage *resolved, bl_error *error);
 
@@ -26,5 +27,5 @@ void bl_page_server_serve(bl_page_server *server);
 /* Sends an event to every open page. */
 void bl_page_server_announce(bl_page_server *server, const char *event, const json_t *value);
 
-/* Once the loop has closed its handles. */
+/* Stops the server and frees it. The loop must have closed its handles first. */
 void bl_page_server_close(bl_page_server *server);

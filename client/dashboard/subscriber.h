@@ -17,12 +17,17 @@ typedef struct {
     void *context;
 } bl_subscriber;
 
-/* Fill in the route and the callback first. The caller watches and closes the sockets. */
+/* Connects to the daemon. Fill in the route and the callback first. The caller watches and closes
+ * the sockets. */
 bool bl_subscriber_open(bl_subscriber *subscriber, void *zmq, bl_error *error);
+
+/* Frees what the subscriber has heard, but does not close its sockets. */
 void bl_subscriber_close(bl_subscriber *subscriber);
 
 /* Takes one message off one of the sockets. */
 void bl_subscriber_hear(bl_subscriber *subscriber, void *socket);
+
+/* Starts the connection over if the daemon has been silent for long. Call it regularly. */
 void bl_subscriber_tick(bl_subscriber *subscriber);
 
 /* Appends the results of the runs in a list of ids with commas between, or of all for NULL. */

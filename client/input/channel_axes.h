@@ -41,4 +41,6 @@ bl_channel_axes bl_channel_axes_move_subcarriers(const bl_channel_axes *axes,
 typedef struct {
     char text[BL_MOST_AXES * sizeof "subcarriers,"];
 } bl_axes_text;
+
+/* Writes the axes as --channel-axes takes them. */
 bl_axes_text bl_channel_axes_text(const bl_channel_axes *axes, const bl_array *array);

@@ -47,8 +47,11 @@ static bool keep_subcarriers(bl_channel_file *file, const char *list, int *place
     snprintf(copy, sizeof copy, "%s", list);
     const int count = bl_split_list(copy, ranges, BL_COUNT(ranges), error);
     bool ok = count > 0 || bl_fail(error, "expected numbers and ranges, such as 38:63,1:26");
-    for (int i = 0; ok && i < count; i++)
+    for (int i = 0; i < count; i++) {
+        if (!ok)
+            break;
         ok = keep_range(ranges[i], available, places, &file->subcarriers, error);
+    }
     return ok || bl_fail_in(error, "--channel-keep-subcarriers, of the file's %zu", available);
 }
 
@@ -161,8 +164,9 @@ static bool read_matrices(bl_channel_file *file, const bl_array *array, bl_chann
     const bool ok = ((sorted.values && file->matrices) || bl_fail(error, "out of memory")) &&
                     sort_values(&sorted, file, array, reading.normalizes, error) &&
                     choose_scale(&sorted, reading.normalizes, &scale, error);
-    for (size_t i = 0; ok && i < sorted.count; i++)
-        file->matrices[i] = (float complex)(scale * sorted.values[i]);
+    if (ok)
+        for (size_t i = 0; i < sorted.count; i++)
+            file->matrices[i] = (float complex)(scale * sorted.values[i]);
     free(sorted.values);
     return ok;
 }

@@ -176,8 +176,11 @@ static bool read_points(reader *r, bl_error *error)
 static bool is_all_numbers(const bl_csv_reader *row)
 {
     bool all = row->count > 1 && !row->is_comment;
-    for (int i = 0; all && i < row->count; i++)
+    for (int i = 0; i < row->count; i++) {
+        if (!all)
+            break;
         all = !row->cells[i][strspn(row->cells[i], "0123456789.,eE+-")];
+    }
     return all && *row->cells[0] && *row->cells[1];
 }
 
@@ -253,12 +256,13 @@ static json_t *distinct_label(const json_t *curves, const json_t *curve)
     for (const bl_csv_column *column = bl_csv_columns; column->heading; column++) {
         const char *ours = bl_string(json_object_get(curve, "config"), column->heading);
         bool differs = false;
-        for (size_t i = 0; *ours && i < json_array_size(curves); i++) {
-            const json_t *other = json_array_get(curves, i);
-            differs |= strcasecmp(bl_string(other, "label"), bl_string(curve, "label")) == 0 &&
-                       !bl_text_same_word(
-                           ours, bl_string(json_object_get(other, "config"), column->heading));
-        }
+        if (*ours)
+            for (size_t i = 0; i < json_array_size(curves); i++) {
+                const json_t *other = json_array_get(curves, i);
+                differs |= strcasecmp(bl_string(other, "label"), bl_string(curve, "label")) == 0 &&
+                           !bl_text_same_word(
+                               ours, bl_string(json_object_get(other, "config"), column->heading));
+            }
         if (differs)
             bl_text_append(label, sizeof label, ", %s %s", column->heading, ours);
     }
@@ -283,12 +287,13 @@ bool bl_curve_set_read_csv(json_t *set, const char *text, const char *fallback_l
                 .notes = notes};
     bool ok = (copy || bl_fail(error, "out of memory")) && read_rows(&r, error);
     ok = ok && (json_array_size(r.curves) || bl_fail(error, "it has headings but no rows"));
-    for (size_t i = 0; ok && i < json_array_size(r.curves); i++) {
-        json_t *curve = json_copy(json_array_get(r.curves, i));
-        json_object_set_new(curve, "label", distinct_label(r.curves, curve));
-        bl_curve_split(set, curve, notes);
-        json_decref(curve);
-    }
+    if (ok)
+        for (size_t i = 0; i < json_array_size(r.curves); i++) {
+            json_t *curve = json_copy(json_array_get(r.curves, i));
+            json_object_set_new(curve, "label", distinct_label(r.curves, curve));
+            bl_curve_split(set, curve, notes);
+            json_decref(curve);
+        }
     json_decref(r.curves);
     json_decref(r.possible_notes);
     free(copy);

@@ -131,23 +131,26 @@ bool bl_csv_headings_read(bl_csv_headings *headings, const bl_csv_reader *row, j
     for (int i = 0; i < row->count; i++)
         has_axis |= find_axis(row->cells[i]) != NULL;
     headings->width = 0;
-    for (int i = 0; has_axis && i < row->count; i++) {
-        char *text = bl_text_trim(row->cells[i]);
-        bl_csv_heading *h = &headings->items[i];
-        bl_text_make_printable(text);
-        *h = (bl_csv_heading){.text = text, .column = find_column(text), .scale = 1};
-        if (!h->column && !(h->column = find_axis(text)))
-            find_rate(h);
-        if (!bl_csv_is_rate(h->column))
-            h->curve[0] = 0;
-        if (is_axis(h->column) && after_word(text, "es"))
-            json_array_append_new(notes, json_sprintf("the column '%s' is taken as the SNR", text));
-        headings->width = *text ? i + 1 : headings->width;
-        for (const bl_csv_heading *earlier = headings->items; h->column && earlier < h; earlier++)
-            if (earlier->column == h->column && strcmp(earlier->curve, h->curve) == 0)
-                return bl_fail(error, "the columns '%s' and '%s' are the same thing twice",
-                               earlier->text, text);
-    }
+    if (has_axis)
+        for (int i = 0; i < row->count; i++) {
+            char *text = bl_text_trim(row->cells[i]);
+            bl_csv_heading *h = &headings->items[i];
+            bl_text_make_printable(text);
+            *h = (bl_csv_heading){.text = text, .column = find_column(text), .scale = 1};
+            if (!h->column && !(h->column = find_axis(text)))
+                find_rate(h);
+            if (!bl_csv_is_rate(h->column))
+                h->curve[0] = 0;
+            if (is_axis(h->column) && after_word(text, "es"))
+                json_array_append_new(notes,
+                                      json_sprintf("the column '%s' is taken as the SNR", text));
+            headings->width = *text ? i + 1 : headings->width;
+            if (h->column)
+                for (const bl_csv_heading *earlier = headings->items; earlier < h; earlier++)
+                    if (earlier->column == h->column && strcmp(earlier->curve, h->curve) == 0)
+                        return bl_fail(error, "the columns '%s' and '%s' are the same thing twice",
+                                       earlier->text, text);
+        }
     assume_curves(headings, notes);
     return true;
 }

@@ -19,7 +19,8 @@ typedef struct {
 /* Whether it is the BER or the FER. It may be NULL. */
 bool bl_csv_is_rate(const bl_csv_column *column);
 
-/* The headings point into the row's cells. `notes` gets a sentence for each guess. */
+/* Works out what each column holds from a row of headings. They point into the row's cells. `notes`
+ * gets a sentence for each guess. */
 bool bl_csv_headings_read(bl_csv_headings *headings, const bl_csv_reader *row, json_t *notes,
                           bl_error *error);
 

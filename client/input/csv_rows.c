@@ -7,7 +7,10 @@ static int read_cell(bl_csv_reader *r, char separator, char **cell)
 {
     char *in = r->rest + strspn(r->rest, " "), *out = *cell = in;
     bool quoted = *in == '"' && !r->is_comment;
-    for (in += quoted; *in && (quoted || (*in != separator && *in != '\n')); in++) {
+    in += quoted;
+    for (; *in; in++) {
+        if (!quoted && (*in == separator || *in == '\n'))
+            break;
         if (quoted && *in == '"' && in[1] != '"') {
             quoted = false;
             continue;
@@ -50,7 +53,8 @@ static int end_of_cell(bl_csv_reader *r, char separator, int end)
 bool bl_csv_read_row(bl_csv_reader *reader, bl_error *error)
 {
     bl_csv_reader *r = reader;
-    for (r->count = 0; *r->rest && !r->count;) {
+    r->count = 0;
+    while (*r->rest && !r->count) {
         r->line++;
         r->is_comment = *r->rest == '#' || *r->rest == '%';
         r->rest += r->is_comment ? strspn(r->rest, "#% ") : 0;

@@ -167,8 +167,9 @@ static json_t *split_by_column(const json_t *curves, json_t *notes)
 void bl_curve_split(json_t *set, json_t *curve, json_t *notes)
 {
     json_t *parts = json_pack("[O]", curve);
-    for (size_t used = 0, before = 0; used < MOST_COLUMNS_USED && json_array_size(parts) > before;
-         used++) {
+    for (size_t used = 0, before = 0; used < MOST_COLUMNS_USED; used++) {
+        if (json_array_size(parts) <= before)
+            break;
         before = json_array_size(parts);
         json_t *finer = split_by_column(parts, notes);
         json_decref(parts);

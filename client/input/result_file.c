@@ -22,10 +22,11 @@ char *bl_result_file_text(const char *path, bl_error *error)
     const bl_array_choice choice = {.wanted = BL_MAT_RESULT_FILE, .most_values = 32 << 20};
     bl_array bytes = {0};
     char *text = bl_mat_load(&bytes, path, &choice, error) ? malloc(bytes.count + 1) : NULL;
-    for (size_t i = 0; text && i <= bytes.count; i++) {
-        const double byte = i < bytes.count ? creal(bl_array_at(&bytes, i)) : 0;
-        text[i] = (char)(byte >= 0 && byte < 256 ? (unsigned char)byte : 0);
-    }
+    if (text)
+        for (size_t i = 0; i <= bytes.count; i++) {
+            const double byte = i < bytes.count ? creal(bl_array_at(&bytes, i)) : 0;
+            text[i] = (char)(byte >= 0 && byte < 256 ? (unsigned char)byte : 0);
+        }
     if (!text)
         bl_error_prefix(error, "%s is not a Beamlink result", path);
     free(bytes.storage);
@@ -124,8 +125,11 @@ bool bl_result_text_show(json_t *set, const char *text, const char *file_name, j
     json_t *object = bl_json_parse(text, error), *ours = json_array();
     const json_t *list = json_object_get(object, "curves");
     bool ok = object && bl_check_format(object, error);
-    for (size_t i = 0; ok && i < BL_MAX(json_array_size(list), 1); i++)
+    for (size_t i = 0; i < BL_MAX(json_array_size(list), 1); i++) {
+        if (!ok)
+            break;
         ok = show_curve(ours, list ? json_array_get(list, i) : object, file_name, notes, error);
+    }
     bl_curve_set_add_gaps(ours);
     json_array_extend(set, ours);
     json_decref(ours);
@@ -141,8 +145,9 @@ bool bl_result_file_show(json_t *set, const char *path, bl_error *error)
     json_t *notes = json_array();
     const char *name = bl_text_is_printable(basename(path)) ? basename(path) : "unnamed";
     const bool ok = bl_result_text_show(set, text, name, notes, error);
-    for (size_t i = 0; ok && i < json_array_size(notes); i++)
-        bl_log("%s: %s", path, bl_string_at(notes, i));
+    if (ok)
+        for (size_t i = 0; i < json_array_size(notes); i++)
+            bl_log("%s: %s", path, bl_string_at(notes, i));
     json_decref(notes);
     free(text);
     return ok || bl_fail_in(error, "%s", path);

@@ -11,10 +11,16 @@ typedef struct {
     bl_settings *sections[BL_MAX_CURVES];
 } bl_scenario;
 
-/* The text is UTF-8 with "\n" line ends. `path` is for messages. The shared part takes the keys of
- * `tables`, and sections those that describe a curve. Free the scenario either way. */
+/* Reads a scenario from UTF-8 text with "\n" line ends. `path` is for messages. The shared part
+ * takes the keys of `tables`, and sections take those that describe a curve. Free the scenario even
+ * if this fails. */
 bool bl_scenario_parse(bl_scenario *scenario, const char *text, const char *path,
                        const bl_flag_table *const *tables, bl_error *error);
+
+/* Reads a scenario's file, in any Unicode encoding, with bl_scenario_parse. Free the scenario even
+ * if this fails. */
 bool bl_scenario_load(bl_scenario *scenario, const char *path, const bl_flag_table *const *tables,
                       bl_error *error);
+
+/* Frees the scenario's settings and sections. */
 void bl_scenario_free(bl_scenario *scenario);

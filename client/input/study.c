@@ -23,15 +23,16 @@ static void keep_recording(bl_study *study, int index, float complex *matrices)
     const bl_channel_model *ours = &study->curves.items[index].config.link.channel;
     const size_t size = ours->recorded_count * bl_recorded_entries(ours) * sizeof *matrices;
     study->recordings[index] = matrices;
-    for (int i = 0; matrices && i < index; i++) {
-        const bl_channel_model *other = &study->curves.items[i].config.link.channel;
-        if (other->recorded_count * bl_recorded_entries(other) * sizeof *matrices == size &&
-            memcmp(study->recordings[i], matrices, size) == 0) {
-            study->recordings[index] = study->recordings[i];
-            free(matrices);
-            return;
+    if (matrices)
+        for (int i = 0; i < index; i++) {
+            const bl_channel_model *other = &study->curves.items[i].config.link.channel;
+            if (other->recorded_count * bl_recorded_entries(other) * sizeof *matrices == size &&
+                memcmp(study->recordings[i], matrices, size) == 0) {
+                study->recordings[index] = study->recordings[i];
+                free(matrices);
+                return;
+            }
         }
-    }
 }
 
 /* Two combinations of a sweep are one curve where a value is pointless, as a rate is with no code.
@@ -69,12 +70,20 @@ static bool add_section(bl_study *study, const bl_settings *const layers[LAYERS]
     const int first = study->curves.count;
     bl_sweep sweep = {0};
     bool ok = true;
-    for (int i = 0; ok && i < LAYERS; i++)
+    for (int i = 0; i < LAYERS; i++) {
+        if (!ok)
+            break;
         ok = bl_sweep_add_layer(&sweep, layers[i], error);
-    for (int combination = 0; ok && combination < bl_sweep_size(&sweep); combination++) {
+    }
+    for (int combination = 0; combination < bl_sweep_size(&sweep); combination++) {
+        if (!ok)
+            break;
         bl_settings settings = {0};
-        for (int i = 0; ok && i < LAYERS; i++)
+        for (int i = 0; i < LAYERS; i++) {
+            if (!ok)
+                break;
             ok = bl_settings_overlay(&settings, layers[i], error);
+        }
         ok = ok && bl_sweep_apply(&sweep, combination, &settings, error) &&
              add_curve(study, first, &sweep, &settings, files, error);
         bl_settings_free(&settings);
@@ -88,7 +97,9 @@ bool bl_study_plan(bl_study *study, const bl_scenario *scenario, const bl_files 
 {
     static const bl_settings none;
     bool ok = true;
-    for (int i = 0; ok && i < BL_MAX(scenario->count, 1); i++) {
+    for (int i = 0; i < BL_MAX(scenario->count, 1); i++) {
+        if (!ok)
+            break;
         const bl_settings *layers[] = {&scenario->shared,
                                        scenario->count ? scenario->sections[i] : &none, flags};
         ok = add_section(study, layers, files, error);
@@ -111,8 +122,8 @@ static int kind_of(const char *name)
         {"channel-keep-subcarriers"},
         {"channel-normalize"}};
     for (size_t kind = 0; kind < BL_COUNT(kinds); kind++)
-        for (size_t i = 0; i < BL_COUNT(kinds[kind]) && kinds[kind][i]; i++)
-            if (strcmp(name, kinds[kind][i]) == 0)
+        for (size_t i = 0; i < BL_COUNT(kinds[kind]); i++)
+            if (kinds[kind][i] && strcmp(name, kinds[kind][i]) == 0)
                 return (int)kind + 1;
     return 0;
 }
@@ -130,9 +141,12 @@ static bool inherit(bl_settings *flags, const bl_config *earlier, bl_error *erro
     bl_settings stored = {0};
     json_t *config = bl_config_to_json(earlier);
     bool ok = bl_config_json_to_settings(config, &stored, error);
-    for (const bl_setting *s = stored.items; ok && s < stored.items + stored.count; s++)
+    for (const bl_setting *s = stored.items; s < stored.items + stored.count; s++) {
+        if (!ok)
+            break;
         if (!(given >> kind_of(s->flag->name) & 1))
             ok = bl_settings_put(flags, s->flag, s->value, s->origin, s->layer, error);
+    }
     json_decref(config);
     bl_settings_free(&stored);
     return ok;
@@ -156,8 +170,9 @@ bool bl_study_plan_from(bl_study *study, const bl_curves *earlier, const bl_file
                         const bl_settings *flags, bl_error *error)
 {
     bool ok = earlier->count == 1 || check_shared(flags, earlier, error);
-    for (const bl_result *old = earlier->items; ok && old < earlier->items + earlier->count;
-         old++) {
+    for (const bl_result *old = earlier->items; old < earlier->items + earlier->count; old++) {
+        if (!ok)
+            break;
         bl_settings settings = {0};
         ok = bl_settings_overlay(&settings, flags, error) &&
              inherit(&settings, &old->config, error) &&

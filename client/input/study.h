@@ -14,17 +14,19 @@ typedef struct {
     float complex *recordings[BL_MAX_CURVES]; /* several may be the same */
 } bl_study;
 
-/* The scenario may be empty. Free the study either way. */
+/* Works out the curves that a scenario, the flags and their sweeps describe. The scenario may be
+ * empty. Free the study even if this fails. */
 bool bl_study_plan(bl_study *study, const bl_scenario *scenario, const bl_files *files,
                    const bl_settings *flags, bl_error *error);
 
-/* The same for a run with no scenario and no sweep that resumes these curves. Each curve settles
- * what the flags leave open: its link if they describe none, its SNRs if they give none, and
- * likewise its stopping rule. */
+/* Works out the curves of a run with no scenario and no sweep that resumes these earlier ones. Each
+ * settles what the flags leave open: its link if they describe none, its SNRs if they give none,
+ * and likewise its stopping rule. Free the study even if this fails. */
 bool bl_study_plan_from(bl_study *study, const bl_curves *earlier, const bl_files *files,
                         const bl_settings *flags, bl_error *error);
 
 /* Continues from the earlier curves of the same names. */
 bool bl_study_resume(bl_study *study, const bl_curves *earlier, bl_error *error);
 
+/* Frees the study's curves and recordings. */
 void bl_study_free(bl_study *study);

@@ -33,10 +33,13 @@ static bool add_range(json_t *values, const bl_option *option, char *text, bl_er
     const char *unit = option->read == bl_read_snr ? "dB" : option->unit ? option->unit : "";
     double parts[3] = {0};
     int count = 0;
-    for (; text && count < 3; count++)
+    for (; count < 3; count++) {
+        if (!text)
+            break;
         if (!bl_parse_real(bl_text_trim(strsep(&text, ":")), unit, -1e15, 1e15, &parts[count],
                            error))
             return false;
+    }
     const double span = parts[count - 1] - parts[0],
                  step = copysign(count == 3 ? parts[1] : 1, span);
     const double steps = floor(span / step + 1e-9);
@@ -72,7 +75,9 @@ static bool has_ambiguous_commas(const bl_option *option, char *text)
     if (strcmp(option->flag.name, "channel-axes") == 0 ||
         strcmp(option->flag.name, "channel-keep-subcarriers") == 0)
         return find_separator(text, ',');
-    for (char *comma = text; takes_a_list && (comma = find_separator(comma, ',')); comma++)
+    if (!takes_a_list)
+        return false;
+    for (char *comma = find_separator(text, ','); comma; comma = find_separator(comma + 1, ','))
         if (strchr("+-.0123456789", comma[1 + strspn(comma + 1, " ")]))
             return true;
     return false;
@@ -192,7 +197,8 @@ bool bl_sweep_add_layer(bl_sweep *sweep, const bl_settings *layer, bl_error *err
     const bl_setting *source = bl_settings_find(layer, "sweep");
     char *copy = source ? strdup(source->value) : NULL;
     bool ok = copy || !source || bl_fail(error, "out of memory");
-    for (char *rest = copy; ok && rest;) {
+    char *rest = copy;
+    while (ok && rest) {
         char *line = strsep(&rest, "\n"), shown[64];
         snprintf(shown, sizeof shown, "%s", line);
         ok = add_option(sweep, layer, source, line, error) ||
@@ -221,9 +227,12 @@ static bool settle(bl_settings *settings, bl_error *error)
 {
     bl_settings off = {0};
     bool ok = true;
-    for (const bl_setting *s = settings->items; ok && s < settings->items + settings->count; s++)
+    for (const bl_setting *s = settings->items; s < settings->items + settings->count; s++) {
+        if (!ok)
+            break;
         if (s->is_swept && bl_setting_is_off(s))
             ok = bl_settings_put(&off, s->flag, s->value, s->origin, s->layer, error);
+    }
     ok = ok && bl_config_settle(settings, error) && bl_settings_overlay(settings, &off, error);
     bl_settings_free(&off);
     return ok;
@@ -261,9 +270,10 @@ static void write_value(const bl_setting *setting, const bl_config *config, char
         bl_text_from_number(json_real_value(value), text);
     else if (json_is_integer(value))
         snprintf(text, size, "%" JSON_INTEGER_FORMAT, json_integer_value(value));
-    for (const char *c = setting->value; !value && *c; c++)
-        if (*c != ' ' || c == setting->value || c[-1] != ',')
-            bl_text_append(text, size, "%c", *c);
+    if (!value)
+        for (const char *c = setting->value; *c; c++)
+            if (*c != ' ' || c == setting->value || c[-1] != ',')
+                bl_text_append(text, size, "%c", *c);
     json_decref(value);
 }
 

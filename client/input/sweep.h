@@ -24,6 +24,8 @@ typedef struct {
 /* Takes the layers from the earliest on; they must outlive it. Whatever a layer says of an option,
  * as a sweep or as one value, replaces an earlier sweep of it. Free the sweep either way. */
 bool bl_sweep_add_layer(bl_sweep *sweep, const bl_settings *layer, bl_error *error);
+
+/* Frees the sweep's values. */
 void bl_sweep_free(bl_sweep *sweep);
 
 /* The number of combinations, which is 1 with no option. The last option changes fastest. */

@@ -13,9 +13,12 @@ static const char DAMAGED[] = "the .mat file is truncated or damaged";
 static size_t count_elements(const matvar_t *variable)
 {
     size_t count = variable->dims ? 1 : 0;
-    for (int axis = 0; count && axis < variable->rank; axis++)
+    for (int axis = 0; axis < variable->rank; axis++) {
+        if (!count)
+            break;
         if (__builtin_mul_overflow(count, variable->dims[axis], &count) || count > INT_MAX)
             return 0;
+    }
     return count;
 }
 
@@ -123,16 +126,19 @@ static bool copy_stack(bl_array *stack, matvar_t *holder, bl_error *error)
     stack->data = stack->storage = calloc(stack->count + 1, bl_array_value_size(stack));
     double *out = (double *)stack->storage;
     bool ok = out || bl_fail(error, "out of memory");
-    for (size_t cell = 0; ok && cell < count_elements(holder); cell++) {
+    for (size_t cell = 0; cell < count_elements(holder); cell++) {
+        if (!ok)
+            break;
         bl_array element = {0};
         ok = copy_values(&element, array_in(holder, cell), error);
         element.is_fortran = false; /* so that the values keep the order in which they are stored */
-        for (size_t i = 0; ok && i < element.count; i++) {
-            const double complex value = bl_array_at(&element, i);
-            *out++ = creal(value);
-            if (stack->is_complex)
-                *out++ = cimag(value);
-        }
+        if (ok)
+            for (size_t i = 0; i < element.count; i++) {
+                const double complex value = bl_array_at(&element, i);
+                *out++ = creal(value);
+                if (stack->is_complex)
+                    *out++ = cimag(value);
+            }
         free(element.storage);
     }
     return ok;
@@ -178,7 +184,8 @@ static bool is_whole(FILE *file, bool is_swapped)
     fseek(file, 0, SEEK_END);
     const long size = ftell(file);
     long next = BL_MAT_HEADER;
-    for (uint32_t tag[2]; fseek(file, next, SEEK_SET) == 0 && fread(tag, sizeof tag, 1, file) == 1;)
+    uint32_t tag[2];
+    while (fseek(file, next, SEEK_SET) == 0 && fread(tag, sizeof tag, 1, file) == 1)
         next += (long)sizeof tag + (is_swapped ? bswap_32(tag[1]) : tag[1]);
     return next <= size;
 }

@@ -16,7 +16,9 @@ static matvar_t *from_text(const char *name, const char *text)
 {
     uint16_t *units = calloc(strlen(text) + 1, sizeof *units);
     size_t shape[2] = {1, 0};
-    for (const unsigned char *c = (const unsigned char *)text; units && *c; c++)
+    if (!units)
+        return NULL;
+    for (const unsigned char *c = (const unsigned char *)text; *c; c++)
         if (*c >> 6 == 2 && shape[1])
             units[shape[1] - 1] = (uint16_t)(units[shape[1] - 1] << 6 | (*c & 63));
         else
@@ -38,12 +40,15 @@ static matvar_t *from_numbers(const char *name, const json_t *list)
     size_t shape[2] = {json_array_size(list), 1}, count = 0, truths = 0;
     double *numbers = calloc(shape[0] + 1, sizeof *numbers);
     uint8_t *switches = calloc(shape[0] + 1, 1);
-    for (const json_t *item; numbers && switches && is_number(item = json_array_get(list, count));
-         count++) {
-        truths += json_is_boolean(item);
-        switches[count] = json_is_true(item);
-        numbers[count] = json_is_number(item) ? json_number_value(item) : NAN;
-    }
+    if (numbers && switches)
+        for (; count < json_array_size(list); count++) {
+            const json_t *item = json_array_get(list, count);
+            if (!is_number(item))
+                break;
+            truths += json_is_boolean(item);
+            switches[count] = json_is_true(item);
+            numbers[count] = json_is_number(item) ? json_number_value(item) : NAN;
+        }
     matvar_t *variable =
         !count || count < shape[0] ? NULL
         : truths == count

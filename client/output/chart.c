@@ -107,17 +107,18 @@ static void read_series(bl_chart *chart, bl_series *series)
     chart->has_targets |= !isnan(series->target.rate);
     const json_t *points = json_object_get(series->curve, "points");
     series->marks = BL_TAKE(&chart->arena, json_array_size(points) + 1, bl_mark);
-    for (size_t i = 0; series->marks && i < json_array_size(points); i++) {
-        const bl_mark mark = read_mark(chart, json_array_get(points, i));
-        if (!can_show(chart, mark)) {
-            leave_out(series, mark);
-            continue;
+    if (series->marks)
+        for (size_t i = 0; i < json_array_size(points); i++) {
+            const bl_mark mark = read_mark(chart, json_array_get(points, i));
+            if (!can_show(chart, mark)) {
+                leave_out(series, mark);
+                continue;
+            }
+            series->marks[series->count++] = mark;
+            chart->has_upper_bounds |= mark.kind == BL_UPPER_BOUND;
+            chart->has_lower_bounds |= mark.kind == BL_LOWER_BOUND;
+            chart->has_intervals |= !isnan(mark.high);
         }
-        series->marks[series->count++] = mark;
-        chart->has_upper_bounds |= mark.kind == BL_UPPER_BOUND;
-        chart->has_lower_bounds |= mark.kind == BL_LOWER_BOUND;
-        chart->has_intervals |= !isnan(mark.high);
-    }
     if (series->marks)
         qsort(series->marks, series->count, sizeof *series->marks, by_x);
 }
@@ -206,11 +207,12 @@ bool bl_chart_init(bl_chart *chart, const json_t *set, bl_chart_spec spec, bl_er
     }
     chart->series = BL_TAKE(&chart->arena, chart->count + 1, bl_series);
     size_t marks = 0;
-    for (size_t i = 0; chart->series && i < chart->count; i++) {
-        chart->series[i].curve = json_array_get(set, i);
-        read_series(chart, &chart->series[i]);
-        marks += chart->series[i].count;
-    }
+    if (chart->series)
+        for (size_t i = 0; i < chart->count; i++) {
+            chart->series[i].curve = json_array_get(set, i);
+            read_series(chart, &chart->series[i]);
+            marks += chart->series[i].count;
+        }
     if (chart->arena.failed)
         return bl_fail(error, "out of memory");
     if (!marks)

@@ -51,19 +51,25 @@ typedef struct {
     bl_arena arena;
 } bl_chart;
 
-/* The curve set must outlive the chart. Fails if there is nothing to draw. Free it either way. */
+/* Lays a curve set out as a chart. The set must outlive it. Returns false if there is nothing to
+ * draw. Free the chart even then. */
 bool bl_chart_init(bl_chart *chart, const json_t *set, bl_chart_spec spec, bl_error *error);
+
+/* Frees the chart's series, but not its curve set. */
 void bl_chart_free(bl_chart *chart);
 
 /* Logs the curves' warnings, and the points that are left out. */
 void bl_chart_log_doubts(const bl_chart *chart);
 
-/* Such as "reaches 0.001 at 13.63 dB", or "" if the chart shows no target for the series. */
+/* Writes a text such as "reaches 0.001 at 13.63 dB", or "" if the chart shows no target for the
+ * series. */
 void bl_series_describe_target(const bl_series *series, char *text, size_t size);
 
 /* The text under a tick of the x axis. */
 const char *bl_chart_tick(const bl_chart *chart, long tick, char digits[32]);
 
-/* From 0 at the left to 1 at the right, and from 0 at the top to 1 at the bottom. */
+/* Where an x lies in the chart, from 0 at the left to 1 at the right. */
 double bl_chart_across(const bl_chart *chart, double x);
+
+/* Where a y lies in the chart, from 0 at the top to 1 at the bottom. */
 double bl_chart_down(const bl_chart *chart, double y);

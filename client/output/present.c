@@ -108,17 +108,18 @@ void bl_print_json(json_t *value)
 
 void bl_print_record(json_t *record, bl_print_format format, FILE *out)
 {
-    for (int row = 0; row < 2 && format == BL_CSV; row++) {
-        const char *key, *separator = "";
-        const json_t *value;
-        json_object_foreach (record, key, value) {
-            fprintf(out, "%s%s", separator, row ? "" : key);
-            if (row)
-                json_dumpf(value, out, JSON_ENCODE_ANY);
-            separator = ",";
+    if (format == BL_CSV)
+        for (int row = 0; row < 2; row++) {
+            const char *key, *separator = "";
+            const json_t *value;
+            json_object_foreach (record, key, value) {
+                fprintf(out, "%s%s", separator, row ? "" : key);
+                if (row)
+                    json_dumpf(value, out, JSON_ENCODE_ANY);
+                separator = ",";
+            }
+            fputc('\n', out);
         }
-        fputc('\n', out);
-    }
     if (format != BL_CSV && json_dumpf(record, out, JSON_COMPACT) == 0)
         fputc('\n', out);
     json_decref(record);

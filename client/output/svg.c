@@ -113,9 +113,10 @@ static void write_decades(const canvas *c)
     const int decades = chart->top - chart->bottom, every = 1 + decades / 17;
     for (int power = chart->top; power >= chart->bottom; power -= every) {
         const double y = y_of(c, pow(10, power));
-        for (int digit = 2; digit < 10 && decades <= 8 && power < chart->top; digit++)
-            fprintf(c->out, "<path d='M%d %.1fh%d' stroke='#eee'/>\n", LEFT,
-                    y_of(c, digit * pow(10, power)), INNER_WIDTH);
+        if (decades <= 8 && power < chart->top)
+            for (int digit = 2; digit < 10; digit++)
+                fprintf(c->out, "<path d='M%d %.1fh%d' stroke='#eee'/>\n", LEFT,
+                        y_of(c, digit * pow(10, power)), INNER_WIDTH);
         fprintf(c->out, "<path d='M%d %.1fh%d' stroke='#ccc'/>\n", LEFT, y, INNER_WIDTH);
         fprintf(c->out,
                 "<text x='%d' y='%.1f' text-anchor='end'>10<tspan dy='-6' "
@@ -230,16 +231,18 @@ static int write_warnings(const canvas *c, int y)
 {
     enum { MOST = 6 };
     size_t count = 0;
-    for (size_t i = 0; i < c->chart->count && !c->chart->spec.hides_warnings; i++) {
-        const json_t *curve = c->chart->series[i].curve, *list = json_object_get(curve, "warnings");
-        for (size_t k = 0; k < json_array_size(list); k++) {
-            json_t *line =
-                json_sprintf("Warning: %s: %s.", bl_string(curve, "label"), bl_string_at(list, k));
-            if (line && count++ < MOST)
-                y = write_text(c->out, LEFT, y, 11, json_string_value(line));
-            json_decref(line);
+    if (!c->chart->spec.hides_warnings)
+        for (size_t i = 0; i < c->chart->count; i++) {
+            const json_t *curve = c->chart->series[i].curve,
+                         *list = json_object_get(curve, "warnings");
+            for (size_t k = 0; k < json_array_size(list); k++) {
+                json_t *line = json_sprintf("Warning: %s: %s.", bl_string(curve, "label"),
+                                            bl_string_at(list, k));
+                if (line && count++ < MOST)
+                    y = write_text(c->out, LEFT, y, 11, json_string_value(line));
+                json_decref(line);
+            }
         }
-    }
     return count > MOST ? write_text(c->out, LEFT, y, 11, "The results have more warnings.") : y;
 }
 
@@ -284,10 +287,12 @@ void bl_svg_write(const bl_chart *charts, int count, FILE *out)
 bool bl_svg_check_name(const char *path, bl_error *error)
 {
     static const char *const others[] = {"png", "pdf", "eps", "jpg", "json", "csv", "mat"};
-    for (size_t i = 0; path && i < BL_COUNT(others); i++)
-        if (bl_has_extension(path, others[i]))
-            return bl_fail(
-                error, "'%s': plots are SVG files; rsvg-convert makes PNG or PDF from one", path);
+    if (path)
+        for (size_t i = 0; i < BL_COUNT(others); i++)
+            if (bl_has_extension(path, others[i]))
+                return bl_fail(error,
+                               "'%s': plots are SVG files; rsvg-convert makes PNG or PDF from one",
+                               path);
     return true;
 }
 

@@ -10,5 +10,5 @@ void bl_svg_write(const bl_chart *charts, int count, FILE *out);
 /* Refuses a name that promises another format. The path may be NULL. */
 bool bl_svg_check_name(const char *path, bl_error *error);
 
-/* From the curves to the file in one step. */
+/* Lays out the view's chart, and writes it as an SVG file. */
 bool bl_svg_save(const bl_view *view, const char *path, bl_error *error);

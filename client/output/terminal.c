@@ -21,16 +21,15 @@ static char *cell_at(canvas *g, double x, double y)
 static void draw(canvas *g, const bl_series *series, char symbol)
 {
     for (const bl_mark *m = series->marks; m < series->marks + series->count; m++) {
-        for (int step = 1; m > series->marks && m->kind == BL_ESTIMATE &&
-                           m[-1].kind == BL_ESTIMATE && step < COLUMNS;
-             step++) {
-            const double t = (double)step / COLUMNS;
-            const double y = g->chart->y_step > 0 ? m[-1].y + t * (m->y - m[-1].y)
-                                                  : m[-1].y * pow(m->y / m[-1].y, t);
-            char *cell = cell_at(g, m[-1].x + t * (m->x - m[-1].x), y);
-            if (*cell == ' ')
-                *cell = '.';
-        }
+        if (m > series->marks && m->kind == BL_ESTIMATE && m[-1].kind == BL_ESTIMATE)
+            for (int step = 1; step < COLUMNS; step++) {
+                const double t = (double)step / COLUMNS;
+                const double y = g->chart->y_step > 0 ? m[-1].y + t * (m->y - m[-1].y)
+                                                      : m[-1].y * pow(m->y / m[-1].y, t);
+                char *cell = cell_at(g, m[-1].x + t * (m->x - m[-1].x), y);
+                if (*cell == ' ')
+                    *cell = '.';
+            }
         *cell_at(g, m->x, m->y) = (char)(m->kind == BL_UPPER_BOUND   ? 'v'
                                          : m->kind == BL_LOWER_BOUND ? '^'
                                                                      : symbol);
@@ -60,8 +59,8 @@ void bl_terminal_write(const bl_chart *chart, FILE *out)
     /* A whole number of rows for each decade, where they fit. */
     const int decades = chart->top - chart->bottom;
     canvas g = {.chart = chart,
-              .rows = decades < MOST_ROWS ? 1 + decades * BL_MIN((MOST_ROWS - 1) / decades, 6)
-                                          : MOST_ROWS};
+                .rows = decades < MOST_ROWS ? 1 + decades * BL_MIN((MOST_ROWS - 1) / decades, 6)
+                                            : MOST_ROWS};
     memset(g.cells, ' ', sizeof g.cells);
     for (size_t i = 0; i < chart->count; i++)
         draw(&g, &chart->series[i], symbols[i % strlen(symbols)]);

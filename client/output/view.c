@@ -189,15 +189,16 @@ static void regroup(bl_view *view, const json_t *set, const bl_option *option)
         if (!value)
             bl_log("left out '%s', which has no --%s", bl_string(curve, "label"),
                    option->flag.name);
-        for (size_t k = 0; value && k < json_array_size(points_of(set, i)); k++) {
-            json_t *point = json_copy(json_array_get(points_of(set, i), k));
-            json_object_set_new(point, view->x_key, json_real(place_of(view, value)));
-            json_t *name = view->spec.quantity == BL_PLOT_TARGET_SNR
-                               ? label_with_target(label, curve, option)
-                               : json_sprintf("%s at %s%g dB", label, by_ebn0 ? "Eb/N0 " : "",
-                                              bl_number(point, by_ebn0 ? "ebn0_db" : "snr_db"));
-            file_point(view, name, point, curve);
-        }
+        if (value)
+            for (size_t k = 0; k < json_array_size(points_of(set, i)); k++) {
+                json_t *point = json_copy(json_array_get(points_of(set, i), k));
+                json_object_set_new(point, view->x_key, json_real(place_of(view, value)));
+                json_t *name = view->spec.quantity == BL_PLOT_TARGET_SNR
+                                   ? label_with_target(label, curve, option)
+                                   : json_sprintf("%s at %s%g dB", label, by_ebn0 ? "Eb/N0 " : "",
+                                                  bl_number(point, by_ebn0 ? "ebn0_db" : "snr_db"));
+                file_point(view, name, point, curve);
+            }
         json_decref(value);
     }
 }

@@ -13,8 +13,8 @@ typedef struct bl_view {
     struct bl_view *below;
 } bl_view;
 
-/* x is snr, ebn0 or an option, and y is ber, fer, mults, throughput, or snr for that of a target.
- * For NULL it takes what suits the curves: the axes that they have, or a swept option if each has
- * one point. The view must not be moved. Free it either way. */
+/* Rearranges a curve set for the axes that --x and --y name, either of which may be NULL. */
 bool bl_view_init(bl_view *view, const json_t *set, const char *x, const char *y, bl_error *error);
+
+/* Frees what the view has made. */
 void bl_view_free(bl_view *view);

@@ -5,10 +5,10 @@
 
 #include <jansson.h>
 
-/* What a user should know before the link is run. */
+/* Logs what a user should know before the link is run. */
 void bl_warn_about(const bl_config *config);
 
-/* The "warnings" of a curve that has a "label". */
+/* Logs the "warnings" of a curve that has a "label". */
 void bl_warn_about_curve(const json_t *curve);
 
 /* Tells of --receiver where the default is not the best. */

@@ -25,6 +25,7 @@ bool bl_antennas_check_distinct(const bl_antennas *inputs, const bl_antennas *ou
 /* The sample rate that the inputs' files state, or NaN. False if they differ. */
 bool bl_antennas_sample_rate(const bl_antennas *inputs, double *rate, bl_error *error);
 
+/* Whether any of the side's ports is a ZeroMQ socket. */
 bool bl_antennas_have_sockets(const bl_antennas *side);
 
 /* Puts the port's option and name in front of the error's text. Always false. */

@@ -13,7 +13,7 @@ typedef struct {
     double signal_power;
 } bl_fader_options;
 
-/* The antennas are as many as the ports. `recorded_rate` is the inputs' own, or NaN. It logs what
- * the user should doubt. */
+/* Reads the channel's options, and logs what the user should doubt. The antennas are as many as the
+ * ports. `recorded_rate` is the inputs' own sample rate, or NaN. */
 bool bl_fader_options_read(bl_fader_options *options, const bl_settings *settings, int inputs,
                            int outputs, double recorded_rate, bl_error *error);

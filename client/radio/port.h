@@ -62,22 +62,34 @@ struct bl_radio_port {
     bool counts_vectors; /* a request's count is of such vectors, and not of samples */
 };
 
-/* Each of these fills in the kind and the address from the name, and what a file says of its
- * samples. The format is the stated one, if any. They leave nothing open. */
+/* Makes the port a file or a pipe of raw samples. It fills in the kind and the address from the
+ * name, and what any metadata says of the samples. It leaves nothing open. */
 bool bl_file_port_init(bl_radio_port *port, bl_error *error);
+
+/* Makes the port a WAV file, and reads what an input's header says of its samples. It leaves
+ * nothing open. */
 bool bl_wav_port_init(bl_radio_port *port, bl_error *error);
+
+/* Makes the port a SigMF archive, and reads what its metadata says of the samples. It leaves
+ * nothing open. */
 bool bl_archive_port_init(bl_radio_port *port, bl_error *error);
+
+/* Makes the port a ZeroMQ socket of the kind that its name gives, and checks its address. It leaves
+ * nothing open. */
 bool bl_zmq_port_init(bl_radio_port *port, void *context, bool may_leave_loopback, bl_error *error);
 
-/* For an input: room for so many bytes in its format, or NULL. The second function then takes those
- * that came, which may end inside a sample. */
+/* Returns room for so many bytes of an input, in its format, or NULL if out of memory. */
 void *bl_port_reserve(bl_radio_port *port, size_t size);
+
+/* Takes the bytes that were put in the room from bl_port_reserve. They may end inside a sample. */
 bool bl_port_accept(bl_radio_port *port, size_t size, bl_error *error);
 
 /* Marks the end of an input, and warns if that is inside a sample. */
 void bl_port_end(bl_radio_port *port);
 
-/* For an output: its next `count` samples in its format, or NULL if out of memory. They stay in the
- * queue until the second function removes them. */
+/* Returns an output's next `count` samples in its format, or NULL if out of memory. They stay in
+ * the queue. */
 const void *bl_port_peek(bl_radio_port *port, size_t count);
+
+/* Removes samples that have been sent from an output's queue. */
 void bl_port_remove(bl_radio_port *port, size_t count);

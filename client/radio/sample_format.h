@@ -24,13 +24,17 @@ bool bl_sample_format_parse(bl_sample_format *format, const char *text);
 typedef struct {
     char ours[12], sigmf[12]; /* such as cs16, and ci16_le */
 } bl_sample_format_name;
+
+/* The format's name, as an option takes it. */
 bl_sample_format_name bl_sample_format_name_of(bl_sample_format format);
 
+/* The bytes of one complex sample. */
 static inline size_t bl_sample_bytes(bl_sample_format format)
 {
     return (size_t)format.bits / 4;
 }
 
+/* Whether two formats store samples alike. */
 static inline bool bl_same_sample_format(bl_sample_format a, bl_sample_format b)
 {
     return a.kind == b.kind && a.bits == b.bits && a.is_big_endian == b.is_big_endian;
@@ -44,7 +48,7 @@ void bl_samples_decode(bl_sample_format format, const char *bytes, size_t stride
 void bl_samples_encode(bl_sample_format format, const float complex *samples, size_t count,
                        char *bytes);
 
-/* How many of them that function clips. */
+/* How many of the samples bl_samples_encode would clip. */
 size_t bl_samples_clipped(bl_sample_format format, const float complex *samples, size_t count);
 
 /* For samples that were read as cf32: the format that they look more like, "cf64" or "cs16", or

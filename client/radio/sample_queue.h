@@ -12,16 +12,19 @@ typedef struct {
     size_t start, end, room;
 } bl_sample_queue;
 
+/* The bytes that the queue holds. */
 static inline size_t bl_queue_bytes(const bl_sample_queue *queue)
 {
     return queue->end - queue->start;
 }
 
+/* The whole samples that the queue holds. */
 static inline size_t bl_queue_samples(const bl_sample_queue *queue)
 {
     return bl_queue_bytes(queue) / sizeof(float complex);
 }
 
+/* The oldest of the queue's bytes. */
 static inline void *bl_queue_front(const bl_sample_queue *queue)
 {
     return queue->bytes + queue->start;

@@ -69,17 +69,19 @@ static bool align_after_restart(const bl_antennas *side, bl_error *error)
     }
     const bool aligns = resting == side->count;
     const size_t most = most_queued(side), missing = most - least_queued(side);
-    for (bl_radio_port *port = side->ports; resting && port < side->ports + side->count; port++) {
-        if (aligns && !bl_queue_pad(&port->queue, most, port->is_output))
-            return bl_fail(error, "out of memory");
-        const bool is_alone = port->left_at > 0 && bl_now() - port->left_at > REST_SECONDS;
-        if (!aligns && (is_alone || (resting == sockets && port->left_at > 0)))
-            bl_log("warning: %s lost its peer while other antennas kept theirs, so they may be out "
-                   "of step",
-                   port->name);
-        if (resting == sockets || is_alone)
-            port->left_at = 0;
-    }
+    if (resting)
+        for (bl_radio_port *port = side->ports; port < side->ports + side->count; port++) {
+            if (aligns && !bl_queue_pad(&port->queue, most, port->is_output))
+                return bl_fail(error, "out of memory");
+            const bool is_alone = port->left_at > 0 && bl_now() - port->left_at > REST_SECONDS;
+            if (!aligns && (is_alone || (resting == sockets && port->left_at > 0)))
+                bl_log("warning: %s lost its peer while other antennas kept theirs, so they may be "
+                       "out "
+                       "of step",
+                       port->name);
+            if (resting == sockets || is_alone)
+                port->left_at = 0;
+        }
     if (aligns)
         bl_log("the %s has gone; waiting for the next, with the antennas in step (%zu zeros added)",
                side->ports->is_output ? "reader" : "writer", missing);
@@ -248,8 +250,8 @@ static void name_the_delay(const bl_stream *s)
 static bool flush(bl_stream *s, bl_error *error)
 {
     bool ok = true;
-    for (size_t count; ok && (count = ready_samples(s));)
-        ok = fade(s, count, error) && serve(s, &s->outputs, error);
+    while (ok && ready_samples(s))
+        ok = fade(s, ready_samples(s), error) && serve(s, &s->outputs, error);
     return ok && serve(s, &s->outputs, error);
 }
 
@@ -257,7 +259,8 @@ bool bl_stream_run(bl_stream *stream, bl_error *error)
 {
     bl_stream *s = stream;
     bl_error later;
-    for (double moved_at = bl_now(); !is_done(s) && !bl_interrupted;) {
+    double moved_at = bl_now();
+    while (!is_done(s) && !bl_interrupted) {
         if (!ready_samples(s))
             wait_for_ports(s);
         if (!serve(s, &s->inputs, error) || !align_after_restart(&s->inputs, error) ||

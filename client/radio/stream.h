@@ -17,11 +17,12 @@ typedef struct {
     bool has_warned;
 } bl_stream;
 
-/* Until the inputs end, or so many samples are done, or Ctrl-C. The ports must be open. */
+/* Moves samples through the fader until the inputs end, or enough samples are done, or Ctrl-C. The
+ * ports must be open. */
 bool bl_stream_run(bl_stream *stream, bl_error *error);
 
-/* Of the active samples; NaN before the first. */
+/* The mean power of the input samples that were active, or NaN before the first. */
 double bl_stream_power(const bl_stream *stream);
 
-/* Warns once if that is far from the stated power. */
+/* Warns once if the inputs' power is far from the stated one. */
 void bl_stream_check_power(bl_stream *stream);

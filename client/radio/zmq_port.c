@@ -102,7 +102,8 @@ static bool receive(bl_radio_port *port, bool takes_all, bl_error *error)
     zmq_msg_t message;
     zmq_msg_init(&message);
     bool ok = true;
-    for (bool more = true; ok && more && zmq_msg_recv(&message, port->socket, ZMQ_DONTWAIT) >= 0;) {
+    bool more = true;
+    while (ok && more && zmq_msg_recv(&message, port->socket, ZMQ_DONTWAIT) >= 0) {
         port->is_asking = zmq_msg_more(&message);
         more = takes_all || zmq_msg_more(&message);
         ok = keep_message(port, &message, error);
@@ -142,16 +143,23 @@ static void answer(bl_radio_port *port)
     int count = 0;
     for (int i = 0; i < MOST_PARTS; i++)
         zmq_msg_init(&parts[i]);
-    for (bool more = true; more && zmq_msg_recv(&parts[BL_MIN(count, MOST_PARTS - 1)], port->socket,
-                                                ZMQ_DONTWAIT) >= 0;
-         count++)
-        more = zmq_msg_more(&parts[BL_MIN(count, MOST_PARTS - 1)]);
+    bool more = true;
+    while (more) {
+        zmq_msg_t *part = &parts[BL_MIN(count, MOST_PARTS - 1)];
+        if (zmq_msg_recv(part, port->socket, ZMQ_DONTWAIT) < 0)
+            break;
+        more = zmq_msg_more(part);
+        count++;
+    }
     uint32_t most = UINT32_MAX;
     bool is_routed = count >= 2 && count <= MOST_PARTS;
     if (is_routed && zmq_msg_size(&parts[count - 1]) >= sizeof most)
         memcpy(&most, zmq_msg_data(&parts[count - 1]), sizeof most);
-    for (int i = 0; is_routed && i < count - 1; i++)
+    for (int i = 0; i < count - 1; i++) {
+        if (!is_routed)
+            break;
         is_routed = zmq_msg_send(&parts[i], port->socket, ZMQ_SNDMORE | ZMQ_DONTWAIT) >= 0;
+    }
     if (is_routed)
         send_samples(port, port->counts_vectors ? most * port->vector_length : most);
     for (int i = 0; i < MOST_PARTS; i++)

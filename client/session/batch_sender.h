@@ -6,21 +6,24 @@
 
 typedef struct bl_batch_sender bl_batch_sender;
 
-/* All that it is given must outlive it. The recording
- * and the capture may be NULL. NULL on failure. */
+/* Makes a sender for one link. All that it is given must outlive it. The recording and the capture
+ * may be NULL. Returns NULL on failure. */
 bl_batch_sender *bl_batch_sender_create(bl_backend *backend, const bl_config *config,
                                         const float complex *recording, bl_capture *capture,
                                         bl_error *error);
+
+/* Frees the sender. It may be NULL. */
 void bl_batch_sender_destroy(bl_batch_sender *sender);
 
 /* The most frames that one call takes. */
 int bl_batch_sender_frames(const bl_batch_sender *sender);
 
-/* Frames go to the capture for as long as it wants more. The payload may be NULL. */
+/* Sends a batch and writes the decoded bytes. The payload may be NULL, for random bits. Frames go
+ * to the capture for as long as it wants more. */
 bool bl_batch_sender_send(bl_batch_sender *sender, bl_batch batch, const uint8_t *payload,
                           uint8_t *decoded, bl_error *error);
 
-/* The same with the payload scrambled on the air, since zeros would otherwise send only the
- * constellation's corner. */
+/* Sends a batch with its payload scrambled on the air, and writes the decoded bytes unscrambled.
+ * Zeros would otherwise send only the constellation's corner. */
 bool bl_batch_sender_send_scrambled(bl_batch_sender *sender, bl_batch batch, const uint8_t *payload,
                                     uint8_t *decoded, bl_error *error);

@@ -109,12 +109,16 @@ static bl_message *fetch(bl_following *f, bl_error *error)
     return submit(f, error);
 }
 
+/* The silence after which a report is fetched doubles from the first of these to the second, so a
+ * short run ends promptly. The third is how soon Ctrl-C is noticed. */
+static const double FIRST_QUIET = 0.01, LONGEST_QUIET = 0.6, LONGEST_WAIT = 0.1;
+
 /* Published reports can be missed, so whenever none comes for a while, one is fetched. */
 static bool follow_reports(bl_following *f, void *statistics, bl_error *error)
 {
-    double quiet = f->state ? 0.01 : 0, heard_at = bl_now();
+    double quiet = f->state ? FIRST_QUIET : 0, heard_at = bl_now();
     while (f->state <= BL_STATE(RUNNING) && !bl_interrupted) {
-        bl_message *message = bl_remote_listen(statistics, BL_MIN(quiet, 0.1));
+        bl_message *message = bl_remote_listen(statistics, BL_MIN(quiet, LONGEST_WAIT));
         if (!message && bl_now() - heard_at < quiet)
             continue;
         bl_error why;
@@ -128,7 +132,7 @@ static bool follow_reports(bl_following *f, void *statistics, bl_error *error)
             log_change(&f->waiting, why.text, "still trying");
             bl_socket_reconnect(statistics, &f->remote->route, BL_STATISTICS_PORT);
         }
-        quiet = BL_MIN(2 * quiet + 0.01, 0.6);
+        quiet = BL_MIN(2 * quiet + FIRST_QUIET, LONGEST_QUIET);
         heard_at = bl_now();
     }
     return true;

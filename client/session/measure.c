@@ -99,8 +99,9 @@ static void observe_remote(const json_t *report, void *context)
 {
     watcher *w = context;
     const double seconds = bl_result_seconds(w->running);
+    const double least_advance = 0.15; /* most of the time between two reports */
     /* A run's clock stands still while it lacks a worker, and then there is nothing new to show. */
-    if (!json_object_get(report, "waiting") || seconds > w->seconds + 0.15)
+    if (!json_object_get(report, "waiting") || seconds > w->seconds + least_advance)
         note_progress(w);
     w->seconds = seconds;
 }
@@ -137,11 +138,12 @@ static int measure_curve(watcher *w, bl_error *error)
         return measure_running(w, error);
     int status = BL_DONE;
     bl_choose_id(w->search_id);
-    for (w->running = &part; status == BL_DONE && !bl_result_is_complete(curve);
-         bl_result_free(&part)) {
+    w->running = &part;
+    while (status == BL_DONE && !bl_result_is_complete(curve)) {
         status = bl_target_begin_step(curve, &part, error) ? measure_running(w, error) : BL_FAILED;
         if (part.count && !bl_target_take_step(curve, &part, error))
             status = BL_FAILED;
+        bl_result_free(&part);
     }
     w->running = NULL;
     return status;
@@ -161,8 +163,10 @@ int bl_measure(bl_backend *backend, bl_study *study, const char *checkpoint, bl_
     for (int i = 0; i < study->measured; i++)
         bl_warn_about(&study->curves.items[i].config);
     bl_meter_start(&w.meter);
-    for (; w.index < study->measured && status == BL_DONE; w.index++)
+    while (w.index < study->measured && status == BL_DONE) {
         status = measure_curve(&w, error);
+        w.index++;
+    }
     if (status == BL_INTERRUPTED && !*error->text)
         bl_error_set(error, "interrupted");
     bl_meter_clear(&w.meter);

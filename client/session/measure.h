@@ -17,10 +17,14 @@ typedef struct {
 /* --threads */
 extern const bl_flag_table bl_backend_flags;
 
-/* Reads that and the route's flags, and starts to catch Ctrl-C. Close it either way. */
+/* Reads --threads and the route's flags, and starts to catch Ctrl-C. Close the backend even if this
+ * fails. */
 bool bl_backend_open(bl_backend *backend, const bl_settings *settings, bl_error *error);
+
+/* Closes the connection to the daemon, if there is one. */
 void bl_backend_close(bl_backend *backend);
 
-/* Returns the exit status. The study then holds all that was counted. Meanwhile it is saved to
- * `checkpoint` every second, unless that is NULL. */
+/* Measures the study's curves, here or on the daemons, and returns the exit status. The study then
+ * holds all that was counted. Meanwhile it is saved to `checkpoint` every second, unless that is
+ * NULL. */
 int bl_measure(bl_backend *backend, bl_study *study, const char *checkpoint, bl_error *error);

@@ -84,13 +84,16 @@ bl_message *bl_remote_ask(bl_remote *remote, bl_envelope *request,
     if (!request->ticket)
         request->ticket = ++remote->last_ticket;
     bl_connection_update(&remote->control);
-    timing t = {.deadline = bl_now() + (stops && bl_interrupted ? 0.7 : PATIENCE),
+    const double patience_at_ctrl_c = 0.7; /* so that the program still ends within a second */
+    timing t = {.deadline = bl_now() + (stops && bl_interrupted ? patience_at_ctrl_c : PATIENCE),
                 .sending_seconds =
                     (double)beamlink__envelope__get_packed_size(request) / BL_SLOWEST_NETWORK,
                 .losses = remote->control.losses};
     remote->was_silent = false;
-    for (update_timing(&t, &remote->control); bl_now() < t.deadline && (stops || !bl_interrupted);
-         update_timing(&t, &remote->control)) {
+    for (;;) {
+        update_timing(&t, &remote->control);
+        if (bl_now() >= t.deadline || (bl_interrupted && !stops))
+            break;
         if (bl_now() >= t.repeat_at && bl_message_send(socket, NULL, request, NULL)) {
             t.deadline += t.repeat_at > 0 ? 0 : t.sending_seconds;
             t.repeat_at = bl_now() + REPEAT_SECONDS + t.sending_seconds;

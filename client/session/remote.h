@@ -18,8 +18,10 @@ typedef struct {
     Beamlink__Refusal__Cause cause;
 } bl_remote;
 
-/* Close it either way. */
+/* Connects to the daemon that the settings or the environment name. */
 bool bl_remote_open(bl_remote *remote, const bl_settings *settings, bl_error *error);
+
+/* Closes the remote's sockets. */
 void bl_remote_close(bl_remote *remote);
 
 /* The answer, which has the expected body. NULL after a refusal, three seconds of silence or
@@ -27,14 +29,14 @@ void bl_remote_close(bl_remote *remote);
 bl_message *bl_remote_ask(bl_remote *remote, bl_envelope *request,
                           Beamlink__Envelope__BodyCase expected, bl_error *error);
 
-/* Sends a fetch or a stop. */
+/* Sends a fetch or a stop for one run, and returns the answer as bl_remote_ask does. */
 bl_message *bl_remote_ask_about(bl_remote *remote, Beamlink__Envelope__BodyCase verb,
                                 const char *id, bl_error *error);
 
-/* The workers and the runs, or NULL. */
+/* Returns the daemon's workers and runs, for the caller to release, or NULL on failure. */
 json_t *bl_remote_survey(bl_remote *remote, bl_error *error);
 
-/* A random one, for a run or a tunnel. */
+/* Writes a random id, for a run or a tunnel. */
 void bl_choose_id(char id[BL_MAX_RUN_ID + 1]);
 
 /* The exit status for the latest failure. */
@@ -46,5 +48,6 @@ void *bl_remote_subscribe(const bl_remote *remote, const char *id, bl_error *err
 /* The next report to be published within this many seconds, or NULL. */
 bl_message *bl_remote_listen(void *statistics, double seconds);
 
-/* Free the result either way. Returns the report's JSON, or NULL. */
+/* Reads the result in a run's report. Returns the report's JSON, for the caller to release, or NULL
+ * on failure. Free the result even then. */
 json_t *bl_report_read(const Beamlink__Report *report, bl_result *result, bl_error *error);

@@ -127,7 +127,8 @@ static bool record(run *r, bl_error *error)
                               : NULL;
     bool ok = sender && (decoded || bl_fail(error, "out of memory")) &&
               (curve->count || bl_fail(error, "this shard has no point to capture"));
-    for (bl_batch batch = {0}; ok && bl_capture_wants(r->capture);) {
+    bl_batch batch = {0};
+    while (ok && bl_capture_wants(r->capture)) {
         batch = (bl_batch){
             .snr_db = curve->points[0].snr_db,
             .first_frame = batch.frames ? batch.first_frame + (uint64_t)batch.frames
@@ -225,8 +226,9 @@ int bl_run(const bl_run_request *request, bl_error *error)
         r.presentation.is_silent = request->set;
         r.backend.observe = request->observe;
         r.backend.context = request->context;
-        for (int i = 0; i < r.study.measured && !r.study.receiver_is_chosen; i++)
-            bl_mention_receivers(&r.study.curves.items[i].config.link);
+        if (!r.study.receiver_is_chosen)
+            for (int i = 0; i < r.study.measured; i++)
+                bl_mention_receivers(&r.study.curves.items[i].config.link);
         status = r.is_dry                          ? warn(&r)
                  : r.capture && !record(&r, error) ? bl_remote_status(&r.backend.remote)
                  : r.detaches                      ? detach(&r, error)

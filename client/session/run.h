@@ -22,5 +22,5 @@ typedef struct {
     json_t **set; /* gets all that was counted, and the "id" of each detached run */
 } bl_run_request;
 
-/* Returns the exit status. */
+/* Does all that `beamlink run` does for a request, and returns the exit status. */
 int bl_run(const bl_run_request *request, bl_error *error);

@@ -3,8 +3,8 @@
  * that. */
 #pragma once
 
-#include "session/batch_sender.h"
 #include "session/arq.h"
+#include "session/batch_sender.h"
 #include "tunnel/snr_trace.h"
 
 #include <uv.h>
@@ -45,10 +45,15 @@ typedef struct {
     bl_error error;
 } bl_direction;
 
-/* Also tries one frame, so that daemons that cannot carry it are noticed. Close it either way. */
+/* Sets up the direction's link. It also tries one frame, so that daemons that cannot carry it are
+ * noticed. Close the direction even if this fails. */
 bool bl_direction_open(bl_direction *direction, const bl_settings *settings, bl_error *error);
+
+/* Starts the direction's thread. */
 bool bl_direction_start(bl_direction *direction, bl_error *error);
+
+/* Stops the thread, and frees all that the direction holds. */
 void bl_direction_close(bl_direction *direction);
 
-/* Since the last call. */
+/* Returns what has become of the packets since the last call. */
 bl_packet_counts bl_direction_take_traffic(bl_direction *direction);

@@ -19,7 +19,10 @@ typedef struct {
     bool is_dry;
 } bl_tunnel_options;
 
-/* Free them either way. */
+/* Reads and checks the options, and the files that they name. Free the options even if this fails.
+ */
 bool bl_tunnel_options_read(bl_tunnel_options *options, const bl_settings *settings,
                             bl_error *error);
+
+/* Frees the recording and the SNR trace. */
 void bl_tunnel_options_free(bl_tunnel_options *options);

@@ -13,8 +13,9 @@ typedef struct {
     } * rows;
 } bl_snr_trace;
 
-/* False if out of memory. */
+/* Appends a row. Returns false if out of memory. */
 bool bl_snr_trace_add(bl_snr_trace *trace, double seconds, double snr_db);
 
-/* A straight line in dB between two rows. The first and the last hold beyond them. */
+/* The SNR at this time. It follows a straight line in dB between two rows, and the first and the
+ * last hold beyond them. */
 double bl_snr_trace_at(const bl_snr_trace *trace, double seconds);

@@ -13,7 +13,8 @@ static const double TOLERATED_LAG = 0.05, TOLERATED_ADDED_DELAY = 2e-3;
  * loss. */
 static bool keeps_up(const bl_packet_counts *t, double air_use, double interval)
 {
-    const bool is_busy = t->work_seconds > 0.6 * interval && air_use < 0.9;
+    const double busy_share = 0.6, full_air = 0.9;
+    const bool is_busy = t->work_seconds > busy_share * interval && air_use < full_air;
     const bool holds_up = t->added_seconds > TOLERATED_ADDED_DELAY * (double)t->delivered;
     return t->lag_seconds < TOLERATED_LAG && !(is_busy && (holds_up || t->dropped));
 }

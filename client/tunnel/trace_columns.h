@@ -29,6 +29,7 @@ typedef struct {
 bool bl_trace_columns_choose(bl_trace_columns *columns, const bl_trace_table *table,
                              const char *stated, bl_error *error);
 
+/* Whether the row meets the conditions in the choice of columns. */
 bool bl_trace_row_counts(const bl_trace_columns *columns, const bl_trace_table *table, size_t row);
 
 /* Refuses a table whose rows take turns between users, cells or directions. */
@@ -39,4 +40,6 @@ bool bl_trace_check_one_link(const bl_trace_columns *columns, const bl_trace_tab
 typedef struct {
     char text[300];
 } bl_columns_text;
+
+/* Writes the columns as --trace-columns takes them. */
 bl_columns_text bl_trace_columns_text(const bl_trace_columns *columns, const bl_trace_table *table);

@@ -16,10 +16,14 @@ typedef struct {
     int *lines;   /* of each row, in the file */
 } bl_trace_table;
 
-/* Cuts the text up. Titles and comments are passed over. Free the table either way. */
+/* Cuts a text up into a table's cells. Titles and comments are passed over. Free the table even if
+ * this fails. */
 bool bl_trace_table_read(bl_trace_table *table, char *text, bl_error *error);
+
+/* Frees the table, but not the text. */
 void bl_trace_table_free(bl_trace_table *table);
 
+/* The text in one of the table's cells. */
 static inline const char *bl_trace_cell(const bl_trace_table *table, size_t row, int column)
 {
     return table->cells[row * (size_t)table->width + (size_t)column];

@@ -7,13 +7,15 @@
 
 #include <locale.h>
 
-/* Numbers are read and written with a decimal point, whatever the host's locale. Only the calling
- * thread is switched, and our own threads handle no text. */
+/* Makes this thread read and write numbers with a decimal point, whatever the host's locale. Our
+ * own threads handle no text. Returns the host's locale, for bl_leave_c_locale. */
 locale_t bl_enter_c_locale(void);
+
+/* Gives this thread back the locale that bl_enter_c_locale returned. */
 void bl_leave_c_locale(locale_t hosts);
 
-/* bl_config_setting, in that locale. Returns 0 or -1. */
+/* Puts a run's option among the settings, in the C locale. Returns 0, or -1 with the error set. */
 int bl_api_set(bl_settings *settings, const char *name, const char *value, bl_error *error);
 
-/* bl_config_from_settings, without files, and with LAPACK loaded if the link needs it. */
+/* Reads a configuration that names no files, and loads LAPACK if its link needs that. */
 bool bl_api_configure(bl_config *config, const bl_settings *settings, bl_error *error);

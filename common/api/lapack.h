@@ -4,5 +4,5 @@
 
 #include "base/error.h"
 
-/* Call it before bl_svd. */
+/* Loads LAPACK, which must happen before the first bl_svd. Returns false if it is not installed. */
 bool bl_load_lapack(bl_error *error);

@@ -132,7 +132,9 @@ long beamlink_link_size(const beamlink_link *link, const char *name)
                  {"subcarriers", (long)link->sizes.subcarriers},
                  {"fft_size", l->ofdm.size},
                  {"cyclic_prefix", l->ofdm.prefix}};
-    for (size_t i = 0; link->stages && i < BL_COUNT(sizes); i++)
+    if (!link->stages)
+        return -1;
+    for (size_t i = 0; i < BL_COUNT(sizes); i++)
         if (strcmp(name, sizes[i].name) == 0)
             return sizes[i].size;
     return -1;
@@ -161,8 +163,9 @@ int beamlink_link_describe(beamlink_link *link, float *constellation, float *dis
                sizeof(float complex) << points.alphabet.bits);
     if (dispersion)
         bl_format_dispersion(&l->format, (float complex *)dispersion);
-    for (int k = 0; frequencies && k < (int)link->sizes.subcarriers; k++)
-        frequencies[k] = l->ofdm.size ? bl_ofdm_frequency(&l->ofdm, k) : 0;
+    if (frequencies)
+        for (int k = 0; k < (int)link->sizes.subcarriers; k++)
+            frequencies[k] = l->ofdm.size ? bl_ofdm_frequency(&l->ofdm, k) : 0;
     return 0;
 }
 
@@ -184,8 +187,9 @@ static bool check_reals(beamlink_link *link, const char *name, const float *valu
                         float most)
 {
     int are_sound = has_array(link, name, values);
-    for (size_t i = 0; values && i < count; i++)
-        are_sound &= fabsf(values[i]) <= most;
+    if (values)
+        for (size_t i = 0; i < count; i++)
+            are_sound &= fabsf(values[i]) <= most;
     return are_sound ||
            (values && bl_fail(&link->error, "%s has a value that is NaN%s", name,
                               isinf(most) ? "" : ", infinite, or too large for single precision"));
@@ -194,8 +198,9 @@ static bool check_reals(beamlink_link *link, const char *name, const float *valu
 static bool check_bits(beamlink_link *link, const uint8_t *bits, size_t frames)
 {
     unsigned all = 0;
-    for (size_t i = 0; bits && i < frames * link->config.link.format.frame_bits; i++)
-        all |= bits[i];
+    if (bits)
+        for (size_t i = 0; i < frames * link->config.link.format.frame_bits; i++)
+            all |= bits[i];
     return has_array(link, "bits", bits) &&
            (all <= 1 || bl_fail(&link->error, "bits must be 0 or 1"));
 }

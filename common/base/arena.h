@@ -11,7 +11,8 @@ typedef struct {
     bool failed; /* some request was not met */
 } bl_arena;
 
-/* Zeroed and aligned for any vector, or NULL. */
+/* Returns room for `count` items of this size, zeroed and aligned for any vector. If memory has run
+ * out, it returns NULL and sets arena->failed. */
 void *bl_arena_take(bl_arena *arena, size_t count, size_t size);
 #define BL_TAKE(arena, count, type) ((type *)bl_arena_take(arena, count, sizeof(type)))
 

@@ -13,6 +13,7 @@ typedef struct {
     char text[512];
 } bl_error;
 
+/* Replaces the error's text. A text that is too long is cut. */
 void bl_error_set(bl_error *error, const char *format, ...) BL_PRINTF(2);
 
 /* Puts context in front of the present text, as "context: text". */

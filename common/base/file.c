@@ -20,9 +20,13 @@ char *bl_file_read(const char *path, size_t limit, size_t *size, bl_error *error
     FILE *copy = file ? open_memstream(&bytes, size) : NULL;
     bool ok = copy != NULL;
     size_t total = 0;
-    for (size_t got; ok && total <= limit && (got = fread(chunk, 1, sizeof chunk, file));
-         total += got)
+    while (ok && total <= limit) {
+        const size_t got = fread(chunk, 1, sizeof chunk, file);
+        if (got == 0)
+            break;
         ok = fwrite(chunk, 1, got, copy) == got;
+        total += got;
+    }
     if (!ok || ferror(file))
         ok = bl_fail(error, "cannot read %s: %s", path, strerror(errno));
     else if (total > limit)
@@ -113,7 +117,9 @@ bool bl_file_replace(const char *path, const void *bytes, size_t size, mode_t mo
 bool bl_make_directory(const char *path, mode_t mode, bl_error *error)
 {
     char parent[PATH_MAX];
-    for (const char *slash = path; *slash && (slash = strchr(slash + 1, '/'));) {
+    for (const char *slash = path; *slash; slash++) {
+        if (*slash != '/' || slash == path)
+            continue;
         snprintf(parent, sizeof parent, "%.*s", (int)(slash - path), path);
         mkdir(parent, 0777);
     }

@@ -3,7 +3,8 @@
 
 #include <stdatomic.h>
 
-/* Blocking calls then fail with EINTR. It does nothing in a thread that has a flag of its own. */
+/* Makes SIGINT and SIGTERM set bl_interrupted, and blocking calls fail with EINTR. It does nothing
+ * in a thread that has a flag of its own. */
 void bl_catch_interrupts(void);
 
 /* The calling thread's flag, which also serves as a stage's cancel flag. The signals set it, unless

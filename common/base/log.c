@@ -19,7 +19,8 @@ double bl_stall_since(double *last_call)
 {
     const double now = bl_now(), gap = *last_call > 0 ? now - *last_call : 0;
     *last_call = now;
-    return gap > 0.75 ? gap : 0;
+    const double longest_usual_gap = 0.75; /* half as long again as the slowest loop takes */
+    return gap > longest_usual_gap ? gap : 0;
 }
 
 static _Thread_local struct {
@@ -72,14 +73,15 @@ void bl_log_once(const char *format, ...)
 void bl_log_sparingly(const char *format, ...)
 {
     enum { BURST = 50 };
-    static double spent_until; /* each line spends half a second */
+    const double line_seconds = 0.5; /* that each line spends, once a burst is used up */
+    static double spent_until;
     static unsigned long skipped;
     const double now = bl_now();
-    if (spent_until > now + BURST * 0.5) {
+    if (spent_until > now + BURST * line_seconds) {
         skipped++;
         return;
     }
-    spent_until = BL_MAX(spent_until, now) + 0.5;
+    spent_until = BL_MAX(spent_until, now) + line_seconds;
     if (skipped)
         bl_log("left out %lu more lines like these", skipped);
     skipped = 0;

@@ -13,12 +13,13 @@ double bl_stall_since(double *last_call);
 /* One line on standard error after the program's name. What cannot be printed becomes '?'. */
 void bl_log(const char *format, ...) BL_PRINTF(1);
 
-/* The same, unless this thread has logged that line already. */
+/* Logs a line as bl_log does, unless this thread has logged that line already. */
 void bl_log_once(const char *format, ...) BL_PRINTF(1);
 
 /* From now on this thread's lines go to the function, or with NULL to standard error again. Either
  * way, it forgets the lines so far. */
 void bl_log_redirect(void (*take)(const char *line, void *context), void *context);
 
-/* For what a peer can cause at will: at most a few lines a second. One thread only. */
+/* Logs a line that a peer can cause at will, so at most a few a second. Only one thread may use it.
+ */
 void bl_log_sparingly(const char *format, ...) BL_PRINTF(1);

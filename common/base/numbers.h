@@ -3,7 +3,7 @@
 
 #include <stdint.h>
 
-/* With one of them 0, it is the other. */
+/* The largest number that divides both. If one of them is 0, it is the other. */
 static inline uint64_t bl_greatest_common_divisor(uint64_t a, uint64_t b)
 {
     while (b) {

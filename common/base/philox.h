@@ -33,9 +33,10 @@ typedef struct {
     uint64_t frame;
 } bl_draw;
 
+/* Writes the four random words of the draw's counter with this index. */
 void bl_philox(bl_draw draw, uint32_t index, uint32_t out[4]);
 
-/* Uniform in (0, 1). */
+/* A random number that is uniform in (0, 1), from the draw's counter with this index. */
 double bl_philox_uniform(bl_draw draw, uint32_t index);
 
 /* The key of all draws at one SNR. */

@@ -208,7 +208,8 @@ int bl_text_distance(const char *a, const char *b)
     int row[LONGEST + 1] = {0};
     for (int j = 0; j <= length; j++)
         row[j] = j;
-    for (int i = 0; a[i] && i < LONGEST; i++) {
+    const int typed = (int)strnlen(a, LONGEST);
+    for (int i = 0; i < typed; i++) {
         int diagonal = row[0]++;
         for (int j = 1; j <= length; j++) {
             const int changed = diagonal + (tolower((unsigned char)a[i]) != b[j - 1]);

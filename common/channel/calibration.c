@@ -114,8 +114,9 @@ static void improve(problem *p)
         memcpy(p->pulls, p->floors, (size_t)p->fades * sizeof *p->pulls);
         for (ptrdiff_t k = 0; k < p->components; k++) {
             const double share = p->shares[k], *ratios = &p->ratios[k * p->fades];
-            for (int i = 0; share > 0 && i < p->fades; i++)
-                p->pulls[i] += share * ratios[i];
+            if (share > 0)
+                for (int i = 0; i < p->fades; i++)
+                    p->pulls[i] += share * ratios[i];
         }
         for (int i = 0; i < p->fades; i++)
             p->pulls[i] = p->squares[i] / (p->pulls[i] * p->pulls[i]);
@@ -123,8 +124,9 @@ static void improve(problem *p)
         for (ptrdiff_t k = 0; k < p->components; k++)
             if (p->shares[k] > 0)
                 sum += p->shares[k] *= sqrt(dot(&p->ratios[k * p->fades], p->pulls, p->fades));
-        for (int k = 0; k < p->components && sum > 0; k++)
-            p->shares[k] /= sum;
+        if (sum > 0)
+            for (int k = 0; k < p->components; k++)
+                p->shares[k] /= sum;
     }
 }
 
@@ -144,7 +146,8 @@ static void keep_largest(problem *p, int kept)
  * weights. So each component comes with a milder twin. */
 static void add_with_twin(bl_proposal *proposal, bl_component c, double share, bl_sides sides)
 {
-    const double milder = exp(1.5 / sqrt((sides.n - c.strong) * (sides.m - c.strong)));
+    const double deviations = 1.5; /* of the logarithm of the weak part's energy */
+    const double milder = exp(deviations / sqrt((sides.n - c.strong) * (sides.m - c.strong)));
     c.share = share * (1 - WIDENED_SHARE);
     proposal->components[proposal->count++] = c;
     proposal->components[proposal->count++] =
@@ -181,12 +184,14 @@ bool bl_calibration_fit(bl_calibration *calibration)
         p.squares[i] = pow(fades[i].mass / fades[0].mass, 2);
         p.floors[i] = fmax(BL_TRUE_SHARE / fades[i].ratio, 1e-60);
     }
-    for (int k = 0; k < p.components && p.fades; k++)
-        p.shares[k] = 1.0 / p.components;
-    for (int kept = 8 * KEPT; kept >= KEPT / 2 && p.fades; kept /= 2) {
-        improve(&p);
-        keep_largest(&p, BL_MAX(kept, KEPT));
-    }
+    if (p.fades)
+        for (int k = 0; k < p.components; k++)
+            p.shares[k] = 1.0 / p.components;
+    if (p.fades)
+        for (int kept = 8 * KEPT; kept >= KEPT / 2; kept /= 2) {
+            improve(&p);
+            keep_largest(&p, BL_MAX(kept, KEPT));
+        }
     bl_arena_release(&arena);
 
     bl_proposal *proposal = &calibration->proposals[calibration->rounds];

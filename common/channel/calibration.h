@@ -19,7 +19,8 @@ typedef struct {
     double errors[BL_CALIBRATION_ROUNDS * BL_CALIBRATION_MOST_FRAMES];
 } bl_calibration;
 
-/* `first` has no components. It gives the dictionary and the noise's share. */
+/* Starts a calibration with so many frames in each round. `first` has no components, and only gives
+ * the dictionary and the noise's share. */
 void bl_calibration_init(bl_calibration *calibration, bl_sides sides, uint64_t key, int frames,
                          bl_proposal first);
 

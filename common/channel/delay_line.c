@@ -41,7 +41,8 @@ bool bl_paths_exceed_prefix(const bl_channel_model *model, const bl_ofdm *ofdm)
     if (!ofdm->size)
         return false;
     const signal_shape signal = shape_of_ofdm(ofdm);
-    return is_beyond_prefix(bl_multipath_longest_delay(&model->multipath, signal.sample_rate), &signal);
+    return is_beyond_prefix(bl_multipath_longest_delay(&model->multipath, signal.sample_rate),
+                            &signal);
 }
 
 /* The correlation, over the band, of two paths so many samples apart. */
@@ -52,7 +53,7 @@ static double correlation(double band, double samples)
 }
 
 /* The taps on each side of a path that an error of about -50 dB needs. That grows as the guard band
- * narrows, and the factor was found by trial. */
+ * narrows. */
 static int reach_of(double band)
 {
     const double taps_times_guard = 1.7, guard = 1.001 - band;
@@ -95,7 +96,8 @@ static double place_taps(bl_tapped_path *p, const signal_shape *signal, int late
     const int last = is_within ? signal->prefix : NO_PREFIX_LIMIT, reach = reach_of(signal->band);
     const double more_interference = is_within ? 0 : 2.0 * lateness / signal->symbol;
     if (fabs(delay - round(delay)) < ON_SAMPLE && lround(delay) <= last) {
-        *p = (bl_tapped_path){.path = p->path, .first = (int)lround(delay), .length = 1, .weights = {1}};
+        *p = (bl_tapped_path){
+            .path = p->path, .first = (int)lround(delay), .length = 1, .weights = {1}};
         return more_interference;
     }
     p->first = BL_MAX(BL_MIN((int)delay - reach + 1, last - 2 * reach + 1), 0);
@@ -169,7 +171,8 @@ static int best_lateness(bl_delay_line *line, const signal_shape *signal)
     return best;
 }
 
-static void make_line(bl_delay_line *line, const bl_channel_model *model, const signal_shape *signal)
+static void make_line(bl_delay_line *line, const bl_channel_model *model,
+                      const signal_shape *signal)
 {
     bl_path paths[BL_MAX_CHANNEL_PATHS];
     *line = (bl_delay_line){.count = bl_channel_paths(model, signal->sample_rate, paths)};

@@ -3,6 +3,7 @@
 #include "channel/jacobi.h"
 #include "mimo/svd.h"
 
+#include <limits.h>
 #include <math.h>
 
 enum { MOST_ENTRIES = BL_MAX_STREAMS * (BL_MAX_ANTENNAS + BL_MAX_STREAMS) };
@@ -10,20 +11,29 @@ enum { MOST_ENTRIES = BL_MAX_STREAMS * (BL_MAX_ANTENNAS + BL_MAX_STREAMS) };
 /* Ratios are held below e to this power. */
 static const double LARGEST_EXPONENT = 400;
 
+/* The dictionary's scales. No constellation fails above the first multiple of N0, and all do below
+ * the second, over the longer side. */
+static const double TOP_OVER_NOISE = 3e4, BOTTOM_OVER_NOISE = 0.1, HIGHEST_BOTTOM = 0.3;
+/* Neighbouring scales are so many deviations of their block's log-energy apart, so that they
+ * overlap. */
+static const double WEAK_DEVIATIONS = 2, STRONG_DEVIATIONS = 3, CAPPED_DEVIATIONS = 1.5;
+/* The steps grow by this factor until the dictionary fits. */
+static const double COARSENING = 1.15;
+
 static int add_ladders(const bl_proposal *proposal, bl_sides sides, double spacing,
                        bl_component *components)
 {
-    /* No constellation fails above the first scale, and all do at the second. */
-    const double top = fmin(1, 3e4 * proposal->noise),
-                 bottom = fmin(0.3, 0.1 * proposal->noise / sides.m);
+    const double top = fmin(1, TOP_OVER_NOISE * proposal->noise),
+                 bottom = fmin(HIGHEST_BOTTOM, BOTTOM_OVER_NOISE * proposal->noise / sides.m);
     int count = 0;
     for (int strong = 0; strong < proposal->subchannels; strong++) {
         /* A block's energy is the more sharply peaked, the more entries it has. */
         const double weak_step =
-            spacing * fmin(1, 2 / sqrt((sides.n - strong) * (sides.m - strong)));
+            spacing * fmin(1, WEAK_DEVIATIONS / sqrt((sides.n - strong) * (sides.m - strong)));
         const double strong_step =
-            spacing * fmin(1, 3 / sqrt(strong * (sides.n + sides.m - strong)));
-        for (int i = 0; i == 0 || strong; i++) {
+            spacing * fmin(1, STRONG_DEVIATIONS / sqrt(strong * (sides.n + sides.m - strong)));
+        const int most_strong_scales = strong ? INT_MAX : 1;
+        for (int i = 0; i < most_strong_scales; i++) {
             const double strong_scale = i ? top * exp(-i * strong_step) : 1;
             const double first = fmin(top, strong ? strong_scale / 2 : 1) * exp(-weak_step / 2);
             if (first < bottom)
@@ -38,7 +48,7 @@ static int add_ladders(const bl_proposal *proposal, bl_sides sides, double spaci
     }
     if (proposal->subchannels == sides.n)
         return count;
-    const double step = spacing * 1.5 / sqrt(sides.n * sides.m);
+    const double step = spacing * CAPPED_DEVIATIONS / sqrt(sides.n * sides.m);
     for (int spread = 0; spread <= 2 * sides.m; spread += 1 + spread / 2)
         for (int k = 0; top * exp(-k * step) >= bottom; k++, count++)
             if (count < BL_DICTIONARY_COMPONENTS)
@@ -55,7 +65,7 @@ int bl_dictionary(const bl_proposal *proposal, bl_sides sides,
                   bl_component components[BL_DICTIONARY_COMPONENTS])
 {
     for (int attempt = 0;; attempt++) {
-        const int count = add_ladders(proposal, sides, pow(1.15, attempt), components);
+        const int count = add_ladders(proposal, sides, pow(COARSENING, attempt), components);
         if (count <= BL_DICTIONARY_COMPONENTS)
             return count;
     }
@@ -168,8 +178,9 @@ static int list_partitions(const double *spectrum, int length, int strong, parti
         partition p = {.strong_sum = 0, .weak_sum = 0, .repulsion = 1};
         for (int a = 0; a < length; a++) {
             *(set >> a & 1 ? &p.strong_sum : &p.weak_sum) += spectrum[a];
-            for (int b = 0; b < length && set >> a & 1; b++)
-                p.repulsion *= set >> b & 1 ? 1 : spectrum[a] / (spectrum[a] - spectrum[b]);
+            if (set >> a & 1)
+                for (int b = 0; b < length; b++)
+                    p.repulsion *= set >> b & 1 ? 1 : spectrum[a] / (spectrum[a] - spectrum[b]);
         }
         p.repulsion *= p.repulsion;
         partitions[count++] = p;

@@ -26,7 +26,7 @@ typedef struct {
     int spread;     /* if capped: how hard the others are pushed from the largest */
 } bl_component;
 
-/* The share of an uncoded link's frames whose noise is biased too; see link/noise_bias.h. */
+/* The share of an uncoded link's frames whose noise is biased too; see link/medium/noise_bias.h. */
 #define BL_NOISE_SHARE 0.7
 
 /* A mixture. The true distribution has whatever share is left. */
@@ -51,17 +51,18 @@ typedef struct {
     int n, m;
 } bl_sides;
 
+/* The sides of a matrix, with the shorter first. */
 static inline bl_sides bl_sides_of(int rows, int columns)
 {
     return rows < columns ? (bl_sides){.n = rows, .m = columns}
                           : (bl_sides){.n = columns, .m = rows};
 }
 
-/* The components that a fit chooses from. Returns how many. */
+/* Lists the components that a fit chooses from, and returns how many there are. */
 int bl_dictionary(const bl_proposal *proposal, bl_sides sides,
                   bl_component components[BL_DICTIONARY_COMPONENTS]);
 
-/* The spectrum of frame draw.frame. */
+/* Writes the squared singular values that the proposal draws for frame draw.frame. */
 void bl_proposal_spectrum(const bl_proposal *proposal, bl_sides sides, bl_draw draw,
                           double *spectrum);
 

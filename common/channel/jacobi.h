@@ -11,9 +11,11 @@ typedef struct {
 /* A Gamma(shape) variable, for a shape of 1 or more. Advances the counter `index`. */
 double bl_draw_gamma(double shape, bl_draw draw, uint32_t *index);
 
+/* Writes one draw of the ensemble's values. It advances the counter `index`. */
 void bl_jacobi_draw(bl_jacobi ensemble, bl_draw draw, uint32_t *index, double *values);
 
-/* The logarithm of that product's integral. */
+/* The logarithm of the integral of the ensemble's unnormalised density. */
 double bl_jacobi_log_normaliser(bl_jacobi ensemble);
 
+/* The logarithm of the gamma function. Unlike lgamma, it sets no global sign. */
 double bl_log_gamma(double x);

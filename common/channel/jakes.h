@@ -10,7 +10,8 @@
 void bl_jakes_init(bl_sinusoids *process, const bl_kernels *kernels, uint64_t key, size_t index,
                    double cycles, double late_cycles);
 
-/* Writes `count` values, `stride` apart, from that step on. Steps before 0 are negative numbers. */
+/* Writes the process's values at `count` steps from `first` on, `stride` apart. Steps before 0 are
+ * negative numbers. */
 void bl_jakes_sample(const bl_sinusoids *process, const bl_kernels *kernels, int64_t first,
                      size_t count, size_t stride, float complex *values);
 

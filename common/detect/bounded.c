@@ -119,9 +119,10 @@ static void reach_listed(void *context, const bl_leaf *leaf)
         lower_gaps(s, v, labels, BL_MAX(leaf->metric, closest->metric));
     if (leaf->metric < closest->metric) {
         /* Where they differ, the old closest point is now the best with the opposite bit. */
-        for (int digit = 0; digit < s->digits && s->bound > 0; digit++)
-            for (unsigned bits = labels[digit] ^ closest->labels[digit]; bits; bits &= bits - 1)
-                gaps_of(s, v, digit)[__builtin_ctz(bits)] = closest->metric;
+        if (s->bound > 0)
+            for (int digit = 0; digit < s->digits; digit++)
+                for (unsigned bits = labels[digit] ^ closest->labels[digit]; bits; bits &= bits - 1)
+                    gaps_of(s, v, digit)[__builtin_ctz(bits)] = closest->metric;
         closest->metric = leaf->metric;
         memcpy(closest->labels, labels, sizeof labels);
     }
@@ -208,8 +209,11 @@ static void reach_opposite(void *context, const bl_leaf *leaf)
     read_labels(s, leaf->path, labels);
     lower_gaps(s, v, labels, BL_MAX(leaf->metric - s->vectors.closest[v].metric, 0));
     s->radii[leaf->tree] = leaf->metric;
-    for (int root = s->first_root[v]; root < s->roots.count && s->root_of[root].vector == v; root++)
+    for (int root = s->first_root[v]; root < s->roots.count; root++) {
+        if (s->root_of[root].vector != v)
+            break;
         s->radii[root] = BL_MIN(s->radii[root], radius_for(s, v, s->root_of[root].changed));
+    }
 }
 
 /* A root for the top digit's label at this row and place, unless that is outside its radius. */
@@ -265,7 +269,9 @@ static bool search_digit(bl_bounded_search *s, const int *wanted, int count,
     bl_reflect(reflections, end, s->moved, BL_SEARCH_VECTORS, (size_t)count);
     s->triangle = &triangle;
     bool is_whole = true;
-    for (int k = 0; is_whole && k < count; k++) {
+    for (int k = 0; k < count; k++) {
+        if (!is_whole)
+            break;
         const int before = s->first_root[wanted[k]] = s->roots.count;
         for (int row = 0; row < s->points.rows; row++)
             for (int place = 0; place < (s->points.is_hex ? s->constellation->rows[row].count : 1);
@@ -314,17 +320,19 @@ bool bl_bounded_closest(bl_bounded_search *search, bl_vectors vectors, float bou
     s->vectors = vectors;
     s->triangle = vectors.triangle;
     s->bound = bound;
-    for (int i = 0; bound > 0 && i < vectors.count * bits; i++)
-        vectors.gaps[i] = INFINITY;
+    if (bound > 0)
+        for (int i = 0; i < vectors.count * bits; i++)
+            vectors.gaps[i] = INFINITY;
     if (!list_points(s, noise, effort))
         return false;
     int crowded[BL_SEARCH_VECTORS], count = 0;
-    for (int v = 0; v < vectors.count && bound > 0; v++) {
-        const float metric = vectors.closest[v].metric;
-        for (float *gap = gaps_of(s, v, 0), *end = gap + bits; gap < end; gap++)
-            *gap = BL_MIN(*gap - metric, bound);
-        if (s->listed[v] >= MOST_LISTED)
-            crowded[count++] = v;
-    }
+    if (bound > 0)
+        for (int v = 0; v < vectors.count; v++) {
+            const float metric = vectors.closest[v].metric;
+            for (float *gap = gaps_of(s, v, 0), *end = gap + bits; gap < end; gap++)
+                *gap = BL_MIN(*gap - metric, bound);
+            if (s->listed[v] >= MOST_LISTED)
+                crowded[count++] = v;
+        }
     return search_digits(s, crowded, count, effort);
 }

@@ -34,7 +34,8 @@ typedef struct {
 
 typedef struct bl_bounded_search bl_bounded_search;
 
-/* The constellation must outlive it. NULL if out of memory. */
+/* Makes a search over so many real unknowns. The constellation must outlive it. Returns NULL if the
+ * arena is out of memory. */
 bl_bounded_search *bl_bounded_create(bl_arena *arena, const bl_kernels *kernels,
                                      const bl_constellation *constellation, int unknowns);
 

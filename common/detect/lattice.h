@@ -29,11 +29,15 @@ typedef struct {
     double *inverse; /* R^-1 by rows */
 } bl_lattice;
 
-/* These take their arrays from the arena, which says whether they could. */
+/* Sets a lattice up for so many unknowns, in digits of `width`. If the arena runs out of memory it
+ * sets arena->failed. */
 void bl_lattice_init(bl_lattice *lattice, bl_arena *arena, int unknowns, int width, bool l1);
+
+/* Takes the arrays for an order of so many unknowns. If the arena runs out of memory it sets
+ * arena->failed. */
 void bl_order_init(bl_order *order, bl_arena *arena, int unknowns);
 
-/* Takes the upper triangular R by rows. */
+/* Gives the lattice a new channel, as the upper triangular R by rows. */
 void bl_lattice_set(bl_lattice *lattice, const double *r);
 
 /* Puts digit `first` (a run of `width` unknowns) on top unless it is negative, and then always

@@ -18,8 +18,8 @@ static const float WIDENING = 2.5f;
 /* A bound needs some noise to be a multiple of. */
 static const double LEAST_NOISE = 1e-24;
 
-/* In units of N0. A wider one saves the decoder passes, but costs the more, the deeper the tree. The
- * numbers were found by timing the benchmark's links, and change no count. */
+/* In units of N0. A wider one saves the decoder passes, but costs the more, the deeper the tree.
+ * The numbers are tuned for the speed of the benchmark's sphere rows. */
 static float first_bound(int unknowns, double llr_limit)
 {
     const float narrowest = 2, widest = 4, bound_times_unknowns = 36;
@@ -34,7 +34,7 @@ typedef struct {
     const bl_detector_spec *spec;
     bl_factorizer work;
     bl_layering layering; /* the symbols in their own order */
-    int unknowns, axes; /* with the real split, each axis is a vector of its own */
+    int unknowns, axes;   /* with the real split, each axis is a vector of its own */
     int digits, digit_bits;
     size_t room; /* vectors of a frame */
     /* By vector of the group and axis: where in the codeword each bit is, in the order of gaps. */
@@ -142,8 +142,8 @@ static void prepare(void *self, void *kept, const bl_group_channel *given)
         double real[BL_MAX_UNKNOWNS * BL_MAX_UNKNOWNS];
         bl_triangle *triangle = &lazy->triangle;
         bl_reflection *end = channel->reflections[lane].first;
-        bl_lattice_real_matrix(lazy->spec->constellation, r, lazy->spec->group->size, lazy->axes == 2,
-                               lane, real);
+        bl_lattice_real_matrix(lazy->spec->constellation, r, lazy->spec->group->size,
+                               lazy->axes == 2, lane, real);
         bl_lattice_set(&lazy->lattice, real);
         bl_lattice_order(&lazy->lattice, -1, &lazy->order);
         bl_triangle_init(triangle, n, real);
@@ -167,7 +167,7 @@ static float *y_of(const searcher *z, const kept_channel *c, int lane)
 
 /* Keeps Q^H y of the group's vector v, in the codeword whose bits start at `first_bit`. */
 static void keep_vector(const searcher *lazy, kept_channel *channel, const bl_lanes *y, int v,
-                 size_t first_bit)
+                        size_t first_bit)
 {
     for (int axis = 0; axis < lazy->axes; axis++, channel->count++) {
         channel->places[channel->count] =
@@ -182,7 +182,8 @@ static void keep_vector(const searcher *lazy, kept_channel *channel, const bl_la
     }
 }
 
-static bool take(void *self, void *kept, const bl_codewords *codewords, bl_metrics metrics, bl_effort *effort)
+static bool take(void *self, void *kept, const bl_codewords *codewords, bl_metrics metrics,
+                 bl_effort *effort)
 {
     (void)metrics;
     const searcher *lazy = self;
@@ -190,9 +191,11 @@ static bool take(void *self, void *kept, const bl_codewords *codewords, bl_metri
     const bl_group *group = lazy->spec->group;
     const size_t bits = bl_detector_codeword_bits(lazy->spec);
     for (int v = 0; v < group->vectors; v++) {
-        const bl_lanes *rotated = bl_rotate(&lazy->work, &lazy->layering, channel->factors, codewords, v);
+        const bl_lanes *rotated =
+            bl_rotate(&lazy->work, &lazy->layering, channel->factors, codewords, v);
         for (size_t i = 0; i < codewords->count; i++)
-            keep_vector(lazy, channel, rotated + i * (size_t)group->size, v, codewords->first_place + i * bits);
+            keep_vector(lazy, channel, rotated + i * (size_t)group->size, v,
+                        codewords->first_place + i * bits);
     }
     return !*effort->cancel;
 }
@@ -221,7 +224,9 @@ static bool finish(void *self, void *kept, bl_metrics metrics, bl_effort *effort
     kept_channel *channel = kept;
     const size_t bits = (size_t)z->digits * (size_t)z->digit_bits;
     const float bound =
-        z->spec->detection.is_hard ? 0 : first_bound(z->unknowns, z->spec->detection.llr_limit) * channel->noise;
+        z->spec->detection.is_hard
+            ? 0
+            : first_bound(z->unknowns, z->spec->detection.llr_limit) * channel->noise;
     for (int lane = 0; lane < channel->frames; lane++) {
         const bl_reflection *reflections = channel->reflections[lane].first,
                             *end = channel->reflections[lane].end;
@@ -294,7 +299,8 @@ static bool refine_vectors(searcher *z, const kept_channel *c, int lane, const s
 }
 
 /* Lists the lane's next vectors that want refining, from vector *v on. Returns how many. */
-static int choose_vectors(const searcher *lazy, size_t vectors, int lane, size_t *v, size_t chosen[BL_SEARCH_VECTORS])
+static int choose_vectors(const searcher *lazy, size_t vectors, int lane, size_t *v,
+                          size_t chosen[BL_SEARCH_VECTORS])
 {
     int count = 0;
     while (*v < vectors && count < BL_SEARCH_VECTORS) {
@@ -305,7 +311,8 @@ static int choose_vectors(const searcher *lazy, size_t vectors, int lane, size_t
     return count;
 }
 
-static bool refine(void *self, const void *kept, const uint32_t *wanted, bl_metrics metrics, bl_effort *effort)
+static bool refine(void *self, const void *kept, const uint32_t *wanted, bl_metrics metrics,
+                   bl_effort *effort)
 {
     searcher *lazy = self;
     const kept_channel *channel = kept;
@@ -329,4 +336,9 @@ static bool refine(void *self, const void *kept, const uint32_t *wanted, bl_metr
     return true;
 }
 
-const bl_detector_algorithm bl_lazy_sphere = {.create = create, .add_channel = add_channel, .prepare = prepare, .take = take, .finish = finish, .refine = refine};
+const bl_detector_algorithm bl_lazy_sphere = {.create = create,
+                                              .add_channel = add_channel,
+                                              .prepare = prepare,
+                                              .take = take,
+                                              .finish = finish,
+                                              .refine = refine};

@@ -59,8 +59,9 @@ void bl_sphere_prepare(bl_sphere *sphere, const bl_lanes *r, int lane)
     double real[BL_MAX_UNKNOWNS * BL_MAX_UNKNOWNS];
     bl_lattice_real_matrix(spec->constellation, r, spec->size, spec->split, lane, real);
     bl_lattice_set(&sphere->lattice, real);
-    for (int digit = 0; digit < sphere->digits && !spec->hard; digit++)
-        bl_lattice_order(&sphere->lattice, digit, &sphere->orders[digit]);
+    if (!spec->hard)
+        for (int digit = 0; digit < sphere->digits; digit++)
+            bl_lattice_order(&sphere->lattice, digit, &sphere->orders[digit]);
     bl_lattice_order(&sphere->lattice, -1, &sphere->orders[sphere->digits]);
 }
 
@@ -84,10 +85,11 @@ static void record_point(search *s, double metric, bool is_closest)
         const int label = label_of(s, digit);
         if (is_closest)
             s->closest[digit] = label;
-        for (int bit = 0; bit < sphere->digit_bits && !sphere->spec.hard; bit++) {
-            double *best = &s->best[digit][bit][label >> bit & 1];
-            *best = smaller(*best, metric);
-        }
+        if (!sphere->spec.hard)
+            for (int bit = 0; bit < sphere->digit_bits; bit++) {
+                double *best = &s->best[digit][bit][label >> bit & 1];
+                *best = smaller(*best, metric);
+            }
     }
 }
 

@@ -17,7 +17,8 @@ typedef struct {
 
 typedef struct bl_sphere bl_sphere;
 
-/* The constellation must outlive it. NULL if out of memory. */
+/* Makes a sphere decoder for one lane. The constellation must outlive it. Returns NULL if the arena
+ * is out of memory. */
 bl_sphere *bl_sphere_create(bl_arena *arena, const bl_sphere_spec *spec);
 
 /* Takes this lane's R: size x size, upper triangular, with a real diagonal. */

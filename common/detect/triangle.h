@@ -32,6 +32,7 @@ static inline size_t bl_triangle_bytes(int size)
 bl_reflection *bl_triangle_raise(bl_triangle *triangle, int unknown, int level,
                                  bl_reflection *reflections);
 
-/* Applies them to `count` vectors, whose entry i is at y[i * stride]. */
+/* Applies the reflections from `first` up to `end` to `count` vectors, whose entry i is at y[i *
+ * stride]. */
 void bl_reflect(const bl_reflection *first, const bl_reflection *end, float *y, size_t stride,
                 size_t count);

@@ -11,6 +11,7 @@ typedef struct {
     uint32_t kept[BL_MAX_GENERATORS]; /* bit p: this output is sent at step p of the period */
 } bl_convolutional;
 
+/* Whether the puncturing pattern sends this output of the encoder at this step. */
 static inline bool bl_convolutional_keeps(const bl_convolutional *code, size_t step, int output)
 {
     return code->kept[output] >> step % (size_t)code->period & 1;

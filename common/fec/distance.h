@@ -15,7 +15,8 @@ typedef struct {
 /* Whether some input with endlessly many ones is sent with only finitely many. */
 bool bl_convolutional_is_catastrophic(const bl_convolutional *code);
 
-/* The code must not be catastrophic. False if out of memory. */
+/* Finds the free distance and the first terms of the distance spectrum. The code must not be
+ * catastrophic. Returns false if out of memory. */
 bool bl_convolutional_spectrum(const bl_convolutional *code, bl_spectrum *spectrum);
 
 /* With the sent bits dealt to `streams` streams in turn, whether some error event has no one on

@@ -111,8 +111,11 @@ void bl_ldpc_graph_of(const bl_ldpc *code, const bl_ldpc_plan *plan, bl_ldpc_gra
     const nr_entry *entry = plan->base_graph == 1 ? base_graph_1 : base_graph_2;
     const nr_entry *end =
         entry + (plan->base_graph == 1 ? BL_COUNT(base_graph_1) : BL_COUNT(base_graph_2));
-    for (; entry < end && entry->row < graph->rows; entry++)
+    for (; entry < end; entry++) {
+        if (entry->row >= graph->rows)
+            break;
         add_edge(graph, &count, entry->row, entry->column, entry->shifts[set_of(plan->z)]);
+    }
 }
 
 static size_t share_of(const bl_ldpc_plan *plan, size_t total, size_t block)
@@ -161,10 +164,10 @@ void bl_ldpc_encode(const bl_ldpc_plan *plan, const bl_ldpc_graph *graph, uint32
     add_shifted(codeword + (ptrdiff_t)first * z, sum, (z - shift) % z, z);
     for (int row = 0; row < graph->rows; row++) {
         const bl_ldpc_edge *last = &graph->edges[graph->starts[row + 1] - 1];
-        for (const bl_ldpc_edge *e = &graph->edges[graph->starts[row]]; e < last && row != core - 1;
-             e++)
-            add_shifted(codeword + (ptrdiff_t)last->column * z, codeword + (ptrdiff_t)e->column * z,
-                        e->shift, z);
+        if (row != core - 1)
+            for (const bl_ldpc_edge *e = &graph->edges[graph->starts[row]]; e < last; e++)
+                add_shifted(codeword + (ptrdiff_t)last->column * z,
+                            codeword + (ptrdiff_t)e->column * z, e->shift, z);
     }
 }
 
@@ -174,8 +177,9 @@ static bool peel(const bl_ldpc_graph *g, bool *known)
     bool found = false;
     for (int check = 0; check < g->rows * g->z; check++) {
         int unknowns = 0, last = 0;
-        for (int e = g->starts[check / g->z]; e < g->starts[check / g->z + 1] && unknowns < 2;
-             e++) {
+        for (int e = g->starts[check / g->z]; e < g->starts[check / g->z + 1]; e++) {
+            if (unknowns > 1)
+                break;
             const int bit = g->edges[e].column * g->z + (check + g->edges[e].shift) % g->z;
             unknowns += !known[bit];
             last = known[bit] ? last : bit;

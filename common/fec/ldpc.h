@@ -17,7 +17,8 @@ typedef struct {
     bl_ldpc_algorithm algorithm;
 } bl_ldpc;
 
-/* Flooding needs about twice as many as a layered schedule. */
+/* The most iterations, unless the user says. Flooding needs about twice as many as a layered
+ * schedule. */
 static inline int bl_ldpc_default_iterations(const bl_ldpc *code)
 {
     return code->algorithm == BL_SUM_PRODUCT ? 50 : 25;
@@ -34,6 +35,7 @@ typedef struct {
     int skipped_columns; /* at the start, which are never sent */
 } bl_ldpc_plan;
 
+/* Works out how a frame of so many information bits is cut into code blocks, and their sizes. */
 bl_ldpc_plan bl_ldpc_plan_of(const bl_ldpc *code, size_t bits);
 
 /* The first of a block's share of `total`. Shares differ by at most one. */
@@ -42,7 +44,7 @@ static inline size_t bl_ldpc_share(const bl_ldpc_plan *plan, size_t total, size_
     return total * block / plan->blocks;
 }
 
-/* The graph has the plan's columns, and the rows that go with them. */
+/* Writes the code's graph, with the plan's columns and the rows that go with them. */
 void bl_ldpc_graph_of(const bl_ldpc *code, const bl_ldpc_plan *plan, bl_ldpc_graph *graph);
 
 /* Writes where in its codeword each bit is that a block sends, and returns how many there are. */

@@ -111,10 +111,12 @@ static void *create_decoder(bl_arena *arena, const bl_kernels *kernels, const bl
  */
 static bl_reals choose_scale(const ldpc_decoder *d, const bl_reals *llrs, double nat, int frames)
 {
+    const double least_share = 1e-11; /* of the largest metric, which is a square of floats */
+    const double least_nat = 1e-37;   /* whose inverse is still a float */
     bl_reals least, most, scale = {0};
     d->kernels->magnitude_range(llrs, d->length, frames, &least, &most);
     for (int lane = 0; lane < frames; lane++)
-        scale.lane[lane] = (float)(1 / fmax(fmax(nat, 1e-11 * most.lane[lane]), 1e-37));
+        scale.lane[lane] = (float)(1 / fmax(fmax(nat, least_share * most.lane[lane]), least_nat));
     return scale;
 }
 
@@ -130,7 +132,9 @@ static void decode(void *decoder, const bl_reals *llrs, double nat, int frames, 
                      count = bl_ldpc_share(plan, plan->bits, block + 1) - first;
         d->kernels->split_frames(llrs, d->sources + block * d->room * 2, d->room, &scale, frames,
                                  d->llrs);
-        for (int lane = 0; lane < frames && !*effort->cancel; lane++) {
+        for (int lane = 0; lane < frames; lane++) {
+            if (*effort->cancel)
+                break;
             float *own = d->llrs + (size_t)lane * d->room;
             for (size_t i = count; i < (size_t)plan->information_columns * (size_t)plan->z; i++)
                 own[i] = BL_LDPC_KNOWN;

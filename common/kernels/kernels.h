@@ -200,7 +200,8 @@ static inline void bl_multiply(const bl_kernels *kernels, const bl_lanes *a, con
                                int rows, int inner, int columns, int frames, bl_lanes *out)
 {
     int starts[BL_MAX_ANTENNAS];
-    for (int row = 0; row < rows || row < inner; row++)
+    const int most_rows = rows > inner ? rows : inner;
+    for (int row = 0; row < most_rows; row++)
         starts[row] = row * columns;
     const bl_transform product = {.rows = rows,
                                   .columns = inner,

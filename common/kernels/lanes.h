@@ -13,17 +13,20 @@ typedef struct {
     bl_reals re, im;
 } bl_lanes;
 
+/* The number in one lane. */
 static inline float complex bl_lanes_get(const bl_lanes *lanes, int lane)
 {
     return __builtin_complex(lanes->re.lane[lane], lanes->im.lane[lane]);
 }
 
+/* Puts a number in one lane. */
 static inline void bl_lanes_set(bl_lanes *lanes, int lane, float complex value)
 {
     lanes->re.lane[lane] = crealf(value);
     lanes->im.lane[lane] = cimagf(value);
 }
 
+/* Puts the same number in every lane. */
 static inline void bl_lanes_fill(bl_lanes *lanes, float complex value)
 {
     for (int l = 0; l < BL_LANES; l++)
@@ -40,7 +43,7 @@ static inline void bl_lanes_add(bl_lanes *restrict sum, const bl_lanes *restrict
     }
 }
 
-/* The same with a complex factor, in all lanes. */
+/* sum += factor * term, with a complex factor, in all lanes. */
 static inline void bl_lanes_add_product(bl_lanes *restrict sum, const bl_lanes *restrict term,
                                         float complex factor)
 {

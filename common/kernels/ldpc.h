@@ -27,11 +27,13 @@ typedef struct {
     bl_ldpc_edge edges[BL_LDPC_EDGES];
 } bl_ldpc_graph;
 
-/* Z in whole vectors, and the room of a column, which is read twice round. */
+/* The lifting size Z, rounded up to whole vectors. */
 static inline size_t bl_ldpc_padded(const bl_ldpc_graph *graph)
 {
     return ((size_t)graph->z + 31) / 32 * 32;
 }
+
+/* The values that one column takes in the decoder, which reads it twice round. */
 static inline size_t bl_ldpc_column_room(const bl_ldpc_graph *graph)
 {
     return 2 * bl_ldpc_padded(graph) + 32;

@@ -43,6 +43,7 @@ typedef struct {
     int room, count;
 } bl_nodes;
 
+/* One field of all the nodes in a list. */
 static inline float *bl_node_field(const bl_nodes *nodes, int field)
 {
     return nodes->fields + (ptrdiff_t)field * nodes->room;
@@ -54,6 +55,7 @@ typedef struct {
     uint32_t path[BL_PATH_WORDS];
 } bl_leaf;
 
+/* The place that a packed path has at this level. */
 static inline int bl_path_place(const uint32_t *path, int level)
 {
     return (int)(path[level / BL_PLACES_IN_WORD] >> level % BL_PLACES_IN_WORD * BL_PLACE_BITS &

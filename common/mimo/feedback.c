@@ -56,8 +56,9 @@ void bl_codebook_choose(const bl_kernels *kernels, const bl_lanes *h, int rows, 
             double product = 1; /* of 1 + SINR */
             for (int s = 0; s < streams; s++)
                 product *= 1 + (double)gains[s].lane[lane] * gains[s].lane[lane] / noise;
-            for (int i = 0; i < count && product > best[lane]; i++)
-                bl_lanes_set(&v[i], lane, entry[i]);
+            if (product > best[lane])
+                for (int i = 0; i < count; i++)
+                    bl_lanes_set(&v[i], lane, entry[i]);
             best[lane] = fmax(best[lane], product);
         }
     }

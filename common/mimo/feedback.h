@@ -22,7 +22,7 @@ void bl_givens_round(double complex *v, int antennas, int streams, int psi_bits,
 /* The entries of the NR codebook, or 0 if it has none for this size. */
 int bl_codebook_size(int antennas, int streams);
 
-/* Its columns have unit length. */
+/* Writes one entry of the NR codebook, antennas x streams, with columns of unit length. */
 void bl_codebook_entry(int antennas, int streams, int index, float complex *v);
 
 /* Writes the entry with the greatest sum of log(1 + SINR) after MMSE. H is rows x antennas. */

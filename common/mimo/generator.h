@@ -13,8 +13,10 @@ double complex bl_perfect_generator(int size, double complex *generator);
 /* The first so many constellations have an optimized precoder. */
 enum { BL_OPTIMIZED_MODULATIONS = BL_64HEX + 1 };
 
-/* Precoders of sizes 1 to 8. */
+/* Writes the Vandermonde precoder of a size from 1 to 8, by rows. */
 void bl_vandermonde_precoder(int size, double complex *theta);
+
+/* Writes the precoder that was optimized for this constellation, of a size from 1 to 8, by rows. */
 void bl_optimized_precoder(int size, bl_modulation modulation, double complex *theta);
 
 /* The largest entry of M M^H - I. */

@@ -1,8 +1,8 @@
 /* Every scheme is a grouping of the streams, so one transmitter and one detector serve them all.
  *
- * A codeword takes `uses` uses of the channel, with `streams` streams in each. Its cells, and its symbols too, are
- * numbered use * streams + stream. A group takes vectors of symbols, multiplies each by its
- * generator, and puts entry u, times a phase, in a cell. */
+ * A codeword takes `uses` uses of the channel, with `streams` streams in each. Its cells, and its
+ * symbols too, are numbered use * streams + stream. A group takes vectors of symbols, multiplies
+ * each by its generator, and puts entry u, times a phase, in a cell. */
 #pragma once
 
 #include "mimo/generator.h"
@@ -37,6 +37,7 @@ typedef struct {
     bl_group groups[BL_MAX_STREAMS]; /* the largest comes first */
 } bl_layout;
 
+/* Whether the scheme's precoded streams carry a perfect space-time code. */
 static inline bool bl_scheme_has_perfect_code(bl_scheme scheme)
 {
     return scheme == BL_PC || scheme == BL_PP_PC || scheme == BL_OPEN_LOOP;

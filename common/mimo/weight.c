@@ -71,12 +71,17 @@ static double closest(const double complex *a, size_t a_count, const double comp
     double least = INFINITY;
     for (size_t i = 0; i < a_count + b_count; i++)
         least = fmin(least, energy(i < a_count ? a[i] : b[i - a_count]));
-    for (size_t i = 0, start = 0; i < a_count && least > ROUNDING; i++) {
+    for (size_t i = 0, start = 0; i < a_count; i++) {
+        if (least <= ROUNDING)
+            break;
         const double reach = sqrt(least);
         while (start < b_count && creal(b[start]) < creal(a[i]) - reach)
             start++;
-        for (size_t j = start; j < b_count && creal(b[j]) < creal(a[i]) + reach; j++)
+        for (size_t j = start; j < b_count; j++) {
+            if (creal(b[j]) >= creal(a[i]) + reach)
+                break;
             least = fmin(least, energy(a[i] - b[j]));
+        }
     }
     return least > ROUNDING ? least : 0;
 }

@@ -37,11 +37,14 @@ typedef struct {
     } rows[BL_MAX_ROWS];
 } bl_constellation;
 
+/* The bits in one symbol. */
 int bl_modulation_bits(bl_modulation modulation);
 
+/* Whether the constellation is a square QAM, whose two axes are independent. */
 static inline bool bl_modulation_is_qam(bl_modulation modulation)
 {
     return modulation <= BL_256QAM || modulation == BL_1024QAM;
 }
 
+/* Fills in the points and labels of a constellation, with unit mean energy. */
 void bl_constellation_init(bl_constellation *constellation, bl_modulation modulation);

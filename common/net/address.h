@@ -15,8 +15,10 @@ typedef struct {
     char text[280]; /* both, for messages */
 } bl_address;
 
-/* A missing host is 127.0.0.1. */
+/* Reads HOST:PORT, where either part may be missing. A missing host is 127.0.0.1. */
 bool bl_address_parse(bl_address *address, const char *text, int default_port, bl_error *error);
+
+/* Changes the address's port, in its text too. */
 void bl_address_set_port(bl_address *address, int port);
 
 /* Whether the host means every interface, which can be bound but not connected to. */
@@ -33,4 +35,5 @@ typedef struct {
     char text[300];
 } bl_endpoint;
 
+/* The ZeroMQ endpoint of one of the channel daemon's sockets at this address. */
 bl_endpoint bl_address_endpoint(const bl_address *address, bl_port port);

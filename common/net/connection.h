@@ -34,12 +34,16 @@ typedef struct {
     bl_traffic traffic;
 } bl_connection;
 
-/* The route must outlive it. Close it either way. */
+/* Opens a socket to one of the daemon's ports, and watches its connection. The route must outlive
+ * it. Close it even if this fails. */
 bool bl_connection_open(bl_connection *connection, void *context, const bl_route *route,
                         bl_port port, bl_error *error);
+
+/* Closes the socket, and stops watching it. */
 void bl_connection_close(bl_connection *connection);
 
-/* Call it often. Returns the bytes that have arrived since the last call. */
+/* Takes note of what has happened to the connection, so call it often. Returns the bytes that have
+ * arrived since the last call. */
 uint64_t bl_connection_update(bl_connection *connection);
 
 /* Says why no answer has come, as the end of a sentence, and starts over. */

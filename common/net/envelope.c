@@ -135,8 +135,9 @@ bool bl_wire_settings_init(bl_wire_settings *wire, const bl_config *config, bool
     wire->settings.count = 0;
     const bool ok = bl_config_json_to_settings(object, &wire->settings, error);
     json_decref(object);
-    for (size_t i = 0; link_only && i < bl_plan_flags.count; i++)
-        bl_settings_drop(&wire->settings, bl_flag_at(&bl_plan_flags, i)->name);
+    if (link_only)
+        for (size_t i = 0; i < bl_plan_flags.count; i++)
+            bl_settings_drop(&wire->settings, bl_flag_at(&bl_plan_flags, i)->name);
     wire->count = (size_t)wire->settings.count;
     for (size_t i = 0; i < wire->count; i++) {
         beamlink__setting__init(&wire->items[i]);
@@ -152,8 +153,11 @@ bool bl_config_from_wire(bl_config *config, Beamlink__Setting *const *settings, 
 {
     bl_settings read = {0};
     bool ok = true;
-    for (size_t i = 0; ok && i < count; i++)
+    for (size_t i = 0; i < count; i++) {
+        if (!ok)
+            break;
         ok = bl_config_setting(&read, settings[i]->name, settings[i]->value, error);
+    }
     ok = ok && bl_config_from_settings(config, &read, error);
     bl_settings_free(&read);
     return ok && bl_config_check_chain(config, error) &&

@@ -36,16 +36,21 @@ typedef struct {
     Beamlink__Refusal__Cause cause;
 } bl_rejection;
 
-/* Checks all that can be checked without knowing the run. NULL if that fails. */
+/* Unpacks an envelope, and checks all that can be checked without knowing the run. Returns NULL if
+ * it is bad, and then `rejection` says how to refuse it. */
 bl_envelope *bl_envelope_unpack(const void *bytes, size_t size, bl_rejection *rejection,
                                 bl_error *error);
+
+/* Frees an envelope that was unpacked. It may be NULL. */
 void bl_envelope_free(bl_envelope *envelope);
 
+/* Complex numbers as a message's bytes. They are not copied. */
 static inline ProtobufCBinaryData bl_complex_bytes(const float complex *values, size_t count)
 {
     return (ProtobufCBinaryData){count * sizeof *values, (uint8_t *)values};
 }
 
+/* Whether the text is allowed as the id of a run. */
 bool bl_is_run_id(const char *text);
 
 /* Settings as a message holds them. It must not move, since it points into itself. */
@@ -55,10 +60,12 @@ typedef struct {
     Beamlink__Setting items[BL_MAX_SETTINGS], *pointers[BL_MAX_SETTINGS];
 } bl_wire_settings;
 
-/* With or without the plan. Free its settings afterwards, even on failure. */
+/* Turns a configuration into the settings of a message, with or without its plan. Free
+ * wire->settings afterwards, even if this fails. */
 bool bl_wire_settings_init(bl_wire_settings *wire, const bl_config *config, bool link_only,
                            bl_error *error);
 
+/* Reads and checks the configuration in a message's settings. */
 bool bl_config_from_wire(bl_config *config, Beamlink__Setting *const *settings, size_t count,
                          bl_error *error);
 

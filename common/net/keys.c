@@ -87,7 +87,10 @@ static bool is_allowed(const char *directory, const char *public_key)
     snprintf(path, sizeof path, "%s/allowed", directory);
     DIR *folder = opendir(path);
     bool found = false;
-    for (const struct dirent *entry; folder && !found && (entry = readdir(folder));) {
+    while (folder && !found) {
+        const struct dirent *entry = readdir(folder);
+        if (!entry)
+            break;
         const char *extension = strrchr(entry->d_name, '.');
         if (!extension || strcmp(extension, ".pub") != 0)
             continue;

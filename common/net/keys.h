@@ -14,7 +14,10 @@ typedef struct {
  * exists is never replaced, nor allowed again. */
 bool bl_keys_make(const char *directory, const char *name, bool *is_new, bl_error *error);
 
+/* Reads a peer's key file. */
 bool bl_key_load(bl_key *key, const char *path, bl_error *error);
+
+/* Reads the server's key from a directory of keys. */
 bool bl_key_load_server(bl_key *key, const char *directory, bl_error *error);
 
 /* Answers one waiting request on a ZAP socket. The directory is read each time, so a key can be

@@ -52,9 +52,11 @@ bl_message *bl_message_receive(void *socket, bool addressed)
     zmq_msg_init(&part);
     zmq_msg_init(&message->samples);
     int parts = 0;
-    for (bool more = true; more && zmq_msg_recv(&part, socket, ZMQ_DONTWAIT) >= 0; parts++) {
+    bool more = true;
+    while (more && zmq_msg_recv(&part, socket, ZMQ_DONTWAIT) >= 0) {
         more = zmq_msg_more(&part);
         take_part(message, parts - addressed, &part);
+        parts++;
     }
     zmq_msg_close(&part);
     if (parts && parts == addressed)

@@ -28,7 +28,9 @@ static void before_sleep(uv_prepare_t *prepare)
     enum { PASSES = 32 };
     bl_reactor *r = prepare->data;
     bool busy = true;
-    for (int pass = 0; busy && pass < PASSES; pass++) {
+    for (int pass = 0; pass < PASSES; pass++) {
+        if (!busy)
+            break;
         busy = false;
         if (r->on_quiet)
             r->on_quiet(r->context);

@@ -33,15 +33,18 @@ typedef struct {
  * message is mapped, faulted in page by page, and unmapped again. */
 void bl_keep_freed_memory(void);
 
-/* Fill in the context and the handlers first. */
+/* Starts the event loop's timer and signal handlers. Fill in the context and the handlers first. */
 bool bl_reactor_open(bl_reactor *reactor, int tick_milliseconds, bl_error *error);
 
-/* The handler must take one message off the socket; a PUB socket needs none. False if the socket is
- * NULL. The reactor closes it, unless it is released first. */
+/* Calls the handler whenever the socket has a message, and it must take one off. A PUB socket needs
+ * no handler. The reactor closes the socket, unless it is released first. Returns false if the
+ * socket is NULL. */
 bool bl_reactor_watch(bl_reactor *reactor, void *socket, bl_handler *on_readable);
 
+/* Stops watching a socket. */
 void bl_reactor_release(bl_reactor *reactor, const void *socket);
 
+/* Runs the event loop until the process is told to stop. */
 void bl_reactor_run(bl_reactor *reactor);
 
 /* Calls on_stop, and closes every handle and socket. Returns whether the loop

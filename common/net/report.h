@@ -9,6 +9,7 @@
 /* As the JSON has them, by state. */
 extern const char *const bl_state_names[];
 
+/* Reads the state that a run's report gives. Returns false if it is none that we know. */
 bool bl_report_state(const json_t *report, Beamlink__Report__State *state, bl_error *error);
 
 /* "KIND/ID/". The last slash keeps one id from matching the start of another. */

@@ -24,7 +24,8 @@ bool bl_route_from_settings(bl_route *route, const bl_settings *settings, bl_err
 /* A socket with the route's key, ready to connect. NULL on failure. */
 void *bl_socket_open(void *context, int type, const bl_route *route, bl_port port, bl_error *error);
 
-/* It keeps trying by itself, and queues nothing meanwhile. */
+/* Connects the socket to one of the daemon's ports. It keeps trying by itself, and queues nothing
+ * meanwhile. */
 bool bl_socket_connect(void *socket, const bl_route *route, bl_port port, bl_error *error);
 
 /* A socket on the statistics that start with the topic, or NULL. */
@@ -33,6 +34,7 @@ void *bl_socket_subscribe(void *context, const bl_route *route, const char *topi
 /* Starts over. ZeroMQ does not notice a dead path, and gives up after a refused handshake. */
 void bl_socket_reconnect(void *socket, const bl_route *route, bl_port port);
 
-/* `key` is the server's, or NULL for no encryption. NULL on failure. */
+/* Returns a socket that listens on one of the daemon's ports, or NULL on failure. `key` is the
+ * server's, or NULL for no encryption. */
 void *bl_socket_bind(void *context, int type, const bl_address *address, bl_port port,
                      const bl_key *key, bl_error *error);

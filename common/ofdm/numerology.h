@@ -14,6 +14,8 @@ typedef struct {
 
 /* Where no preset is named, the spacing and the share of the prefix are Wi-Fi's. */
 #define BL_DEFAULT_SPACING 312.5e3
+
+/* The samples of the prefix where none is given, which is a quarter of the symbol as in Wi-Fi. */
 static inline int bl_ofdm_default_prefix(const bl_ofdm *ofdm)
 {
     return ofdm->size / 4;

@@ -25,12 +25,21 @@ bool bl_arguments_parse(bl_arguments *arguments, int argc, char **argv,
 /* Prints the flags, with their help folded to 100 columns. */
 void bl_flags_print(FILE *out, const bl_flag_table *const *tables);
 
-/* These leave *value alone when the flag is not set. */
+/* Reads a setting as true or false. It leaves *value alone if the flag is not set. */
 bool bl_settings_switch(const bl_settings *settings, const char *name, bool *value,
                         bl_error *error);
+
+/* Reads a setting as a whole number in this range. It leaves *value alone if the flag is not set.
+ */
 bool bl_settings_int(const bl_settings *settings, const char *name, int least, int most, int *value,
                      bl_error *error);
+
+/* Reads a setting as a number in this range, which may carry its unit. It leaves *value alone if
+ * the flag is not set. */
 bool bl_settings_real(const bl_settings *settings, const char *name, const char *unit, double least,
                       double most, double *value, bl_error *error);
+
+/* Reads a setting as the index of one of the choices, which end with NULL. It leaves *value alone
+ * if the flag is not set. */
 bool bl_settings_choice(const bl_settings *settings, const char *name, const char *const *choices,
                         int *value, bl_error *error);

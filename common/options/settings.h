@@ -24,6 +24,7 @@ typedef struct {
         title, entries, BL_COUNT(entries), sizeof(entries)[0]                                      \
     }
 
+/* The flag of this number in the table. */
 static inline const bl_flag *bl_flag_at(const bl_flag_table *table, size_t index)
 {
     return (const bl_flag *)((const char *)table->entries + index * table->entry_size);
@@ -54,15 +55,19 @@ typedef struct {
 bool bl_settings_put(bl_settings *settings, const bl_flag *flag, const char *value,
                      const char *origin, int layer, bl_error *error);
 
-/* Puts all of `over` in. */
+/* Puts a copy of each setting of `over` in, as bl_settings_put does. */
 bool bl_settings_overlay(bl_settings *settings, const bl_settings *over, bl_error *error);
 
+/* Returns the setting of this flag, or NULL if it is not set. */
 const bl_setting *bl_settings_find(const bl_settings *settings, const char *name);
 
-/* NULL if it is not set. */
+/* Returns the value of this flag, or NULL if it is not set. */
 const char *bl_settings_text(const bl_settings *settings, const char *name);
 
+/* Removes the setting of this flag, if there is one. */
 void bl_settings_drop(bl_settings *settings, const char *name);
+
+/* Frees all the settings, and leaves the list empty. */
 void bl_settings_free(bl_settings *settings);
 
 /* Puts the setting and its value in front of the error's text. Always false. */
@@ -70,4 +75,5 @@ bool bl_setting_blame(const bl_setting *setting, bl_error *error);
 
 /* Blames the setting called `name`, or the one called `other` if that was not given. Always returns
  * false. */
-bool bl_blame_either(const bl_settings *settings, const char *name, const char *other, bl_error *error);
+bool bl_blame_either(const bl_settings *settings, const char *name, const char *other,
+                     bl_error *error);

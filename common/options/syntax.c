@@ -30,9 +30,11 @@ bool bl_read_precoded(bl_config *config, char *text, bl_error *error)
     unsigned set = 0;
     const int count = bl_split_list(text, items, BL_MAX_STREAMS, error);
     uint64_t subchannel;
-    for (int i = 0; i < count && bl_parse_count(items[i], 1, BL_MAX_STREAMS, &subchannel, error);
-         i++)
+    for (int i = 0; i < count; i++) {
+        if (!bl_parse_count(items[i], 1, BL_MAX_STREAMS, &subchannel, error))
+            break;
         set |= 1u << (subchannel - 1);
+    }
     config->link.format.grouping.precoded = set;
     return (set && __builtin_popcount(set) == count) ||
            bl_fail(error,

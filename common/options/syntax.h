@@ -20,7 +20,12 @@ BL_SPECIAL_OPTION(shard);
 BL_SPECIAL_OPTION(taps);
 BL_SPECIAL_OPTION(tap_delays);
 BL_SPECIAL_OPTION(angles);
-bool bl_read_ofdm(bl_config *config, char *text, bl_error *error);
-json_t *bl_write_decoder(const bl_config *config);
-json_t *bl_write_prefix(const bl_config *config);
 
+/* Reads the name of a preset. It is never written, since the options that it sets are. */
+bool bl_read_ofdm(bl_config *config, char *text, bl_error *error);
+
+/* Writes the LDPC decoder's name, even where it is the default. */
+json_t *bl_write_decoder(const bl_config *config);
+
+/* Writes the cyclic prefix, even where it is 0. */
+json_t *bl_write_prefix(const bl_config *config);

@@ -128,7 +128,8 @@ static bool read_puncture_rows(bl_convolutional *code, char *text, bl_error *err
         const char *row = strsep(&rest, ":;");
         uint32_t kept = 0;
         int length = 0;
-        for (row += strspn(row, " ["); (*row == '0' || *row == '1') && length < BL_MAX_PERIOD;) {
+        row += strspn(row, " [");
+        while ((*row == '0' || *row == '1') && length < BL_MAX_PERIOD) {
             kept |= (uint32_t)(*row++ - '0') << length++;
             row += strspn(row, " ]");
         }

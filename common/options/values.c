@@ -39,9 +39,12 @@ static bool read_count(const char *text, uint64_t *value)
 {
     char digits[40];
     size_t length = 0;
-    for (const char *c = text; *c && length < sizeof digits - 1; c++)
+    for (const char *c = text; *c; c++) {
+        if (length == sizeof digits - 1)
+            break;
         if (*c != '_')
             digits[length++] = *c;
+    }
     digits[length] = 0;
     if (length > 0 && length == strspn(digits, "0123456789")) {
         errno = 0;
@@ -110,7 +113,8 @@ int bl_split_list(char *text, char **items, int most, bl_error *error)
     text = unbracket(text);
     const char *separator = strchr(text, ';') ? ";" : strchr(text, ',') ? "," : " ";
     int count = 0;
-    for (char *rest = text; rest && *rest;) {
+    char *rest = text;
+    while (rest && *rest) {
         char *item = bl_text_trim(strsep(&rest, separator));
         if (!*item && *separator == ' ')
             continue;
@@ -155,9 +159,12 @@ static int parse_range(char *text, double *values, int most, bl_error *error)
 {
     double parts[3] = {0};
     int count = 0;
-    for (char *rest = unbracket(text); rest && count <= 3; count++)
+    char *rest = unbracket(text);
+    while (rest && count <= 3) {
         if (count < 3 && !read_decibels(bl_text_trim(strsep(&rest, ":")), &parts[count], error))
             return -1;
+        count++;
+    }
     if (count > 3) {
         bl_error_set(error, "a range is first:step:last, such as 0:2:20, or first:last");
         return -1;

@@ -5,6 +5,7 @@
 
 #include <stdint.h>
 
+/* Reads true or false, in any of their usual spellings. */
 bool bl_parse_switch(const char *text, bool *value, bl_error *error);
 
 /* `choices` ends with NULL. Case, spaces, hyphens and underscores do not matter. */
@@ -14,7 +15,7 @@ bool bl_parse_choice(const char *text, const char *const *choices, int *index, b
 bool bl_parse_count(const char *text, uint64_t least, uint64_t most, uint64_t *value,
                     bl_error *error);
 
-/* Two of them around one of the separators. It spoils the text. */
+/* Reads two whole numbers around one of the separators. It spoils the text. */
 bool bl_parse_pair(char *text, const char *separators, uint64_t least, uint64_t most,
                    uint64_t pair[2], bl_error *error);
 

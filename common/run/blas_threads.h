@@ -3,7 +3,10 @@
  * It counts the cores that the loading thread may use, so for that moment it is shown only one. */
 #pragma once
 
+/* Lets the process see only one core, so that OpenBLAS starts no threads. */
 void bl_hide_cores(void);
+
+/* Gives the process its cores back, after bl_hide_cores. */
 void bl_show_cores(void);
 
 /* For a program's main file, which must then start with bl_show_cores. The loader calls this

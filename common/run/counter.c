@@ -48,8 +48,11 @@ bool bl_counter_add(bl_counter *counter, const uint32_t *errors, size_t frames, 
             return bl_fail(error,
                            "a frame has %u errors, but only %zu bits; set frame-bits to its length",
                            errors[i], config->link.format.frame_bits);
-    for (size_t i = 0; i < frames && bl_point_rule(config, point) == BL_UNFINISHED; i++)
+    for (size_t i = 0; i < frames; i++) {
+        if (bl_point_rule(config, point) != BL_UNFINISHED)
+            break;
         bl_tally_add(&point->tally, errors[i], 1);
+    }
     point->seconds += seconds;
     return !counter->has_step || bl_target_take_step(&counter->result, &counter->step, error);
 }

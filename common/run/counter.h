@@ -13,11 +13,14 @@ typedef struct {
     bool has_step;
 } bl_counter;
 
-/* The frames to measure next; none once the result is complete. False if out of memory. */
+/* Writes the frames to measure next, which are none once the result is complete. Returns false if
+ * out of memory. */
 bool bl_counter_next(bl_counter *counter, bl_batch *batch, bl_error *error);
 
-/* Takes each frame's bit errors at that SNR, up to the frame that meets the rule. */
+/* Takes the bit errors of each frame that bl_counter_next asked for, up to the frame that meets the
+ * stopping rule. */
 bool bl_counter_add(bl_counter *counter, const uint32_t *errors, size_t frames, double seconds,
                     bl_error *error);
 
+/* Frees the counter's results. */
 void bl_counter_free(bl_counter *counter);

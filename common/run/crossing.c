@@ -17,7 +17,9 @@ static line fit_line(const bl_sample *samples, int count, double curvature,
     for (const bl_sample *s = samples; s < samples + count; s++) {
         const double t = guess->slope * (s->x - guess->x);
         double term = 1 / (s->deviation * s->deviation);
-        for (int power = 0; power < 5 && isfinite(s->deviation); power++) {
+        if (!isfinite(s->deviation))
+            continue;
+        for (int power = 0; power < 5; power++) {
             m[power] += term;
             if (power < 3)
                 r[power] += term * s->y;
@@ -42,7 +44,9 @@ bool bl_crossing_fit(const bl_sample *samples, int count, double curvature, bl_c
     c->slope = (last->y - first->y) / (last->x - first->x);
     c->x = first->x - first->y / c->slope;
     line l = fit_line(samples, count, curvature, c);
-    for (int round = 0; round < 6 && l.b > 0; round++) {
+    for (int round = 0; round < 6; round++) {
+        if (!(l.b > 0))
+            break;
         c->slope *= l.b;
         c->x = fmin(fmax(c->x - l.a / c->slope, first->x), last->x);
         l = fit_line(samples, count, curvature, c);

@@ -29,7 +29,9 @@ bool bl_curves_parse(bl_curves *curves, const char *text, bl_error *error)
     json_t *object = bl_json_parse(text, error);
     const json_t *list = json_object_get(object, "curves");
     bool ok = object && bl_check_format(object, error);
-    for (size_t i = 0; ok && i < BL_MAX(json_array_size(list), 1); i++) {
+    for (size_t i = 0; i < BL_MAX(json_array_size(list), 1); i++) {
+        if (!ok)
+            break;
         bl_result *result = bl_curves_add(curves, error);
         ok = result && bl_result_from_json(result, list ? json_array_get(list, i) : object, error);
     }

@@ -169,8 +169,11 @@ static bool same_plan(const bl_plan *a, const bl_plan *b)
     bool same = a->points == b->points && a->frames == b->frames &&
                 a->max_frames == b->max_frames && a->min_frame_errors == b->min_frame_errors &&
                 same_limit(a->precision, b->precision);
-    for (int i = 0; same && i < a->points; i++)
+    for (int i = 0; i < a->points; i++) {
+        if (!same)
+            break;
         same = same_snr(a->snr_db[i], b->snr_db[i]);
+    }
     return same;
 }
 
@@ -234,8 +237,11 @@ bool bl_result_merge(bl_result *merged, const bl_result *shards, char *const *na
     config.plan.shard = config.plan.shards = 0;
     bool ok =
         sort_shards(shards, names, count, holders, error) && bl_result_init(merged, &config, error);
-    for (int i = 0; ok && i < count; i++)
+    for (int i = 0; i < count; i++) {
+        if (!ok)
+            break;
         ok = add_shard(merged, &shards[holders[i]], names[holders[i]], error);
+    }
     return ok;
 }
 

@@ -46,12 +46,16 @@ typedef enum {
     BL_FOR_TARGET,
 } bl_stop;
 
-/* Gives it the empty points of the configuration's sweep, or of its shard. */
+/* Starts a result with the empty points of the configuration's sweep, or of its shard. */
 bool bl_result_init(bl_result *result, const bl_config *config, bl_error *error);
+
+/* Makes a copy with points of its own. Returns false if out of memory. */
 bool bl_result_copy(bl_result *copy, const bl_result *result, bl_error *error);
+
+/* Frees the result's points. */
 void bl_result_free(bl_result *result);
 
-/* NULL if there is none. */
+/* Returns the point at this SNR, or NULL if there is none. */
 bl_point *bl_result_point(const bl_result *result, double snr_db);
 
 /* Replaces the point of that SNR, or adds it in the order of the SNRs. */
@@ -67,6 +71,7 @@ bool bl_result_merge(bl_result *merged, const bl_result *shards, char *const *na
 /* The most that one of the point's frames can weigh. */
 double bl_point_heaviest_weight(const bl_config *config, const bl_point *point);
 
+/* The larger side of the interval of the point's BER, over that BER. */
 double bl_point_precision(const bl_config *config, const bl_point *point);
 
 /* Whether a few weights dominate it, so that it is only a lower bound. */
@@ -77,9 +82,12 @@ uint64_t bl_plan_frame_limit(const bl_plan *plan);
 
 /* Which stopping rule the point has met, without asking whether it is in the sweep. */
 bl_stop bl_point_rule(const bl_config *config, const bl_point *point);
+
+/* Why the point stopped, or that it is unfinished. Unlike bl_point_rule, it allows for points that
+ * are not in the sweep. */
 bl_stop bl_point_stop(const bl_config *config, const bl_point *point);
 
-/* Of all its points. */
+/* The time that all the result's points have taken. */
 double bl_result_seconds(const bl_result *result);
 
 /* The first point that is unfinished, or the count. */

@@ -56,7 +56,9 @@ static bool read_proposal(const json_t *object, const bl_channel_model *channel,
               json_array_size(lists[0]) + json_array_size(lists[1]) <= BL_PROPOSAL_COMPONENTS;
     double left = 1 - BL_TRUE_SHARE + 1e-9;
     for (int capped = 0; capped < 2; capped++)
-        for (size_t k = 0; ok && k < json_array_size(lists[capped]); k++) {
+        for (size_t k = 0; k < json_array_size(lists[capped]); k++) {
+            if (!ok)
+                break;
             bl_component *c = &proposal->components[proposal->count++];
             ok = read_component(json_array_get(lists[capped], k), capped, sides, c) &&
                  c->share <= left;
@@ -202,7 +204,9 @@ bool bl_result_from_json(bl_result *result, const json_t *object, bl_error *erro
     bool ok =
         (stored.points || bl_fail(error, "out of memory")) &&
         read_step(json_object_get(json_object_get(object, "target"), "step"), &stored.step, error);
-    for (size_t i = 0; ok && i < json_array_size(points); i++) {
+    for (size_t i = 0; i < json_array_size(points); i++) {
+        if (!ok)
+            break;
         ok = read_point(json_array_get(points, i), &config.link, &stored.points[i], error) &&
              (!bl_result_point(&stored, stored.points[i].snr_db) ||
               bl_fail(error, "its SNR comes twice"));

@@ -8,6 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* A job is sized to take this long: enough to hide its handing out, and little to lose at a stop.
+ */
 static const double JOB_SECONDS = 0.01;
 
 /* Jobs that are out, or back but behind one that is not. This bounds memory when a job stalls. */
@@ -118,12 +120,6 @@ static void begin_point(bl_schedule *s)
     }
 }
 
-/* Vector kernels take as long for one frame as for a full block. */
-static int block_frames(const bl_link *link)
-{
-    return bl_link_block_frames(link);
-}
-
 void bl_schedule_limit(bl_schedule *schedule, size_t job_bytes)
 {
     const bl_link *link = &schedule->result->config.link;
@@ -141,8 +137,9 @@ bl_schedule *bl_schedule_create(bl_result *result, size_t job_bytes)
         return NULL;
     }
     s->result = result;
+    /* Vector kernels take as long for one frame as for a full block. */
     s->least_frames =
-        bl_search_for(link, &link->format).method == BL_SPHERE ? 1 : block_frames(link);
+        bl_search_for(link, &link->format).method == BL_SPHERE ? 1 : bl_link_block_frames(link);
     bl_schedule_limit(s, job_bytes);
     begin_point(s);
     return s;
@@ -231,7 +228,9 @@ static void commit(bl_schedule *s, const bl_job *job)
         if (s->committed == s->end)
             begin_phase(s, FITTING, 0, 1);
     } else {
-        for (int i = 0; i < job->batch.frames && bl_schedule_wants(s, job); i++) {
+        for (int i = 0; i < job->batch.frames; i++) {
+            if (!bl_schedule_wants(s, job))
+                break;
             bl_tally_add(&s->point->tally, job->errors[i], job->weights[i]);
             s->point->tally.multiplications += job->multiplications[i];
             s->point->tally.iterations += job->iterations[i];

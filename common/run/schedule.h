@@ -26,8 +26,10 @@ typedef struct bl_job {
     struct bl_job *next;
 } bl_job;
 
-/* A job that belongs to no schedule, or NULL. */
+/* Makes a job that belongs to no schedule. Returns NULL if out of memory. */
 bl_job *bl_job_create(bl_batch batch);
+
+/* Frees a job. It may be NULL. */
 void bl_job_destroy(bl_job *job);
 
 typedef struct bl_schedule bl_schedule;
@@ -35,15 +37,18 @@ typedef struct bl_schedule bl_schedule;
 /* Continues from the result's counts and adds to them. The samples of a job fit in `job_bytes`,
  * unless one block of frames is larger. NULL if out of memory. */
 bl_schedule *bl_schedule_create(bl_result *result, size_t job_bytes);
+
+/* Frees the schedule and the jobs that it holds, but not its result. It may be NULL. */
 void bl_schedule_destroy(bl_schedule *schedule);
 
 /* Changes `job_bytes`, for the jobs to come. */
 void bl_schedule_limit(bl_schedule *schedule, size_t job_bytes);
 
-/* NULL if there is nothing to do until another job comes back. */
+/* Hands out the next job. Returns NULL if there is nothing to do until another job comes back. */
 bl_job *bl_schedule_take(bl_schedule *schedule);
 
-/* False once the job's point, or calibration round, is over. */
+/* Whether a job's counts are still of use. They are not once its point, or its round of
+ * calibration, is over. */
 bool bl_schedule_wants(const bl_schedule *schedule, const bl_job *job);
 
 /* Takes the job over. One that is still wanted must be done. */
@@ -52,4 +57,5 @@ void bl_schedule_return(bl_schedule *schedule, bl_job *job);
 /* Charges time to the current point. */
 void bl_schedule_elapse(bl_schedule *schedule, double seconds);
 
+/* Whether every point has met its stopping rule. */
 bool bl_schedule_is_done(const bl_schedule *schedule);

@@ -2,6 +2,10 @@
 
 #include <math.h>
 
+/* The share of intervals that may miss the true value. */
+static const double MISSED = 0.05;
+/* If one frame holds more than this share of all errors, the interval is not trusted. */
+static const double LARGEST_SHARE = 0.15;
 static const double Z = 1.959964; /* the normal distribution's 97.5% quantile */
 enum { FEW_EVENTS = 20 };
 
@@ -56,7 +60,7 @@ static bl_estimate estimate(bl_moments m, uint64_t frames, double next, double p
     if (m.sum == 0)
         return (bl_estimate){.value = 0,
                              .low = 0,
-                             .high = fmin(-heaviest * expm1(log(0.05) / n), 1),
+                             .high = fmin(-heaviest * expm1(log(MISSED) / n), 1),
                              .standard_error = 0};
     const double variance =
         n > 1 ? fmax(m.squares - m.sum * m.sum / n, 0) * n / (n - 1) : m.squares;
@@ -66,7 +70,7 @@ static bl_estimate estimate(bl_moments m, uint64_t frames, double next, double p
     const double high = gamma_quantile(m.sum + next, variance * student + next * next, Z);
     /* Frames that all failed alike have no variance, and yet the next one may succeed. */
     return (bl_estimate){.value = value,
-                         .low = fmin(low, m.sum * pow(0.025, 1 / n)) / total,
+                         .low = fmin(low, m.sum * pow(MISSED / 2, 1 / n)) / total,
                          .high = fmax(fmin(high / total, 1), value),
                          .standard_error = sqrt(variance) / total};
 }
@@ -127,8 +131,8 @@ bool bl_tally_is_dominated(const bl_tally *tally, bool noise_is_biased)
 {
     const double r = unevenness(tally->errors, tally->frame_errors);
     const double enough = fmax(FEW_EVENTS, noise_is_biased ? r : 2 * r * r);
-    return tally->frame_errors &&
-           (bl_tally_effective_events(tally) < enough || tally->largest > 0.15 * tally->errors.sum);
+    return tally->frame_errors && (bl_tally_effective_events(tally) < enough ||
+                                   tally->largest > LARGEST_SHARE * tally->errors.sum);
 }
 
 double bl_tally_precision(const bl_tally *tally, size_t frame_bits, double heaviest)

@@ -24,12 +24,19 @@ typedef struct {
     double standard_error;
 } bl_estimate;
 
+/* Counts one frame, with its bit errors and its weight. */
 void bl_tally_add(bl_tally *tally, uint32_t errors, double weight);
+
+/* Adds the frames of another tally. */
 void bl_tally_merge(bl_tally *tally, const bl_tally *other);
 
-/* `heaviest` is the most that a frame can weigh: 1 unless the frames were drawn from a proposal.
- * With no error seen, the value is 0 and `high` is a 95% upper bound. With no frame, it is NaN. */
+/* The bit error rate and its 95% interval. `heaviest` is the most that a frame can weigh, which is
+ * 1 unless the frames were drawn from a proposal. With no error seen, the value is 0 and `high` is
+ * a 95% upper bound. With no frame, it is NaN. */
 bl_estimate bl_tally_ber(const bl_tally *tally, size_t frame_bits, double heaviest);
+
+/* The frame error rate and its 95% interval. `heaviest` is the most that a frame can weigh, which
+ * is 1 unless the frames were drawn from a proposal. */
 bl_estimate bl_tally_fer(const bl_tally *tally, double heaviest);
 
 /* How many failed frames of equal weight and size would give the same relative variance. */

@@ -86,8 +86,10 @@ bl_slope bl_result_slope(const bl_result *result)
     double x[MOST], y[MOST], variance[MOST], mean = 0;
     bl_slope slope = {.value = NAN, .standard_error = NAN, .from_db = INFINITY, .to_db = INFINITY};
     int count = 0;
-    for (const bl_point *p; count < MOST && (p = highest_below(result, slope.from_db - least_step));
-         count++) {
+    for (; count < MOST; count++) {
+        const bl_point *p = highest_below(result, slope.from_db - least_step);
+        if (!p)
+            break;
         const bl_estimate ber = bl_point_figures(&result->config, p).ber;
         x[count] = p->snr_db / 10;
         y[count] = -log10(ber.value);

@@ -17,6 +17,7 @@ typedef struct {
     double iterations;   /* for a code block; NaN if the decoder does not iterate */
 } bl_figures;
 
+/* Derives all that is reported of a point from its counts. */
 bl_figures bl_point_figures(const bl_config *config, const bl_point *point);
 
 /* Decades of BER for each 10 dB, which tends to the diversity order. */
@@ -35,4 +36,5 @@ typedef struct {
     double mbit_per_s;
 } bl_progress;
 
+/* Estimates how far the run has come, and how long it has left. */
 bl_progress bl_result_progress(const bl_result *result);

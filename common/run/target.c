@@ -13,11 +13,32 @@
 const char *const bl_target_state_names[] = {"unfinished",  "found",      "max-frames",
                                              "max-seconds", "levels-off", "always-met"};
 
-static const double Z = 1.959964;
+/* The numbers after Z are rules of thumb that steer the search. tests/system/target_study.py checks
+ * over many seeds that its intervals hold with them. */
+static const double Z = 1.959964;           /* deviations on each side of a 95% interval */
 static const double LONGEST_FALL = 3.4;     /* of the level in one step: a factor of 30 */
 static const double NEAR = 0.5, FAR = 2.2;  /* the two side points lie between, in units */
-static const double SLOPE_DEVIATION = 0.18; /* relative */
-static const double LEAST_DB = -60, MOST_DB = 300, LEVEL_DB = 40;
+static const double SLOPE_DEVIATION = 0.18; /* relative, at which the slope is known well enough */
+static const double LEAST_DB = -60, MOST_DB = 300;
+static const double LEVEL_DB = 40; /* a curve that has not fallen over so many dB has a floor */
+static const double LEAST_STEP_DB = 0.002, MOST_STEP_DB = 8, SAME_DB = 5e-4;
+static const double MOST_FRAMES = 1e12;
+
+/* A rough look wants so many failed frames, or more where the unit is small, and is given some more
+ * frames than they should need. */
+static const double ROUGH_FAILURES = 20, MOST_ROUGH_FAILURES = 2000, ROUGH_MARGIN = 1.5;
+/* A new point between two others keeps this share of their distance from both. */
+static const double LEAST_SHARE = 0.2;
+/* A point whose deviation is below this share of the crossing's is too far from it to help. */
+static const double USEFUL_DEVIATION = 0.85;
+/* A refining step aims this far past the goal, so that one step is usually enough. */
+static const double OVERSHOOT = 1.05;
+/* The least and the most by which one step adds to what is known, and by which a side point grows.
+ */
+static const double LEAST_GROWTH = 0.1, MOST_GROWTH = 1.5, SIDE_GROWTH = 0.7;
+/* The curvature that the fit expects, times the level at which the curve is flat. */
+static const double CURVATURE = 0.7;
+
 enum { LEAST_FAILURES = 5, FIRST_FRAMES = 1024, MOST_POINTS = 200 };
 
 typedef struct {
@@ -74,12 +95,12 @@ static double frames_of(const search *s, int index)
 static bl_step deepen(const search *s, int index, double more)
 {
     return (bl_step){.snr_db = s->samples[index].x,
-                     .frames = (uint64_t)(frames_of(s, index) + fmin(more, 1e12)) + 1};
+                     .frames = (uint64_t)(frames_of(s, index) + fmin(more, MOST_FRAMES)) + 1};
 }
 
 static double rough_failures(const search *s)
 {
-    return fmin(20 / (s->unit * s->unit), 2000);
+    return fmin(ROUGH_FAILURES / (s->unit * s->unit), MOST_ROUGH_FAILURES);
 }
 
 /* The frames that a rough look needs at this level. */
@@ -88,9 +109,11 @@ static double rough_frames(const search *s, double level)
     if (s->above < 0 || s->result->config.link.sampling == BL_IMPORTANCE)
         return FIRST_FRAMES / (s->unit * s->unit);
     const double each = frames_of(s, s->above) / (double)s->points[s->above]->tally.frame_errors;
-    return fmin(1.5 * rough_failures(s) * each * exp(s->samples[s->above].y - level), 1e12);
+    return fmin(ROUGH_MARGIN * rough_failures(s) * each * exp(s->samples[s->above].y - level),
+                MOST_FRAMES);
 }
 
+/* Rounds to the fewest decimals, from 1 to 3, that stay within the tolerance. */
 static double tidy(double snr_db, double tolerance)
 {
     const double steps = tolerance > 0.05 ? 10 : tolerance > 0.005 ? 100 : 1000;
@@ -101,7 +124,7 @@ static double tidy(double snr_db, double tolerance)
 static bl_step probe(const search *s, double snr_db, double level)
 {
     for (int i = 0; i < s->count; i++)
-        if (fabs(s->samples[i].x - snr_db) < 5e-4)
+        if (fabs(s->samples[i].x - snr_db) < SAME_DB)
             return deepen(s, i, frames_of(s, i));
     const bool is_direct = s->result->config.link.sampling == BL_DIRECT;
     return (bl_step){.snr_db = snr_db,
@@ -128,8 +151,9 @@ static bl_target go_up(const search *s)
     const double fall = fmin(last->y + s->unit, LONGEST_FALL);
     const double step = has_fallen ? fall * (last->x - before->x) / (before->y - last->y)
                                    : fmax((last->x - before->x) / 2, 2);
-    return searching(
-        probe(s, tidy(last->x + fmax(fmin(step, 8), 0.002), step / 8), last->y - fall));
+    return searching(probe(s,
+                           tidy(last->x + fmax(fmin(step, MOST_STEP_DB), LEAST_STEP_DB), step / 8),
+                           last->y - fall));
 }
 
 /* Looks between a point and the next. One with no error gives no slope, so then it halves. */
@@ -138,7 +162,9 @@ static bl_step look_between(const search *s, int index, double level)
     const bl_sample *first = &s->samples[index], *second = first + 1;
     const double share = isfinite(second->y) ? (first->y - level) / (first->y - second->y) : 0.5;
     const double width = second->x - first->x;
-    return probe(s, tidy(first->x + width * fmin(fmax(share, 0.2), 0.8), width / 10), level);
+    return probe(
+        s, tidy(first->x + width * fmin(fmax(share, LEAST_SHARE), 1 - LEAST_SHARE), width / 10),
+        level);
 }
 
 /* Brings the side points in. The lower may only seem to be low, for want of frames. */
@@ -180,13 +206,14 @@ static bl_step refine(const search *s, const bl_crossing *crossing)
     int best = -1;
     for (int i = s->above + 1; i < s->below; i++)
         if (fabs(s->samples[i].x - crossing->x) <= reach &&
-            s->samples[i].deviation > 0.85 * crossing->deviation &&
+            s->samples[i].deviation > USEFUL_DEVIATION * crossing->deviation &&
             (best < 0 || frames_of(s, i) > frames_of(s, best)))
             best = i;
     if (best < 0)
         return probe(s, tidy(crossing->x, reach / 3), 0);
     const double worth = pow(fmin(s->samples[best].deviation / crossing->deviation, 3), 2);
-    const double more = fmin(fmax(1.05 * shortfall(s, crossing) - 1, 0.1), 1.5);
+    const double more =
+        fmin(fmax(OVERSHOOT * shortfall(s, crossing) - 1, LEAST_GROWTH), MOST_GROWTH);
     return deepen(s, best, frames_of(s, best) * worth * more);
 }
 
@@ -196,8 +223,9 @@ static bl_target close_in(const search *s)
     if (above->y > FAR * s->unit || below->y < -FAR * s->unit)
         return searching(narrow(s));
     bl_crossing c;
-    const bool is_bounded = isfinite(above->deviation + below->deviation) &&
-                            bl_crossing_fit(above, s->below - s->above + 1, 0.7 / s->highest, &c);
+    const bool is_bounded =
+        isfinite(above->deviation + below->deviation) &&
+        bl_crossing_fit(above, s->below - s->above + 1, CURVATURE / s->highest, &c);
     bl_target target =
         is_bounded ? (bl_target){.state = BL_SEARCHING, .snr_db = c.x, .low = c.low, .high = c.high}
                    : searching((bl_step){0});
@@ -208,7 +236,7 @@ static bl_target close_in(const search *s)
                          ? s->above
                          : s->below;
     if (!has_slope)
-        target.next = deepen(s, side, 0.7 * frames_of(s, side));
+        target.next = deepen(s, side, SIDE_GROWTH * frames_of(s, side));
     else if (!is_bounded)
         target.next = look_between(s, s->above, 0);
     else if (shortfall(s, &c) > 1)
@@ -293,7 +321,7 @@ bool bl_target_begin_step(bl_result *result, bl_result *part, bl_error *error)
                                  .target_fer = NAN,
                                  .min_frame_errors = step.failures};
     *(step.failures ? &next.config.plan.max_frames : &next.config.plan.frames) =
-        BL_MIN(BL_MIN(step.frames, allowed), (uint64_t)1e12);
+        BL_MIN(BL_MIN(step.frames, allowed), (uint64_t)MOST_FRAMES);
     next.count = 1;
     next.points = (bl_point *)&point;
     next.step = (bl_step){0};

@@ -23,7 +23,8 @@ typedef struct {
     bl_step next;             /* while it is searching */
 } bl_target;
 
-/* For a result whose plan has a target. */
+/* Says what a search has found so far, and what it must measure next. The result's plan must have a
+ * target. */
 bl_target bl_result_target(const bl_result *result);
 
 /* Whether there is no more to measure, with a target or without. */
@@ -32,5 +33,6 @@ bool bl_result_is_complete(const bl_result *result);
 /* Makes `part` an ordinary run of one point, which is the next step. Free it either way. */
 bool bl_target_begin_step(bl_result *result, bl_result *part, bl_error *error);
 
-/* Takes the counts of that run, finished or not. */
+/* Puts the counts of a step's run into the search's result, whether the step has finished or not.
+ */
 bool bl_target_take_step(bl_result *result, const bl_result *part, bl_error *error);

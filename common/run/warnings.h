@@ -9,10 +9,10 @@
 
 /* These return a JSON array of strings. */
 
-/* What is known before any frame is sent. */
+/* Lists the doubts that are known before any frame is sent. */
 json_t *bl_config_warnings(const bl_config *config);
 
-/* Those, and what concerns single points. */
+/* Lists the doubts about a result's configuration, and about its single points. */
 json_t *bl_result_warnings(const bl_result *result);
 
 /* False if the limits of a search leave too few frames for its target, even at best. That is also
@@ -21,4 +21,6 @@ bool bl_target_check_budget(const bl_config *config, bl_error *error);
 
 /* Two of those doubts, for paths outside a run. */
 #define BL_TOLERATED_PATH_ERROR_DB (-35.0)
+
+/* Whether the user's --taps look like linear powers, although they are read in dB. */
 bool bl_taps_look_linear(const bl_multipath *multipath);

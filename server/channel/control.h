@@ -3,7 +3,7 @@
 
 #include "channel/dispatch.h"
 
-/* Takes the message over. */
+/* Answers a message from the clients' socket, and takes the message over. */
 void bl_control_hear(bl_dispatch *dispatch, bl_message *message);
 
 /* Sends the workers and the runs. */

@@ -16,9 +16,12 @@ typedef struct {
     uint64_t recording_start;
 } bl_shared_link;
 
-/* Copies the recorded matrices, which must have been checked. NULL on failure. */
+/* Makes a link with one reference. It copies the recorded matrices, which must have been checked.
+ * Returns NULL on failure. */
 bl_shared_link *bl_shared_link_create(const bl_config *config, ProtobufCBinaryData recording,
                                       bl_error *error);
+
+/* Gives up one reference, and frees the link with its last. It may be NULL. */
 void bl_shared_link_release(bl_shared_link *shared);
 
 /* One batch on its way through the channel. It must not move. */
@@ -32,11 +35,16 @@ typedef struct {
     zmq_msg_t received;
 } bl_batch_buffers;
 
-/* Takes a reference to the shared. Finish it even if this fails for lack of memory. */
+/* Takes the arrays for a batch, and a reference to its link. Finish the buffers even if this fails
+ * for lack of memory. */
 bool bl_batch_buffers_init(bl_batch_buffers *buffers, bl_shared_link *shared, bl_batch batch,
                            double *weights);
+
+/* Frees the arrays and messages of a batch, and releases its link. */
 void bl_batch_buffers_finish(bl_batch_buffers *buffers);
 
+/* Draws the batch's channels and their feedback. The proposal may be NULL. Returns false if out of
+ * memory. */
 bool bl_emulator_draw(bl_batch_buffers *buffers, const bl_kernels *kernels,
                       const bl_proposal *proposal, bl_error *error);
 

@@ -29,22 +29,28 @@ static void read_directory(bl_pool_item *item)
     const bl_runs *runs = s->runs;
     size_t count;
     s->found = bl_store_list(runs->state, SIZE_MAX, &runs->is_closing, &count);
-    for (size_t i = 0; s->found && i < count && !runs->is_closing; i++) {
-        const bool is_surplus = runs->keep && i >= (size_t)runs->keep;
-        const bool is_read = s->part == OLDER || (s->part == PRUNING && is_surplus);
-        const Beamlink__Report__State state =
-            is_read ? bl_store_state(runs->state, s->found[i].id) : BL_STATE(UNKNOWN);
-        if (is_surplus && state > BL_STATE(RUNNING))
-            bl_store_remove(runs->state, s->found[i].id);
-        if (s->part == NEWEST ? i < FEW_RUNS : s->part == OLDER && state == BL_STATE(RUNNING))
-            s->found[s->count++] = s->found[i];
-    }
+    if (s->found)
+        for (size_t i = 0; i < count; i++) {
+            if (runs->is_closing)
+                break;
+            const bool is_surplus = runs->keep && i >= (size_t)runs->keep;
+            const bool is_read = s->part == OLDER || (s->part == PRUNING && is_surplus);
+            const Beamlink__Report__State state =
+                is_read ? bl_store_state(runs->state, s->found[i].id) : BL_STATE(UNKNOWN);
+            if (is_surplus && state > BL_STATE(RUNNING))
+                bl_store_remove(runs->state, s->found[i].id);
+            if (s->part == NEWEST ? i < FEW_RUNS : s->part == OLDER && state == BL_STATE(RUNNING))
+                s->found[s->count++] = s->found[i];
+        }
 }
 
 static void load(bl_runs *runs, const bl_stored_run *found, size_t count)
 {
-    for (size_t i = 0; i < count && !runs->is_closing; i++)
+    for (size_t i = 0; i < count; i++) {
+        if (runs->is_closing)
+            break;
         bl_runs_find(runs, found[i].id);
+    }
     bl_runs_forget_oldest(runs);
 }
 

@@ -82,7 +82,10 @@ bl_stored_run *bl_store_list(const char *directory, size_t most, const atomic_bo
     FILE *list = folder ? open_memstream(&bytes, &size) : NULL;
     bool ok = list;
     *count = 0;
-    for (const struct dirent *entry; ok && (entry = readdir(folder));) {
+    while (ok) {
+        const struct dirent *entry = readdir(folder);
+        if (!entry)
+            break;
         bl_stored_run run;
         if (read_entry(folder, entry->d_name, &run))
             ok = ++*count <= most && !*cancel && fwrite(&run, sizeof run, 1, list) == 1;

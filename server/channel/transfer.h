@@ -38,25 +38,32 @@ typedef struct bl_transfer {
     struct bl_transfer *next;
 } bl_transfer;
 
+/* Whether a run or a client is still waiting for the transfer. */
 static inline bool bl_transfer_is_wanted(const bl_transfer *transfer)
 {
     return transfer->run || transfer->carry;
 }
 
+/* Whether the present step is a worker's, and not one of the daemon's own. */
 static inline bool bl_transfer_is_for_workers(const bl_transfer *transfer)
 {
     return transfer->step == BL_TRANSMITTING || transfer->step == BL_RECEIVING;
 }
 
+/* The kind of worker that the transfer needs next. */
 static inline Beamlink__Hello__Role bl_transfer_role(const bl_transfer *transfer)
 {
     return transfer->step == BL_TRANSMITTING ? BL_ROLE(TRANSMITTER) : BL_ROLE(RECEIVER);
 }
 
-/* Takes the job over, even if it fails for lack of memory. */
+/* Makes a transfer for a job, and takes the job over even if it fails. Returns NULL if out of
+ * memory. */
 bl_transfer *bl_transfer_create(bl_shared_link *shared, bl_job *job, const bl_kernels *kernels);
+
+/* Frees the transfer, with its job and its buffers. */
 void bl_transfer_destroy(bl_transfer *transfer);
 
+/* The bytes of the transfer's largest message. */
 size_t bl_transfer_bytes(const bl_transfer *transfer);
 
 /* The work of the steps DRAWING and FADING. A job that fits a calibration has only the first. */

@@ -101,12 +101,14 @@ bool bl_worker_assign(bl_worker *worker, bl_assignment assignment)
  */
 void bl_worker_release(bl_worker *worker, bl_assignment *assignment, double work_seconds)
 {
-    const double now = bl_now(), memory = 0.7;
+    const double memory =
+        0.7; /* the weight of the earlier batches, so the rate follows about three */
+    const double least_seconds = 1e-5, now = bl_now();
     if (!isnan(work_seconds)) {
         const double interval = now - fmax(assignment->sent_at, worker->answered_at);
         worker->timed_bytes = memory * worker->timed_bytes + (double)assignment->bytes;
         worker->timed_seconds =
-            memory * worker->timed_seconds + fmax(interval - work_seconds, 1e-5);
+            memory * worker->timed_seconds + fmax(interval - work_seconds, least_seconds);
     }
     bl_assignment **place = &worker->assignments;
     while (*place != assignment)
@@ -138,7 +140,9 @@ bool bl_worker_is_late(const bl_worker *worker)
 /* A link may slow to a third of its measured rate, and even a fast one to 2 MB/s. */
 double bl_worker_patience(const bl_worker *worker)
 {
-    return 3 + fmax(held_bytes(worker) / fmin(assumed_rate(worker) / 3, 2e6) - 2, 0);
+    const double least_seconds = 3, spare_seconds = 2, slowdown = 3, slow_rate = 2e6;
+    const double sending = held_bytes(worker) / fmin(assumed_rate(worker) / slowdown, slow_rate);
+    return least_seconds + fmax(sending - spare_seconds, 0);
 }
 
 bool bl_workers_welcome(const bl_workers *workers, bl_worker *worker)
@@ -166,7 +170,9 @@ bool bl_worker_can_do(const bl_worker *worker, Beamlink__Hello__Role role,
 {
     const Beamlink__Hello *hello = bl_worker_hello(worker);
     bool can = hello->role == role && hello->revision >= bl_link_revision(&shared->link);
-    for (size_t i = 0; can && i < hello->n_only; i++) {
+    for (size_t i = 0; i < hello->n_only; i++) {
+        if (!can)
+            break;
         const char *name = hello->only[i]->name, *value = value_of(shared, name);
         can = false;
         for (size_t k = 0; k < hello->n_only; k++)

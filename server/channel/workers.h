@@ -40,20 +40,27 @@ typedef struct {
     bl_worker *first;
 } bl_workers;
 
+/* What the worker said of itself when it joined. */
 static inline const Beamlink__Hello *bl_worker_hello(const bl_worker *worker)
 {
     return worker->hello->envelope->hello;
 }
 
+/* "transmitter" or "receiver". */
 const char *bl_role_name(Beamlink__Hello__Role role);
 
+/* Returns the worker on this connection, or NULL if there is none. */
 bl_worker *bl_workers_find(const bl_workers *workers, const bl_peer *peer);
 
-/* Takes the message over. NULL if there is no room. */
+/* Adds a worker that has said hello, and takes the message over. Returns NULL if there is no room.
+ */
 bl_worker *bl_workers_admit(bl_workers *workers, bl_message *hello, uint64_t session);
+
+/* Forgets a worker, and frees it. */
 void bl_workers_remove(bl_workers *workers, bl_worker *worker);
 
-/* False if the worker has gone. */
+/* Sends the worker a welcome, which is also the daemon's sign of life. Returns false if the worker
+ * has gone. */
 bool bl_workers_welcome(const bl_workers *workers, bl_worker *worker);
 
 /* Adds a copy to what the worker holds. False if out of memory. */
@@ -62,17 +69,19 @@ bool bl_worker_assign(bl_worker *worker, bl_assignment assignment);
 /* Frees the assignment. `work_seconds` is NaN unless the worker has done it. */
 void bl_worker_release(bl_worker *worker, bl_assignment *assignment, double work_seconds);
 
+/* How many assignments the worker has not answered yet. */
 int bl_worker_held(const bl_worker *worker);
 
 /* Whether it still owes an answer that another worker has given. */
 bool bl_worker_is_late(const bl_worker *worker);
 
-/* Bytes a second, or 0 until that has been measured. */
+/* The bytes a second that the worker's network carries, or 0 until that has been measured. */
 double bl_worker_rate(const bl_worker *worker);
 
 /* Seconds of silence to allow: a heartbeat may be stuck behind samples. */
 double bl_worker_patience(const bl_worker *worker);
 
+/* Whether the worker has this role, a late enough revision, and no restriction against the link. */
 bool bl_worker_can_do(const bl_worker *worker, Beamlink__Hello__Role role,
                       const bl_shared_link *shared);
 
@@ -83,4 +92,5 @@ int bl_workers_credit(const bl_workers *workers, const bl_shared_link *shared, c
 double bl_workers_best_rate(const bl_workers *workers, Beamlink__Hello__Role role,
                             const bl_shared_link *shared);
 
+/* Returns an array that describes each worker, for the caller to release. */
 json_t *bl_workers_to_json(const bl_workers *workers);

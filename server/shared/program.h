@@ -13,4 +13,5 @@ typedef struct {
                  int threads, bl_error *error);
 } bl_program;
 
+/* Handles a daemon's command line, and runs the daemon. Returns the exit status. */
 int bl_program_main(const bl_program *program, int argc, char **argv);

@@ -23,10 +23,10 @@ typedef struct bl_pool_item {
 
 typedef struct bl_thread_pool bl_thread_pool;
 
-/* NULL if not even one thread can be started. */
+/* Starts up to `size` threads. Returns NULL if not even one can be started. */
 bl_thread_pool *bl_thread_pool_create(uv_loop_t *loop, int size);
 
-/* An owner's items start in the order in which they were added. */
+/* Queues an item. One owner's items start in the order in which they were added. */
 void bl_thread_pool_add(bl_thread_pool *pool, bl_pool_item *item);
 
 /* Waits for every item, calls its `done`, and ends the threads. The loop frees the pool when it

@@ -68,8 +68,9 @@ static char *join_settings(const Beamlink__Work *work)
     char *text = NULL;
     size_t size;
     FILE *stream = open_memstream(&text, &size);
-    for (size_t i = 0; stream && i < work->n_settings; i++)
-        fprintf(stream, "%s\n%s\n", work->settings[i]->name, work->settings[i]->value);
+    if (stream)
+        for (size_t i = 0; i < work->n_settings; i++)
+            fprintf(stream, "%s\n%s\n", work->settings[i]->name, work->settings[i]->value);
     if (stream)
         fclose(stream);
     return text;
@@ -239,9 +240,10 @@ static void start_over(worker *w)
 
 static void clear_stages(worker *w)
 {
-    for (int i = 0; w->stages && i < BL_MOST_POOL_THREADS; i++)
-        if (w->stages[i].settings)
-            clear_stage(&w->stages[i]);
+    if (w->stages)
+        for (int i = 0; i < BL_MOST_POOL_THREADS; i++)
+            if (w->stages[i].settings)
+                clear_stage(&w->stages[i]);
 }
 
 static void on_tick(void *context)

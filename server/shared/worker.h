@@ -26,4 +26,5 @@ typedef struct {
     bool (*perform)(void *stage, bl_request *request);
 } bl_role;
 
+/* Runs a worker in this role until it is told to stop. Returns the exit status. */
 int bl_worker_main(const bl_role *role, int argc, char **argv);

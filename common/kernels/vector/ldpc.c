@@ -112,14 +112,16 @@ INLINE void min_star_checks(int degree, const char *const *from, char *const *to
         inputs[e] = vs_wrapping_sum((vs)load_bits(from[e] + at), messages[e]);
         signs ^= inputs[e];
         vs size = vs_abs(inputs[e]);
-        for (int k = 0; k < counted && k <= e; k++) {
+        const int filled = counted < e + 1 ? counted : e + 1;
+        for (int k = 0; k < filled; k++) {
             const vs larger = vs_max(size, sizes[k]);
             sizes[k] = k < e ? vs_min(size, sizes[k]) : size;
             size = larger;
         }
     }
     vs others = vs_min(sizes[1], (vs){0} + MOST_MESSAGE);
-    for (int k = 2; k < counted && k < degree; k++)
+    const int kept = counted < degree ? counted : degree;
+    for (int k = 2; k < kept; k++)
         others = box_plus(others, sizes[k]);
     const vs all = box_plus(vs_min(others, sizes[0]), vs_max(others, sizes[0]));
     /* Messages are kept with the opposite sign. */
@@ -246,10 +248,11 @@ INLINE void load_columns(const columns *c, const float *llrs, size_t size)
     const size_t z = (size_t)c->graph->z, padded = bl_ldpc_padded(c->graph);
     for (size_t column = 0; column < (size_t)c->graph->columns; column++, llrs += z) {
         char *to = c->posteriors + column * c->stride;
-        for (size_t i = 0; i < padded && size == sizeof(int16_t); i += SHORTS)
-            *(vs *)(to + i * size) =
-                vs_from_floats((vf)load_bits((const char *)(llrs + i)) * (float)NAT,
-                               (vf)load_bits((const char *)(llrs + i + FLOATS)) * (float)NAT);
+        if (size == sizeof(int16_t))
+            for (size_t i = 0; i < padded; i += SHORTS)
+                *(vs *)(to + i * size) =
+                    vs_from_floats((vf)load_bits((const char *)(llrs + i)) * (float)NAT,
+                                   (vf)load_bits((const char *)(llrs + i + FLOATS)) * (float)NAT);
         if (size == sizeof(float))
             memcpy(to, llrs, padded * size);
     }

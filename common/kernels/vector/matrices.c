@@ -103,7 +103,9 @@ static void orthogonalize(column *a, int rows, int columns, vl *ranks)
     for (int c = 0; c < columns; c++)
         total += inner(a[c], a[c], rows).re;
     bool moved = true;
-    for (int sweep = 0; moved && sweep < MOST_SWEEPS; sweep++) {
+    for (int sweep = 0; sweep < MOST_SWEEPS; sweep++) {
+        if (!moved)
+            break;
         moved = false;
         for (int p = 0; p < columns; p++)
             for (int q = p + 1; q < columns; q++)
@@ -171,8 +173,9 @@ void KERNEL(right_singular_vectors)(const bl_lanes *h, int rows, int columns, in
             vz *vector = a[c] + rows;
             for (int r = side; r < columns; r++)
                 vector[r] = (vz){0};
-            for (int k = rows - 1; reduces && k >= 0; k--)
-                reflect(u[k] + k, vector + k, columns - k);
+            if (reduces)
+                for (int k = rows - 1; k >= 0; k--)
+                    reflect(u[k] + k, vector + k, columns - k);
         }
         for (int r = 0; r < columns; r++)
             for (int s = 0; s < streams; s++) {

@@ -125,10 +125,11 @@ static void reach_leaves(const bl_walk *w, const bl_nodes *parents, const step *
                    sizeof leaf.tree);
             if (!(leaf.metric < w->radii[leaf.tree])) /* an earlier leaf has shrunk it */
                 continue;
-            for (int word = 0; word < words && w->unknowns > 1; word++)
-                memcpy(&leaf.path[word],
-                       bl_node_field(parents, BL_PATH_FIELD + word) + s->first + lane,
-                       sizeof *leaf.path);
+            if (w->unknowns > 1)
+                for (int word = 0; word < words; word++)
+                    memcpy(&leaf.path[word],
+                           bl_node_field(parents, BL_PATH_FIELD + word) + s->first + lane,
+                           sizeof *leaf.path);
             leaf.path[0] |= (uint32_t)s->places[rank][lane];
             w->reach(w->context, &leaf);
         }

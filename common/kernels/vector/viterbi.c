@@ -59,8 +59,9 @@ INLINE void trace_back(const uint32_t *decisions, size_t bits, int memory, uint3
     vu kept[BL_MAX_STATES / FLOATS] = {0};
     for (size_t step = bits; step-- > 0;) {
         const uint32_t *from = decisions + (step << memory);
-        for (int l = 0; l < FLOATS && states < FLOATS; l++)
-            kept[0][l] = from[l % states];
+        if (states < FLOATS)
+            for (int l = 0; l < FLOATS; l++)
+                kept[0][l] = from[l % states];
         UNROLL(16)
         for (int i = 0; i < states / FLOATS; i++)
             kept[i] = ((const vu *)from)[i];
@@ -284,7 +285,9 @@ void KERNEL(magnitude_range)(const bl_reals *values, size_t count, int frames, b
         high[part] = (vf){0};
     }
     for (size_t i = 0; i < count; i++)
-        for (int part = 0; part < PARTS && part * FLOATS < frames; part++) {
+        for (int part = 0; part < PARTS; part++) {
+            if (part * FLOATS >= frames)
+                break;
             const vf magnitude = vf_abs(vf_load(&values[i], part * FLOATS));
             low[part] = vf_min(low[part], magnitude);
             high[part] = vf_max(high[part], magnitude);

@@ -65,11 +65,13 @@ void KERNEL(fft)(const float complex *twiddles, int size, bool inverse, int fram
 {
     const bool is_odd = __builtin_ctz((unsigned)size) % 2;
     for (int lane = 0; lane < frames; lane += FLOATS) {
-        for (int half = size / 4; !inverse && half > is_odd; half /= 4)
-            two_stages(twiddles, size, half, false, lane, values);
+        if (!inverse)
+            for (int half = size / 4; half > is_odd; half /= 4)
+                two_stages(twiddles, size, half, false, lane, values);
         scale_pairs(size, is_odd, lane, values);
-        for (int half = 1 + is_odd; inverse && half < size; half *= 4)
-            two_stages(twiddles, size, half, true, lane, values);
+        if (inverse)
+            for (int half = 1 + is_odd; half < size; half *= 4)
+                two_stages(twiddles, size, half, true, lane, values);
     }
 }
 

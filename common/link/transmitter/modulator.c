@@ -13,13 +13,16 @@ static bl_lanes *make_spreader(bl_arena *arena, const bl_group *group, int v)
 {
     const int entries = group->size * group->size;
     bl_lanes *spreader = BL_TAKE(arena, (size_t)entries, bl_lanes);
-    for (int i = 0; spreader && i < entries; i++)
+    if (!spreader)
+        return NULL;
+    for (int i = 0; i < entries; i++)
         bl_lanes_fill(&spreader[i],
                       (float complex)(group->phases[v][i / group->size] * group->generator[i]));
     return spreader;
 }
 
-bl_modulator *bl_modulator_create(bl_arena *arena, const bl_kernels *kernels, const bl_framing *framing)
+bl_modulator *bl_modulator_create(bl_arena *arena, const bl_kernels *kernels,
+                                  const bl_framing *framing)
 {
     bl_modulator *m = BL_TAKE(arena, 1, bl_modulator);
     if (!m)
