@@ -1,5 +1,6 @@
 """The code's dependencies run one way, as docs/architecture.md draws them."""
 
+import functools
 import graphlib
 import json
 import re
@@ -19,6 +20,7 @@ RANKS = [f"{top}/{folder}" for top, folders in LAYERS.items() for folder in fold
 SIGNAL_PROCESSING = RANKS[1 : RANKS.index("common/options")]  # noqa: E203
 
 
+@functools.cache
 def layer_of(path):
     """The longest match, or None for the few files at the top of client/."""
     matches = [layer for layer in RANKS if path.is_relative_to(ROOT / layer)]
@@ -34,15 +36,19 @@ def includes():
                     yield path, found[0]
 
 
+@functools.cache
 def symbols():
-    """What each source file's object defines, and what it needs."""
+    """Each source file, with what its objects define and what they need."""
+    sources = {}
     for entry in json.loads((BUILD / "compile_commands.json").read_text()):
-        path = Path(entry["file"])
-        if layer_of(path):
+        if layer_of(Path(entry["file"])):
             name = re.search(r" -o (\S+)", entry["command"])[1]
-            listed = call("nm --extern-only --portability", Path(entry["directory"], name)).stdout
-            rows = [line.split()[:2] for line in listed.splitlines()]
-            yield path, {n for n, kind in rows if kind != "U"}, {n for n, k in rows if k == "U"}
+            sources[str(Path(entry["directory"], name))] = Path(entry["file"])
+    defined, needed = defaultdict(set), defaultdict(set)
+    listed = call("nm --extern-only --portability --print-file-name", *sources).stdout
+    for name, symbol, kind in (line.split()[:3] for line in listed.splitlines()):
+        (needed if kind == "U" else defined)[sources[name.rstrip(":")]].add(symbol)
+    return [(path, defined[path], needed[path]) for path in set(sources.values())]
 
 
 def test_a_folder_includes_only_those_below_it():
