@@ -1,6 +1,7 @@
 /* The inner loops. Each is written once, on simd.h, and compiled for every instruction set.
  *
- * Kernels work on a block of up to 32 frames, one in each lane, and no lane affects another.
+ * Kernels work on a block of up to 32 frames, one in each lane, and no lane affects another. A wide
+ * frame fills the lanes with its own subcarriers, which the kernels then take for frames.
  * Bits are sliced the same way: bit l of a word belongs to the frame in lane l.
  * `frames` says how many lanes are in use; a kernel may leave anything in the others. */
 #pragma once
@@ -46,6 +47,18 @@ typedef struct {
     size_t in_stride, out_stride;
 } bl_transform;
 
+/* Where the lanes' values are in a plain array: value i of lane l is at starts[l] + i * step. */
+typedef struct {
+    int lanes;
+    size_t starts[BL_LANES], step;
+} bl_lane_strides;
+
+/* out[to[c]].lane[r] = in[from[r]].lane[c], for up to BL_LANES rows and columns. */
+typedef struct {
+    int rows, columns;
+    const int *from, *to; /* NULL means 0, 1, 2, ... */
+} bl_transposition;
+
 /* out[t] = sum over taps of gains[tap] in[t - delays[tap]], with gains of rows x columns. */
 typedef struct {
     int taps, rows, columns;
@@ -77,6 +90,13 @@ typedef struct {
     const float complex *cubics; /* [row][column][power] */
     float position, step;
 } bl_moving_path;
+
+/* A codebook. */
+enum { BL_MAX_PORTS = 4, BL_MAX_CODEBOOK = 32 };
+typedef struct {
+    int count, antennas, streams;
+    float complex entries[BL_MAX_CODEBOOK][BL_MAX_PORTS * BL_MAX_PORTS]; /* antennas x streams */
+} bl_precoders;
 
 /* Max-log bit metrics of |y - R x|, by trying every x. */
 typedef struct {
@@ -117,6 +137,13 @@ typedef struct {
     void (*add_gaussians)(bl_draw draw, size_t first, size_t count, float deviation, int frames,
                           bl_lanes *values);
 
+    /* Adds the numbers that add_gaussians has for frame draw.frame to values[i * step]. */
+    void (*add_frame_gaussians)(bl_draw draw, size_t first, size_t count, float deviation,
+                                size_t step, float complex *values);
+
+    /* Bit l of out[i] is bit `lane` of words[BL_LANES * i + l]. */
+    void (*pick_lane)(const uint32_t *words, size_t count, int lane, uint32_t *out);
+
     /* Symbol s takes its label from words[sources[s * bits]] onward. */
     void (*map)(const bl_alphabet *alphabet, const uint32_t *words, const uint32_t *sources,
                 size_t symbols, int frames, bl_lanes *out);
@@ -126,6 +153,12 @@ typedef struct {
     void (*pack)(const bl_lanes *in, size_t count, int frames, size_t step, float complex *samples);
     void (*unpack)(const float complex *samples, size_t count, int frames, size_t step,
                    bl_lanes *out);
+
+    /* Between lanes and values that lie anywhere in an array. */
+    void (*gather)(const bl_lane_strides *where, const float complex *values, size_t count, bl_lanes *out);
+    void (*scatter)(const bl_lane_strides *where, const bl_lanes *in, size_t count, float complex *values);
+    /* Lanes beyond the rows get zeros, up to a whole vector. */
+    void (*transpose)(const bl_transposition *how, const bl_lanes *in, bl_lanes *out);
 
     /* Unitary and in place, with the frequencies in bit-reversed order. The twiddles are
      * exp(-2 pi i k / size) for the first half of the k. */
@@ -154,6 +187,15 @@ typedef struct {
     /* a = Q R, with R's diagonal real. A column that adds no rank gets a zero row in both. */
     void (*qr)(const bl_lanes *a, int rows, int columns, int frames, bl_lanes *q_adjoint,
                bl_lanes *r);
+
+    /* Writes what the rounded Givens angles of v (antennas x streams) give back. Returns the lanes
+     * in which some angle is so near the edge of its cell that rounding decides. */
+    uint32_t (*round_angles)(const bl_lanes *v, int antennas, int streams, int psi_bits, int phi_bits,
+                             int frames, bl_lanes *rounded);
+    /* Marks in near_best[i] the lanes in which precoder i may give h the greatest sum of log(1 + SINR)
+     * after MMSE. There are up to BL_MAX_CODEBOOK precoders, of up to BL_MAX_PORTS antennas. */
+    void (*screen_precoders)(const bl_lanes *h, int rows, const bl_precoders *precoders, double noise,
+                             int frames, uint32_t *near_best);
 
     /* Writes metric(1) - metric(0) for each bit. */
     void (*search)(const bl_search *search, const bl_lanes *y, size_t repeats, int frames,

@@ -2,10 +2,9 @@
 
 #include "base/error.h"
 
+#include <assert.h>
 #include <math.h>
 #include <string.h>
-
-enum { MOST_PORTS = 4 };
 
 static const struct {
     int ports, rank;
@@ -37,31 +36,71 @@ void bl_codebook_entry(int antennas, int streams, int index, float complex *v)
                                sqrt(antennas));
 }
 
-void bl_codebook_choose(const bl_kernels *kernels, const bl_lanes *h, int rows, int antennas,
-                        int streams, double noise, int frames, bl_lanes *v)
+bl_precoders bl_codebook_list(int antennas, int streams)
 {
-    const int count = antennas * streams;
+    bl_precoders list = {.count = bl_codebook_size(antennas, streams), .antennas = antennas, .streams = streams};
+    assert(list.count <= BL_MAX_CODEBOOK);
+    for (int index = 0; index < list.count; index++)
+        bl_codebook_entry(antennas, streams, index, list.entries[index]);
+    return list;
+}
+
+static void put_entries(const bl_precoders *codebook, const int *indices, int frames, bl_lanes *v)
+{
+    for (int i = 0; i < codebook->antennas * codebook->streams; i++)
+        for (int lane = 0; lane < frames; lane++)
+            bl_lanes_set(&v[i], lane, codebook->entries[indices[lane]][i]);
+}
+
+/* Finds the best of each lane's candidates with the receiver's own equaliser. Of equals, the first
+ * wins. Bit i of a lane's candidates stands for entry i, and they are used up. */
+static void choose_among(const bl_kernels *kernels, const bl_precoders *codebook, const bl_lanes *h, int rows,
+                         double noise, int frames, uint32_t *candidates, int *chosen)
+{
+    const int streams = codebook->streams;
+    bl_lanes tried[BL_MAX_PORTS * BL_MAX_PORTS] = {0}, effective[rows * streams], combiner[rows * streams];
+    bl_reals gains[BL_MAX_PORTS];
     double best[BL_LANES] = {0};
-    for (int index = 0, size = bl_codebook_size(antennas, streams); index < size; index++) {
-        float complex entry[MOST_PORTS * MOST_PORTS];
-        bl_lanes tried[MOST_PORTS * MOST_PORTS], effective[rows * streams],
-            combiner[rows * streams];
-        bl_reals gains[MOST_PORTS];
-        bl_codebook_entry(antennas, streams, index, entry);
-        for (int i = 0; i < count; i++)
-            bl_lanes_fill(&tried[i], entry[i]);
-        bl_multiply(kernels, h, tried, rows, antennas, streams, frames, effective);
+    uint32_t left = 1;
+    while (left) {
+        int indices[BL_LANES] = {0};
+        for (int lane = 0; lane < frames; lane++)
+            indices[lane] = candidates[lane] ? __builtin_ctz(candidates[lane]) : chosen[lane];
+        put_entries(codebook, indices, frames, tried);
+        bl_multiply(kernels, h, tried, rows, codebook->antennas, streams, frames, effective);
         kernels->equalize(effective, rows, streams, noise, frames, combiner, gains);
+        left = 0;
         for (int lane = 0; lane < frames; lane++) {
             double product = 1; /* of 1 + SINR */
             for (int s = 0; s < streams; s++)
                 product *= 1 + (double)gains[s].lane[lane] * gains[s].lane[lane] / noise;
-            if (product > best[lane])
-                for (int i = 0; i < count; i++)
-                    bl_lanes_set(&v[i], lane, entry[i]);
-            best[lane] = fmax(best[lane], product);
+            if (product > best[lane]) {
+                best[lane] = product;
+                chosen[lane] = indices[lane];
+            }
+            candidates[lane] &= candidates[lane] - 1;
+            left |= candidates[lane];
         }
     }
+}
+
+void bl_codebook_choose(const bl_kernels *kernels, const bl_precoders *codebook, const bl_lanes *h, int rows,
+                        double noise, int frames, bl_lanes *v)
+{
+    uint32_t near_best[BL_MAX_CODEBOOK], candidates[BL_LANES] = {0};
+    int chosen[BL_LANES] = {0};
+    kernels->screen_precoders(h, rows, codebook, noise, frames, near_best);
+    for (int index = 0; index < codebook->count; index++)
+        for (uint32_t lanes = near_best[index]; lanes; lanes &= lanes - 1) {
+            candidates[__builtin_ctz(lanes)] |= 1u << index;
+            chosen[__builtin_ctz(lanes)] = index;
+        }
+    bool is_close = false;
+    for (int lane = 0; lane < frames; lane++)
+        is_close |= candidates[lane] != 1u << chosen[lane];
+    if (is_close)
+        choose_among(kernels, codebook, h, rows, noise, frames, candidates, chosen);
+    put_entries(codebook, chosen, frames, v);
 }
 
 /* Column i has a phase and a rotation for each row below it. */
@@ -129,5 +168,24 @@ void bl_givens_round(double complex *v, int antennas, int streams, int psi_bits,
             rotate_rows(rows[c], rows[r], streams, -psis[c][r]);
         for (int r = c; r < antennas - 1; r++)
             turn_row(rows[r], streams, phis[c][r]);
+    }
+}
+
+void bl_givens_round_lanes(const bl_kernels *kernels, const bl_feedback *feedback, int antennas, int streams,
+                           int frames, bl_lanes *v)
+{
+    const int entries = antennas * streams;
+    bl_lanes exact[entries];
+    memcpy(exact, v, sizeof exact);
+    const uint32_t doubtful = kernels->round_angles(exact, antennas, streams, feedback->psi_bits, feedback->phi_bits, frames, v);
+    for (int lane = 0; lane < frames; lane++) {
+        if (!(doubtful >> lane & 1))
+            continue;
+        double complex one[entries];
+        for (int i = 0; i < entries; i++)
+            one[i] = bl_lanes_get(&exact[i], lane);
+        bl_givens_round(one, antennas, streams, feedback->psi_bits, feedback->phi_bits);
+        for (int i = 0; i < entries; i++)
+            bl_lanes_set(&v[i], lane, (float complex)one[i]);
     }
 }

@@ -315,21 +315,13 @@ void KERNEL(split_frames)(const bl_reals *llrs, const uint32_t *sources, size_t 
     const vf limit = vf_all(BL_LDPC_LIMIT);
     for (int lane = 0; lane < frames; lane += FLOATS)
         for (size_t first = 0; first < count; first += FLOATS) {
-            vf tile[FLOATS], next[FLOATS];
+            vf tile[FLOATS];
             for (size_t i = 0; i < FLOATS; i++) {
                 const uint32_t *pair = sources + 2 * (first + i);
                 const vf sum = vf_load(&llrs[pair[0]], lane) + vf_load(&llrs[pair[1]], lane);
                 tile[i] = vf_max(vf_min(sum * vf_load(scale, lane), limit), -limit);
             }
-            /* Enough perfect shuffles of the rows are a transposition. */
-            UNROLL(4)
-            for (int round = 1; round < FLOATS; round *= 2) {
-                for (int i = 0; i < FLOATS / 2; i++) {
-                    next[2 * i] = SHUFFLE(tile[i], tile[i + FLOATS / 2], ZIP_LOW);
-                    next[2 * i + 1] = SHUFFLE(tile[i], tile[i + FLOATS / 2], ZIP_HIGH);
-                }
-                memcpy(tile, next, sizeof tile);
-            }
+            vf_transpose(tile);
             for (size_t i = 0; i < FLOATS; i++)
                 *(vf *)(out + ((size_t)lane + i) * count + first) = tile[i];
         }

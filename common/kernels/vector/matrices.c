@@ -1,65 +1,14 @@
 /* The decompositions done once a channel. A LAPACK call costs as much as the whole rest of a 2x2
  * frame, so these run many frames side by side. They work in double precision: the deep fades
  * that decide low error rates are the ill-conditioned ones. */
-#include "kernels/vector/simd.h"
-
-typedef struct {
-    vd re, im;
-} vz;
-
-typedef float half_vector __attribute__((vector_size(VECTOR_BYTES / 2), may_alias));
-
-INLINE vd widen(const bl_reals *from, int lane)
-{
-    return __builtin_convertvector(*(const half_vector *)&from->lane[lane], vd);
-}
-
-INLINE vz widen_complex(const bl_lanes *from, int lane)
-{
-    return (vz){.re = widen(&from->re, lane), .im = widen(&from->im, lane)};
-}
-
-INLINE void narrow(bl_reals *to, int lane, vd value)
-{
-    *(half_vector *)&to->lane[lane] = __builtin_convertvector(value, half_vector);
-}
-
-INLINE void narrow_complex(bl_lanes *to, int lane, vz value)
-{
-    narrow(&to->re, lane, value.re);
-    narrow(&to->im, lane, value.im);
-}
-
-INLINE vz scaled(vz a, vd factor)
-{
-    return (vz){.re = a.re * factor, .im = a.im * factor};
-}
-
-INLINE vz conjugate(vz a)
-{
-    return (vz){.re = a.re, .im = -a.im};
-}
-
-INLINE vz multiply_add(vz sum, vz a, vz b)
-{
-    return (vz){.re = sum.re + a.re * b.re - a.im * b.im, .im = sum.im + a.re * b.im + a.im * b.re};
-}
-
-/* a^H b */
-INLINE vz inner(const vz *a, const vz *b, int length)
-{
-    vz sum = {0};
-    for (int i = 0; i < length; i++)
-        sum = multiply_add(sum, conjugate(a[i]), b[i]);
-    return sum;
-}
+#include "kernels/vector/doubles.h"
 
 /* A matrix's column, and below it room for a square one's. The odd length spreads the columns over
  * the cache. */
 typedef vz column[2 * BL_MAX_ANTENNAS + 1];
 
 /* Loads the matrices of frames `lane` onward, with diagonal * I below them. */
-static void load(const bl_lanes *matrix, int rows, int columns, int lane, vd diagonal, column *a)
+INLINE void load(const bl_lanes *matrix, int rows, int columns, int lane, vd diagonal, column *a)
 {
     for (int c = 0; c < columns; c++) {
         for (int r = 0; r < rows; r++)
@@ -71,16 +20,13 @@ static void load(const bl_lanes *matrix, int rows, int columns, int lane, vd dia
 
 /* Rotates two columns until their first `rows` entries are orthogonal. A lane that is there
  * already is left exactly as it is. Returns whether any lane moved. */
-static bool rotate(vz *p, vz *q, int rows, int length, vd negligible)
+INLINE bool rotate(vz *p, vz *q, int rows, int length, vd negligible)
 {
     const vd zero = {0}, pp = inner(p, p, rows).re, qq = inner(q, q, rows).re;
     const vz pq = inner(p, q, rows);
     const vd coupling = pq.re * pq.re + pq.im * pq.im;
     const vl active = (coupling > 1e-20 * pp * qq) & (coupling > negligible);
-    int64_t any = 0;
-    for (int l = 0; l < DOUBLES; l++)
-        any |= active[l];
-    if (!any)
+    if (!vl_bits(active))
         return false;
     const vd gap = 0.5 * (qq - pp), root = vd_sqrt(gap * gap + coupling);
     const vd reach = vd_select(active, 1 / vd_select(gap < 0, gap - root, gap + root), zero);
@@ -96,7 +42,7 @@ static bool rotate(vz *p, vz *q, int rows, int length, vd negligible)
 
 /* One-sided Jacobi: rotating H's columns until they are orthogonal turns the I below into V. Gives
  * each column's place by falling length. */
-static void orthogonalize(column *a, int rows, int columns, vl *ranks)
+INLINE void orthogonalize(column *a, int rows, int columns, vl *ranks)
 {
     enum { MOST_SWEEPS = 30 };
     vd total = {0}, energy[BL_MAX_ANTENNAS];
@@ -156,7 +102,7 @@ static void reduce_wide(const bl_lanes *h, int rows, int columns, int lane, colu
 }
 
 /* A large, wide H is first made square, so that the cost follows its smaller side. */
-void KERNEL(right_singular_vectors)(const bl_lanes *h, int rows, int columns, int streams,
+INLINE void right_singular_vectors(const bl_lanes *h, int rows, int columns, int streams,
                                     int frames, bl_lanes *v)
 {
     const bool reduces = columns > rows && columns > BL_MAX_STREAMS;
@@ -189,7 +135,7 @@ void KERNEL(right_singular_vectors)(const bl_lanes *h, int rows, int columns, in
 }
 
 /* Modified Gram-Schmidt: turns a into Q, and fills r[column][row] on and above the diagonal. */
-static void orthonormalize(column *a, int rows, int columns, double rank_threshold, column *r)
+INLINE void orthonormalize(column *a, int rows, int columns, double rank_threshold, column *r)
 {
     vd total = {0};
     for (int c = 0; c < columns; c++)
@@ -210,7 +156,7 @@ static void orthonormalize(column *a, int rows, int columns, double rank_thresho
     }
 }
 
-void KERNEL(qr)(const bl_lanes *a, int rows, int columns, int frames, bl_lanes *q_adjoint,
+INLINE void qr(const bl_lanes *a, int rows, int columns, int frames, bl_lanes *q_adjoint,
                 bl_lanes *r)
 {
     for (int lane = 0; lane < frames; lane += DOUBLES) {
@@ -230,7 +176,7 @@ void KERNEL(qr)(const bl_lanes *a, int rows, int columns, int frames, bl_lanes *
 
 /* With [A; sqrt(N0) I] = [Q1; Q2] R, the MMSE filter is W = Q2 Q1^H / sqrt(N0). Stream s comes
  * out with the bias (W A)_ss, and with the mean square error of row s of Q2. */
-void KERNEL(equalize)(const bl_lanes *a, int rows, int columns, double noise, int frames,
+INLINE void equalize(const bl_lanes *a, int rows, int columns, double noise, int frames,
                       bl_lanes *combiner, bl_reals *gains)
 {
     const vd zero = {0};
@@ -266,4 +212,33 @@ void KERNEL(equalize)(const bl_lanes *a, int rows, int columns, double noise, in
                 narrow_complex(&combiner[s * rows + i], lane, scaled(filter[i], factor));
         }
     }
+}
+
+/* With the sizes as constants, the loops of the common small matrices unroll, and the square roots of
+ * one vector overlap with those of the next. */
+#define WITH_SIZES(function, matrix, ...) \
+    do { \
+        if (rows == 1 && columns == 1) \
+            function(matrix, 1, 1, __VA_ARGS__); \
+        else if (rows == 2 && columns == 2) \
+            function(matrix, 2, 2, __VA_ARGS__); \
+        else if (rows == 4 && columns == 4) \
+            function(matrix, 4, 4, __VA_ARGS__); \
+        else \
+            function(matrix, rows, columns, __VA_ARGS__); \
+    } while (0)
+
+void KERNEL(right_singular_vectors)(const bl_lanes *h, int rows, int columns, int streams, int frames, bl_lanes *v)
+{
+    WITH_SIZES(right_singular_vectors, h, streams, frames, v);
+}
+
+void KERNEL(qr)(const bl_lanes *a, int rows, int columns, int frames, bl_lanes *q_adjoint, bl_lanes *r)
+{
+    WITH_SIZES(qr, a, frames, q_adjoint, r);
+}
+
+void KERNEL(equalize)(const bl_lanes *a, int rows, int columns, double noise, int frames, bl_lanes *combiner, bl_reals *gains)
+{
+    WITH_SIZES(equalize, a, noise, frames, combiner, gains);
 }

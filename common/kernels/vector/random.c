@@ -49,6 +49,14 @@ INLINE vf minus_log_uniform(vu word)
     return __builtin_convertvector(32 - exponent, vf) * (float)M_LN2 - s * series;
 }
 
+/* Adds CN(0, deviation^2), made from two random words. */
+INLINE vc add_gaussian(vc old, const vu *pair, float deviation)
+{
+    const vf radius = deviation * vf_sqrt(minus_log_uniform(pair[0]));
+    const vc phasor = unit_phasor(pair[1]);
+    return (vc){.re = old.re + radius * phasor.re, .im = old.im + radius * phasor.im};
+}
+
 void KERNEL(add_gaussians)(bl_draw draw, size_t first, size_t count, float deviation, int frames,
                            bl_lanes *values)
 {
@@ -66,14 +74,57 @@ void KERNEL(add_gaussians)(bl_draw draw, size_t first, size_t count, float devia
                 words[i] = philox(
                     draw.key, (counters){.x = {index, zero + (uint32_t)draw.purpose, low, high}});
             }
-            for (size_t i = 0; i < run; i++) {
-                const vu *pair = &words[i / 2].x[i % 2 * 2];
-                const vf radius = deviation * vf_sqrt(minus_log_uniform(pair[0]));
-                const vc phasor = unit_phasor(pair[1]), old = vc_load(&values[start + i], lane);
-                vc_store(
-                    &values[start + i], lane,
-                    (vc){.re = old.re + radius * phasor.re, .im = old.im + radius * phasor.im});
-            }
+            for (size_t i = 0; i < run; i++)
+                vc_store(&values[start + i], lane,
+                         add_gaussian(vc_load(&values[start + i], lane), &words[i / 2].x[i % 2 * 2], deviation));
         }
+    }
+}
+
+/* Each counter gives two neighbouring values, so four vectors of floats take one of counters. */
+INLINE void add_to_pairs(const counters *words, float deviation, float complex *values)
+{
+    vf parts[4];
+    memcpy(parts, values, sizeof parts);
+    const vf re[2] = {SHUFFLE(parts[0], parts[1], EVEN), SHUFFLE(parts[2], parts[3], EVEN)};
+    const vf im[2] = {SHUFFLE(parts[0], parts[1], ODD), SHUFFLE(parts[2], parts[3], ODD)};
+    const vu *x = words->x;
+    const vu low[2] = {SHUFFLE(x[0], x[2], ZIP_LOW), SHUFFLE(x[1], x[3], ZIP_LOW)};
+    const vu high[2] = {SHUFFLE(x[0], x[2], ZIP_HIGH), SHUFFLE(x[1], x[3], ZIP_HIGH)};
+    for (int half = 0; half < 2; half++) {
+        const vc sum = add_gaussian((vc){.re = re[half], .im = im[half]}, half ? high : low, deviation);
+        const vf first = SHUFFLE(sum.re, sum.im, ZIP_LOW), second = SHUFFLE(sum.re, sum.im, ZIP_HIGH);
+        memcpy(values + half * FLOATS, &first, sizeof first);
+        memcpy(values + half * FLOATS + FLOATS / 2, &second, sizeof second);
+    }
+}
+
+void KERNEL(add_frame_gaussians)(bl_draw draw, size_t first, size_t count, float deviation, size_t step,
+                                 float complex *values)
+{
+    enum { VALUES = 2 * FLOATS, RUN = 16 * VALUES };
+    const vu zero = {0};
+    for (size_t start = 0; start < count; start += RUN) {
+        const size_t run = count - start < RUN ? count - start : RUN;
+        counters words[RUN / VALUES];
+        for (size_t i = 0; i < run; i += VALUES)
+            words[i / VALUES] = philox(
+                draw.key, (counters){.x = {LANE_NUMBERS + (uint32_t)((first + start + i) / 2), zero + (uint32_t)draw.purpose,
+                                           zero + (uint32_t)draw.frame, zero + (uint32_t)(draw.frame >> 32)}});
+
+        /* Values that do not fill whole vectors side by side go through a copy. */
+        float complex copy[RUN];
+        float complex *own = values + start * step;
+        const bool is_copied = step != 1 || run < RUN;
+        if (is_copied) {
+            memset(copy, 0, sizeof copy);
+            for (size_t i = 0; i < run; i++)
+                copy[i] = own[i * step];
+        }
+        for (size_t i = 0; i < run; i += VALUES)
+            add_to_pairs(&words[i / VALUES], deviation, (is_copied ? copy : own) + i);
+        if (is_copied)
+            for (size_t i = 0; i < run; i++)
+                own[i * step] = copy[i];
     }
 }

@@ -302,6 +302,23 @@ INLINE vf vf_gather(const float *table, vi indices)
     return values;
 }
 
+/* Transposes a square of vectors. Enough perfect shuffles of its rows do that. */
+INLINE void vf_transpose(vf square[FLOATS])
+{
+    UNROLL(4)
+    for (int round = 1; round < FLOATS; round *= 2) {
+        vf next[FLOATS];
+        UNROLL(8)
+        for (int i = 0; i < FLOATS / 2; i++) {
+            next[2 * i] = SHUFFLE(square[i], square[i + FLOATS / 2], ZIP_LOW);
+            next[2 * i + 1] = SHUFFLE(square[i], square[i + FLOATS / 2], ZIP_HIGH);
+        }
+        UNROLL(16)
+        for (int i = 0; i < FLOATS; i++)
+            square[i] = next[i];
+    }
+}
+
 /* vf_pack moves the lanes whose bits were set to the front, in order. The rest hold anything. */
 #if VECTOR_BYTES == 64
 typedef __mmask16 packing;

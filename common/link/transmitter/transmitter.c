@@ -5,7 +5,7 @@
 #include "link/matrices.h"
 #include "link/payload.h"
 #include "link/transmitter/modulator.h"
-#include "link/transmitter/precoder.h"
+#include "link/transmitter/beamformer.h"
 
 #include <assert.h>
 
@@ -17,6 +17,7 @@ struct bl_transmitter {
     uint32_t *words;         /* the encoder's, then random ones for the padding */
     const uint32_t *sources; /* puncturing, padding and interleaving, as one table */
     bl_lanes *feedback, *precoder; /* H and V of the subcarrier in hand */
+    bl_beamformer beamformer;
     bl_modulator *modulator;
     bl_frame_buffer *frame;
 };
@@ -38,6 +39,7 @@ bl_transmitter *bl_transmitter_create(bl_arena *arena, const bl_kernels *kernels
     tx->sources = bl_framing_sources(framing, bl_framing_places(framing, arena), arena);
     tx->feedback = BL_TAKE(arena, bl_channel_entries(channel), bl_lanes);
     tx->precoder = BL_TAKE(arena, (size_t)channel->tx_antennas * (size_t)format->grouping.streams, bl_lanes);
+    tx->beamformer = bl_beamformer_of(framing, kernels);
     tx->modulator = bl_modulator_create(arena, kernels, framing);
     tx->frame = bl_frame_buffer_create(arena, kernels, framing, channel->tx_antennas);
     return arena->failed ? NULL : tx;
@@ -66,7 +68,7 @@ static void choose_precoder(bl_transmitter *tx, size_t subcarrier, const float c
     const size_t middle = subcarrier + BL_MIN(group, tx->framing.sizes.subcarriers - subcarrier) / 2;
     const bl_matrix_array channels = bl_matrix_array_of(&tx->framing, tx->kernels, BL_CHANNELS, frames);
     bl_matrices_load(&channels, feedback, middle, tx->feedback);
-    bl_precoder_choose(&tx->framing, tx->kernels, tx->feedback, noise, frames, tx->precoder);
+    bl_beamformer_choose(&tx->beamformer, tx->feedback, noise, frames, tx->precoder);
 }
 
 static void send_pilots(bl_transmitter *tx, size_t subcarrier, int frames)
