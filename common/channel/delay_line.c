@@ -132,6 +132,11 @@ double complex bl_path_response(const bl_tapped_path *path, const bl_ofdm *ofdm,
     return response(path, (double)frequency / ofdm->size, ofdm->prefix, ofdm->size);
 }
 
+double complex bl_path_whole_response(const bl_tapped_path *path, const bl_ofdm *ofdm, int frequency)
+{
+    return response(path, (double)frequency / ofdm->size, NO_PREFIX_LIMIT, ofdm->size);
+}
+
 /* Fills in the line's figures. A least-squares fit is worst at the edge of its band. */
 static void measure(bl_delay_line *line, const signal_shape *signal)
 {

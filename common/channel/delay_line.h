@@ -43,5 +43,9 @@ void bl_delay_line_for_stream(bl_delay_line *line, const bl_channel_model *model
  * FFT's window. */
 double complex bl_path_response(const bl_tapped_path *path, const bl_ofdm *ofdm, int frequency);
 
+/* The response of the path's taps to a steady tone at this frequency, in spacings, without the path's
+ * power. It differs from bl_path_response only for a path beyond the prefix. */
+double complex bl_path_whole_response(const bl_tapped_path *path, const bl_ofdm *ofdm, int frequency);
+
 /* Whether some path comes after the cyclic prefix. This is much quicker than making the taps. */
 bool bl_paths_exceed_prefix(const bl_channel_model *model, const bl_ofdm *ofdm);

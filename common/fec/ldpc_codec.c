@@ -2,6 +2,7 @@
 #include "base/error.h"
 #include "fec/code.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -107,42 +108,60 @@ static void *create_decoder(bl_arena *arena, const bl_kernels *kernels, const bl
     return d;
 }
 
-/* Single precision adds a noise of its own, which must not pass for knowledge at a very high SNR.
- */
-static bl_reals choose_scale(const ldpc_decoder *d, const bl_reals *llrs, double nat, int frames)
+/* The factor that turns a frame's metrics into nats. Single precision adds a noise of its own, which
+ * must not pass for knowledge at a very high SNR. */
+static float scale_of(double nat, float largest_metric)
 {
     const double least_share = 1e-11; /* of the largest metric, which is a square of floats */
     const double least_nat = 1e-37;   /* whose inverse is still a float */
+    return (float)(1 / fmax(fmax(nat, least_share * largest_metric), least_nat));
+}
+
+/* Decodes one code block from its LLRs, and sets this lane of the frame's bits that are 1. */
+static uint32_t decode_block(ldpc_decoder *d, size_t block, float *llrs, int lane, uint32_t *bits)
+{
+    const bl_ldpc_plan *plan = &d->plan;
+    const size_t first = bl_ldpc_share(plan, plan->bits, block), count = bl_ldpc_share(plan, plan->bits, block + 1) - first;
+    for (size_t i = count; i < (size_t)plan->information_columns * (size_t)plan->z; i++)
+        llrs[i] = BL_LDPC_KNOWN;
+    if (d->algorithm == BL_SUM_PRODUCT)
+        return (uint32_t)d->kernels->sum_product(&d->decoding, llrs, count, lane, bits + first);
+    return (uint32_t)d->kernels->min_star(&d->decoding, llrs, count, lane, bits + first);
+}
+
+static void decode(void *decoder, const bl_reals *llrs, double nat, int frames, uint32_t *bits, bl_decoder_effort *effort)
+{
+    ldpc_decoder *d = decoder;
     bl_reals least, most, scale = {0};
     d->kernels->magnitude_range(llrs, d->length, frames, &least, &most);
     for (int lane = 0; lane < frames; lane++)
-        scale.lane[lane] = (float)(1 / fmax(fmax(nat, least_share * most.lane[lane]), least_nat));
-    return scale;
-}
-
-static void decode(void *decoder, const bl_reals *llrs, double nat, int frames, uint32_t *bits,
-                   bl_decoder_effort *effort)
-{
-    ldpc_decoder *d = decoder;
-    const bl_ldpc_plan *plan = &d->plan;
-    const bl_reals scale = choose_scale(d, llrs, nat, frames);
-    memset(bits, 0, plan->bits * sizeof *bits);
-    for (size_t block = 0; block < plan->blocks; block++) {
-        const size_t first = bl_ldpc_share(plan, plan->bits, block),
-                     count = bl_ldpc_share(plan, plan->bits, block + 1) - first;
-        d->kernels->split_frames(llrs, d->sources + block * d->room * 2, d->room, &scale, frames,
-                                 d->llrs);
+        scale.lane[lane] = scale_of(nat, most.lane[lane]);
+    memset(bits, 0, d->plan.bits * sizeof *bits);
+    for (size_t block = 0; block < d->plan.blocks; block++) {
+        d->kernels->split_frames(llrs, d->sources + block * d->room * 2, d->room, &scale, frames, d->llrs);
         for (int lane = 0; lane < frames; lane++) {
             if (*effort->cancel)
-                break;
-            float *own = d->llrs + (size_t)lane * d->room;
-            for (size_t i = count; i < (size_t)plan->information_columns * (size_t)plan->z; i++)
-                own[i] = BL_LDPC_KNOWN;
-            effort->iterations[lane] +=
-                (uint32_t)(d->algorithm == BL_SUM_PRODUCT ? d->kernels->sum_product
-                                                          : d->kernels->min_star)(
-                    &d->decoding, own, count, lane, bits + first);
+                return;
+            effort->iterations[lane] += decode_block(d, block, d->llrs + (size_t)lane * d->room, lane, bits);
         }
+    }
+}
+
+static void decode_alone(void *decoder, const float *llrs, double nat, uint32_t *bits, bl_decoder_effort *effort)
+{
+    ldpc_decoder *d = decoder;
+    assert(d->length % BL_LANES == 0);
+    bl_reals least, most;
+    float largest = 0;
+    d->kernels->magnitude_range((const bl_reals *)llrs, d->length / BL_LANES, BL_LANES, &least, &most);
+    for (int lane = 0; lane < BL_LANES; lane++)
+        largest = fmaxf(largest, most.lane[lane]);
+    memset(bits, 0, d->plan.bits * sizeof *bits);
+    for (size_t block = 0; block < d->plan.blocks; block++) {
+        if (*effort->cancel)
+            return;
+        d->kernels->collect_llrs(llrs, d->sources + block * d->room * 2, d->room, scale_of(nat, largest), d->llrs);
+        effort->iterations[0] += decode_block(d, block, d->llrs, 0, bits);
     }
 }
 
@@ -164,6 +183,6 @@ const bl_codec bl_ldpc_codec = {.is_soft = true,
                                 .encode = encode,
                                 .list_sent = list_sent,
                                 .create_decoder = create_decoder,
-                                .decode = decode,
+                                .decode = decode, .decode_alone = decode_alone,
                                 .describe = describe,
                                 .is_decodable = is_decodable};

@@ -58,6 +58,14 @@ static void decode(void *decoder, const bl_reals *llrs, double nat, int frames, 
         bits[i] = s->signs[s->frame.places[i]];
 }
 
+static void decode_alone(void *decoder, const float *llrs, double nat, uint32_t *bits, bl_decoder_effort *effort)
+{
+    (void)nat, (void)effort;
+    const slicer *s = decoder;
+    for (size_t i = 0; i < s->frame.bits; i++)
+        bits[i] = llrs[s->frame.places[i]] < 0;
+}
+
 static bl_code_description describe(const bl_code *code)
 {
     (void)code;
@@ -74,6 +82,6 @@ const bl_codec bl_no_codec = {.sizes = sizes,
                               .encode = encode,
                               .list_sent = list_sent,
                               .create_decoder = create_decoder,
-                              .decode = decode,
+                              .decode = decode, .decode_alone = decode_alone,
                               .describe = describe,
                               .can_avoid = can_avoid};

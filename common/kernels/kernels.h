@@ -222,6 +222,8 @@ typedef struct {
      * BL_LDPC_LIMIT. `count` is a multiple of 16. */
     void (*split_frames)(const bl_reals *llrs, const uint32_t *sources, size_t count,
                          const bl_reals *scale, int frames, float *out);
+    /* The same for one frame whose LLRs lie one after another. */
+    void (*collect_llrs)(const float *llrs, const uint32_t *sources, size_t count, float scale, float *out);
     /* Each decodes a codeword's LLRs, which are in nats and are followed by 32 more numbers. It
      * sets this lane of the first `count` bits that are 1, and returns its iterations. */
     int (*min_star)(const bl_ldpc_decoding *decoding, const float *llrs, size_t count, int lane,

@@ -1,6 +1,7 @@
 #include "link/frame_buffer.h"
 
 #include "base/error.h"
+#include "ofdm/wide_grid.h"
 
 #include <assert.h>
 
@@ -8,12 +9,13 @@ struct bl_frame_buffer {
     const bl_kernels *kernels;
     bl_resource_map map;
     size_t antennas;
-    bl_grid *grid;   /* with OFDM */
-    bl_lanes *chunk; /* without */
+    bl_wide_grid *wide_grid; /* for wide frames */
+    bl_grid *grid; /* for other frames with OFDM */
+    bl_lanes *chunk; /* for the flat link */
     size_t chunk_symbols;
 
-    /* The block in hand. */
-    int frames;
+    /* The portion in hand, from its first sample on. */
+    int frames; /* in its block */
     const float complex *received;
     float complex *sent;
 };
@@ -26,7 +28,9 @@ bl_frame_buffer *bl_frame_buffer_create(bl_arena *arena, const bl_kernels *kerne
         return NULL;
     *b = (bl_frame_buffer){.kernels = kernels, .map = framing->map, .antennas = (size_t)antennas};
     b->chunk_symbols = BL_MAX(framing->chunk * framing->codeword_uses, b->map.symbols[BL_PILOTS]);
-    if (framing->link->ofdm.size)
+    if (framing->is_wide)
+        b->wide_grid = bl_wide_grid_create(arena, kernels, &framing->link->ofdm, &b->map, antennas);
+    else if (framing->link->ofdm.size)
         b->grid = bl_grid_create(arena, kernels, &framing->link->ofdm, &b->map, antennas);
     else
         b->chunk = BL_TAKE(arena, b->chunk_symbols * b->antennas, bl_lanes);
@@ -35,12 +39,13 @@ bl_frame_buffer *bl_frame_buffer_create(bl_arena *arena, const bl_kernels *kerne
 
 bl_elements bl_frame_buffer_room(const bl_frame_buffer *buffer, bl_symbols symbols)
 {
-    assert(symbols.count <= buffer->chunk_symbols);
     assert(symbols.first + symbols.count <= buffer->map.symbols[symbols.content]);
-    if (!buffer->grid)
-        return (bl_elements){.first = buffer->chunk, .stride = buffer->antennas};
-    const bl_elements all = bl_grid_subcarrier(buffer->grid, (int)symbols.subcarrier, symbols.content);
-    return bl_elements_from(all, symbols.first);
+    if (buffer->wide_grid)
+        return bl_elements_from(bl_wide_grid_tile(buffer->wide_grid, symbols.tile, symbols.content), symbols.first);
+    if (buffer->grid)
+        return bl_elements_from(bl_grid_subcarrier(buffer->grid, (int)symbols.tile, symbols.content), symbols.first);
+    assert(symbols.count <= buffer->chunk_symbols);
+    return (bl_elements){.first = buffer->chunk, .stride = buffer->antennas};
 }
 
 /* Copies the flat link's symbols between the chunk and their times, one unbroken run after another. */
@@ -60,36 +65,40 @@ static void copy_runs(bl_frame_buffer *b, bl_symbols symbols, bool is_sending)
     }
 }
 
-void bl_frame_buffer_receive(bl_frame_buffer *buffer, const float complex *samples, int frames)
+void bl_frame_buffer_receive(bl_frame_buffer *buffer, const float complex *samples, bl_portion portion)
 {
-    buffer->received = samples;
-    buffer->frames = frames;
-    if (buffer->grid)
-        bl_grid_from_samples(buffer->grid, samples, frames);
+    buffer->received = samples + portion.first;
+    buffer->frames = portion.block_frames;
+    if (buffer->wide_grid)
+        bl_wide_grid_from_samples(buffer->wide_grid, buffer->received, (size_t)buffer->frames);
+    else if (buffer->grid)
+        bl_grid_from_samples(buffer->grid, samples, buffer->frames);
 }
 
 bl_elements bl_frame_buffer_read(bl_frame_buffer *buffer, bl_symbols symbols)
 {
     const bl_elements elements = bl_frame_buffer_room(buffer, symbols);
-    if (!buffer->grid)
+    if (buffer->chunk)
         copy_runs(buffer, symbols, false);
     return elements;
 }
 
-void bl_frame_buffer_begin(bl_frame_buffer *buffer, float complex *samples, int frames)
+void bl_frame_buffer_begin(bl_frame_buffer *buffer, float complex *samples, bl_portion portion)
 {
-    buffer->sent = samples;
-    buffer->frames = frames;
+    buffer->sent = samples + portion.first;
+    buffer->frames = portion.block_frames;
 }
 
 void bl_frame_buffer_commit(bl_frame_buffer *buffer, bl_symbols symbols)
 {
-    if (!buffer->grid)
+    if (buffer->chunk)
         copy_runs(buffer, symbols, true);
 }
 
 void bl_frame_buffer_end(bl_frame_buffer *buffer)
 {
-    if (buffer->grid)
+    if (buffer->wide_grid)
+        bl_wide_grid_to_samples(buffer->wide_grid, (size_t)buffer->frames, buffer->sent);
+    else if (buffer->grid)
         bl_grid_to_samples(buffer->grid, buffer->frames, buffer->sent);
 }

@@ -1,4 +1,4 @@
-/* A block of frames as the transmitter and the receiver see it: pilots and data on each subcarrier.
+/* A portion of frames as the transmitter and the receiver see it: pilots and data in each tile.
  * It hides the difference between OFDM, which needs the whole grid, and the flat link, whose
  * symbols are samples already and pass through a small buffer that stays in the cache. */
 #pragma once
@@ -11,14 +11,14 @@ typedef struct bl_frame_buffer bl_frame_buffer;
 bl_frame_buffer *bl_frame_buffer_create(bl_arena *arena, const bl_kernels *kernels,
                                         const bl_framing *framing, int antennas);
 
-/* Starts to read the samples of a block. They must stay as they are until the last read. */
-void bl_frame_buffer_receive(bl_frame_buffer *buffer, const float complex *samples, int frames);
+/* Starts to read a portion from its block's samples. They must stay as they are until the last read. */
+void bl_frame_buffer_receive(bl_frame_buffer *buffer, const float complex *samples, bl_portion portion);
 
 /* Returns received symbols, which are valid until the next read. */
 bl_elements bl_frame_buffer_read(bl_frame_buffer *buffer, bl_symbols symbols);
 
-/* Starts to write a block, whose samples will go to this array. */
-void bl_frame_buffer_begin(bl_frame_buffer *buffer, float complex *samples, int frames);
+/* Starts to write a portion, whose block's samples are this array. */
+void bl_frame_buffer_begin(bl_frame_buffer *buffer, float complex *samples, bl_portion portion);
 
 /* Returns where to put these symbols. Commit them before asking for room again. */
 bl_elements bl_frame_buffer_room(const bl_frame_buffer *buffer, bl_symbols symbols);
@@ -26,5 +26,5 @@ bl_elements bl_frame_buffer_room(const bl_frame_buffer *buffer, bl_symbols symbo
 /* Takes the symbols that have been put in the room. */
 void bl_frame_buffer_commit(bl_frame_buffer *buffer, bl_symbols symbols);
 
-/* Completes the block's samples, once all its symbols have been committed. */
+/* Completes the portion's samples, once all its symbols have been committed. */
 void bl_frame_buffer_end(bl_frame_buffer *buffer);

@@ -29,6 +29,25 @@ static bl_frame_sizes sizes_of(const bl_framing *framing, size_t coded_bits)
     };
 }
 
+/* Once 32 frames no longer fit the second-level cache by far, and there are subcarriers enough to fill
+ * the lanes, it is quicker to take a frame alone. That needs a decoder that can. */
+static bool is_wide(const bl_framing *framing)
+{
+    enum { LEAST_SUBCARRIERS = 4 * BL_LANES, LEAST_VALUES = 1 << 14 };
+    const bl_frame_sizes *sizes = &framing->sizes;
+    return bl_codec_of(&framing->format->code)->decode_alone && sizes->subcarriers >= LEAST_SUBCARRIERS &&
+           sizes->sent + sizes->received + sizes->channel >= LEAST_VALUES;
+}
+
+bl_framing bl_framing_with_lanes(bl_framing framing, bool holds_subcarriers)
+{
+    const size_t used = framing.sizes.subcarriers;
+    framing.is_wide = holds_subcarriers;
+    framing.tiles = holds_subcarriers ? (used + BL_LANES - 1) / BL_LANES : used;
+    framing.rows = framing.tiles * framing.subcarrier_codewords * framing.codeword_bits;
+    return framing;
+}
+
 bl_framing bl_framing_of(const bl_link *link, const bl_format *format)
 {
     /* With fewer codewords at a time, loading each matrix would cost more than using it. */
@@ -44,21 +63,22 @@ bl_framing bl_framing_of(const bl_link *link, const bl_format *format)
     framing.chunk = BL_MAX(BL_CACHED_VALUES / (antennas * framing.codeword_uses), LEAST_CHUNK);
     framing.map = bl_format_resource_map(format, framing.subcarrier_codewords * framing.codeword_uses);
     framing.sizes = sizes_of(&framing, coded_bits);
-    return framing;
+    return bl_framing_with_lanes(framing, is_wide(&framing));
 }
 
-bl_pilots bl_framing_pilots(const bl_framing *framing)
+const bl_pilots *bl_framing_pilots(const bl_framing *framing, bl_arena *arena)
 {
-    return (bl_pilots){.count = (int)framing->map.symbols[BL_PILOTS],
-                       .streams = framing->format->grouping.streams,
-                       .subcarriers = (int)framing->sizes.subcarriers};
+    return bl_pilots_create(arena, (int)framing->map.symbols[BL_PILOTS], framing->format->grouping.streams,
+                            (int)framing->sizes.subcarriers, framing->is_wide);
 }
 
 uint32_t bl_framing_place(const bl_framing *framing, uint32_t bit)
 {
     const uint32_t bits = (uint32_t)framing->codeword_bits, used = (uint32_t)framing->sizes.subcarriers;
     const uint32_t codeword = bit / bits, subcarrier = codeword % used, earlier = codeword / used;
-    return (subcarrier * (uint32_t)framing->subcarrier_codewords + earlier) * bits + bit % bits;
+    const uint32_t tile = framing->is_wide ? subcarrier / BL_LANES : subcarrier;
+    const uint32_t row = (tile * (uint32_t)framing->subcarrier_codewords + earlier) * bits + bit % bits;
+    return framing->is_wide ? row * BL_LANES + subcarrier % BL_LANES : row;
 }
 
 const uint32_t *bl_framing_places(const bl_framing *framing, bl_arena *arena)
@@ -90,7 +110,7 @@ const uint32_t *bl_framing_sources(const bl_framing *framing, const uint32_t *pl
     const size_t length = framing->sizes.padded_bits;
     const bl_code_sizes code = bl_format_code_sizes(format);
     uint32_t *in_order = BL_TAKE(arena, code.sent, uint32_t);
-    uint32_t *sources = BL_TAKE(arena, length, uint32_t);
+    uint32_t *sources = BL_TAKE(arena, bl_framing_place_count(framing), uint32_t);
     if (arena->failed)
         return NULL;
     bl_codec_of(&format->code)->list_sent(&format->code, format->frame_bits, in_order);

@@ -1,5 +1,7 @@
 #include "link/matrices.h"
 
+#include "base/error.h"
+
 #include <string.h>
 
 void bl_matrices_to_lanes(const float complex *matrices, size_t entries, int frames, bl_lanes *out)
@@ -19,35 +21,63 @@ void bl_matrices_from_lanes(const bl_lanes *in, size_t entries, int frames, floa
 }
 
 bl_matrix_array bl_matrix_array_of(const bl_framing *framing, const bl_kernels *kernels,
-                                   bl_matrix_kind kind, int frames)
+                                   bl_matrix_kind kind, bl_portion portion)
 {
     const bl_channel_model *channel = &framing->link->channel;
     const int rows = kind == BL_PRECODERS ? channel->tx_antennas : channel->rx_antennas;
     const int columns = kind == BL_CHANNELS ? channel->tx_antennas : framing->format->grouping.streams;
     return (bl_matrix_array){.kernels = kernels,
-                             .has_subcarriers = framing->link->ofdm.size > 0,
+                             .framing = framing,
                              .entries = (size_t)rows * (size_t)columns,
-                             .frames = frames};
+                             .portion = portion};
 }
 
-void bl_matrices_load(const bl_matrix_array *array, const float complex *matrices,
-                      size_t subcarrier, bl_lanes *out)
+/* Where a subcarrier's matrix starts, or that of the middle one in its group. */
+static size_t start_of(const bl_matrix_array *array, size_t subcarrier, size_t group)
 {
-    const size_t entries = array->entries, frames = (size_t)array->frames;
-    if (array->has_subcarriers)
-        array->kernels->unpack(matrices + subcarrier * entries * frames, entries, array->frames,
-                               frames, out);
-    else
-        bl_matrices_to_lanes(matrices, entries, array->frames, out);
+    if (group > 1) {
+        const size_t first = subcarrier - subcarrier % group;
+        subcarrier = first + BL_MIN(group, array->framing->sizes.subcarriers - first) / 2;
+    }
+    return subcarrier * array->entries * (size_t)array->portion.block_frames + (size_t)array->portion.first;
 }
 
-void bl_matrices_store(const bl_matrix_array *array, const bl_lanes *in, size_t subcarrier,
-                       float complex *matrices)
+static bl_lane_strides strides_of_wide_tile(const bl_matrix_array *array, size_t tile, size_t group)
 {
-    const size_t entries = array->entries, frames = (size_t)array->frames;
-    if (array->has_subcarriers)
-        array->kernels->pack(in, entries, array->frames, frames,
-                             matrices + subcarrier * entries * frames);
-    else
-        bl_matrices_from_lanes(in, entries, array->frames, matrices);
+    bl_lane_strides where = {.lanes = bl_framing_lanes(array->framing, array->portion, tile),
+                             .step = (size_t)array->portion.block_frames};
+    for (size_t lane = 0; lane < (size_t)where.lanes; lane++)
+        where.starts[lane] = start_of(array, tile * BL_LANES + lane, group);
+    return where;
+}
+
+void bl_matrices_load_middles(const bl_matrix_array *array, const float complex *matrices, size_t tile, size_t group, bl_lanes *out)
+{
+    const int frames = array->portion.block_frames;
+    if (array->framing->is_wide) {
+        const bl_lane_strides where = strides_of_wide_tile(array, tile, group);
+        array->kernels->gather(&where, matrices, array->entries, out);
+    } else if (array->framing->link->ofdm.size) {
+        array->kernels->unpack(matrices + start_of(array, tile, group), array->entries, frames, (size_t)frames, out);
+    } else {
+        bl_matrices_to_lanes(matrices, array->entries, frames, out);
+    }
+}
+
+void bl_matrices_load(const bl_matrix_array *array, const float complex *matrices, size_t tile, bl_lanes *out)
+{
+    bl_matrices_load_middles(array, matrices, tile, 1, out);
+}
+
+void bl_matrices_store(const bl_matrix_array *array, const bl_lanes *in, size_t tile, float complex *matrices)
+{
+    const int frames = array->portion.block_frames;
+    if (array->framing->is_wide) {
+        const bl_lane_strides where = strides_of_wide_tile(array, tile, 1);
+        array->kernels->scatter(&where, in, array->entries, matrices);
+    } else if (array->framing->link->ofdm.size) {
+        array->kernels->pack(in, array->entries, frames, (size_t)frames, matrices + start_of(array, tile, 1));
+    } else {
+        bl_matrices_from_lanes(in, array->entries, frames, matrices);
+    }
 }

@@ -11,27 +11,28 @@ void bl_matrices_to_lanes(const float complex *matrices, size_t entries, int fra
 void bl_matrices_from_lanes(const bl_lanes *in, size_t entries, int frames,
                             float complex *matrices);
 
-/* The shape of a block's array. */
+/* One portion's part of a block's array. */
 typedef struct {
     const bl_kernels *kernels;
-    bool has_subcarriers;
+    const bl_framing *framing;
     size_t entries; /* of one matrix */
-    int frames;
+    bl_portion portion;
 } bl_matrix_array;
 
 typedef enum { BL_CHANNELS, BL_PRECODERS, BL_EFFECTIVE_CHANNELS } bl_matrix_kind;
 
-/* The shape of the array of H, of V or of H V, for a block of so many frames. */
-bl_matrix_array bl_matrix_array_of(const bl_framing *framing, const bl_kernels *kernels,
-                                   bl_matrix_kind kind, int frames);
+/* Describes a portion's part of the array of H, of V or of H V. The framing must outlive the result. */
+bl_matrix_array bl_matrix_array_of(const bl_framing *framing, const bl_kernels *kernels, bl_matrix_kind kind, bl_portion portion);
 
-/* Reads one subcarrier's matrices from a block's array into lanes. */
-void bl_matrices_load(const bl_matrix_array *array, const float complex *matrices,
-                      size_t subcarrier, bl_lanes *out);
+/* Reads one tile's matrices from the block's array into lanes. */
+void bl_matrices_load(const bl_matrix_array *array, const float complex *matrices, size_t tile, bl_lanes *out);
 
-/* Writes one subcarrier's matrices from lanes into a block's array. */
-void bl_matrices_store(const bl_matrix_array *array, const bl_lanes *in, size_t subcarrier,
-                       float complex *matrices);
+/* Reads a tile's matrices as bl_matrices_load does, but gives each subcarrier that of the middle one
+ * in its group of so many neighbours. */
+void bl_matrices_load_middles(const bl_matrix_array *array, const float complex *matrices, size_t tile, size_t group, bl_lanes *out);
+
+/* Writes one tile's matrices from lanes into the block's array. */
+void bl_matrices_store(const bl_matrix_array *array, const bl_lanes *in, size_t tile, float complex *matrices);
 
 /* Finds one value in the array of a block of `frames` frames. Each frame has `count` values, which
  * are numbered through one subcarrier after another. */

@@ -50,6 +50,18 @@ void bl_payload_random_bits(const bl_kernels *kernels, const bl_transmission *bl
         draw_consecutive(kernels, draw, payloads->first, block->air.frames, count, words);
 }
 
+bool bl_neighbours_move_to(bl_neighbours *neighbours, const bl_transmission *block, int frame)
+{
+    const bl_payloads *payloads = &block->payloads, held = neighbours->all.payloads;
+    const uint64_t number = payloads->numbers ? payloads->numbers[frame] : payloads->first + (uint64_t)frame;
+    const uint64_t first = number - number % BL_LANES;
+    const bool is_new = !neighbours->all.format || held.key != payloads->key || held.first != first;
+    *neighbours = (bl_neighbours){
+        .all = {.format = block->format, .payloads = {.key = payloads->key, .first = first}, .air = {.frames = BL_LANES}},
+        .lane = (int)(number % BL_LANES)};
+    return is_new;
+}
+
 /* Transposes 8 x 8 bits: bit b of byte k trades places with bit k of byte b. */
 static uint64_t transpose(uint64_t x)
 {

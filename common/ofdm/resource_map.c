@@ -22,3 +22,11 @@ bl_symbol_run bl_resource_map_find(const bl_resource_map *map, bl_content conten
         start += span->symbols;
     }
 }
+
+size_t bl_symbol_start(const bl_resource_map *map, const bl_ofdm *ofdm, size_t symbol)
+{
+    const size_t pilots = map->symbols[BL_PILOTS];
+    const bl_symbol_run run = symbol < pilots ? bl_resource_map_find(map, BL_PILOTS, symbol)
+                                              : bl_resource_map_find(map, BL_DATA, symbol - pilots);
+    return run.time * (size_t)(ofdm->prefix + ofdm->size);
+}

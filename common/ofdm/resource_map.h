@@ -4,6 +4,8 @@
  * into times. On the flat link, a symbol is one use of the channel. */
 #pragma once
 
+#include "ofdm/numerology.h"
+
 #include <stddef.h>
 
 typedef enum { BL_PILOTS, BL_DATA, BL_CONTENTS } bl_content;
@@ -39,3 +41,7 @@ typedef struct {
 
 /* Finds when a pilot or a data symbol is sent. The frame must have one of that number. */
 bl_symbol_run bl_resource_map_find(const bl_resource_map *map, bl_content content, size_t number);
+
+/* The sample at which an OFDM symbol's prefix starts. Here the symbols count through the pilots, and
+ * then through the data. */
+size_t bl_symbol_start(const bl_resource_map *map, const bl_ofdm *ofdm, size_t symbol);

@@ -18,49 +18,49 @@ typedef struct {
     const bl_kernels *kernels;
     const bl_signals *signals;
     bl_framing framing;
-    int frames; /* in its block */
+    bl_portion portion;
     bl_frame_buffer *received;
     bl_lanes *h, *precoder, *effective, *combiner;
     bl_reals gains[BL_MAX_STREAMS];
 } view;
 
-static void load(const view *v, bl_matrix_kind kind, const float complex *matrices,
-                 size_t subcarrier, bl_lanes *out)
+static void load(const view *v, bl_matrix_kind kind, const float complex *matrices, size_t tile, bl_lanes *out)
 {
-    const bl_matrix_array array = bl_matrix_array_of(&v->framing, v->kernels, kind, v->frames);
-    bl_matrices_load(&array, matrices, subcarrier, out);
+    const bl_matrix_array array = bl_matrix_array_of(&v->framing, v->kernels, kind, v->portion);
+    bl_matrices_load(&array, matrices, tile, out);
 }
 
 /* A receiver with pilots is told nothing, and then the true H V stands in. */
-static void equalize(view *v, size_t subcarrier, double noise)
+static void equalize(view *v, size_t tile, double noise)
 {
     const int nt = v->link->channel.tx_antennas, nr = v->link->channel.rx_antennas,
               streams = v->link->format.grouping.streams;
+    const int lanes = bl_framing_lanes(&v->framing, v->portion, tile);
     if (v->framing.sizes.effective) {
-        load(v, BL_EFFECTIVE_CHANNELS, v->signals->effective, subcarrier, v->effective);
+        load(v, BL_EFFECTIVE_CHANNELS, v->signals->effective, tile, v->effective);
     } else {
-        load(v, BL_CHANNELS, v->signals->h, subcarrier, v->h);
-        load(v, BL_PRECODERS, v->signals->precoders, subcarrier, v->precoder);
-        bl_multiply(v->kernels, v->h, v->precoder, nr, nt, streams, 1, v->effective);
+        load(v, BL_CHANNELS, v->signals->h, tile, v->h);
+        load(v, BL_PRECODERS, v->signals->precoders, tile, v->precoder);
+        bl_multiply(v->kernels, v->h, v->precoder, nr, nt, streams, lanes, v->effective);
     }
-    v->kernels->equalize(v->effective, nr, streams, noise, 1, v->combiner, v->gains);
+    v->kernels->equalize(v->effective, nr, streams, noise, lanes, v->combiner, v->gains);
 }
 
 /* Appends up to `most` of the stream's first data symbols, as re, im, re, im, ... */
-static void add_points(const view *v, size_t subcarrier, size_t stream, size_t most, json_t *points)
+static void add_points(const view *v, size_t tile, int lane, size_t stream, size_t most, json_t *points)
 {
     const int nr = v->link->channel.rx_antennas;
-    const float gain = v->gains[stream].lane[0];
+    const float gain = v->gains[stream].lane[lane];
     if (!(gain > LEAST_GAIN))
         return;
     for (size_t i = 0; i < BL_MIN(most, v->framing.map.symbols[BL_DATA]); i++) {
         const bl_symbols one = {
-            .subcarrier = subcarrier, .content = BL_DATA, .first = i, .count = 1};
+            .tile = tile, .content = BL_DATA, .first = i, .count = 1};
         const bl_elements received = bl_frame_buffer_read(v->received, one);
         float complex sum = 0;
         for (int a = 0; a < nr; a++)
-            sum += bl_lanes_get(&v->combiner[stream * (size_t)nr + (size_t)a], 0) *
-                   bl_lanes_get(bl_element(received, 0, a), 0);
+            sum += bl_lanes_get(&v->combiner[stream * (size_t)nr + (size_t)a], lane) *
+                   bl_lanes_get(bl_element(received, 0, a), lane);
         json_array_append_new(points, json_real(crealf(sum) / gain));
         json_array_append_new(points, json_real(cimagf(sum) / gain));
     }
@@ -78,11 +78,13 @@ static void describe_streams(view *v, double noise, json_t *snapshot)
         json_array_append_new(gains, json_array());
     }
     for (size_t k = 0; k < used; k += step) {
-        equalize(v, k, noise);
+        const size_t tile = v->framing.is_wide ? k / BL_LANES : k;
+        const int lane = v->framing.is_wide ? (int)(k % BL_LANES) : 0;
+        equalize(v, tile, noise);
         json_array_append_new(subcarriers, json_integer(bl_ofdm_frequency(&v->link->ofdm, (int)k)));
         for (size_t s = 0; s < streams; s++) {
-            add_points(v, k, s, each, json_array_get(points, s));
-            json_array_append_new(json_array_get(gains, s), json_real(v->gains[s].lane[0]));
+            add_points(v, tile, lane, s, each, json_array_get(points, s));
+            json_array_append_new(json_array_get(gains, s), json_real(v->gains[s].lane[lane]));
         }
     }
     json_object_set_new(snapshot, "streams", points);
@@ -128,8 +130,8 @@ json_t *bl_snapshot_take(const bl_batch_buffers *buffers, const bl_kernels *kern
     view v = {.link = link,
               .kernels = kernels,
               .signals = &buffers->signals,
-              .framing = bl_link_framing(link),
-              .frames = BL_MIN(buffers->batch.frames, BL_LANES)};
+              .framing = bl_link_framing(link)};
+    v.portion = bl_first_portion(&v.framing, BL_MIN(buffers->batch.frames, BL_LANES));
     v.h = BL_TAKE(&arena, nr * nt, bl_lanes);
     v.precoder = BL_TAKE(&arena, nt * BL_MAX_STREAMS, bl_lanes);
     v.effective = BL_TAKE(&arena, nr * BL_MAX_STREAMS, bl_lanes);
@@ -137,7 +139,7 @@ json_t *bl_snapshot_take(const bl_batch_buffers *buffers, const bl_kernels *kern
     v.received = bl_frame_buffer_create(&arena, kernels, &v.framing, (int)nr);
     json_t *snapshot = NULL;
     if (!arena.failed) {
-        bl_frame_buffer_receive(v.received, v.signals->received, v.frames);
+        bl_frame_buffer_receive(v.received, v.signals->received, v.portion);
         snapshot = json_pack("{sf so}", "snr_db", buffers->batch.snr_db, "singular_values",
                              singular_values(buffers, v.framing.sizes.channel));
         describe_streams(&v, bl_format_noise(&link->format, buffers->batch.snr_db), snapshot);

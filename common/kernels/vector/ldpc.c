@@ -326,3 +326,12 @@ void KERNEL(split_frames)(const bl_reals *llrs, const uint32_t *sources, size_t 
                 *(vf *)(out + ((size_t)lane + i) * count + first) = tile[i];
         }
 }
+
+void KERNEL(collect_llrs)(const float *llrs, const uint32_t *sources, size_t count, float scale, float *out)
+{
+    const vf limit = vf_all(BL_LDPC_LIMIT);
+    for (size_t i = 0; i < count; i++)
+        out[i] = llrs[sources[2 * i]] + llrs[sources[2 * i + 1]];
+    for (size_t i = 0; i < count; i += FLOATS)
+        *(vf *)(out + i) = vf_max(vf_min(*(vf *)(out + i) * scale, limit), -limit);
+}

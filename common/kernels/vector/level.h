@@ -40,3 +40,4 @@ DECLARE(scatter);
 DECLARE(transpose);
 DECLARE(round_angles);
 DECLARE(screen_precoders);
+DECLARE(collect_llrs);

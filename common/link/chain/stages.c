@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "link/medium/medium.h"
+#include "link/medium/noise.h"
 #include "link/medium/response.h"
 #include "link/receiver/receiver.h"
 #include "link/transmitter/transmitter.h"
@@ -12,7 +13,7 @@
 struct bl_stages {
     const bl_kernels *kernels;
     bl_link link;
-    bl_frame_sizes sizes;
+    bl_framing framing;
     int block; /* frames at a time */
     bl_transmitter *tx;
     bl_medium *medium;
@@ -23,7 +24,6 @@ struct bl_stages {
     size_t estimate_entries; /* of one frame's H V */
     float complex *estimate;
     uint8_t *bytes;
-    uint32_t *words;
     uint32_t *places; /* of the sent bits, in the order of time */
 };
 
@@ -35,8 +35,8 @@ bl_stages *bl_stages_create(bl_arena *arena, const bl_kernels *kernels, const bl
     s->kernels = kernels;
     s->link = *link;
     s->link.detection.is_complete = true;
-    const bl_framing framing = bl_link_framing(&s->link);
-    const bl_frame_sizes sizes = s->sizes = framing.sizes;
+    const bl_framing framing = s->framing = bl_link_framing(&s->link);
+    const bl_frame_sizes sizes = framing.sizes;
     s->block = bl_link_block_frames(link);
     s->tx = bl_transmitter_create(arena, kernels, &framing);
     s->medium = bl_medium_create(arena, kernels, &framing);
@@ -48,7 +48,6 @@ bl_stages *bl_stages_create(bl_arena *arena, const bl_kernels *kernels, const bl
     s->estimate_entries = sizes.subcarriers * (size_t)(link->channel.rx_antennas * link->format.grouping.streams);
     s->estimate = BL_TAKE(arena, (size_t)s->block * s->estimate_entries, float complex);
     s->bytes = BL_TAKE(arena, (size_t)s->block * sizes.bytes, uint8_t);
-    s->words = BL_TAKE(arena, sizes.padded_bits, uint32_t);
     s->places = BL_TAKE(arena, sizes.padded_bits, uint32_t);
     if (arena->failed)
         return NULL;
@@ -66,7 +65,7 @@ typedef struct {
 
 static shape samples_of(const bl_stages *s, size_t count)
 {
-    return (shape){.rows = count / s->sizes.samples, .columns = s->sizes.samples};
+    return (shape){.rows = count / s->framing.sizes.samples, .columns = s->framing.sizes.samples};
 }
 
 static shape matrices_of(const bl_stages *s, size_t count)
@@ -106,10 +105,10 @@ static void store(shape part, const float complex *from, size_t done, bl_batch b
 static bl_transmission transmission_of(bl_stages *s, const uint8_t *bits, size_t done, bl_batch block)
 {
     const size_t count = s->link.format.frame_bits;
-    memset(s->bytes, 0, (size_t)block.frames * s->sizes.bytes);
+    memset(s->bytes, 0, (size_t)block.frames * s->framing.sizes.bytes);
     for (size_t frame = 0; frame < (size_t)block.frames; frame++)
         for (size_t i = 0; i < count; i++)
-            s->bytes[frame * s->sizes.bytes + i / 8] |=
+            s->bytes[frame * s->framing.sizes.bytes + i / 8] |=
                 (uint8_t)(bits[(done + frame) * count + i] << (7 - i % 8));
     bl_transmission transmission = bl_first_transmission(&s->link, block, s->bytes);
     transmission.payloads.key = bl_philox_key(s->link.seed, 0);
@@ -122,10 +121,7 @@ void bl_stages_encode(bl_stages *stages, bl_batch batch, const uint8_t *bits, ui
     for (size_t done = 0; done < (size_t)batch.frames; done += (size_t)s->block) {
         const bl_batch block = bl_batch_part(batch, done, s->block);
         const bl_transmission transmission = transmission_of(s, bits, done, block);
-        bl_transmitter_list_bits(s->tx, &transmission, s->words);
-        for (int frame = 0; frame < block.frames; frame++)
-            for (size_t i = 0; i < s->sizes.padded_bits; i++)
-                *sent++ = s->words[s->places[i]] >> frame & 1;
+        bl_transmitter_list_bits(s->tx, &transmission, s->places, sent + done * s->framing.sizes.padded_bits);
     }
 }
 
@@ -135,12 +131,12 @@ void bl_stages_transmit(bl_stages *stages, bl_batch batch, const uint8_t *bits,
     bl_stages *s = stages;
     for (size_t done = 0; done < (size_t)batch.frames; done += (size_t)s->block) {
         const bl_batch block = bl_batch_part(batch, done, s->block);
-        load(matrices_of(s, s->sizes.channel), h, done, block, s->signals.feedback);
+        load(matrices_of(s, s->framing.sizes.channel), h, done, block, s->signals.feedback);
         const bl_transmission transmission = transmission_of(s, bits, done, block);
         bl_transmitter_send(s->tx, &transmission, s->signals.feedback,
                             s->signals.precoders, s->signals.sent);
-        store(samples_of(s, s->sizes.sent), s->signals.sent, done, block, x);
-        store(matrices_of(s, s->sizes.precoder), s->signals.precoders, done, block, v);
+        store(samples_of(s, s->framing.sizes.sent), s->signals.sent, done, block, x);
+        store(matrices_of(s, s->framing.sizes.precoder), s->signals.precoders, done, block, v);
     }
 }
 
@@ -150,7 +146,7 @@ void bl_stages_fade(bl_stages *stages, bl_batch batch, float complex *h)
     for (size_t done = 0; done < (size_t)batch.frames; done += (size_t)s->block) {
         const bl_batch block = bl_batch_part(batch, done, s->block);
         bl_medium_draw(s->medium, (bl_fading_source){0}, block, &s->signals);
-        store(matrices_of(s, s->sizes.channel), s->signals.h, done, block, h);
+        store(matrices_of(s, s->framing.sizes.channel), s->signals.h, done, block, h);
     }
 }
 
@@ -160,35 +156,24 @@ void bl_stages_propagate(bl_stages *stages, bl_batch batch, const float complex 
     bl_stages *s = stages;
     for (size_t done = 0; done < (size_t)batch.frames; done += (size_t)s->block) {
         const bl_batch block = bl_batch_part(batch, done, s->block);
-        load(samples_of(s, s->sizes.sent), x, done, block, s->signals.sent);
-        load(matrices_of(s, s->sizes.channel), h, done, block, s->signals.h);
+        load(samples_of(s, s->framing.sizes.sent), x, done, block, s->signals.sent);
+        load(matrices_of(s, s->framing.sizes.channel), h, done, block, s->signals.h);
         if (s->response)
-            bl_response_apply(s->response, block.frames, &s->signals);
+            bl_response_apply(s->response, NULL, bl_first_portion(&s->framing, block.frames), &s->signals);
         else
             bl_medium_carry(s->medium, (bl_fading_source){0}, block, &s->signals);
-        store(samples_of(s, s->sizes.received), s->signals.received, done, block, y);
+        store(samples_of(s, s->framing.sizes.received), s->signals.received, done, block, y);
     }
 }
 
 void bl_stages_add_noise(bl_stages *stages, bl_batch batch, float complex *y)
 {
-    enum { CHUNK = 64 };
     bl_stages *s = stages;
-    const float deviation = (float)sqrt(bl_format_noise(&s->link.format, batch.snr_db));
     for (size_t done = 0; done < (size_t)batch.frames; done += (size_t)s->block) {
         const bl_batch block = bl_batch_part(batch, done, s->block);
-        const size_t frames = (size_t)block.frames;
-        load(samples_of(s, s->sizes.received), y, done, block, s->signals.received);
-        for (size_t first = 0; first < s->sizes.received; first += CHUNK) {
-            const size_t count = BL_MIN(CHUNK, s->sizes.received - first);
-            float complex *samples = s->signals.received + first * frames;
-            bl_lanes values[CHUNK];
-            s->kernels->unpack(samples, count, block.frames, frames, values);
-            s->kernels->add_gaussians(bl_batch_draw(&s->link, block, BL_DRAW_NOISE), first, count,
-                                      deviation, block.frames, values);
-            s->kernels->pack(values, count, block.frames, frames, samples);
-        }
-        store(samples_of(s, s->sizes.received), s->signals.received, done, block, y);
+        load(samples_of(s, s->framing.sizes.received), y, done, block, s->signals.received);
+        bl_noise_add(&s->framing, s->kernels, block, s->signals.received);
+        store(samples_of(s, s->framing.sizes.received), s->signals.received, done, block, y);
     }
 }
 
@@ -200,15 +185,15 @@ void bl_stages_detect(bl_stages *stages, bl_batch batch, const float complex *y,
     const double most = 1e30; /* which a float holds, with room for sums */
     for (size_t done = 0; done < (size_t)batch.frames; done += (size_t)s->block) {
         const bl_batch block = bl_batch_part(batch, done, s->block);
-        load(samples_of(s, s->sizes.received), y, done, block, s->signals.received);
+        load(samples_of(s, s->framing.sizes.received), y, done, block, s->signals.received);
         if (hv)
             load(matrices_of(s, s->estimate_entries), hv, done, block, s->estimate);
         double nat;
-        const bl_reals *metrics = bl_receiver_detect(s->rx, block, reception, &nat);
+        bl_reals *metrics = bl_receiver_detect(s->rx, block, reception, &nat);
         const double scale = 1 / nat;
         for (int frame = 0; frame < block.frames; frame++)
-            for (size_t i = 0; i < s->sizes.padded_bits; i++) {
-                const double llr = scale * metrics[s->places[i]].lane[frame];
+            for (size_t i = 0; i < s->framing.sizes.padded_bits; i++) {
+                const double llr = scale * *bl_framing_metric(&s->framing, metrics, s->places[i], frame);
                 *llrs++ = (float)BL_MAX(BL_MIN(llr, most), -most);
             }
     }
@@ -220,13 +205,13 @@ void bl_stages_decode(bl_stages *stages, bl_batch batch, const float *llrs, uint
     for (size_t done = 0; done < (size_t)batch.frames; done += (size_t)s->block) {
         const bl_batch block = bl_batch_part(batch, done, s->block);
         for (int frame = 0; frame < block.frames; frame++)
-            for (size_t i = 0; i < s->sizes.padded_bits; i++, llrs++)
-                s->soft.llrs[s->places[i]].lane[frame] =
+            for (size_t i = 0; i < s->framing.sizes.padded_bits; i++, llrs++)
+                *bl_framing_metric(&s->framing, s->soft.llrs, s->places[i], frame) =
                     BL_MAX(BL_MIN(*llrs, BL_CERTAIN_LLR), -BL_CERTAIN_LLR);
         bl_receiver_decode(s->rx, &s->soft, block.frames, s->bytes);
         for (size_t frame = 0; frame < (size_t)block.frames; frame++)
             for (size_t i = 0; i < s->link.format.frame_bits; i++)
-                *bits++ = s->bytes[frame * s->sizes.bytes + i / 8] >> (7 - i % 8) & 1;
+                *bits++ = s->bytes[frame * s->framing.sizes.bytes + i / 8] >> (7 - i % 8) & 1;
     }
 }
 

@@ -3,39 +3,57 @@
 #include "base/error.h"
 #include "link/matrices.h"
 #include "link/medium/csi.h"
+#include "link/medium/late_paths.h"
+#include "link/medium/noise.h"
+#include "link/medium/taps.h"
+#include "link/medium/path_sum.h"
 #include "link/medium/response.h"
 #include "link/medium/tap_filter.h"
-
-#include <math.h>
 
 struct bl_multipath_medium {
     const bl_kernels *kernels;
     bl_framing framing;
     size_t entries;
     bl_delay_line line;
-    float complex *responses;     /* [subcarrier][path], with the path's amplitude */
-    float complex *now, *earlier; /* one matrix of each frame */
-    bl_lanes *paths, *past_paths; /* [path][entry] */
-    bl_lanes *h;                  /* of one subcarrier */
+    float complex *paths, *past_paths; /* [path][frame][entry], with room for BL_LANES frames */
+    bl_path_sum sum, past_sum;
+    bl_lanes *h;             /* of one tile */
+    float complex *matrices; /* the same, as [lane][entry] */
 
-    /* A recorded response may fit no short filter, so it is applied to the subcarriers. */
+    /* The channel is applied by the filter, or else by the response and any late paths. */
+    bl_tap_filter *filter;
     bl_response *response;
-    bl_tap_filter *filter; /* for any other channel */
-    size_t chunk;          /* time samples */
-    bl_lanes *y;
+    bl_late_paths *late;
+    bl_path_sum whole_sum; /* with late paths */
 };
 
-static void list_responses(bl_multipath_medium *m)
+/* The two ways give the receiver the same but for rounding, so the cheaper is taken. Costs are in
+ * complex products for each sample of a frame, and the two constants were timed. */
+static bool takes_filter(const bl_multipath_medium *m)
 {
-    const bl_ofdm *ofdm = &m->framing.link->ofdm;
-    float complex *response = m->responses;
-    for (int k = 0; k < ofdm->used; k++)
-        for (const bl_tapped_path *p = m->line.paths; p < m->line.paths + m->line.count; p++)
-            *response++ = (float complex)(sqrt(p->path.power) * bl_path_response(p, ofdm, bl_ofdm_frequency(ofdm, k)));
+    enum { TRANSFORM_COST = 6, COPY_COST = 16 }; /* for each antenna */
+    const bl_link *link = m->framing.link;
+    if (m->framing.is_wide || link->channel.recorded_subcarriers)
+        return false;
+    const double antennas = link->channel.tx_antennas + link->channel.rx_antennas, entries = (double)m->entries;
+    const int prefix = link->ofdm.prefix, overhang = BL_MAX(bl_longest_tap(&m->line) - prefix, 0);
+    const double late = overhang * (bl_tap_count(&m->line, prefix) * entries + COPY_COST * antennas);
+    const double by_response = TRANSFORM_COST * antennas + entries + late / (prefix + link->ofdm.size);
+    return bl_tap_count(&m->line, 0) * entries < by_response;
 }
 
-bl_multipath_medium *bl_multipath_create(bl_arena *arena, const bl_kernels *kernels,
-                                         const bl_framing *framing)
+static void create_response(bl_multipath_medium *m, bl_arena *arena)
+{
+    m->response = bl_response_create(arena, m->kernels, &m->framing);
+    if (m->line.power_beyond_prefix == 0)
+        return;
+    const bl_path_responses *whole = bl_path_responses_create(arena, &m->framing, &m->line, true);
+    if (whole)
+        m->whole_sum = bl_path_sum_take(arena, whole);
+    m->late = bl_late_paths_create(arena, m->kernels, &m->framing, &m->line);
+}
+
+bl_multipath_medium *bl_multipath_create(bl_arena *arena, const bl_kernels *kernels, const bl_framing *framing)
 {
     const bl_link *link = framing->link;
     bl_multipath_medium *m = BL_TAKE(arena, 1, bl_multipath_medium);
@@ -45,22 +63,19 @@ bl_multipath_medium *bl_multipath_create(bl_arena *arena, const bl_kernels *kern
     m->framing = *framing;
     m->entries = bl_channel_entries(&link->channel);
     bl_delay_line_for_ofdm(&m->line, &link->channel, &link->ofdm);
-    const size_t paths = (size_t)m->line.count;
-    m->responses = BL_TAKE(arena, framing->sizes.subcarriers * paths, float complex);
-    m->now = BL_TAKE(arena, BL_LANES * m->entries, float complex);
-    m->earlier = BL_TAKE(arena, BL_LANES * m->entries, float complex);
-    m->paths = BL_TAKE(arena, paths * m->entries, bl_lanes);
-    m->past_paths = BL_TAKE(arena, paths * m->entries, bl_lanes);
-    m->h = BL_TAKE(arena, m->entries, bl_lanes);
-    if (link->channel.recorded_subcarriers)
-        m->response = bl_response_create(arena, kernels, framing);
-    else
-        m->filter = bl_tap_filter_create(arena, kernels, &link->channel, &m->line);
-    if (arena->failed)
+    const bl_path_responses *responses = bl_path_responses_create(arena, &m->framing, &m->line, false);
+    if (!responses)
         return NULL;
-    m->chunk = m->filter ? bl_tap_filter_chunk(m->filter) : BL_CACHED_VALUES;
-    m->y = BL_TAKE(arena, m->chunk * (size_t)link->channel.rx_antennas, bl_lanes);
-    list_responses(m);
+    m->paths = BL_TAKE(arena, (size_t)m->line.count * BL_LANES * m->entries, float complex);
+    m->past_paths = BL_TAKE(arena, (size_t)m->line.count * BL_LANES * m->entries, float complex);
+    m->sum = bl_path_sum_take(arena, responses);
+    m->past_sum = bl_path_sum_take(arena, responses);
+    m->h = BL_TAKE(arena, m->entries, bl_lanes);
+    m->matrices = BL_TAKE(arena, BL_LANES * m->entries, float complex);
+    if (takes_filter(m))
+        m->filter = bl_tap_filter_create(arena, kernels, &m->framing, &m->line);
+    else
+        create_response(m, arena);
     return arena->failed ? NULL : m;
 }
 
@@ -69,90 +84,89 @@ static void draw_paths(bl_multipath_medium *m, bl_fading_source source, bl_batch
 {
     const bl_link *link = m->framing.link;
     const bl_instants when = bl_csi_instants(link, block);
-    const bl_path_matrices out = {.now = m->now,
-                                  .earlier = wants_past ? m->earlier : NULL,
-                                  .age_seconds = link->csi.delay_seconds};
     for (size_t p = 0; p < (size_t)m->line.count; p++) {
+        const size_t start = p * BL_LANES * m->entries;
+        const bl_path_matrices out = {.now = m->paths + start,
+                                      .earlier = wants_past ? m->past_paths + start : NULL,
+                                      .age_seconds = link->csi.delay_seconds};
         bl_fading_draw(&link->channel, m->kernels, source, &m->line.paths[p].path, when, out);
-        bl_matrices_to_lanes(m->now, m->entries, block.frames, m->paths + p * m->entries);
-        if (wants_past)
-            bl_matrices_to_lanes(m->earlier, m->entries, block.frames, m->past_paths + p * m->entries);
     }
 }
 
-static void sum_paths(bl_multipath_medium *m, const bl_lanes *paths, size_t subcarrier, int frames)
-{
-    const size_t count = (size_t)m->line.count;
-    m->kernels->weigh(paths, m->responses + subcarrier * count, count, m->entries, frames, m->h);
-}
-
-static void replay(bl_multipath_medium *m, bl_fading_source source, bl_batch block, size_t subcarrier)
+static void replay(bl_multipath_medium *m, bl_fading_source source, uint64_t first_frame, size_t tile, int lanes)
 {
     const size_t recorded = m->framing.link->channel.recorded_count;
-    for (int lane = 0; lane < block.frames; lane++) {
-        const uint64_t frame = block.first_frame + (uint64_t)lane - source.recording_start;
+    const bool is_wide = m->framing.is_wide;
+    for (size_t lane = 0; lane < (size_t)lanes; lane++) {
+        const uint64_t frame = first_frame + (is_wide ? 0 : lane) - source.recording_start;
+        const size_t subcarrier = is_wide ? tile * BL_LANES + lane : tile;
         const size_t matrix = frame % recorded * m->framing.sizes.subcarriers + subcarrier;
         for (size_t i = 0; i < m->entries; i++)
-            bl_lanes_set(&m->h[i], lane, source.recording[matrix * m->entries + i]);
+            bl_lanes_set(&m->h[i], (int)lane, source.recording[matrix * m->entries + i]);
     }
 }
 
-static void quantize(bl_multipath_medium *m, int frames)
+static void quantize(bl_multipath_medium *m, int lanes)
 {
-    bl_matrices_from_lanes(m->h, m->entries, frames, m->now);
-    bl_csi_quantize(m->framing.link, frames, m->now);
-    bl_matrices_to_lanes(m->now, m->entries, frames, m->h);
+    bl_matrices_from_lanes(m->h, m->entries, lanes, m->matrices);
+    bl_csi_quantize(m->framing.link, lanes, m->matrices);
+    bl_matrices_to_lanes(m->matrices, m->entries, lanes, m->h);
 }
 
-void bl_multipath_draw(bl_multipath_medium *medium, bl_fading_source source, bl_batch block,
-                       const bl_signals *signals)
+static void write_channels(bl_multipath_medium *m, bl_fading_source source, bl_batch block, bl_portion portion,
+                           bool is_late, const bl_signals *signals)
 {
-    bl_multipath_medium *m = medium;
     const bl_link *link = m->framing.link;
-    const bool is_recorded = link->channel.recorded_subcarriers > 0;
-    const bool is_late = bl_link_feedback_correlation(link) < 1;
-    const bl_matrix_array array = bl_matrix_array_of(&m->framing, m->kernels, BL_CHANNELS, block.frames);
-    if (!is_recorded)
-        draw_paths(m, source, block, is_late);
-    for (size_t k = 0; k < m->framing.sizes.subcarriers; k++) {
-        if (is_recorded)
-            replay(m, source, block, k);
+    const bl_matrix_array array = bl_matrix_array_of(&m->framing, m->kernels, BL_CHANNELS, portion);
+    bl_path_sum_start(&m->sum, m->paths, portion);
+    if (is_late)
+        bl_path_sum_start(&m->past_sum, m->past_paths, portion);
+    for (size_t tile = 0; tile < m->framing.tiles; tile++) {
+        const int lanes = bl_framing_lanes(&m->framing, portion, tile);
+        if (link->channel.recorded_subcarriers)
+            replay(m, source, block.first_frame + (uint64_t)portion.first, tile, lanes);
         else
-            sum_paths(m, m->paths, k, block.frames);
-        bl_matrices_store(&array, m->h, k, signals->h);
+            bl_path_sum_tile(&m->sum, m->kernels, tile, lanes, m->h);
+        bl_matrices_store(&array, m->h, tile, signals->h);
         if (is_late)
-            sum_paths(m, m->past_paths, k, block.frames);
+            bl_path_sum_tile(&m->past_sum, m->kernels, tile, lanes, m->h);
         if (link->csi.bits)
-            quantize(m, block.frames);
-        bl_matrices_store(&array, m->h, k, signals->feedback);
+            quantize(m, lanes);
+        bl_matrices_store(&array, m->h, tile, signals->feedback);
     }
 }
 
-void bl_multipath_carry(bl_multipath_medium *medium, bl_fading_source source, bl_batch block,
-                        const bl_signals *signals)
+void bl_multipath_draw(bl_multipath_medium *medium, bl_fading_source source, bl_batch block, const bl_signals *signals)
+{
+    const bl_link *link = medium->framing.link;
+    const bool is_late = bl_link_feedback_correlation(link) < 1;
+    if (!link->channel.recorded_subcarriers)
+        draw_paths(medium, source, block, is_late);
+    BL_FOR_PORTIONS(portion, &medium->framing, block.frames)
+        write_channels(medium, source, block, portion, is_late, signals);
+}
+
+static void apply_response(bl_multipath_medium *m, int frames, const bl_signals *signals)
+{
+    BL_FOR_PORTIONS(portion, &m->framing, frames) {
+        if (m->late)
+            bl_path_sum_start(&m->whole_sum, m->paths, portion);
+        bl_response_apply(m->response, m->late ? &m->whole_sum : NULL, portion, signals);
+    }
+    if (m->late)
+        bl_late_paths_correct(m->late, m->paths, frames, signals);
+}
+
+void bl_multipath_carry(bl_multipath_medium *medium, bl_fading_source source, bl_batch block, const bl_signals *signals)
 {
     bl_multipath_medium *m = medium;
-    const bl_link *link = m->framing.link;
-    const size_t nt = (size_t)link->channel.tx_antennas, nr = (size_t)link->channel.rx_antennas;
-    const size_t frames = (size_t)block.frames, samples = m->framing.sizes.samples;
-    const bl_draw noise = bl_batch_draw(link, block, BL_DRAW_NOISE);
-    const float deviation = (float)sqrt(bl_format_noise(m->framing.format, block.snr_db));
     if (m->framing.sizes.effective)
         bl_csi_tell_receiver(&m->framing, m->kernels, block, signals);
-    if (m->filter) {
+    if (m->filter || m->late)
         draw_paths(m, source, block, false);
-        bl_tap_filter_start(m->filter, m->paths, block.frames);
-    } else {
-        bl_response_apply(m->response, block.frames, signals);
-    }
-    for (size_t done = 0; done < samples; done += m->chunk) {
-        const size_t count = BL_MIN(m->chunk, samples - done);
-        float complex *received = signals->received + done * nr * frames;
-        if (m->filter)
-            bl_tap_filter_next(m->filter, signals->sent + done * nt * frames, count, block.frames, m->y);
-        else
-            m->kernels->unpack(received, count * nr, block.frames, frames, m->y);
-        m->kernels->add_gaussians(noise, done * nr, count * nr, deviation, block.frames, m->y);
-        m->kernels->pack(m->y, count * nr, block.frames, frames, received);
-    }
+    if (m->filter)
+        bl_tap_filter_apply(m->filter, m->paths, block.frames, signals);
+    else
+        apply_response(m, block.frames, signals);
+    bl_noise_add(&m->framing, m->kernels, block, signals->received);
 }

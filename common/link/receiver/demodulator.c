@@ -82,7 +82,7 @@ bool bl_demodulator_take(bl_demodulator *demodulator, const bl_rx_channel *chann
                                   .in_stride = received.stride,
                                   .out_stride = (size_t)d->layout.streams};
     const bl_codewords codewords = {
-        .cells = d->cells, .count = chunk->codewords, .first_place = chunk->first_place, .frames = frames};
+        .cells = d->cells, .count = chunk->codewords, .first_place = chunk->first_row, .frames = frames};
     d->kernels->transform(&combine, received.first, chunk->symbols.count, frames, d->cells);
     for (int g = 0; g < d->layout.group_count; g++)
         if (!bl_detector_take(d->detectors[g], channel->groups[g], &codewords, metrics, effort))

@@ -4,7 +4,7 @@
 #include "detect/detector.h"
 #include "link/framing.h"
 
-/* What the receiver keeps of one subcarrier's channel, for a block of frames. */
+/* What the receiver keeps of one tile's channel. */
 typedef struct {
     bl_lanes *combiner; /* streams x Nr */
     bl_detector_channel *groups[BL_MAX_STREAMS];

@@ -1,25 +1,25 @@
 /* The interface of a channel estimator. It gives the receiver the effective channel, H V, of each
- * subcarrier in a block of frames. */
+ * tile in a portion of frames. */
 #pragma once
 
 #include "link/frame_buffer.h"
 
-/* All that the receiver has of a block. */
+/* All that the receiver has of a portion. */
 typedef struct {
     bl_frame_buffer *received;
-    const float complex *told; /* H V from the channel stage or the user, or NULL */
+    const float complex *told; /* the block's H V, from the channel stage or the user, or NULL */
     double noise;              /* the variance at each antenna */
-    int frames;
+    bl_portion portion;
 } bl_observation;
 
 /* `self` is what `create` returned. */
 typedef struct {
     /* Makes the work space. The framing must outlive it. It may return NULL if the arena fails. */
     void *(*create)(bl_arena *arena, const bl_kernels *kernels, const bl_framing *framing);
-    /* Estimates the channel of a whole block. Returns the variance of the error in each entry. */
+    /* Estimates the channel of a whole portion. Returns the variance of the error in each entry. */
     double (*estimate)(void *self, const bl_observation *observation);
-    /* Returns one subcarrier's H V, Nr x streams, which is valid until the next call. */
-    const bl_lanes *(*channel_at)(void *self, size_t subcarrier);
+    /* Returns one tile's H V, Nr x streams, which is valid until the next call. */
+    const bl_lanes *(*channel_at)(void *self, size_t tile);
 } bl_estimator;
 
 /* Takes the H V that it is told, which has the link's --csi-error. */

@@ -3,10 +3,10 @@
 #include <assert.h>
 
 typedef struct {
-    bl_pilots pilots;
+    const bl_pilots *pilots;
     int antennas;
-    size_t entries;
-    bl_lanes *channels; /* [subcarrier][entry] */
+    size_t tiles, entries;
+    bl_lanes *channels; /* [tile][entry] */
 } state;
 
 static void *create(bl_arena *arena, const bl_kernels *kernels, const bl_framing *framing)
@@ -15,29 +15,29 @@ static void *create(bl_arena *arena, const bl_kernels *kernels, const bl_framing
     state *s = BL_TAKE(arena, 1, state);
     if (!s)
         return NULL;
-    s->pilots = bl_framing_pilots(framing);
-    assert(s->pilots.count >= s->pilots.streams);
+    assert(framing->format->pilots > 0);
+    s->pilots = bl_framing_pilots(framing, arena);
     s->antennas = framing->link->channel.rx_antennas;
-    s->entries = (size_t)s->antennas * (size_t)s->pilots.streams;
-    s->channels = BL_TAKE(arena, framing->sizes.subcarriers * s->entries, bl_lanes);
+    s->tiles = framing->tiles;
+    s->entries = (size_t)s->antennas * (size_t)framing->format->grouping.streams;
+    s->channels = BL_TAKE(arena, s->tiles * s->entries, bl_lanes);
     return s;
 }
 
 static double estimate(void *self, const bl_observation *observation)
 {
     const state *s = self;
-    for (int k = 0; k < s->pilots.subcarriers; k++) {
-        const bl_symbols pilots = {.subcarrier = (size_t)k, .content = BL_PILOTS, .count = (size_t)s->pilots.count};
-        bl_pilots_estimate(&s->pilots, k, bl_frame_buffer_read(observation->received, pilots), s->antennas,
-                           s->channels + (size_t)k * s->entries);
+    for (size_t tile = 0; tile < s->tiles; tile++) {
+        const bl_symbols pilots = {.tile = tile, .content = BL_PILOTS, .count = (size_t)s->pilots->count};
+        bl_pilots_estimate(s->pilots, tile, bl_frame_buffer_read(observation->received, pilots), s->antennas, s->channels + tile * s->entries);
     }
-    return observation->noise / s->pilots.count;
+    return observation->noise / s->pilots->count;
 }
 
-static const bl_lanes *channel_at(void *self, size_t subcarrier)
+static const bl_lanes *channel_at(void *self, size_t tile)
 {
     const state *s = self;
-    return s->channels + subcarrier * s->entries;
+    return s->channels + tile * s->entries;
 }
 
 const bl_estimator bl_least_squares_estimator = {.create = create, .estimate = estimate, .channel_at = channel_at};

@@ -10,7 +10,7 @@ typedef struct {
     /* H V, if the receiver is told it. If this is NULL, the format must have pilots. */
     const float complex *effective;
     /* What earlier transmissions of the same payloads left, to which this one is added; or NULL.
-     * It holds one block, and needs a link whose metrics are complete. */
+     * It holds one portion, and needs a link whose metrics are complete. */
     bl_soft_buffer *soft;
 } bl_reception;
 
@@ -35,10 +35,10 @@ bl_receiver *bl_receiver_create(bl_arena *arena, const bl_kernels *kernels, cons
 bool bl_receiver_receive(bl_receiver *rx, const bl_transmission *transmission, bl_reception in,
                          const atomic_bool *cancel, bl_frame_results results);
 
-/* The first half alone, for one block of a link whose metrics are complete. It returns the metrics,
+/* The first half alone, for a block that is one portion, on a link whose metrics are complete. It returns the metrics,
  * each at its place, which are valid until the receiver's next use. They are LLRs once they have
  * been divided by *nat. */
-const bl_reals *bl_receiver_detect(bl_receiver *rx, bl_batch block, bl_reception in, double *nat);
+bl_reals *bl_receiver_detect(bl_receiver *rx, bl_batch block, bl_reception in, double *nat);
 
-/* The second half alone. It decodes the true LLRs of up to BL_LANES frames into bytes. */
+/* The second half alone. It decodes the true LLRs of one portion into bytes. */
 void bl_receiver_decode(bl_receiver *rx, const bl_soft_buffer *soft, int frames, uint8_t *decoded);

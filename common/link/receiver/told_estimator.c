@@ -8,7 +8,7 @@ typedef struct {
     bl_matrix_array shape;
     double error_variance;
     const float complex *told;
-    bl_lanes *channel; /* of the subcarrier in hand */
+    bl_lanes *channel; /* of the tile in hand */
 } state;
 
 static void *create(bl_arena *arena, const bl_kernels *kernels, const bl_framing *framing)
@@ -17,7 +17,7 @@ static void *create(bl_arena *arena, const bl_kernels *kernels, const bl_framing
     state *s = BL_TAKE(arena, 1, state);
     if (!s)
         return NULL;
-    s->shape = bl_matrix_array_of(framing, kernels, BL_EFFECTIVE_CHANNELS, BL_LANES);
+    s->shape = bl_matrix_array_of(framing, kernels, BL_EFFECTIVE_CHANNELS, (bl_portion){0});
     s->error_variance = isnan(error_db) ? 0 : pow(10, error_db / 10);
     s->channel = BL_TAKE(arena, s->shape.entries, bl_lanes);
     return s;
@@ -28,14 +28,14 @@ static double estimate(void *self, const bl_observation *observation)
     assert(observation->told);
     state *s = self;
     s->told = observation->told;
-    s->shape.frames = observation->frames;
+    s->shape.portion = observation->portion;
     return s->error_variance;
 }
 
-static const bl_lanes *channel_at(void *self, size_t subcarrier)
+static const bl_lanes *channel_at(void *self, size_t tile)
 {
     const state *s = self;
-    bl_matrices_load(&s->shape, s->told, subcarrier, s->channel);
+    bl_matrices_load(&s->shape, s->told, tile, s->channel);
     return s->channel;
 }
 

@@ -16,5 +16,6 @@ void bl_transmitter_send(bl_transmitter *tx, const bl_transmission *transmission
                          const float complex *feedback, float complex *precoders,
                          float complex *samples);
 
-/* Writes the bits that a block of up to BL_LANES frames would carry, sliced, each at its place. */
-void bl_transmitter_list_bits(bl_transmitter *tx, const bl_transmission *block, uint32_t *words);
+/* Writes the bits that a block of up to BL_LANES frames would carry, as [frame][bit], each 0 or 1.
+ * `places` says which place each of a frame's bits is taken from. */
+void bl_transmitter_list_bits(bl_transmitter *tx, const bl_transmission *block, const uint32_t *places, uint8_t *bits);

@@ -1,0 +1,99 @@
+/* A row is one antenna's symbol, and the pilots' rows come before the data's. The FFT needs whole rows
+ * in its lanes, so a few rows at a time are transposed on their way to it or from it. */
+#include "ofdm/wide_grid.h"
+
+#include "base/error.h"
+#include "ofdm/fft_tables.h"
+
+#include <string.h>
+
+/* The rows that are transformed together. That fills the widest vector, and 4096 subcarriers of them
+ * still fit a second-level cache. */
+enum { ROWS = 16 };
+
+struct bl_wide_grid {
+    const bl_kernels *kernels;
+    bl_ofdm ofdm;
+    bl_resource_map map;
+    size_t antennas, rows, tiles;
+    size_t stride; /* from one tile to the next; it is odd, which spreads the tiles over the cache */
+    bl_fft_tables tables;
+    bl_lanes *values;   /* [tile][row] */
+    bl_lanes *spectrum; /* of the rows in hand, one in each lane */
+};
+
+bl_wide_grid *bl_wide_grid_create(bl_arena *arena, const bl_kernels *kernels, const bl_ofdm *ofdm,
+                                  const bl_resource_map *map, int antennas)
+{
+    bl_wide_grid *g = BL_TAKE(arena, 1, bl_wide_grid);
+    if (!g)
+        return NULL;
+    *g = (bl_wide_grid){.kernels = kernels,
+                        .ofdm = *ofdm,
+                        .map = *map,
+                        .antennas = (size_t)antennas,
+                        .rows = bl_resource_map_length(map) * (size_t)antennas,
+                        .tiles = ((size_t)ofdm->used + BL_LANES - 1) / BL_LANES,
+                        .tables = bl_fft_tables_take(arena, ofdm)};
+    g->stride = g->rows | 1;
+    g->values = BL_TAKE(arena, g->tiles * g->stride, bl_lanes);
+    g->spectrum = BL_TAKE(arena, (size_t)ofdm->size, bl_lanes);
+    return arena->failed ? NULL : g;
+}
+
+bl_elements bl_wide_grid_tile(const bl_wide_grid *grid, size_t tile, bl_content content)
+{
+    const bl_elements all = {.first = grid->values + tile * grid->stride, .stride = grid->antennas};
+    return bl_elements_from(all, content == BL_DATA ? grid->map.symbols[BL_PILOTS] : 0);
+}
+
+/* Where the prefixes of the rows from `first` on start among the samples. */
+static bl_lane_strides starts_of(const bl_wide_grid *g, size_t first, size_t step)
+{
+    bl_lane_strides where = {.lanes = (int)BL_MIN(ROWS, g->rows - first), .step = g->antennas * step};
+    for (size_t lane = 0; lane < (size_t)where.lanes; lane++) {
+        const size_t symbol = (first + lane) / g->antennas, antenna = (first + lane) % g->antennas;
+        where.starts[lane] = bl_symbol_start(&g->map, &g->ofdm, symbol) * where.step + antenna * step;
+    }
+    return where;
+}
+
+static int subcarriers_in(const bl_wide_grid *g, size_t tile)
+{
+    return BL_MIN(BL_LANES, g->ofdm.used - (int)tile * BL_LANES);
+}
+
+void bl_wide_grid_to_samples(bl_wide_grid *grid, size_t step, float complex *samples)
+{
+    const bl_wide_grid *g = grid;
+    const size_t size = (size_t)g->ofdm.size, prefix = (size_t)g->ofdm.prefix;
+    for (size_t first = 0; first < g->rows; first += ROWS) {
+        const bl_lane_strides where = starts_of(g, first, step);
+        for (size_t tile = 0; tile < g->tiles; tile++) {
+            const bl_transposition how = {.rows = where.lanes, .columns = subcarriers_in(g, tile), .to = g->tables.places + tile * BL_LANES};
+            g->kernels->transpose(&how, g->values + tile * g->stride + first, g->spectrum);
+        }
+        for (size_t k = (size_t)g->ofdm.used; k < size; k++) {
+            bl_lanes *unused = &g->spectrum[g->tables.places[k]];
+            memset(unused->re.lane, 0, ROWS * sizeof(float));
+            memset(unused->im.lane, 0, ROWS * sizeof(float));
+        }
+        g->kernels->fft(g->tables.twiddles, g->ofdm.size, true, where.lanes, g->spectrum);
+        g->kernels->scatter(&where, g->spectrum + size - prefix, prefix, samples);
+        g->kernels->scatter(&where, g->spectrum, size, samples + prefix * where.step);
+    }
+}
+
+void bl_wide_grid_from_samples(bl_wide_grid *grid, const float complex *samples, size_t step)
+{
+    const bl_wide_grid *g = grid;
+    for (size_t first = 0; first < g->rows; first += ROWS) {
+        const bl_lane_strides where = starts_of(g, first, step);
+        g->kernels->gather(&where, samples + (size_t)g->ofdm.prefix * where.step, (size_t)g->ofdm.size, g->spectrum);
+        g->kernels->fft(g->tables.twiddles, g->ofdm.size, false, where.lanes, g->spectrum);
+        for (size_t tile = 0; tile < g->tiles; tile++) {
+            const bl_transposition how = {.rows = subcarriers_in(g, tile), .columns = where.lanes, .from = g->tables.places + tile * BL_LANES};
+            g->kernels->transpose(&how, g->spectrum, g->values + tile * g->stride + first);
+        }
+    }
+}
