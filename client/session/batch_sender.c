@@ -2,6 +2,7 @@
 
 #include "base/interrupt.h"
 #include "base/log.h"
+#include "base/memory.h"
 #include "link/chain/chain.h"
 #include "link/payload.h"
 #include "run/embedded.h"
@@ -11,7 +12,7 @@
 #include <unistd.h>
 #include <uv.h>
 
-enum { BATCH_BYTES = 8 << 20 };
+enum { BATCH_BYTES = 8 << 20, MOST_PARTS = BL_MAX_BATCH_FRAMES / BL_LANES };
 
 /* One thread's part of a batch. */
 typedef struct {
@@ -35,11 +36,26 @@ struct bl_batch_sender {
     int frames;
     uint8_t *scrambled;
     int part_count; /* here */
-    thread_part parts[BL_MAX_BATCH_FRAMES / BL_LANES];
+    thread_part parts[MOST_PARTS];
     bl_wire_settings wire; /* on the daemons */
     float complex *replayed;
     bool was_heard;
 };
+
+/* The first chain shows how many fit in memory. */
+static bool create_parts(bl_batch_sender *c, int wanted, bl_error *error)
+{
+    c->part_count = wanted;
+    for (int i = 0; i < c->part_count; i++) {
+        thread_part *part = &c->parts[i];
+        part->chain = bl_chain_create(&c->arena, c->backend->kernels, c->link);
+        part->source.recording = c->recording;
+        part->results.errors = BL_TAKE(&c->arena, (size_t)c->frames, uint32_t);
+        if (i == 0)
+            c->part_count = bl_memory_fits(&c->arena, wanted, error);
+    }
+    return c->part_count > 0;
+}
 
 bl_batch_sender *bl_batch_sender_create(bl_backend *backend, const bl_config *config,
                                         const float complex *recording, bl_capture *capture,
@@ -56,17 +72,16 @@ bl_batch_sender *bl_batch_sender_create(bl_backend *backend, const bl_config *co
     c->recording = recording;
     c->capture = capture;
     const int block = bl_link_block_frames(c->link);
-    c->frames = BL_MAX(bl_link_batch_frames(c->link, BATCH_BYTES), block);
+    /* The size of a batch decides when failed frames are sent again, so it is the same for wide
+     * frames. */
+    const int least = BL_MIN(BL_LANES, bl_link_batch_frames(c->link, BL_MAX_BATCH_BYTES));
+    c->frames = BL_MAX(bl_link_batch_frames(c->link, BATCH_BYTES), least);
     c->scrambled = BL_TAKE(&c->arena, (size_t)c->frames * c->sizes.bytes, uint8_t);
     c->replayed = BL_TAKE(&c->arena, (size_t)c->frames * bl_recorded_entries(&c->link->channel),
                           float complex);
-    c->part_count = backend->is_remote ? 0 : BL_MIN(backend->threads, c->frames / block);
-    for (thread_part *s = c->parts; s < c->parts + c->part_count; s++) {
-        s->chain = bl_chain_create(&c->arena, backend->kernels, c->link);
-        s->source.recording = recording;
-        s->results.errors = BL_TAKE(&c->arena, (size_t)c->frames, uint32_t);
-    }
-    if ((!c->arena.failed || bl_fail(error, "out of memory")) &&
+    if ((backend->is_remote ||
+         create_parts(c, BL_MIN(BL_MIN(backend->threads, MOST_PARTS), c->frames / block), error)) &&
+        (!c->arena.failed || bl_fail(error, "out of memory")) &&
         bl_wire_settings_init(&c->wire, config, true, error))
         return c;
     bl_batch_sender_destroy(c);
@@ -96,8 +111,9 @@ static void send_part(void *argument)
 static bool send_embedded(bl_batch_sender *c, bl_batch batch, const uint8_t *payload,
                           uint8_t *decoded, bool captures, bl_error *error)
 {
-    const int blocks = (batch.frames + BL_LANES - 1) / BL_LANES;
-    const int each = (blocks + c->part_count - 1) / c->part_count * BL_LANES;
+    const int block = bl_link_block_frames(c->link), blocks = (batch.frames + block - 1) / block;
+    /* A capture reads what the first chain has done, so then that one does it all. */
+    const int each = captures ? batch.frames : (blocks + c->part_count - 1) / c->part_count * block;
     thread_part *end = c->parts;
     for (size_t done = 0; done < (size_t)batch.frames; done += (size_t)each, end++) {
         end->batch = bl_batch_part(batch, done, each);
@@ -196,8 +212,8 @@ bool bl_batch_sender_send(bl_batch_sender *sender, bl_batch batch, const uint8_t
     for (size_t done = 0; done < (size_t)batch.frames;) {
         /* A capture takes one block of frames at a time. */
         const int wanted = c->capture ? bl_capture_wants(c->capture) : 0;
-        const bl_batch part =
-            bl_batch_part(batch, done, wanted ? BL_MIN(wanted, BL_LANES) : batch.frames);
+        const bl_batch part = bl_batch_part(
+            batch, done, wanted ? BL_MIN(wanted, bl_link_block_frames(c->link)) : batch.frames);
         const size_t offset = done * c->sizes.bytes;
         if (!(c->backend->is_remote ? send_remote : send_embedded)(
                 c, part, payload ? payload + offset : NULL, decoded + offset, wanted > 0, error))

@@ -1,6 +1,7 @@
 #include "api/beamlink/beamlink.h"
 
 #include "api/host.h"
+#include "base/memory.h"
 #include "channel/delay_line.h"
 #include "link/chain/stages.h"
 #include "link/framing.h"
@@ -92,7 +93,10 @@ static bool open_link(beamlink_link *link, bl_error *error)
     link->sizes = bl_link_sizes(&link->config.link);
     link->warnings = bl_config_warnings(&link->config);
     link->stages = bl_stages_create(&link->arena, kernels, &link->config.link);
-    return link->stages || bl_fail(error, "out of memory");
+    if (bl_memory_fits(&link->arena, 1, error))
+        return true;
+    close_link(link);
+    return false;
 }
 
 int beamlink_link_open(beamlink_link *link)

@@ -10,6 +10,7 @@ void *bl_arena_take(bl_arena *arena, size_t count, size_t size)
 {
     /* calloc leaves large blocks untouched, so pages that are never used cost nothing. */
     void **block = count <= SIZE_MAX / 2 / size ? calloc(1, count * size + ALIGNMENT) : NULL;
+    arena->bytes += count * size;
     if (!block) {
         arena->failed = true;
         return NULL;

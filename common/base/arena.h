@@ -8,6 +8,7 @@
 /* Starts as {0}. */
 typedef struct {
     void *newest;
+    size_t bytes; /* that have been asked for, whether or not they were given */
     bool failed; /* some request was not met */
 } bl_arena;
 

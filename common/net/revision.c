@@ -1,20 +1,26 @@
 #include "net/revision.h"
 
+#include "link/batch.h"
 #include "link/reception.h"
 
 bl_revision bl_link_revision(const bl_link *link)
 {
-    enum { FIRST_MOST_ANTENNAS = 8 };
+    enum { FIRST_MOST_ANTENNAS = 8, FIRST_MOST_BITS = 1000000, FIRST_MOST_OFDM_BYTES = 32 << 20 };
     const bl_format *format = &link->format;
+    if (format->frame_bits > FIRST_MOST_BITS ||
+        (link->ofdm.size && bl_link_frame_bytes(link) > FIRST_MOST_OFDM_BYTES))
+        return BL_LARGE_FRAME_REVISION;
     if (bl_allows_for_interference(link, format))
         return BL_INTERFERENCE_REVISION;
     if (bl_link_fading_moves(link))
         return BL_MOVING_FADING_REVISION;
-    if (format->code.family == BL_LDPC || format->modulation == BL_BPSK || format->modulation == BL_1024QAM)
+    if (format->code.family == BL_LDPC || format->modulation == BL_BPSK ||
+        format->modulation == BL_1024QAM)
         return BL_LDPC_REVISION;
     if (link->ofdm.size || format->pilots || link->feedback.psi_bits || link->feedback.codebook)
         return BL_OFDM_REVISION;
-    if (link->channel.tx_antennas > FIRST_MOST_ANTENNAS || link->channel.rx_antennas > FIRST_MOST_ANTENNAS)
+    if (link->channel.tx_antennas > FIRST_MOST_ANTENNAS ||
+        link->channel.rx_antennas > FIRST_MOST_ANTENNAS)
         return BL_LARGE_ARRAY_REVISION;
     return link->receiver == BL_ML ? BL_JOINT_DETECTION_REVISION : BL_FIRST_REVISION;
 }

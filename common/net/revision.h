@@ -13,7 +13,8 @@ typedef enum {
     BL_LDPC_REVISION = 5, /* with BPSK and 1024-QAM */
     BL_MOVING_FADING_REVISION = 6,
     BL_INTERFERENCE_REVISION = 7, /* LLRs allow for paths beyond the prefix */
-    BL_REVISION = BL_INTERFERENCE_REVISION,
+    BL_LARGE_FRAME_REVISION = 8,
+    BL_REVISION = BL_LARGE_FRAME_REVISION,
 } bl_revision;
 
 /* The earliest revision whose workers treat the link as this one does. */

@@ -102,8 +102,7 @@ static bool check_knowledge(const bl_link *link, const bl_settings *settings, bl
 static bool check_frame_size(const bl_link *link, const bl_settings *settings, bl_error *error)
 {
     const size_t bytes = bl_link_frame_bytes(link);
-    /* OFDM works on whole frames, in all lanes at once. */
-    const size_t most = link->ofdm.size ? BL_MAX_BATCH_BYTES / 4 : BL_MAX_BATCH_BYTES;
+    const size_t most = BL_MAX_BATCH_BYTES;
     if (bytes <= most)
         return true;
     bl_error_set(error,

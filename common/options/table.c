@@ -68,8 +68,8 @@ static const bl_option link_options[] = {
       "the textbook sum-product"),
      CHOICE(link.format.code.ldpc.algorithm, bl_ldpc_algorithm_names), .write = bl_write_decoder,
      .needs = {.option = "code", .values = LDPC_CODES}},
-    {FLAG("frame-bits", "N", "information bits in a frame, 1 to 1000000 (default 1024)"),
-     .fallback = "1024", WHOLE(link.format.frame_bits, 1, 1e6)},
+    {FLAG("frame-bits", "N", "information bits in a frame, 1 to 4000000 (default 1024)"),
+     .fallback = "1024", WHOLE(link.format.frame_bits, 1, 4e6)},
     {FLAG("interleaver-seed", "N", "chooses the interleaver (default 1)"),
      .fallback = "1", WHOLE(link.format.interleaver_seed, 0, MOST_SEED)},
     {FLAG("receiver", "NAME", "for streams that interfere, as with imperfect feedback: mmse (the "

@@ -1,6 +1,7 @@
 #include "run/embedded.h"
 
 #include "base/log.h"
+#include "base/memory.h"
 #include "link/chain/chain.h"
 #include "run/result.h"
 #include "run/schedule.h"
@@ -15,6 +16,8 @@ typedef struct runner runner;
 typedef struct {
     runner *runner;
     uv_thread_t thread;
+    bl_arena arena;
+    bl_chain *chain; /* from its first job on */
     const bl_job *job;
     atomic_bool cancel;
 } runner_thread;
@@ -53,14 +56,14 @@ static void update(runner *r, bl_job *job)
         uv_cond_signal(&r->finished);
 }
 
-static bool do_job(runner_thread *self, bl_chain *chain, bl_job *job)
+static bool do_job(runner_thread *self, bl_job *job)
 {
     if (job->calibration)
         return bl_calibration_fit(job->calibration);
     const double start = bl_now();
     const bl_fading_source source = {.proposal = job->proposal,
                                      .recording = self->runner->options->recording};
-    const bool done = bl_chain_run(chain, source, job->batch, NULL, &self->cancel,
+    const bool done = bl_chain_run(self->chain, source, job->batch, NULL, &self->cancel,
                                    (bl_frame_results){.errors = job->errors,
                                                       .multiplications = job->multiplications,
                                                       .decoded = NULL,
@@ -74,8 +77,6 @@ static void work(void *argument)
 {
     runner_thread *self = argument;
     runner *r = self->runner;
-    bl_arena arena = {0};
-    bl_chain *chain = NULL;
     uv_mutex_lock(&r->lock);
     while (!is_over(r)) {
         bl_job *job = bl_schedule_take(r->schedule);
@@ -86,9 +87,9 @@ static void work(void *argument)
         self->job = job;
         self->cancel = false;
         uv_mutex_unlock(&r->lock);
-        if (!chain)
-            chain = bl_chain_create(&arena, r->options->kernels, r->link);
-        const bool done = chain && do_job(self, chain, job);
+        if (!self->chain)
+            self->chain = bl_chain_create(&self->arena, r->options->kernels, r->link);
+        const bool done = self->chain && do_job(self, job);
         uv_mutex_lock(&r->lock);
         self->job = NULL;
         r->out_of_memory |= !done && !self->cancel;
@@ -97,7 +98,6 @@ static void work(void *argument)
         update(r, done ? job : NULL);
     }
     uv_mutex_unlock(&r->lock);
-    bl_arena_release(&arena);
 }
 
 /* The observer gets a copy, so that a slow terminal or disk does not hold up the threads. */
@@ -120,19 +120,34 @@ static void supervise(runner *r, const bl_result *result)
     bl_result_free(&copy);
 }
 
+/* Makes the first thread's chain, which shows how many threads fit in memory. 0 if none does. */
+static int count_threads(runner *r, bl_error *error)
+{
+    const int wanted = BL_MIN(r->options->threads, BL_MAX_THREADS);
+    runner_thread *first = &r->threads[0];
+    first->chain = bl_chain_create(&first->arena, r->options->kernels, r->link);
+    const int threads = bl_memory_fits(&first->arena, wanted, error);
+    if (threads > 0 && threads < wanted)
+        bl_log_once("note: each thread needs about %zu MB, so only %d of the %d fit in memory",
+                    (first->arena.bytes >> 20) + 1, threads, wanted);
+    return threads;
+}
+
 bool bl_embedded_run(const bl_embedded *options, bl_result *result, bl_error *error)
 {
-    runner r = {.options = options,
-                .link = &result->config.link,
-                .schedule = bl_schedule_create(result, BL_MAX_BATCH_BYTES),
-                .charged_until = bl_now()};
-    if (!r.schedule)
-        return bl_fail(error, "out of memory");
+    runner r = {.options = options, .link = &result->config.link};
+    const int threads = count_threads(&r, error);
+    r.schedule = threads ? bl_schedule_create(result, BL_MAX_BATCH_BYTES) : NULL;
+    if (!r.schedule) {
+        bl_arena_release(&r.threads[0].arena);
+        return threads ? bl_fail(error, "out of memory") : false;
+    }
+    r.charged_until = bl_now();
     uv_mutex_init(&r.lock);
     uv_cond_init(&r.work_changed);
     uv_cond_init(&r.finished);
     uv_mutex_lock(&r.lock);
-    for (; r.size < BL_MIN(options->threads, BL_MAX_THREADS); r.size++) {
+    for (; r.size < threads; r.size++) {
         r.threads[r.size].runner = &r;
         if (uv_thread_create(&r.threads[r.size].thread, work, &r.threads[r.size]) != 0)
             break;
@@ -142,6 +157,8 @@ bool bl_embedded_run(const bl_embedded *options, bl_result *result, bl_error *er
     uv_mutex_unlock(&r.lock);
     for (int i = 0; i < r.size; i++)
         uv_thread_join(&r.threads[i].thread);
+    for (int i = 0; i < threads; i++)
+        bl_arena_release(&r.threads[i].arena);
     uv_cond_destroy(&r.finished);
     uv_cond_destroy(&r.work_changed);
     uv_mutex_destroy(&r.lock);

@@ -1,6 +1,7 @@
 #include "channel/emulator.h"
 
 #include "base/error.h"
+#include "base/memory.h"
 #include "link/analysis.h"
 #include "link/reception.h"
 #include "options/settings.h"
@@ -32,6 +33,8 @@ void bl_shared_link_release(bl_shared_link *shared)
 {
     if (!shared || --shared->references)
         return;
+    for (int i = 0; i < BL_MOST_POOL_THREADS; i++)
+        bl_arena_release(&shared->media[i].arena);
     bl_settings_free(&shared->wire.settings);
     free(shared->recording);
     free(shared);
@@ -67,19 +70,29 @@ static bl_fading_source source_of(const bl_shared_link *shared, const bl_proposa
                               .recording_start = shared->recording_start};
 }
 
-bool bl_emulator_draw(bl_batch_buffers *buffers, const bl_kernels *kernels,
-                      const bl_proposal *proposal, bl_error *error)
+bl_medium *bl_emulator_medium(bl_shared_link *shared, int thread_index, const bl_kernels *kernels,
+                              bl_error *error)
 {
-    const bl_framing framing = bl_link_framing(&buffers->shared->link);
-    buffers->medium = bl_medium_create(&buffers->arena, kernels, &framing);
-    if (!buffers->medium)
-        return bl_fail(error, "out of memory");
-    bl_medium_draw(buffers->medium, source_of(buffers->shared, proposal), buffers->batch,
-                   &buffers->signals);
-    return true;
+    bl_arena *arena = &shared->media[thread_index].arena;
+    bl_medium **medium = &shared->media[thread_index].medium;
+    if (*medium)
+        return *medium;
+    const bl_framing framing = bl_link_framing(&shared->link);
+    *medium = bl_medium_create(arena, kernels, &framing);
+    if (!bl_memory_fits(arena, 1, error)) {
+        bl_arena_release(arena);
+        *medium = NULL;
+    }
+    return *medium;
 }
 
-bool bl_emulator_fade(bl_batch_buffers *buffers, const bl_proposal *proposal, bl_error *error)
+void bl_emulator_draw(bl_batch_buffers *buffers, bl_medium *medium, const bl_proposal *proposal)
+{
+    bl_medium_draw(medium, source_of(buffers->shared, proposal), buffers->batch, &buffers->signals);
+}
+
+bool bl_emulator_fade(bl_batch_buffers *buffers, bl_medium *medium, const bl_proposal *proposal,
+                      bl_error *error)
 {
     const bl_link *link = &buffers->shared->link;
     const bl_frame_sizes sizes = bl_link_sizes(link);
@@ -97,6 +110,6 @@ bool bl_emulator_fade(bl_batch_buffers *buffers, const bl_proposal *proposal, bl
     signals->received = bl_samples_allocate(&buffers->received, frames * sizes.received);
     if (!signals->received)
         return bl_fail(error, "out of memory");
-    bl_medium_carry(buffers->medium, source_of(buffers->shared, proposal), buffers->batch, signals);
+    bl_medium_carry(medium, source_of(buffers->shared, proposal), buffers->batch, signals);
     return true;
 }

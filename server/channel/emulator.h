@@ -5,6 +5,7 @@
 #include "base/error.h"
 #include "link/medium/medium.h"
 #include "net/message.h"
+#include "shared/thread_pool.h"
 
 /* A link as the daemon holds it. It is shared, and freed with its last reference. */
 typedef struct {
@@ -14,6 +15,11 @@ typedef struct {
     bl_wire_settings wire;
     float complex *recording;
     uint64_t recording_start;
+    /* A medium keeps nothing from one call to the next, so each of the pool's threads has one. */
+    struct {
+        bl_arena arena;
+        bl_medium *medium;
+    } media[BL_MOST_POOL_THREADS];
 } bl_shared_link;
 
 /* Makes a link with one reference. It copies the recorded matrices, which must have been checked.
@@ -29,7 +35,6 @@ typedef struct {
     bl_shared_link *shared;
     bl_batch batch;
     bl_arena arena;
-    bl_medium *medium; /* from the draw on */
     bl_signals signals;
     bl_message *transmission; /* the transmitter's answer */
     zmq_msg_t received;
@@ -43,10 +48,12 @@ bool bl_batch_buffers_init(bl_batch_buffers *buffers, bl_shared_link *shared, bl
 /* Frees the arrays and messages of a batch, and releases its link. */
 void bl_batch_buffers_finish(bl_batch_buffers *buffers);
 
-/* Draws the batch's channels and their feedback. The proposal may be NULL. Returns false if out of
- * memory. */
-bool bl_emulator_draw(bl_batch_buffers *buffers, const bl_kernels *kernels,
-                      const bl_proposal *proposal, bl_error *error);
+/* Returns the link's medium for one of the pool's threads, which only that thread may ask for. Returns
+ * NULL if it does not fit in memory. */
+bl_medium *bl_emulator_medium(bl_shared_link *shared, int thread_index, const bl_kernels *kernels, bl_error *error);
 
-/* Checks the transmission, and applies the channel to it. */
-bool bl_emulator_fade(bl_batch_buffers *buffers, const bl_proposal *proposal, bl_error *error);
+/* Draws the batch's channels and their feedback. The proposal may be NULL. */
+void bl_emulator_draw(bl_batch_buffers *buffers, bl_medium *medium, const bl_proposal *proposal);
+
+/* Checks the transmitter's answer, and applies the channel to it. The proposal may be NULL. */
+bool bl_emulator_fade(bl_batch_buffers *buffers, bl_medium *medium, const bl_proposal *proposal, bl_error *error);

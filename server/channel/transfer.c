@@ -39,20 +39,24 @@ size_t bl_transfer_bytes(const bl_transfer *transfer)
            bl_link_frame_bytes(&transfer->buffers.shared->link);
 }
 
+static bool compute(bl_transfer *t)
+{
+    if (t->job->calibration)
+        return bl_calibration_fit(t->job->calibration) || bl_fail(&t->error, "out of memory");
+    bl_medium *medium = bl_emulator_medium(t->buffers.shared, t->item.thread_index, t->kernels, &t->error);
+    if (!medium)
+        return false;
+    if (t->step == BL_FADING)
+        return bl_emulator_fade(&t->buffers, medium, t->job->proposal, &t->error);
+    bl_emulator_draw(&t->buffers, medium, t->job->proposal);
+    return true;
+}
+
 void bl_transfer_compute(bl_pool_item *item)
 {
     bl_transfer *transfer = (bl_transfer *)item;
     const double start = bl_now();
-    transfer->succeeded = true;
-    if (transfer->job->calibration)
-        transfer->succeeded = bl_calibration_fit(transfer->job->calibration) ||
-                              bl_fail(&transfer->error, "out of memory");
-    else if (transfer->step == BL_DRAWING)
-        transfer->succeeded = bl_emulator_draw(&transfer->buffers, transfer->kernels,
-                                               transfer->job->proposal, &transfer->error);
-    else
-        transfer->succeeded =
-            bl_emulator_fade(&transfer->buffers, transfer->job->proposal, &transfer->error);
+    transfer->succeeded = compute(transfer);
     transfer->job->seconds += bl_now() - start;
     if (transfer->step == BL_FADING && transfer->succeeded && transfer->wants_snapshot)
         transfer->snapshot = bl_snapshot_take(&transfer->buffers, transfer->kernels);

@@ -1,6 +1,7 @@
 #include "shared/worker.h"
 
 #include "base/log.h"
+#include "base/memory.h"
 #include "net/connection.h"
 #include "net/envelope.h"
 #include "net/reactor.h"
@@ -80,7 +81,9 @@ static bool prepare_stage(const worker *w, cached_stage *b, const Beamlink__Work
                           bl_error *error)
 {
     char *settings = join_settings(work);
-    if (settings && b->stage && strcmp(settings, b->settings) == 0) {
+    if (!settings)
+        return bl_fail(error, "out of memory");
+    if (b->stage && strcmp(settings, b->settings) == 0) {
         free(settings);
         return true;
     }
@@ -90,8 +93,11 @@ static bool prepare_stage(const worker *w, cached_stage *b, const Beamlink__Work
     if (!bl_config_from_wire(&config, work->settings, work->n_settings, error))
         return false;
     b->link = config.link;
-    b->stage = settings ? w->role->create_stage(&b->arena, w->kernels, &b->link) : NULL;
-    return b->stage || bl_fail(error, "out of memory");
+    b->stage = w->role->create_stage(&b->arena, w->kernels, &b->link);
+    if (bl_memory_fits(&b->arena, 1, error))
+        return true;
+    clear_stage(b);
+    return false;
 }
 
 static void perform(bl_pool_item *item)

@@ -25,7 +25,7 @@ COMMANDS = sorted(path.stem for path in HERE.glob("../../client/commands/*.c"))
         ("run --rate 1/2 --puncture 11:10", ["--rate", "pattern"]),
         ("run --snr 1 --ebn0 1", ["--snr", "--ebn0"]),
         ("run --frames 5 --precision 0.1", ["--frames", "--precision"]),
-        ("run --frame-bits 1000001", ["--frame-bits", "1000000"]),
+        ("run --frame-bits 4000001", ["--frame-bits", "4000000"]),
         ("run --scheme pp", ["--precoded"]),
         ("run --scheme fp --precoder nowhere.txt", ["nowhere.txt", "optimized"]),
         ("run --scheme open-loop --antennas 6x6", ["open-loop", "2, 3 or 4"]),
