@@ -1,6 +1,7 @@
 #!/bin/bash
 # Prints the speed targets beside the peers, and the time that each stage takes.
 #   tests/bench/run.sh            the targets; BEAMLINK_SIMD=avx2 caps the kernels
+#   tests/bench/run.sh wide       wide bands, large arrays and feedback, beside the second release
 #   tests/bench/run.sh sphere     the sphere decoder beside the first release, and its multiplications
 #   tests/bench/run.sh cliffs     every scheme, size and constellation, and each detector
 #   tests/bench/run.sh metrics    what the cheaper metrics lose and gain

@@ -27,21 +27,34 @@ def old_run(old, *parts):
     return json.loads(call(old / "beamlink", "run --format json", *parts).stdout)
 
 
+def expect_same_counts(ours, theirs):
+    """The release filtered every OFDM link in time, which rounds differently from a product. That
+    can change a decision, and all that follows it in one frame."""
+    if "subcarriers" not in ours["config"]:
+        assert counts(ours) == counts(theirs), ours["config"]
+    for a, b in zip(ours["points"], theirs["points"], strict=True):
+        assert a["frames"] == b["frames"], ours["config"]
+        assert abs(a["frame_errors"] - b["frame_errors"]) <= 1, ours["config"]
+        assert abs(a["bit_errors"] - b["bit_errors"]) <= 2 + b["bit_errors"] / 100, ours["config"]
+
+
 @pytest.mark.parametrize("first_seed", range(0, 200, 50))
 def test_random_links_keep_their_counts(link, old, first_seed):
     save_channels()
     is_release = "BEAMLINK_EARLIER" not in os.environ
     for seed in range(first_seed, first_seed + 50):
         options = random_link(seed, lambda o: not (is_release and has_corrected_model(o)))
-        expected = counts(old_run(old, options))
-        assert counts(run(options)) == counts(run(options, link.route())) == expected, options
+        embedded = run(options)
+        assert counts(embedded) == counts(run(options, link.route())), options
+        expect_same_counts(embedded, old_run(old, options))
 
 
 def test_its_workers_serve_our_daemon_and_get_no_link_that_was_corrected(lab, old):
     lab.start_channel()
     for role in ("tx", "rx"):
         lab.start(old / f"beamlink-{role}", "--threads 1", lab.route())
-    for options in ("--code nr-ldpc --ofdm wifi20 --profile tgn-d --pilots 2", "--csi-bits 2"):
+    narrow = "--code nr-ldpc --ofdm wifi20 --profile tgn-d --pilots 2"
+    for options in (narrow, f"{narrow} --ofdm nr5 --frame-bits 20000", "--csi-bits 2"):
         options += " --snr 14 --frames 99"
         assert counts(run(options, lab.route())) == counts(old_run(old, options, lab.route()))
         assert counts(run(options, lab.route())) == counts(run(options))
@@ -66,7 +79,8 @@ def test_its_results_open_and_resume(old):
     for name in ("r.json", "r.mat"):
         old_run(old, sweep, "--frames 40 --output", name)
         deeper, whole = run("--frames 90 --resume --output", name), run(sweep, "--frames 90")
-        assert [counts(c) for c in deeper["curves"]] == [counts(c) for c in whole["curves"]]
+        for resumed, fresh in zip(deeper["curves"], whole["curves"], strict=True):
+            expect_same_counts(resumed, fresh)
 
 
 def test_its_examples_run_on_our_library_and_package(old):

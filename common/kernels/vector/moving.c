@@ -45,18 +45,51 @@ INLINE void add_to(float *to, vf value)
 
 enum { TILE = 4 }; /* vectors whose sums stay in registers */
 
+/* Adds `count` taps that are a whole vector apart. They read the same vectors, so each is loaded
+ * once. */
+INLINE void add_taps(const float *weights, int count, const float *from, size_t stride,
+                     vc delayed[TILE])
+{
+    UNROLL(6)
+    for (int v = 1 - count; v < TILE; v++) {
+        vf re = load(from + v * FLOATS), im = load(from + v * FLOATS + stride);
+        IN_REGISTER(re);
+        IN_REGISTER(im);
+        UNROLL(3)
+        for (int k = 0; k < count; k++)
+            if (v + k >= 0 && v + k < TILE) {
+                delayed[v + k].re += weights[k * FLOATS] * re;
+                delayed[v + k].im += weights[k * FLOATS] * im;
+            }
+    }
+}
+
+/* The taps from `first` up to `end`, each with count - 1 later ones. */
+INLINE void add_tap_range(const bl_moving_path *path, int first, int end, int count,
+                          const float *in, size_t stride, vc delayed[TILE])
+{
+    for (int tap = first; tap < end; tap++)
+        add_taps(path->weights + tap, count, in - path->delay - tap, stride, delayed);
+}
+
+INLINE int clamp(int value, int least, int most)
+{
+    return value < least ? least : value > most ? most : value;
+}
+
 INLINE void interpolate(const bl_moving_path *path, const float *in, size_t stride,
                         vc delayed[TILE])
 {
     for (int i = 0; i < TILE; i++)
         delayed[i] = (vc){0};
-    for (ptrdiff_t tap = 0; tap < path->taps; tap++) {
-        const float weight = path->weights[tap], *from = in - path->delay - tap;
-        UNROLL(4)
-        for (int i = 0; i < TILE; i++) {
-            delayed[i].re += weight * load(from + i * FLOATS);
-            delayed[i].im += weight * load(from + i * FLOATS + stride);
-        }
+    /* Three weights and the sums just fit 16 registers. */
+    for (int first = 0; first < path->taps; first += 3 * FLOATS) {
+        const int triples_end = clamp(path->taps - 2 * FLOATS, first, first + FLOATS);
+        const int pairs_end = clamp(path->taps - FLOATS, first, first + FLOATS);
+        const int end = clamp(path->taps, first, first + FLOATS);
+        add_tap_range(path, first, triples_end, 3, in, stride, delayed);
+        add_tap_range(path, triples_end, pairs_end, 2, in, stride, delayed);
+        add_tap_range(path, pairs_end, end, 1, in, stride, delayed);
     }
 }
 

@@ -33,6 +33,12 @@
 #else
 #define UNROLL(times) PRAGMA(GCC unroll times)
 #endif
+/* Keeps the compiler from loading a vector again for each of its uses. */
+#ifdef X86
+#define IN_REGISTER(vector) __asm__("" : "+v"(vector))
+#else
+#define IN_REGISTER(vector) (void)(vector)
+#endif
 #define VECTOR __attribute__((vector_size(VECTOR_BYTES), may_alias))
 
 enum { DOUBLES = VECTOR_BYTES / 8, FLOATS = VECTOR_BYTES / 4, SHORTS = VECTOR_BYTES / 2 };
