@@ -50,10 +50,13 @@ typedef struct {
     bl_ldpc_plan plan;
     bl_ldpc_graph graph;
     bl_ldpc_decoding decoding;
-    size_t length;     /* of the frame's LLRs */
-    size_t room;       /* a codeword, and a vector beyond it, in whole vectors */
-    uint32_t *sources; /* [block][room][2]: where a bit's copies are among the LLRs */
-    float *llrs;       /* [frame][room], of one block */
+    size_t length; /* of the frame's LLRs */
+    size_t room;   /* a codeword, and a vector beyond it, in whole vectors */
+    /* Where a bit's first and second copies are among the LLRs, as [block][room]. A bit without one
+     * reads the zero after them. */
+    uint32_t *sources, *repeats;
+    bool has_repeats;
+    float *llrs; /* [frame][room], of one block */
 } ldpc_decoder;
 
 /* A column of known zeros adds nothing to any check. Every row keeps a degree of 2 at least. */
@@ -93,23 +96,26 @@ static void *create_decoder(bl_arena *arena, const bl_kernels *kernels, const bl
             BL_TAKE(arena, 2 * (size_t)d->graph.columns * bl_ldpc_column_room(&d->graph), float),
         .messages = BL_TAKE(
             arena, (size_t)d->graph.starts[d->graph.rows] * bl_ldpc_padded(&d->graph), float)};
-    d->sources = BL_TAKE(arena, d->plan.blocks * d->room * 2, uint32_t);
+    d->sources = BL_TAKE(arena, d->plan.blocks * d->room, uint32_t);
+    d->repeats = BL_TAKE(arena, d->plan.blocks * d->room, uint32_t);
     d->llrs = BL_TAKE(arena, BL_LANES * d->room, float);
     uint32_t *positions = BL_TAKE(arena, d->plan.sent / d->plan.blocks + 1, uint32_t);
     if (arena->failed)
         return NULL;
-    for (size_t i = 0; i < d->plan.blocks * d->room * 2; i++)
-        d->sources[i] = (uint32_t)frame.length;
+    for (size_t i = 0; i < d->plan.blocks * d->room; i++)
+        d->sources[i] = d->repeats[i] = (uint32_t)frame.length;
     for (size_t block = 0; block < d->plan.blocks; block++)
         for (size_t i = 0, count = bl_ldpc_list_sent(&d->plan, block, positions); i < count; i++) {
-            uint32_t *copies = d->sources + (block * d->room + positions[i]) * 2;
-            copies[*copies != frame.length] = *frame.places++;
+            const size_t bit = block * d->room + positions[i];
+            const bool is_repeat = d->sources[bit] != frame.length;
+            (is_repeat ? d->repeats : d->sources)[bit] = *frame.places++;
+            d->has_repeats |= is_repeat;
         }
     return d;
 }
 
-/* The factor that turns a frame's metrics into nats. Single precision adds a noise of its own, which
- * must not pass for knowledge at a very high SNR. */
+/* The factor that turns a frame's metrics into nats. Single precision adds a noise of its own,
+ * which must not pass for knowledge at a very high SNR. */
 static float scale_of(double nat, float largest_metric)
 {
     const double least_share = 1e-11; /* of the largest metric, which is a square of floats */
@@ -121,7 +127,8 @@ static float scale_of(double nat, float largest_metric)
 static uint32_t decode_block(ldpc_decoder *d, size_t block, float *llrs, int lane, uint32_t *bits)
 {
     const bl_ldpc_plan *plan = &d->plan;
-    const size_t first = bl_ldpc_share(plan, plan->bits, block), count = bl_ldpc_share(plan, plan->bits, block + 1) - first;
+    const size_t first = bl_ldpc_share(plan, plan->bits, block),
+                 count = bl_ldpc_share(plan, plan->bits, block + 1) - first;
     for (size_t i = count; i < (size_t)plan->information_columns * (size_t)plan->z; i++)
         llrs[i] = BL_LDPC_KNOWN;
     if (d->algorithm == BL_SUM_PRODUCT)
@@ -129,7 +136,8 @@ static uint32_t decode_block(ldpc_decoder *d, size_t block, float *llrs, int lan
     return (uint32_t)d->kernels->min_star(&d->decoding, llrs, count, lane, bits + first);
 }
 
-static void decode(void *decoder, const bl_reals *llrs, double nat, int frames, uint32_t *bits, bl_decoder_effort *effort)
+static void decode(void *decoder, const bl_reals *llrs, double nat, int frames, uint32_t *bits,
+                   bl_decoder_effort *effort)
 {
     ldpc_decoder *d = decoder;
     bl_reals least, most, scale = {0};
@@ -138,29 +146,37 @@ static void decode(void *decoder, const bl_reals *llrs, double nat, int frames, 
         scale.lane[lane] = scale_of(nat, most.lane[lane]);
     memset(bits, 0, d->plan.bits * sizeof *bits);
     for (size_t block = 0; block < d->plan.blocks; block++) {
-        d->kernels->split_frames(llrs, d->sources + block * d->room * 2, d->room, &scale, frames, d->llrs);
+        const size_t first = block * d->room;
+        d->kernels->split_frames(llrs, d->sources + first, d->repeats + first, d->room, &scale,
+                                 frames, d->llrs);
         for (int lane = 0; lane < frames; lane++) {
             if (*effort->cancel)
                 return;
-            effort->iterations[lane] += decode_block(d, block, d->llrs + (size_t)lane * d->room, lane, bits);
+            effort->iterations[lane] +=
+                decode_block(d, block, d->llrs + (size_t)lane * d->room, lane, bits);
         }
     }
 }
 
-static void decode_alone(void *decoder, const float *llrs, double nat, uint32_t *bits, bl_decoder_effort *effort)
+static void decode_alone(void *decoder, const float *llrs, double nat, uint32_t *bits,
+                         bl_decoder_effort *effort)
 {
     ldpc_decoder *d = decoder;
     assert(d->length % BL_LANES == 0);
     bl_reals least, most;
     float largest = 0;
-    d->kernels->magnitude_range((const bl_reals *)llrs, d->length / BL_LANES, BL_LANES, &least, &most);
+    d->kernels->magnitude_range((const bl_reals *)llrs, d->length / BL_LANES, BL_LANES, &least,
+                                &most);
     for (int lane = 0; lane < BL_LANES; lane++)
         largest = fmaxf(largest, most.lane[lane]);
     memset(bits, 0, d->plan.bits * sizeof *bits);
     for (size_t block = 0; block < d->plan.blocks; block++) {
         if (*effort->cancel)
             return;
-        d->kernels->collect_llrs(llrs, d->sources + block * d->room * 2, d->room, scale_of(nat, largest), d->llrs);
+        const size_t first = block * d->room;
+        d->kernels->collect_llrs(llrs, d->sources + first,
+                                 d->has_repeats ? d->repeats + first : NULL, d->room,
+                                 scale_of(nat, largest), d->llrs);
         effort->iterations[0] += decode_block(d, block, d->llrs, 0, bits);
     }
 }
@@ -183,6 +199,7 @@ const bl_codec bl_ldpc_codec = {.is_soft = true,
                                 .encode = encode,
                                 .list_sent = list_sent,
                                 .create_decoder = create_decoder,
-                                .decode = decode, .decode_alone = decode_alone,
+                                .decode = decode,
+                                .decode_alone = decode_alone,
                                 .describe = describe,
                                 .is_decodable = is_decodable};

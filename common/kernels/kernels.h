@@ -155,8 +155,10 @@ typedef struct {
                    bl_lanes *out);
 
     /* Between lanes and values that lie anywhere in an array. */
-    void (*gather)(const bl_lane_strides *where, const float complex *values, size_t count, bl_lanes *out);
-    void (*scatter)(const bl_lane_strides *where, const bl_lanes *in, size_t count, float complex *values);
+    void (*gather)(const bl_lane_strides *where, const float complex *values, size_t count,
+                   bl_lanes *out);
+    void (*scatter)(const bl_lane_strides *where, const bl_lanes *in, size_t count,
+                    float complex *values);
     /* Lanes beyond the rows get zeros, up to a whole vector. */
     void (*transpose)(const bl_transposition *how, const bl_lanes *in, bl_lanes *out);
 
@@ -170,6 +172,10 @@ typedef struct {
     /* The sum of `count` matrices of `entries` entries, each times its weight. */
     void (*weigh)(const bl_lanes *matrices, const float complex *weights, size_t count,
                   size_t entries, int frames, bl_lanes *out);
+
+    /* out[i] is the sum of `count` values, each times its weight in row i of `weights`. */
+    void (*mix)(const bl_lanes *values, const float complex *weights, size_t count, size_t rows,
+                int frames, bl_lanes *out);
 
     /* The sum at the times first, first + 1 and so on. */
     void (*sum_sinusoids)(const bl_sinusoids *sinusoids, uint64_t first, size_t count,
@@ -190,12 +196,13 @@ typedef struct {
 
     /* Writes what the rounded Givens angles of v (antennas x streams) give back. Returns the lanes
      * in which some angle is so near the edge of its cell that rounding decides. */
-    uint32_t (*round_angles)(const bl_lanes *v, int antennas, int streams, int psi_bits, int phi_bits,
-                             int frames, bl_lanes *rounded);
-    /* Marks in near_best[i] the lanes in which precoder i may give h the greatest sum of log(1 + SINR)
-     * after MMSE. There are up to BL_MAX_CODEBOOK precoders, of up to BL_MAX_PORTS antennas. */
-    void (*screen_precoders)(const bl_lanes *h, int rows, const bl_precoders *precoders, double noise,
-                             int frames, uint32_t *near_best);
+    uint32_t (*round_angles)(const bl_lanes *v, int antennas, int streams, int psi_bits,
+                             int phi_bits, int frames, bl_lanes *rounded);
+    /* Marks in near_best[i] the lanes in which precoder i may give h the greatest sum of log(1 +
+     * SINR) after MMSE. There are up to BL_MAX_CODEBOOK precoders, of up to BL_MAX_PORTS antennas.
+     */
+    void (*screen_precoders)(const bl_lanes *h, int rows, const bl_precoders *precoders,
+                             double noise, int frames, uint32_t *near_best);
 
     /* Writes metric(1) - metric(0) for each bit. */
     void (*search)(const bl_search *search, const bl_lanes *y, size_t repeats, int frames,
@@ -218,12 +225,13 @@ typedef struct {
     /* Floating-point path metrics. Changes only the lanes that `wanted` marks. */
     void (*viterbi_float)(const bl_decoding *decoding, uint32_t wanted, uint32_t *out);
 
-    /* out[frame][i] is the scaled sum of llrs[sources[2 i]] and llrs[sources[2 i + 1]], held within
+    /* out[frame][i] is the scaled sum of llrs[sources[i]] and llrs[repeats[i]], held within
      * BL_LDPC_LIMIT. `count` is a multiple of 16. */
-    void (*split_frames)(const bl_reals *llrs, const uint32_t *sources, size_t count,
-                         const bl_reals *scale, int frames, float *out);
-    /* The same for one frame whose LLRs lie one after another. */
-    void (*collect_llrs)(const float *llrs, const uint32_t *sources, size_t count, float scale, float *out);
+    void (*split_frames)(const bl_reals *llrs, const uint32_t *sources, const uint32_t *repeats,
+                         size_t count, const bl_reals *scale, int frames, float *out);
+    /* The same for one frame whose LLRs lie one after another. `repeats` may be NULL. */
+    void (*collect_llrs)(const float *llrs, const uint32_t *sources, const uint32_t *repeats,
+                         size_t count, float scale, float *out);
     /* Each decodes a codeword's LLRs, which are in nats and are followed by 32 more numbers. It
      * sets this lane of the first `count` bits that are 1, and returns its iterations. */
     int (*min_star)(const bl_ldpc_decoding *decoding, const float *llrs, size_t count, int lane,

@@ -1,5 +1,5 @@
-/* A row is one antenna's symbol, and the pilots' rows come before the data's. The FFT needs whole rows
- * in its lanes, so a few rows at a time are transposed on their way to it or from it. */
+/* A row is one antenna's symbol, and the pilots' rows come before the data's. The FFT needs whole
+ * rows in its lanes, so a few rows at a time are transposed on their way to it or from it. */
 #include "ofdm/wide_grid.h"
 
 #include "base/error.h"
@@ -7,16 +7,17 @@
 
 #include <string.h>
 
-/* The rows that are transformed together. That fills the widest vector, and 4096 subcarriers of them
- * still fit a second-level cache. */
-enum { ROWS = 16 };
+/* The rows that are transformed together. That fills the widest vector, and 4096 subcarriers of
+ * them still fit a second-level cache. */
+enum { ROWS = 16, CACHE_LINE = 64 };
 
 struct bl_wide_grid {
     const bl_kernels *kernels;
     bl_ofdm ofdm;
     bl_resource_map map;
     size_t antennas, rows, tiles;
-    size_t stride; /* from one tile to the next; it is odd, which spreads the tiles over the cache */
+    size_t
+        stride; /* from one tile to the next; it is odd, which spreads the tiles over the cache */
     bl_fft_tables tables;
     bl_lanes *values;   /* [tile][row] */
     bl_lanes *spectrum; /* of the rows in hand, one in each lane */
@@ -50,10 +51,12 @@ bl_elements bl_wide_grid_tile(const bl_wide_grid *grid, size_t tile, bl_content 
 /* Where the prefixes of the rows from `first` on start among the samples. */
 static bl_lane_strides starts_of(const bl_wide_grid *g, size_t first, size_t step)
 {
-    bl_lane_strides where = {.lanes = (int)BL_MIN(ROWS, g->rows - first), .step = g->antennas * step};
+    bl_lane_strides where = {.lanes = (int)BL_MIN(ROWS, g->rows - first),
+                             .step = g->antennas * step};
     for (size_t lane = 0; lane < (size_t)where.lanes; lane++) {
         const size_t symbol = (first + lane) / g->antennas, antenna = (first + lane) % g->antennas;
-        where.starts[lane] = bl_symbol_start(&g->map, &g->ofdm, symbol) * where.step + antenna * step;
+        where.starts[lane] =
+            bl_symbol_start(&g->map, &g->ofdm, symbol) * where.step + antenna * step;
     }
     return where;
 }
@@ -63,6 +66,22 @@ static int subcarriers_in(const bl_wide_grid *g, size_t tile)
     return BL_MIN(BL_LANES, g->ofdm.used - (int)tile * BL_LANES);
 }
 
+/* A tile's places in the spectrum are far apart, and so are the tiles, so the processor cannot
+ * guess what comes next. */
+static void prefetch_tile(const bl_wide_grid *g, size_t tile, size_t first, int rows)
+{
+    if (tile >= g->tiles)
+        return;
+    const char *values = (const char *)(g->values + tile * g->stride + first);
+    for (size_t byte = 0; byte < (size_t)rows * sizeof(bl_lanes); byte += CACHE_LINE)
+        __builtin_prefetch(values + byte, 0, 2);
+    for (int k = 0; k < subcarriers_in(g, tile); k++) {
+        const bl_lanes *bin = g->spectrum + g->tables.places[tile * BL_LANES + (size_t)k];
+        __builtin_prefetch(&bin->re, 0, 2);
+        __builtin_prefetch(&bin->im, 0, 2);
+    }
+}
+
 void bl_wide_grid_to_samples(bl_wide_grid *grid, size_t step, float complex *samples)
 {
     const bl_wide_grid *g = grid;
@@ -70,7 +89,10 @@ void bl_wide_grid_to_samples(bl_wide_grid *grid, size_t step, float complex *sam
     for (size_t first = 0; first < g->rows; first += ROWS) {
         const bl_lane_strides where = starts_of(g, first, step);
         for (size_t tile = 0; tile < g->tiles; tile++) {
-            const bl_transposition how = {.rows = where.lanes, .columns = subcarriers_in(g, tile), .to = g->tables.places + tile * BL_LANES};
+            const bl_transposition how = {.rows = where.lanes,
+                                          .columns = subcarriers_in(g, tile),
+                                          .to = g->tables.places + tile * BL_LANES};
+            prefetch_tile(g, tile + 1, first, where.lanes);
             g->kernels->transpose(&how, g->values + tile * g->stride + first, g->spectrum);
         }
         for (size_t k = (size_t)g->ofdm.used; k < size; k++) {
@@ -89,10 +111,14 @@ void bl_wide_grid_from_samples(bl_wide_grid *grid, const float complex *samples,
     const bl_wide_grid *g = grid;
     for (size_t first = 0; first < g->rows; first += ROWS) {
         const bl_lane_strides where = starts_of(g, first, step);
-        g->kernels->gather(&where, samples + (size_t)g->ofdm.prefix * where.step, (size_t)g->ofdm.size, g->spectrum);
+        g->kernels->gather(&where, samples + (size_t)g->ofdm.prefix * where.step,
+                           (size_t)g->ofdm.size, g->spectrum);
         g->kernels->fft(g->tables.twiddles, g->ofdm.size, false, where.lanes, g->spectrum);
         for (size_t tile = 0; tile < g->tiles; tile++) {
-            const bl_transposition how = {.rows = subcarriers_in(g, tile), .columns = where.lanes, .from = g->tables.places + tile * BL_LANES};
+            const bl_transposition how = {.rows = subcarriers_in(g, tile),
+                                          .columns = where.lanes,
+                                          .from = g->tables.places + tile * BL_LANES};
+            prefetch_tile(g, tile + 1, first, where.lanes);
             g->kernels->transpose(&how, g->spectrum, g->values + tile * g->stride + first);
         }
     }

@@ -309,16 +309,16 @@ int KERNEL(sum_product)(const bl_ldpc_decoding *decoding, const float *llrs, siz
     return decode(decoding, llrs, sizeof(float), count, lane, bits);
 }
 
-void KERNEL(split_frames)(const bl_reals *llrs, const uint32_t *sources, size_t count,
-                          const bl_reals *scale, int frames, float *out)
+void KERNEL(split_frames)(const bl_reals *llrs, const uint32_t *sources, const uint32_t *repeats,
+                          size_t count, const bl_reals *scale, int frames, float *out)
 {
     const vf limit = vf_all(BL_LDPC_LIMIT);
     for (int lane = 0; lane < frames; lane += FLOATS)
         for (size_t first = 0; first < count; first += FLOATS) {
             vf tile[FLOATS];
             for (size_t i = 0; i < FLOATS; i++) {
-                const uint32_t *pair = sources + 2 * (first + i);
-                const vf sum = vf_load(&llrs[pair[0]], lane) + vf_load(&llrs[pair[1]], lane);
+                const vf sum = vf_load(&llrs[sources[first + i]], lane) +
+                               vf_load(&llrs[repeats[first + i]], lane);
                 tile[i] = vf_max(vf_min(sum * vf_load(scale, lane), limit), -limit);
             }
             vf_transpose(tile);
@@ -327,11 +327,16 @@ void KERNEL(split_frames)(const bl_reals *llrs, const uint32_t *sources, size_t 
         }
 }
 
-void KERNEL(collect_llrs)(const float *llrs, const uint32_t *sources, size_t count, float scale, float *out)
+void KERNEL(collect_llrs)(const float *llrs, const uint32_t *sources, const uint32_t *repeats,
+                          size_t count, float scale, float *out)
 {
     const vf limit = vf_all(BL_LDPC_LIMIT);
+    UNROLL(8)
     for (size_t i = 0; i < count; i++)
-        out[i] = llrs[sources[2 * i]] + llrs[sources[2 * i + 1]];
+        out[i] = llrs[sources[i]];
+    if (repeats)
+        for (size_t i = 0; i < count; i++)
+            out[i] += llrs[repeats[i]];
     for (size_t i = 0; i < count; i += FLOATS)
         *(vf *)(out + i) = vf_max(vf_min(*(vf *)(out + i) * scale, limit), -limit);
 }

@@ -41,3 +41,4 @@ DECLARE(transpose);
 DECLARE(round_angles);
 DECLARE(screen_precoders);
 DECLARE(collect_llrs);
+DECLARE(mix);

@@ -21,6 +21,7 @@ const bl_kernels KERNEL(table) = {
     .fft = KERNEL(fft),
     .filter = KERNEL(filter),
     .weigh = KERNEL(weigh),
+    .mix = KERNEL(mix),
     .sum_sinusoids = KERNEL(sum_sinusoids),
     .add_path = KERNEL(add_path),
     .right_singular_vectors = KERNEL(right_singular_vectors),

@@ -112,3 +112,35 @@ void KERNEL(weigh)(const bl_lanes *matrices, const float complex *weights, size_
             vc_store(&out[e], lane, total);
         }
 }
+
+enum { MIXED_ROWS = 4 }; /* whose sums do not wait for each other */
+
+INLINE void mix_rows(const bl_lanes *values, const float complex *weights, size_t count,
+                     size_t rows, int lane, bl_lanes *out)
+{
+    vc totals[MIXED_ROWS] = {0};
+    for (size_t i = 0; i < count; i++) {
+        const vc value = vc_load(&values[i], lane);
+        UNROLL(4)
+        for (size_t row = 0; row < rows; row++) {
+            const float complex weight = weights[row * count + i];
+            totals[row] =
+                vc_multiply_add(totals[row], value,
+                                (vc){.re = vf_all(crealf(weight)), .im = vf_all(cimagf(weight))});
+        }
+    }
+    for (size_t row = 0; row < rows; row++)
+        vc_store(&out[row], lane, totals[row]);
+}
+
+void KERNEL(mix)(const bl_lanes *values, const float complex *weights, size_t count, size_t rows,
+                 int frames, bl_lanes *out)
+{
+    for (int lane = 0; lane < frames; lane += FLOATS) {
+        size_t row = 0;
+        for (; row + MIXED_ROWS <= rows; row += MIXED_ROWS)
+            mix_rows(values, weights + row * count, count, MIXED_ROWS, lane, out + row);
+        for (; row < rows; row++)
+            mix_rows(values, weights + row * count, count, 1, lane, out + row);
+    }
+}

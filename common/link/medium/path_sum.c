@@ -11,14 +11,17 @@ struct bl_path_responses {
     bl_lanes *tiles;     /* [tile][path], for a wide frame */
 };
 
-bl_path_responses *bl_path_responses_create(bl_arena *arena, const bl_framing *framing, const bl_delay_line *line, bool are_whole)
+bl_path_responses *bl_path_responses_create(bl_arena *arena, const bl_framing *framing,
+                                            const bl_delay_line *line, bool are_whole)
 {
     const bl_ofdm *ofdm = &framing->link->ofdm;
     const size_t paths = (size_t)line->count;
     bl_path_responses *r = BL_TAKE(arena, 1, bl_path_responses);
     if (!r)
         return NULL;
-    *r = (bl_path_responses){.is_wide = framing->is_wide, .paths = paths, .entries = bl_channel_entries(&framing->link->channel)};
+    *r = (bl_path_responses){.is_wide = framing->is_wide,
+                             .paths = paths,
+                             .entries = bl_channel_entries(&framing->link->channel)};
     if (r->is_wide)
         r->tiles = BL_TAKE(arena, framing->tiles * paths, bl_lanes);
     else
@@ -29,7 +32,8 @@ bl_path_responses *bl_path_responses_create(bl_arena *arena, const bl_framing *f
         for (size_t p = 0; p < paths; p++) {
             const bl_tapped_path *path = &line->paths[p];
             const int frequency = bl_ofdm_frequency(ofdm, k);
-            const double complex unit = are_whole ? bl_path_whole_response(path, ofdm, frequency) : bl_path_response(path, ofdm, frequency);
+            const double complex unit = are_whole ? bl_path_whole_response(path, ofdm, frequency)
+                                                  : bl_path_response(path, ofdm, frequency);
             const float complex response = (float complex)(sqrt(path->path.power) * unit);
             if (r->is_wide)
                 bl_lanes_set(&r->tiles[(size_t)(k / BL_LANES) * paths + p], k % BL_LANES, response);
@@ -64,13 +68,12 @@ void bl_path_sum_start(const bl_path_sum *sum, const float complex *paths, bl_po
     }
 }
 
-void bl_path_sum_tile(const bl_path_sum *sum, const bl_kernels *kernels, size_t tile, int lanes, bl_lanes *h)
+void bl_path_sum_tile(const bl_path_sum *sum, const bl_kernels *kernels, size_t tile, int lanes,
+                      bl_lanes *h)
 {
     const bl_path_responses *r = sum->responses;
-    if (!r->is_wide) {
+    if (r->is_wide)
+        kernels->mix(r->tiles + tile * r->paths, sum->single, r->paths, r->entries, lanes, h);
+    else
         kernels->weigh(sum->frames, r->each + tile * r->paths, r->paths, r->entries, lanes, h);
-        return;
-    }
-    for (size_t e = 0; e < r->entries; e++)
-        kernels->weigh(r->tiles + tile * r->paths, sum->single + e * r->paths, r->paths, 1, lanes, &h[e]);
 }
