@@ -19,13 +19,14 @@ struct bl_arq {
     bl_packet *packets;           /* a ring */
     uint64_t oldest, uncut, next; /* the numbers of packets */
     fragment *burst;
-    int frames; /* in the burst; between two bursts, those that failed */
+    int frames;        /* in the burst; between two bursts, those that failed */
     uint64_t air_free; /* the time at which the latest burst is over */
 };
 
 bl_arq *bl_arq_create(bl_arq_spec spec)
 {
-    assert(spec.data_bytes > 0 && spec.data_bytes + (spec.has_crc ? BL_CRC_BYTES : 0) <= spec.frame_bytes);
+    assert(spec.data_bytes > 0 &&
+           spec.data_bytes + (spec.has_crc ? BL_CRC_BYTES : 0) <= spec.frame_bytes);
     assert(spec.queue > 0 && spec.burst > 0);
     bl_arq *arq = calloc(1, sizeof *arq);
     if (!arq)
@@ -63,7 +64,8 @@ bool bl_arq_offer(bl_arq *arq, const uint8_t *bytes, size_t size, double arrival
     if (!copies)
         return false;
     memcpy(copies, bytes, size);
-    *packet_at(arq, arq->next++) = (bl_packet){.sent = copies, .received = copies + size, .size = size, .arrival = arrival};
+    *packet_at(arq, arq->next++) =
+        (bl_packet){.sent = copies, .received = copies + size, .size = size, .arrival = arrival};
     return true;
 }
 

@@ -1,6 +1,6 @@
 /* Automatic repeat request: packets from their arrival to their delivery. It queues them, cuts them
- * into frames, and sends failed frames again. `send` and `tunnel` both use it. It has no clock and no
- * I/O, and counts time in frames on the air.
+ * into frames, and sends failed frames again. `send` and `tunnel` both use it. It has no clock and
+ * no I/O, and counts time in frames on the air.
  *
  * Frames go in bursts. The sender learns after a burst which of them failed, at no cost in air
  * time, and those lead the next burst. Packets leave in the order in which they came. */
@@ -57,8 +57,8 @@ int bl_arq_begin_burst(bl_arq *arq, uint64_t time, uint8_t *frames);
 /* Takes what the receiver decoded of each frame of the burst that was begun last. */
 bl_arq_counts bl_arq_end_burst(bl_arq *arq, const uint8_t *decoded);
 
-/* Returns the oldest packet, if none of its frames will be sent again, and otherwise NULL. It is due
- * at its `end`. */
+/* Returns the oldest packet, if none of its frames will be sent again, and otherwise NULL. It is
+ * due at its `end`. */
 const bl_packet *bl_arq_settled(const bl_arq *arq);
 
 /* Frees the packet that bl_arq_settled has just returned. */

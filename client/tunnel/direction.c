@@ -112,7 +112,8 @@ static void add_traffic(bl_direction *d, const bl_packet_counts *more)
 
 static void carry(void *argument)
 {
-    const double moment = 1e-4; /* seconds; a shorter sleep means that packets were already waiting */
+    const double moment =
+        1e-4; /* seconds; a shorter sleep means that packets were already waiting */
     bl_direction *d = argument;
     bl_interrupt_flag = &d->stop;
     double unwatched = 0;
@@ -142,7 +143,8 @@ bool bl_direction_open(bl_direction *direction, const bl_settings *settings, bl_
         fmin(floor(BURST_SECONDS / d->frame_seconds), bl_batch_sender_frames(d->sender));
     const bl_arq_spec spec = {.frame_bytes = bl_link_sizes(&d->config.link).bytes,
                               .data_bytes = d->config.link.format.frame_bits / 8 - BL_CRC_BYTES,
-                              .has_crc = true, .retries = d->retries,
+                              .has_crc = true,
+                              .retries = d->retries,
                               .queue = d->queue,
                               .burst = (int)fmax(fitting, 1)};
     d->arq = bl_arq_create(spec);

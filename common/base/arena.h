@@ -9,7 +9,7 @@
 typedef struct {
     void *newest;
     size_t bytes; /* that have been asked for, whether or not they were given */
-    bool failed; /* some request was not met */
+    bool failed;  /* some request was not met */
 } bl_arena;
 
 /* Returns room for `count` items of this size, zeroed and aligned for any vector. If memory has run

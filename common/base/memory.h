@@ -5,7 +5,7 @@
 #include "base/arena.h"
 #include "base/error.h"
 
-/* Returns how many arenas like this unused one fit in memory, counting it, up to `wanted`. It allows
- * for the machine, a container's limit and `ulimit -v`. If not even one fits, it returns 0, and the error
- * says how much the link needs. */
+/* Returns how many arenas like this unused one fit in memory, counting it, up to `wanted`. It
+ * allows for the machine, a container's limit and `ulimit -v`. If not even one fits, it returns 0,
+ * and the error says how much the link needs. */
 int bl_memory_fits(const bl_arena *arena, int wanted, bl_error *error);

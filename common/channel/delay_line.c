@@ -132,7 +132,8 @@ double complex bl_path_response(const bl_tapped_path *path, const bl_ofdm *ofdm,
     return response(path, (double)frequency / ofdm->size, ofdm->prefix, ofdm->size);
 }
 
-double complex bl_path_whole_response(const bl_tapped_path *path, const bl_ofdm *ofdm, int frequency)
+double complex bl_path_whole_response(const bl_tapped_path *path, const bl_ofdm *ofdm,
+                                      int frequency)
 {
     return response(path, (double)frequency / ofdm->size, NO_PREFIX_LIMIT, ofdm->size);
 }

@@ -20,8 +20,8 @@ typedef struct {
 typedef struct {
     int count;
     bl_tapped_path paths[BL_MAX_CHANNEL_PATHS];
-    int lateness;                           /* samples */
-    double longest_seconds, rms_seconds;    /* of the paths themselves */
+    int lateness;                        /* samples */
+    double longest_seconds, rms_seconds; /* of the paths themselves */
     double power_beyond_prefix;
     /* The part of the received power that those paths turn into interference, from the symbol
      * before and from the other subcarriers. */
@@ -31,7 +31,8 @@ typedef struct {
 } bl_delay_line;
 
 /* Makes the taps for an OFDM signal. No path may be longer than BL_MOST_DELAY. */
-void bl_delay_line_for_ofdm(bl_delay_line *line, const bl_channel_model *model, const bl_ofdm *ofdm);
+void bl_delay_line_for_ofdm(bl_delay_line *line, const bl_channel_model *model,
+                            const bl_ofdm *ofdm);
 
 /* Makes the taps for any signal that fills `band`, a share of the sample rate around 0 Hz. No path
  * may be longer than BL_MOST_DELAY. */
@@ -43,9 +44,10 @@ void bl_delay_line_for_stream(bl_delay_line *line, const bl_channel_model *model
  * FFT's window. */
 double complex bl_path_response(const bl_tapped_path *path, const bl_ofdm *ofdm, int frequency);
 
-/* The response of the path's taps to a steady tone at this frequency, in spacings, without the path's
- * power. It differs from bl_path_response only for a path beyond the prefix. */
-double complex bl_path_whole_response(const bl_tapped_path *path, const bl_ofdm *ofdm, int frequency);
+/* The response of the path's taps to a steady tone at this frequency, in spacings, without the
+ * path's power. It differs from bl_path_response only for a path beyond the prefix. */
+double complex bl_path_whole_response(const bl_tapped_path *path, const bl_ofdm *ofdm,
+                                      int frequency);
 
 /* Whether some path comes after the cyclic prefix. This is much quicker than making the taps. */
 bool bl_paths_exceed_prefix(const bl_channel_model *model, const bl_ofdm *ofdm);

@@ -93,7 +93,8 @@ static void draw_fresh(const bl_channel_model *model, const bl_kernels *kernels,
                           out.now, out.weights);
 }
 
-/* A fresh draw has no past, so one is made with the right correlation: rho H + sqrt(1 - rho^2) W. */
+/* A fresh draw has no past, so one is made with the right correlation: rho H + sqrt(1 - rho^2) W.
+ */
 static void draw_fresh_past(const bl_channel_model *model, const bl_kernels *kernels,
                             bl_instants when, bl_path_matrices out)
 {
@@ -172,5 +173,6 @@ void bl_fading_draw(const bl_channel_model *model, const bl_kernels *kernels,
     }
 
     if (unchanged)
-        memcpy(unchanged, out.now, (size_t)when.count * bl_channel_entries(model) * sizeof *out.now);
+        memcpy(unchanged, out.now,
+               (size_t)when.count * bl_channel_entries(model) * sizeof *out.now);
 }

@@ -12,7 +12,8 @@ typedef struct {
     uint64_t recording_start;       /* a step that replays the first matrix there */
 } bl_fading_source;
 
-/* Up to BL_LANES consecutive steps of time. A step is whatever suits the caller, such as a frame. */
+/* Up to BL_LANES consecutive steps of time. A step is whatever suits the caller, such as a frame.
+ */
 typedef struct {
     uint64_t key; /* chooses the drop, which is one draw of the channel for all time */
     int64_t first;

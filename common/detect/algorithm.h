@@ -21,8 +21,9 @@ typedef struct {
 
 /* A frame's metrics, each at its bit's place. */
 typedef struct {
-    bl_reals *llrs;    /* metric(1) - metric(0); divided by N0 these are the LLRs */
-    uint32_t *bounded; /* sliced: the true size is only known to be at least that; for lazy metrics */
+    bl_reals *llrs; /* metric(1) - metric(0); divided by N0 these are the LLRs */
+    uint32_t
+        *bounded; /* sliced: the true size is only known to be at least that; for lazy metrics */
 } bl_metrics;
 
 typedef struct {
@@ -66,10 +67,12 @@ typedef struct {
                    bl_effort *effort);
 } bl_detector_algorithm;
 
-extern const bl_detector_algorithm bl_exhaustive_search, bl_zero_forcing, bl_classical_sphere, bl_lazy_sphere;
+extern const bl_detector_algorithm bl_exhaustive_search, bl_zero_forcing, bl_classical_sphere,
+    bl_lazy_sphere;
 
 /* The bits of one codeword, with those of all its groups. */
 static inline size_t bl_detector_codeword_bits(const bl_detector_spec *spec)
 {
-    return (size_t)spec->layout->uses * (size_t)spec->layout->streams * (size_t)spec->constellation->alphabet.bits;
+    return (size_t)spec->layout->uses * (size_t)spec->layout->streams *
+           (size_t)spec->constellation->alphabet.bits;
 }

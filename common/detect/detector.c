@@ -20,7 +20,9 @@ static const bl_detector_algorithm *choose_algorithm(const bl_detector_spec *spe
     case BL_ZERO_FORCING:
         return &bl_zero_forcing;
     case BL_SPHERE:
-        return bl_detection_is_lazy(spec->detection, spec->group, modulation) ? &bl_lazy_sphere : &bl_classical_sphere;
+        return bl_detection_is_lazy(spec->detection, spec->group, modulation)
+                   ? &bl_lazy_sphere
+                   : &bl_classical_sphere;
     case BL_AUTO:
         break;
     }
@@ -60,12 +62,13 @@ static void build_matrix(bl_detector *d, const bl_lanes *coupling)
                 continue;
             const bl_lanes *gain = &coupling[cells[row] % streams * streams + cells[u] % streams];
             for (int n = 0; n < size; n++)
-                bl_lanes_add_product(&d->matrix[row * size + n], gain, (float complex)group->generator[u * size + n]);
+                bl_lanes_add_product(&d->matrix[row * size + n], gain,
+                                     (float complex)group->generator[u * size + n]);
         }
 }
 
-void bl_detector_prepare(bl_detector *detector, bl_detector_channel *channel, const bl_lanes *coupling,
-                         double noise, int frames)
+void bl_detector_prepare(bl_detector *detector, bl_detector_channel *channel,
+                         const bl_lanes *coupling, double noise, int frames)
 {
     assert(frames > 0 && frames <= BL_LANES && noise >= 0);
     const bl_group_channel given = {.matrix = detector->matrix, .noise = noise, .frames = frames};
@@ -73,8 +76,8 @@ void bl_detector_prepare(bl_detector *detector, bl_detector_channel *channel, co
     detector->algorithm->prepare(detector->self, channel, &given);
 }
 
-bool bl_detector_take(bl_detector *detector, bl_detector_channel *channel, const bl_codewords *codewords,
-                      bl_metrics metrics, bl_effort *effort)
+bool bl_detector_take(bl_detector *detector, bl_detector_channel *channel,
+                      const bl_codewords *codewords, bl_metrics metrics, bl_effort *effort)
 {
     assert(codewords->count <= detector->spec.chunk);
     return detector->algorithm->take(detector->self, channel, codewords, metrics, effort);
@@ -88,8 +91,8 @@ bool bl_detector_finish(bl_detector *detector, bl_detector_channel *channel, bl_
     return detector->algorithm->finish(detector->self, channel, metrics, effort);
 }
 
-bool bl_detector_refine(bl_detector *detector, const bl_detector_channel *channel, const uint32_t *wanted,
-                        bl_metrics metrics, bl_effort *effort)
+bool bl_detector_refine(bl_detector *detector, const bl_detector_channel *channel,
+                        const uint32_t *wanted, bl_metrics metrics, bl_effort *effort)
 {
     if (!detector->algorithm->refine)
         return true;

@@ -1,9 +1,9 @@
 /* The two algorithms that try every candidate of some layers, in all lanes at once. Each is a few
  * passes, and a pass searches the last layers of R for one order of the symbols.
  *
- * The exhaustive search is one pass over all layers. Where layer 0 can be rounded it is two, since a
- * rounded layer gets no metrics. Zero forcing is a pass for each symbol, over R's last layer alone,
- * which is that symbol freed of the others and scaled by its reliability. */
+ * The exhaustive search is one pass over all layers. Where layer 0 can be rounded it is two, since
+ * a rounded layer gets no metrics. Zero forcing is a pass for each symbol, over R's last layer
+ * alone, which is that symbol freed of the others and scaled by its reliability. */
 #include "detect/factors.h"
 
 /* A search of more leaves than this goes one vector at a time, to notice a cancellation soon. */
@@ -33,7 +33,8 @@ static searcher *create_without_passes(bl_arena *arena, const bl_detector_spec *
 static void add_pass(searcher *s, int top, int skipped, int first_wanted)
 {
     s->passes[s->pass_count++] =
-        (pass){.layering = bl_layering_with_top(s->spec->group, top, skipped), .first_wanted = first_wanted};
+        (pass){.layering = bl_layering_with_top(s->spec->group, top, skipped),
+               .first_wanted = first_wanted};
 }
 
 static void *create_exhaustive(bl_arena *arena, const bl_detector_spec *spec)
@@ -44,7 +45,8 @@ static void *create_exhaustive(bl_arena *arena, const bl_detector_spec *spec)
     if (!s)
         return NULL;
     s->is_sliced = bl_search_can_slice(spec->group, modulation, spec->detection.metric);
-    s->is_long = bl_exhaustive_leaves(spec->group, modulation, spec->detection.metric) > MANY_LEAVES;
+    s->is_long =
+        bl_exhaustive_leaves(spec->group, modulation, spec->detection.metric) > MANY_LEAVES;
     add_pass(s, last, 0, s->is_sliced ? 1 : 0);
     if (s->is_sliced)
         add_pass(s, 0, 0, last);
@@ -82,8 +84,8 @@ static void prepare(void *self, void *channel, const bl_group_channel *given)
 }
 
 /* One pass over vector v of each codeword. */
-static bool search(const searcher *s, const pass *p, bl_factors factors, const bl_codewords *codewords,
-                   int v, bl_reals *llrs, const atomic_bool *cancel)
+static bool search(const searcher *s, const pass *p, bl_factors factors,
+                   const bl_codewords *codewords, int v, bl_reals *llrs, const atomic_bool *cancel)
 {
     const bl_detector_spec *spec = s->spec;
     const size_t size = (size_t)spec->group->size, skipped = (size_t)p->layering.skipped;
@@ -121,7 +123,8 @@ static bool take(void *self, void *channel, const bl_codewords *codewords, bl_me
     const bl_factors *factors = channel;
     for (int v = 0; v < s->spec->group->vectors; v++)
         for (int p = 0; p < s->pass_count; p++)
-            if (!search(s, &s->passes[p], factors[p], codewords, v, metrics.llrs + codewords->first_place, effort->cancel))
+            if (!search(s, &s->passes[p], factors[p], codewords, v,
+                        metrics.llrs + codewords->first_place, effort->cancel))
                 return false;
     return true;
 }

@@ -11,7 +11,8 @@ bl_layering bl_layering_with_top(const bl_group *group, int top, int skipped)
 bl_factors bl_factors_take(bl_arena *arena, const bl_group *group)
 {
     const size_t entries = (size_t)group->size * (size_t)group->size;
-    return (bl_factors){.q_adjoint = BL_TAKE(arena, entries, bl_lanes), .r = BL_TAKE(arena, entries, bl_lanes)};
+    return (bl_factors){.q_adjoint = BL_TAKE(arena, entries, bl_lanes),
+                        .r = BL_TAKE(arena, entries, bl_lanes)};
 }
 
 bl_factorizer bl_factorizer_take(bl_arena *arena, const bl_detector_spec *spec)
@@ -22,18 +23,19 @@ bl_factorizer bl_factorizer_take(bl_arena *arena, const bl_detector_spec *spec)
                            .rotated = BL_TAKE(arena, spec->chunk * size, bl_lanes)};
 }
 
-void bl_factorize(const bl_factorizer *work, const bl_layering *layering, const bl_group_channel *given,
-                  bl_factors factors)
+void bl_factorize(const bl_factorizer *work, const bl_layering *layering,
+                  const bl_group_channel *given, bl_factors factors)
 {
     const int size = work->spec->group->size;
     for (int row = 0; row < size; row++)
         for (int layer = 0; layer < size; layer++)
-            work->ordered[row * size + layer] = given->matrix[row * size + layering->symbols[layer]];
+            work->ordered[row * size + layer] =
+                given->matrix[row * size + layering->symbols[layer]];
     work->spec->kernels->qr(work->ordered, size, size, given->frames, factors.q_adjoint, factors.r);
 }
 
-const bl_lanes *bl_rotate(const bl_factorizer *work, const bl_layering *layering, bl_factors factors,
-                          const bl_codewords *codewords, int v)
+const bl_lanes *bl_rotate(const bl_factorizer *work, const bl_layering *layering,
+                          bl_factors factors, const bl_codewords *codewords, int v)
 {
     const bl_layout *layout = work->spec->layout;
     const bl_group *group = work->spec->group;
@@ -49,6 +51,7 @@ const bl_lanes *bl_rotate(const bl_factorizer *work, const bl_layering *layering
         .in_stride = (size_t)layout->uses * (size_t)layout->streams,
         .out_stride = (size_t)group->size,
     };
-    work->spec->kernels->transform(&rotation, codewords->cells, codewords->count, codewords->frames, work->rotated);
+    work->spec->kernels->transform(&rotation, codewords->cells, codewords->count, codewords->frames,
+                                   work->rotated);
     return work->rotated;
 }

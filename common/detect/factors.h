@@ -31,10 +31,10 @@ typedef struct {
 bl_factorizer bl_factorizer_take(bl_arena *arena, const bl_detector_spec *spec);
 
 /* Writes the factors of the channel, with its symbols in this order. */
-void bl_factorize(const bl_factorizer *work, const bl_layering *layering, const bl_group_channel *given,
-                  bl_factors factors);
+void bl_factorize(const bl_factorizer *work, const bl_layering *layering,
+                  const bl_group_channel *given, bl_factors factors);
 
 /* Returns Q^H Phi^H y for vector v of each codeword, without the skipped layers. One codeword's
  * values start the group's size after the last one's. They are valid until the next call. */
-const bl_lanes *bl_rotate(const bl_factorizer *work, const bl_layering *layering, bl_factors factors,
-                          const bl_codewords *codewords, int v);
+const bl_lanes *bl_rotate(const bl_factorizer *work, const bl_layering *layering,
+                          bl_factors factors, const bl_codewords *codewords, int v);

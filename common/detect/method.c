@@ -30,9 +30,9 @@ static bool allows_lazy_metrics(bl_detection detection)
     return !detection.counting && !detection.is_complete && detection.metric == BL_L2;
 }
 
-/* How many leaves of an exhaustive search cost as much as one sphere search. These were timed at the
- * SNRs where a curve spends its time, and `tests/bench/run.sh cliffs` checks the choices that follow
- * from them. */
+/* How many leaves of an exhaustive search cost as much as one sphere search. These were timed at
+ * the SNRs where a curve spends its time, and `tests/bench/run.sh cliffs` checks the choices that
+ * follow from them. */
 static double sphere_cost(bl_detection detection, const bl_group *group)
 {
     enum {
@@ -50,7 +50,8 @@ static double sphere_cost(bl_detection detection, const bl_group *group)
     return detection.llr_limit > 0 ? LAZY_FOR_LDPC : LAZY_FOR_VITERBI;
 }
 
-bl_method bl_detection_method(bl_detection detection, const bl_group *group, bl_modulation modulation)
+bl_method bl_detection_method(bl_detection detection, const bl_group *group,
+                              bl_modulation modulation)
 {
     if (detection.method != BL_AUTO)
         return detection.method;
@@ -62,5 +63,6 @@ bl_method bl_detection_method(bl_detection detection, const bl_group *group, bl_
 
 bool bl_detection_is_lazy(bl_detection detection, const bl_group *group, bl_modulation modulation)
 {
-    return bl_detection_method(detection, group, modulation) == BL_SPHERE && allows_lazy_metrics(detection);
+    return bl_detection_method(detection, group, modulation) == BL_SPHERE &&
+           allows_lazy_metrics(detection);
 }

@@ -32,7 +32,8 @@ double bl_exhaustive_leaves(const bl_group *group, bl_modulation modulation, bl_
 
 /* The method that detects this group. It is never BL_AUTO, which stands for the quicker of the two
  * exact methods. */
-bl_method bl_detection_method(bl_detection detection, const bl_group *group, bl_modulation modulation);
+bl_method bl_detection_method(bl_detection detection, const bl_group *group,
+                              bl_modulation modulation);
 
 /* Whether the group gets the lazy sphere decoder of detect/lazy.c. Counting, complete metrics and
  * the l1 metric take the classical one. */

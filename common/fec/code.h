@@ -63,9 +63,10 @@ typedef struct {
     /* Positive means 0. `nat` is what a true LLR of 1 measures in these LLRs' scale. */
     void (*decode)(void *decoder, const bl_reals *llrs, double nat, int frames, uint32_t *bits,
                    bl_decoder_effort *effort);
-    /* The same for one frame whose LLRs lie one after another. It writes bit 0 of each word, and counts
-     * in lane 0. It is NULL if that would take as long as BL_LANES frames do. */
-    void (*decode_alone)(void *decoder, const float *llrs, double nat, uint32_t *bits, bl_decoder_effort *effort);
+    /* The same for one frame whose LLRs lie one after another. It writes bit 0 of each word, and
+     * counts in lane 0. It is NULL if that would take as long as BL_LANES frames do. */
+    void (*decode_alone)(void *decoder, const float *llrs, double nat, uint32_t *bits,
+                         bl_decoder_effort *effort);
 
     bl_code_description (*describe)(const bl_code *code);
 

@@ -58,7 +58,8 @@ static void decode(void *decoder, const bl_reals *llrs, double nat, int frames, 
         bits[i] = s->signs[s->frame.places[i]];
 }
 
-static void decode_alone(void *decoder, const float *llrs, double nat, uint32_t *bits, bl_decoder_effort *effort)
+static void decode_alone(void *decoder, const float *llrs, double nat, uint32_t *bits,
+                         bl_decoder_effort *effort)
 {
     (void)nat, (void)effort;
     const slicer *s = decoder;
@@ -82,6 +83,7 @@ const bl_codec bl_no_codec = {.sizes = sizes,
                               .encode = encode,
                               .list_sent = list_sent,
                               .create_decoder = create_decoder,
-                              .decode = decode, .decode_alone = decode_alone,
+                              .decode = decode,
+                              .decode_alone = decode_alone,
                               .describe = describe,
                               .can_avoid = can_avoid};

@@ -26,7 +26,8 @@ static bool can_avoid(const bl_link *link, int count)
         avoided |= grouping->precoded;
     if (avoided == (1u << grouping->streams) - 1)
         return false;
-    return bl_codec_of(&link->format.code)->can_avoid(&link->format.code, grouping->streams, avoided);
+    return bl_codec_of(&link->format.code)
+        ->can_avoid(&link->format.code, grouping->streams, avoided);
 }
 
 /* An error that stays off the d strongest subchannels has diversity (Nt - d)(Nr - d). Antennas that
@@ -45,7 +46,8 @@ int bl_link_diversity(const bl_link *link)
         return 0;
     /* Whether an error can stay off the strongest subchannel may be up to the code. */
     const bool asks_code =
-        bl_grouping_size(&link->format.grouping) < link->format.grouping.streams && link->format.grouping.streams > 1;
+        bl_grouping_size(&link->format.grouping) < link->format.grouping.streams &&
+        link->format.grouping.streams > 1;
     if ((asks_code && !bl_codec_of(&link->format.code)->can_avoid) ||
         !bl_code_is_decodable(&link->format.code, link->format.frame_bits))
         return 0;

@@ -7,7 +7,8 @@
 /* Budgets for bl_least_weight: one that no user notices, and one for `inspect`. */
 enum { BL_QUICK_BUDGET = 20000, BL_THOROUGH_BUDGET = 2000000 };
 
-/* Finds the least weight of the first row of the link's generator. Returns false if out of memory. */
+/* Finds the least weight of the first row of the link's generator. Returns false if out of memory.
+ */
 bool bl_link_weight(const bl_link *link, size_t budget, bl_weight *weight);
 
 /* The diversity order, or 0 where the analysis does not apply or the curve has a floor. It takes

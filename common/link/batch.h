@@ -19,8 +19,8 @@ size_t bl_link_frame_bytes(const bl_link *link);
  * BL_LANES if one block fits. */
 int bl_link_batch_frames(const bl_link *link, size_t bytes);
 
-/* The frames that go through the stages together: BL_LANES, or fewer if those would be too large, or
- * one if it is wide. */
+/* The frames that go through the stages together: BL_LANES, or fewer if those would be too large,
+ * or one if it is wide. */
 int bl_link_block_frames(const bl_link *link);
 
 /* The part of a batch that follows its first `done` frames, with at most `most` frames. */

@@ -10,8 +10,8 @@ struct bl_frame_buffer {
     bl_resource_map map;
     size_t antennas;
     bl_wide_grid *wide_grid; /* for wide frames */
-    bl_grid *grid; /* for other frames with OFDM */
-    bl_lanes *chunk; /* for the flat link */
+    bl_grid *grid;           /* for other frames with OFDM */
+    bl_lanes *chunk;         /* for the flat link */
     size_t chunk_symbols;
 
     /* The portion in hand, from its first sample on. */
@@ -41,31 +41,37 @@ bl_elements bl_frame_buffer_room(const bl_frame_buffer *buffer, bl_symbols symbo
 {
     assert(symbols.first + symbols.count <= buffer->map.symbols[symbols.content]);
     if (buffer->wide_grid)
-        return bl_elements_from(bl_wide_grid_tile(buffer->wide_grid, symbols.tile, symbols.content), symbols.first);
+        return bl_elements_from(bl_wide_grid_tile(buffer->wide_grid, symbols.tile, symbols.content),
+                                symbols.first);
     if (buffer->grid)
-        return bl_elements_from(bl_grid_subcarrier(buffer->grid, (int)symbols.tile, symbols.content), symbols.first);
+        return bl_elements_from(
+            bl_grid_subcarrier(buffer->grid, (int)symbols.tile, symbols.content), symbols.first);
     assert(symbols.count <= buffer->chunk_symbols);
     return (bl_elements){.first = buffer->chunk, .stride = buffer->antennas};
 }
 
-/* Copies the flat link's symbols between the chunk and their times, one unbroken run after another. */
+/* Copies the flat link's symbols between the chunk and their times, one unbroken run after another.
+ */
 static void copy_runs(bl_frame_buffer *b, bl_symbols symbols, bool is_sending)
 {
     const size_t frames = (size_t)b->frames;
     for (size_t done = 0; done < symbols.count;) {
-        const bl_symbol_run run = bl_resource_map_find(&b->map, symbols.content, symbols.first + done);
+        const bl_symbol_run run =
+            bl_resource_map_find(&b->map, symbols.content, symbols.first + done);
         const size_t count = BL_MIN(run.symbols, symbols.count - done);
         const size_t offset = run.time * b->antennas * frames;
         bl_lanes *values = b->chunk + done * b->antennas;
         if (is_sending)
             b->kernels->pack(values, count * b->antennas, b->frames, frames, b->sent + offset);
         else
-            b->kernels->unpack(b->received + offset, count * b->antennas, b->frames, frames, values);
+            b->kernels->unpack(b->received + offset, count * b->antennas, b->frames, frames,
+                               values);
         done += count;
     }
 }
 
-void bl_frame_buffer_receive(bl_frame_buffer *buffer, const float complex *samples, bl_portion portion)
+void bl_frame_buffer_receive(bl_frame_buffer *buffer, const float complex *samples,
+                             bl_portion portion)
 {
     buffer->received = samples + portion.first;
     buffer->frames = portion.block_frames;

@@ -11,8 +11,10 @@ typedef struct bl_frame_buffer bl_frame_buffer;
 bl_frame_buffer *bl_frame_buffer_create(bl_arena *arena, const bl_kernels *kernels,
                                         const bl_framing *framing, int antennas);
 
-/* Starts to read a portion from its block's samples. They must stay as they are until the last read. */
-void bl_frame_buffer_receive(bl_frame_buffer *buffer, const float complex *samples, bl_portion portion);
+/* Starts to read a portion from its block's samples. They must stay as they are until the last
+ * read. */
+void bl_frame_buffer_receive(bl_frame_buffer *buffer, const float complex *samples,
+                             bl_portion portion);
 
 /* Returns received symbols, which are valid until the next read. */
 bl_elements bl_frame_buffer_read(bl_frame_buffer *buffer, bl_symbols symbols);

@@ -10,7 +10,8 @@ static bl_frame_sizes sizes_of(const bl_framing *framing, size_t coded_bits)
     const size_t nt = (size_t)link->channel.tx_antennas, nr = (size_t)link->channel.rx_antennas;
     const size_t used = bl_link_subcarriers(link), codewords = used * framing->subcarrier_codewords;
     const size_t symbols = bl_resource_map_length(&framing->map);
-    const size_t symbol_samples = link->ofdm.size ? (size_t)(link->ofdm.size + link->ofdm.prefix) : 1;
+    const size_t symbol_samples =
+        link->ofdm.size ? (size_t)(link->ofdm.size + link->ofdm.prefix) : 1;
     const size_t samples = symbols * symbol_samples;
     return (bl_frame_sizes){
         .bytes = (framing->format->frame_bits + 7) / 8,
@@ -29,13 +30,14 @@ static bl_frame_sizes sizes_of(const bl_framing *framing, size_t coded_bits)
     };
 }
 
-/* Once 32 frames no longer fit the second-level cache by far, and there are subcarriers enough to fill
- * the lanes, it is quicker to take a frame alone. That needs a decoder that can. */
+/* Once 32 frames no longer fit the second-level cache by far, and there are subcarriers enough to
+ * fill the lanes, it is quicker to take a frame alone. That needs a decoder that can. */
 static bool is_wide(const bl_framing *framing)
 {
-    enum { LEAST_SUBCARRIERS = 4 * BL_LANES, LEAST_VALUES = 1 << 14 };
+    enum { LEAST_SUBCARRIERS = 4 * BL_LANES, LEAST_VALUES = 1 << 15 };
     const bl_frame_sizes *sizes = &framing->sizes;
-    return bl_codec_of(&framing->format->code)->decode_alone && sizes->subcarriers >= LEAST_SUBCARRIERS &&
+    return bl_codec_of(&framing->format->code)->decode_alone &&
+           sizes->subcarriers >= LEAST_SUBCARRIERS &&
            sizes->sent + sizes->received + sizes->channel >= LEAST_VALUES;
 }
 
@@ -61,23 +63,27 @@ bl_framing bl_framing_of(const bl_link *link, const bl_format *format)
     const size_t antennas = (size_t)BL_MAX(link->channel.tx_antennas, link->channel.rx_antennas);
     framing.subcarrier_codewords = (coded_bits + bits_across_band - 1) / bits_across_band;
     framing.chunk = BL_MAX(BL_CACHED_VALUES / (antennas * framing.codeword_uses), LEAST_CHUNK);
-    framing.map = bl_format_resource_map(format, framing.subcarrier_codewords * framing.codeword_uses);
+    framing.map =
+        bl_format_resource_map(format, framing.subcarrier_codewords * framing.codeword_uses);
     framing.sizes = sizes_of(&framing, coded_bits);
     return bl_framing_with_lanes(framing, is_wide(&framing));
 }
 
 const bl_pilots *bl_framing_pilots(const bl_framing *framing, bl_arena *arena)
 {
-    return bl_pilots_create(arena, (int)framing->map.symbols[BL_PILOTS], framing->format->grouping.streams,
-                            (int)framing->sizes.subcarriers, framing->is_wide);
+    return bl_pilots_create(arena, (int)framing->map.symbols[BL_PILOTS],
+                            framing->format->grouping.streams, (int)framing->sizes.subcarriers,
+                            framing->is_wide);
 }
 
 uint32_t bl_framing_place(const bl_framing *framing, uint32_t bit)
 {
-    const uint32_t bits = (uint32_t)framing->codeword_bits, used = (uint32_t)framing->sizes.subcarriers;
+    const uint32_t bits = (uint32_t)framing->codeword_bits,
+                   used = (uint32_t)framing->sizes.subcarriers;
     const uint32_t codeword = bit / bits, subcarrier = codeword % used, earlier = codeword / used;
     const uint32_t tile = framing->is_wide ? subcarrier / BL_LANES : subcarrier;
-    const uint32_t row = (tile * (uint32_t)framing->subcarrier_codewords + earlier) * bits + bit % bits;
+    const uint32_t row =
+        (tile * (uint32_t)framing->subcarrier_codewords + earlier) * bits + bit % bits;
     return framing->is_wide ? row * BL_LANES + subcarrier % BL_LANES : row;
 }
 
@@ -104,7 +110,8 @@ const uint32_t *bl_framing_places(const bl_framing *framing, bl_arena *arena)
     return places;
 }
 
-const uint32_t *bl_framing_sources(const bl_framing *framing, const uint32_t *places, bl_arena *arena)
+const uint32_t *bl_framing_sources(const bl_framing *framing, const uint32_t *places,
+                                   bl_arena *arena)
 {
     const bl_format *format = framing->format;
     const size_t length = framing->sizes.padded_bits;

@@ -31,7 +31,8 @@ typedef struct {
     size_t chunk;                /* the codewords that a stage works on at a time */
 
     /* The lanes hold one subcarrier of up to BL_LANES frames. But a wide frame goes through the
-     * stages alone, and the lanes then hold BL_LANES of its subcarriers. Either is called a tile. */
+     * stages alone, and the lanes then hold BL_LANES of its subcarriers. Either is called a tile.
+     */
     bool is_wide;
     size_t tiles; /* across the band */
     size_t rows;  /* of bits or of metrics in all tiles, each of BL_LANES lanes */
@@ -40,8 +41,8 @@ typedef struct {
 /* The link and the format must outlive the framing, and every stage that is made from it. */
 bl_framing bl_framing_of(const bl_link *link, const bl_format *format);
 
-/* The same framing, with subcarriers or with frames in the lanes, whatever would be quicker. The first
- * needs OFDM, and a code that can decode a frame alone. */
+/* The same framing, with subcarriers or with frames in the lanes, whatever would be quicker. The
+ * first needs OFDM, and a code that can decode a frame alone. */
 bl_framing bl_framing_with_lanes(bl_framing framing, bool holds_subcarriers);
 
 /* The framing of the link's own format. */
@@ -73,27 +74,32 @@ static inline bl_portion bl_first_portion(const bl_framing *framing, int block_f
 }
 
 /* A loop over the portions of a block, which declares `portion`. */
-#define BL_FOR_PORTIONS(portion, framing, frames) \
-    for (bl_portion portion = bl_first_portion(framing, frames); (portion).first < (frames); (portion).first += (portion).count)
+#define BL_FOR_PORTIONS(portion, framing, frames)                                                  \
+    for (bl_portion portion = bl_first_portion(framing, frames); (portion).first < (frames);       \
+         (portion).first += (portion).count)
 
 /* The lanes that one of a portion's tiles fills. */
 static inline int bl_framing_lanes(const bl_framing *framing, bl_portion portion, size_t tile)
 {
     if (!framing->is_wide)
         return portion.count;
-    return tile + 1 < framing->tiles ? BL_LANES : (int)(framing->sizes.subcarriers - tile * BL_LANES);
+    return tile + 1 < framing->tiles ? BL_LANES
+                                     : (int)(framing->sizes.subcarriers - tile * BL_LANES);
 }
 
-/* How many places there are for a frame's bits. A wide frame may leave some in its last tile empty. */
+/* How many places there are for a frame's bits. A wide frame may leave some in its last tile empty.
+ */
 static inline size_t bl_framing_place_count(const bl_framing *framing)
 {
     return framing->is_wide ? framing->rows * BL_LANES : framing->rows;
 }
 
 /* The metric at one place, among the rows of a portion. `frame` counts within the portion. */
-static inline float *bl_framing_metric(const bl_framing *framing, bl_reals *rows, size_t place, int frame)
+static inline float *bl_framing_metric(const bl_framing *framing, bl_reals *rows, size_t place,
+                                       int frame)
 {
-    return framing->is_wide ? &rows[place / BL_LANES].lane[place % BL_LANES] : &rows[place].lane[frame];
+    return framing->is_wide ? &rows[place / BL_LANES].lane[place % BL_LANES]
+                            : &rows[place].lane[frame];
 }
 
 /* Some symbols of one tile: all its pilots, or the data of up to a chunk of codewords. */
@@ -115,21 +121,21 @@ static inline bl_chunk bl_framing_chunk(const bl_framing *framing, size_t tile, 
 {
     const size_t left = framing->subcarrier_codewords - done;
     const size_t codewords = left < framing->chunk ? left : framing->chunk;
-    return (bl_chunk){
-        .codewords = codewords,
-        .first_row = (tile * framing->subcarrier_codewords + done) * framing->codeword_bits,
-        .symbols = {.tile = tile,
-                    .content = BL_DATA,
-                    .first = done * framing->codeword_uses,
-                    .count = codewords * framing->codeword_uses}};
+    return (bl_chunk){.codewords = codewords,
+                      .first_row =
+                          (tile * framing->subcarrier_codewords + done) * framing->codeword_bits,
+                      .symbols = {.tile = tile,
+                                  .content = BL_DATA,
+                                  .first = done * framing->codeword_uses,
+                                  .count = codewords * framing->codeword_uses}};
 }
 
 /* The training symbols that the frame carries. Returns NULL if the arena is out of memory. */
 const bl_pilots *bl_framing_pilots(const bl_framing *framing, bl_arena *arena);
 
-/* The rows count through one tile's codewords, and then through the next one's. A bit's place is its
- * row, or in a wide frame BL_LANES times that plus its lane. In time, codeword c is on subcarrier c mod
- * U. This gives the place of the bit with that number in time. */
+/* The rows count through one tile's codewords, and then through the next one's. A bit's place is
+ * its row, or in a wide frame BL_LANES times that plus its lane. In time, codeword c is on
+ * subcarrier c mod U. This gives the place of the bit with that number in time. */
 uint32_t bl_framing_place(const bl_framing *framing, uint32_t bit);
 
 /* Makes the table of the place at which each coded bit, and then each padding bit, is sent. Returns
@@ -139,4 +145,5 @@ const uint32_t *bl_framing_places(const bl_framing *framing, bl_arena *arena);
 /* Makes the table of the word that is sent at each place: one of the encoder's, or one of the
  * padding's, which follow them. It takes the table of places. Returns NULL if the arena is out of
  * memory. */
-const uint32_t *bl_framing_sources(const bl_framing *framing, const uint32_t *places, bl_arena *arena);
+const uint32_t *bl_framing_sources(const bl_framing *framing, const uint32_t *places,
+                                   bl_arena *arena);

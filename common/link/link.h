@@ -22,8 +22,8 @@ typedef struct {
 
 typedef struct {
     bl_channel_model channel;
-    /* Above 0, the fading runs on, and frame f meets it as it is at f times this. At NaN, each frame
-     * meets a fresh draw. */
+    /* Above 0, the fading runs on, and frame f meets it as it is at f times this. At NaN, each
+     * frame meets a fresh draw. */
     double frame_seconds;
     uint64_t seed;
     bl_sampling sampling;

@@ -25,7 +25,8 @@ bl_matrix_array bl_matrix_array_of(const bl_framing *framing, const bl_kernels *
 {
     const bl_channel_model *channel = &framing->link->channel;
     const int rows = kind == BL_PRECODERS ? channel->tx_antennas : channel->rx_antennas;
-    const int columns = kind == BL_CHANNELS ? channel->tx_antennas : framing->format->grouping.streams;
+    const int columns =
+        kind == BL_CHANNELS ? channel->tx_antennas : framing->format->grouping.streams;
     return (bl_matrix_array){.kernels = kernels,
                              .framing = framing,
                              .entries = (size_t)rows * (size_t)columns,
@@ -39,7 +40,8 @@ static size_t start_of(const bl_matrix_array *array, size_t subcarrier, size_t g
         const size_t first = subcarrier - subcarrier % group;
         subcarrier = first + BL_MIN(group, array->framing->sizes.subcarriers - first) / 2;
     }
-    return subcarrier * array->entries * (size_t)array->portion.block_frames + (size_t)array->portion.first;
+    return subcarrier * array->entries * (size_t)array->portion.block_frames +
+           (size_t)array->portion.first;
 }
 
 static bl_lane_strides strides_of_wide_tile(const bl_matrix_array *array, size_t tile, size_t group)
@@ -51,32 +53,37 @@ static bl_lane_strides strides_of_wide_tile(const bl_matrix_array *array, size_t
     return where;
 }
 
-void bl_matrices_load_middles(const bl_matrix_array *array, const float complex *matrices, size_t tile, size_t group, bl_lanes *out)
+void bl_matrices_load_middles(const bl_matrix_array *array, const float complex *matrices,
+                              size_t tile, size_t group, bl_lanes *out)
 {
     const int frames = array->portion.block_frames;
     if (array->framing->is_wide) {
         const bl_lane_strides where = strides_of_wide_tile(array, tile, group);
         array->kernels->gather(&where, matrices, array->entries, out);
     } else if (array->framing->link->ofdm.size) {
-        array->kernels->unpack(matrices + start_of(array, tile, group), array->entries, frames, (size_t)frames, out);
+        array->kernels->unpack(matrices + start_of(array, tile, group), array->entries, frames,
+                               (size_t)frames, out);
     } else {
         bl_matrices_to_lanes(matrices, array->entries, frames, out);
     }
 }
 
-void bl_matrices_load(const bl_matrix_array *array, const float complex *matrices, size_t tile, bl_lanes *out)
+void bl_matrices_load(const bl_matrix_array *array, const float complex *matrices, size_t tile,
+                      bl_lanes *out)
 {
     bl_matrices_load_middles(array, matrices, tile, 1, out);
 }
 
-void bl_matrices_store(const bl_matrix_array *array, const bl_lanes *in, size_t tile, float complex *matrices)
+void bl_matrices_store(const bl_matrix_array *array, const bl_lanes *in, size_t tile,
+                       float complex *matrices)
 {
     const int frames = array->portion.block_frames;
     if (array->framing->is_wide) {
         const bl_lane_strides where = strides_of_wide_tile(array, tile, 1);
         array->kernels->scatter(&where, in, array->entries, matrices);
     } else if (array->framing->link->ofdm.size) {
-        array->kernels->pack(in, array->entries, frames, (size_t)frames, matrices + start_of(array, tile, 1));
+        array->kernels->pack(in, array->entries, frames, (size_t)frames,
+                             matrices + start_of(array, tile, 1));
     } else {
         bl_matrices_from_lanes(in, array->entries, frames, matrices);
     }

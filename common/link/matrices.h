@@ -21,18 +21,23 @@ typedef struct {
 
 typedef enum { BL_CHANNELS, BL_PRECODERS, BL_EFFECTIVE_CHANNELS } bl_matrix_kind;
 
-/* Describes a portion's part of the array of H, of V or of H V. The framing must outlive the result. */
-bl_matrix_array bl_matrix_array_of(const bl_framing *framing, const bl_kernels *kernels, bl_matrix_kind kind, bl_portion portion);
+/* Describes a portion's part of the array of H, of V or of H V. The framing must outlive the
+ * result. */
+bl_matrix_array bl_matrix_array_of(const bl_framing *framing, const bl_kernels *kernels,
+                                   bl_matrix_kind kind, bl_portion portion);
 
 /* Reads one tile's matrices from the block's array into lanes. */
-void bl_matrices_load(const bl_matrix_array *array, const float complex *matrices, size_t tile, bl_lanes *out);
+void bl_matrices_load(const bl_matrix_array *array, const float complex *matrices, size_t tile,
+                      bl_lanes *out);
 
-/* Reads a tile's matrices as bl_matrices_load does, but gives each subcarrier that of the middle one
- * in its group of so many neighbours. */
-void bl_matrices_load_middles(const bl_matrix_array *array, const float complex *matrices, size_t tile, size_t group, bl_lanes *out);
+/* Reads a tile's matrices as bl_matrices_load does, but gives each subcarrier that of the middle
+ * one in its group of so many neighbours. */
+void bl_matrices_load_middles(const bl_matrix_array *array, const float complex *matrices,
+                              size_t tile, size_t group, bl_lanes *out);
 
 /* Writes one tile's matrices from lanes into the block's array. */
-void bl_matrices_store(const bl_matrix_array *array, const bl_lanes *in, size_t tile, float complex *matrices);
+void bl_matrices_store(const bl_matrix_array *array, const bl_lanes *in, size_t tile,
+                       float complex *matrices);
 
 /* Finds one value in the array of a block of `frames` frames. Each frame has `count` values, which
  * are numbered through one subcarrier after another. */

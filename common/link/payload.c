@@ -5,8 +5,8 @@
 #include <assert.h>
 #include <string.h>
 
-/* Payload n has bit n % 32 of each word that is drawn for the number n / 32, so consecutive payloads
- * come out sliced already. */
+/* Payload n has bit n % 32 of each word that is drawn for the number n / 32, so consecutive
+ * payloads come out sliced already. */
 static void draw_consecutive(const bl_kernels *kernels, bl_draw draw, uint64_t first, int frames,
                              size_t count, uint32_t *words)
 {
@@ -23,8 +23,8 @@ static void draw_consecutive(const bl_kernels *kernels, bl_draw draw, uint64_t f
         words[i] = words[i] >> offset | later[i] << (BL_LANES - offset);
 }
 
-static void draw_listed(const bl_kernels *kernels, bl_draw draw, const uint64_t *numbers, int frames,
-                        size_t count, uint32_t *words)
+static void draw_listed(const bl_kernels *kernels, bl_draw draw, const uint64_t *numbers,
+                        int frames, size_t count, uint32_t *words)
 {
     uint32_t *drawn = words + bl_payload_room(count) / 2;
     memset(words, 0, count * sizeof *words);
@@ -53,12 +53,14 @@ void bl_payload_random_bits(const bl_kernels *kernels, const bl_transmission *bl
 bool bl_neighbours_move_to(bl_neighbours *neighbours, const bl_transmission *block, int frame)
 {
     const bl_payloads *payloads = &block->payloads, held = neighbours->all.payloads;
-    const uint64_t number = payloads->numbers ? payloads->numbers[frame] : payloads->first + (uint64_t)frame;
+    const uint64_t number =
+        payloads->numbers ? payloads->numbers[frame] : payloads->first + (uint64_t)frame;
     const uint64_t first = number - number % BL_LANES;
     const bool is_new = !neighbours->all.format || held.key != payloads->key || held.first != first;
-    *neighbours = (bl_neighbours){
-        .all = {.format = block->format, .payloads = {.key = payloads->key, .first = first}, .air = {.frames = BL_LANES}},
-        .lane = (int)(number % BL_LANES)};
+    *neighbours = (bl_neighbours){.all = {.format = block->format,
+                                          .payloads = {.key = payloads->key, .first = first},
+                                          .air = {.frames = BL_LANES}},
+                                  .lane = (int)(number % BL_LANES)};
     return is_new;
 }
 

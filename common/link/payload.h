@@ -15,15 +15,15 @@ static inline size_t bl_payload_room(size_t count)
 void bl_payload_random_bits(const bl_kernels *kernels, const bl_transmission *block,
                             bl_purpose purpose, size_t count, uint32_t *words);
 
-/* The BL_LANES payloads whose random bits are drawn together. A stage that takes one frame at a time
- * keeps their words, since its next frames are likely to be among them. Starts as {0}. */
+/* The BL_LANES payloads whose random bits are drawn together. A stage that takes one frame at a
+ * time keeps their words, since its next frames are likely to be among them. Starts as {0}. */
 typedef struct {
     bl_transmission all; /* for drawing their bits */
     int lane;            /* of the payload in hand */
 } bl_neighbours;
 
-/* Turns to the payload of one of a block's frames. Returns true if it is not among the neighbours so
- * far, and the caller must then make the words of the new ones. */
+/* Turns to the payload of one of a block's frames. Returns true if it is not among the neighbours
+ * so far, and the caller must then make the words of the new ones. */
 bool bl_neighbours_move_to(bl_neighbours *neighbours, const bl_transmission *block, int frame);
 
 /* Slices the first `count` bits of each of up to BL_LANES frames of bytes. */

@@ -38,7 +38,8 @@ bl_search_profile bl_search_for(const bl_link *link, const bl_format *format)
 
 bool bl_allows_for_interference(const bl_link *link, const bl_format *format)
 {
-    return bl_code_needs_true_llrs(&format->code) && bl_paths_exceed_prefix(&link->channel, &link->ofdm);
+    return bl_code_needs_true_llrs(&format->code) &&
+           bl_paths_exceed_prefix(&link->channel, &link->ofdm);
 }
 
 double bl_interference_allowance(const bl_link *link, const bl_format *format)

@@ -2,9 +2,8 @@
 
 bl_transmission bl_first_transmission(const bl_link *link, bl_batch air, const uint8_t *bytes)
 {
-    const bl_payloads payloads = {.key = bl_philox_key(link->seed, air.snr_db),
-                                  .first = air.first_frame,
-                                  .bytes = bytes};
+    const bl_payloads payloads = {
+        .key = bl_philox_key(link->seed, air.snr_db), .first = air.first_frame, .bytes = bytes};
     return (bl_transmission){.format = &link->format, .payloads = payloads, .air = air};
 }
 

@@ -1,5 +1,5 @@
-/* A transmission says what is sent, how, and when. A payload has a number of its own, apart from its
- * time on the air, so it can be sent again later and meet another channel and other noise. */
+/* A transmission says what is sent, how, and when. A payload has a number of its own, apart from
+ * its time on the air, so it can be sent again later and meet another channel and other noise. */
 #pragma once
 
 #include "link/batch.h"

@@ -38,7 +38,8 @@ void bl_codebook_entry(int antennas, int streams, int index, float complex *v)
 
 bl_precoders bl_codebook_list(int antennas, int streams)
 {
-    bl_precoders list = {.count = bl_codebook_size(antennas, streams), .antennas = antennas, .streams = streams};
+    bl_precoders list = {
+        .count = bl_codebook_size(antennas, streams), .antennas = antennas, .streams = streams};
     assert(list.count <= BL_MAX_CODEBOOK);
     for (int index = 0; index < list.count; index++)
         bl_codebook_entry(antennas, streams, index, list.entries[index]);
@@ -54,11 +55,12 @@ static void put_entries(const bl_precoders *codebook, const int *indices, int fr
 
 /* Finds the best of each lane's candidates with the receiver's own equaliser. Of equals, the first
  * wins. Bit i of a lane's candidates stands for entry i, and they are used up. */
-static void choose_among(const bl_kernels *kernels, const bl_precoders *codebook, const bl_lanes *h, int rows,
-                         double noise, int frames, uint32_t *candidates, int *chosen)
+static void choose_among(const bl_kernels *kernels, const bl_precoders *codebook, const bl_lanes *h,
+                         int rows, double noise, int frames, uint32_t *candidates, int *chosen)
 {
     const int streams = codebook->streams;
-    bl_lanes tried[BL_MAX_PORTS * BL_MAX_PORTS] = {0}, effective[rows * streams], combiner[rows * streams];
+    bl_lanes tried[BL_MAX_PORTS * BL_MAX_PORTS] = {0}, effective[rows * streams],
+                                  combiner[rows * streams];
     bl_reals gains[BL_MAX_PORTS];
     double best[BL_LANES] = {0};
     uint32_t left = 1;
@@ -84,8 +86,8 @@ static void choose_among(const bl_kernels *kernels, const bl_precoders *codebook
     }
 }
 
-void bl_codebook_choose(const bl_kernels *kernels, const bl_precoders *codebook, const bl_lanes *h, int rows,
-                        double noise, int frames, bl_lanes *v)
+void bl_codebook_choose(const bl_kernels *kernels, const bl_precoders *codebook, const bl_lanes *h,
+                        int rows, double noise, int frames, bl_lanes *v)
 {
     uint32_t near_best[BL_MAX_CODEBOOK], candidates[BL_LANES] = {0};
     int chosen[BL_LANES] = {0};
@@ -171,13 +173,14 @@ void bl_givens_round(double complex *v, int antennas, int streams, int psi_bits,
     }
 }
 
-void bl_givens_round_lanes(const bl_kernels *kernels, const bl_feedback *feedback, int antennas, int streams,
-                           int frames, bl_lanes *v)
+void bl_givens_round_lanes(const bl_kernels *kernels, const bl_feedback *feedback, int antennas,
+                           int streams, int frames, bl_lanes *v)
 {
     const int entries = antennas * streams;
     bl_lanes exact[entries];
     memcpy(exact, v, sizeof exact);
-    const uint32_t doubtful = kernels->round_angles(exact, antennas, streams, feedback->psi_bits, feedback->phi_bits, frames, v);
+    const uint32_t doubtful = kernels->round_angles(exact, antennas, streams, feedback->psi_bits,
+                                                    feedback->phi_bits, frames, v);
     for (int lane = 0; lane < frames; lane++) {
         if (!(doubtful >> lane & 1))
             continue;

@@ -20,8 +20,8 @@ int bl_feedback_bits(const bl_feedback *feedback, int antennas, int streams);
 void bl_givens_round(double complex *v, int antennas, int streams, int psi_bits, int phi_bits);
 
 /* Does what bl_givens_round does to the V in each lane, but much faster. */
-void bl_givens_round_lanes(const bl_kernels *kernels, const bl_feedback *feedback, int antennas, int streams,
-                           int frames, bl_lanes *v);
+void bl_givens_round_lanes(const bl_kernels *kernels, const bl_feedback *feedback, int antennas,
+                           int streams, int frames, bl_lanes *v);
 
 /* The entries of the NR codebook, or 0 if it has none for this size. */
 int bl_codebook_size(int antennas, int streams);
@@ -34,5 +34,5 @@ bl_precoders bl_codebook_list(int antennas, int streams);
 
 /* Writes in each lane the entry with the greatest sum of log(1 + SINR) after MMSE. H is rows x
  * antennas. */
-void bl_codebook_choose(const bl_kernels *kernels, const bl_precoders *codebook, const bl_lanes *h, int rows,
-                        double noise, int frames, bl_lanes *v);
+void bl_codebook_choose(const bl_kernels *kernels, const bl_precoders *codebook, const bl_lanes *h,
+                        int rows, double noise, int frames, bl_lanes *v);

@@ -7,8 +7,8 @@
 #include <complex.h>
 
 typedef struct {
-    /* The kernel gives and takes the subcarriers in bit-reversed order, so nothing is ever sorted. These
-     * are the places of the used subcarriers, and then of the others. */
+    /* The kernel gives and takes the subcarriers in bit-reversed order, so nothing is ever sorted.
+     * These are the places of the used subcarriers, and then of the others. */
     const int *places;
     const float complex *twiddles;
 } bl_fft_tables;

@@ -18,17 +18,17 @@ struct bl_grid {
 };
 
 bl_grid *bl_grid_create(bl_arena *arena, const bl_kernels *kernels, const bl_ofdm *ofdm,
-                                 const bl_resource_map *map, int antennas)
+                        const bl_resource_map *map, int antennas)
 {
     const size_t size = (size_t)ofdm->size;
     bl_grid *g = BL_TAKE(arena, 1, bl_grid);
     if (!g)
         return NULL;
     *g = (bl_grid){.kernels = kernels,
-                            .ofdm = *ofdm,
-                            .map = *map,
-                            .antennas = (size_t)antennas,
-                            .row = size + 1};
+                   .ofdm = *ofdm,
+                   .map = *map,
+                   .antennas = (size_t)antennas,
+                   .row = size + 1};
     g->tables = bl_fft_tables_take(arena, ofdm);
     g->values = BL_TAKE(arena, bl_resource_map_length(map) * g->antennas * g->row, bl_lanes);
     if (arena->failed)
@@ -71,7 +71,8 @@ void bl_grid_from_samples(bl_grid *grid, const float complex *samples, int frame
     const size_t step = g->antennas * (size_t)frames;
     bl_lanes *row = g->values;
     for (size_t symbol = 0; symbol < bl_resource_map_length(&g->map); symbol++) {
-        const float complex *window = samples + (bl_symbol_start(&g->map, &g->ofdm, symbol) + prefix) * step;
+        const float complex *window =
+            samples + (bl_symbol_start(&g->map, &g->ofdm, symbol) + prefix) * step;
         for (size_t a = 0; a < g->antennas; a++, row += g->row) {
             g->kernels->unpack(window + a * (size_t)frames, size, frames, step, row);
             g->kernels->fft(g->tables.twiddles, g->ofdm.size, false, frames, row);

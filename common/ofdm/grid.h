@@ -1,5 +1,5 @@
-/* The resource grid: the subcarriers of a block of frames, by symbol and antenna, and the way to and
- * from time samples. The transforms are unitary. */
+/* The resource grid: the subcarriers of a block of frames, by symbol and antenna, and the way to
+ * and from time samples. The transforms are unitary. */
 #pragma once
 
 #include "base/arena.h"

@@ -9,9 +9,11 @@ static float complex pilot(int subcarrier, int subcarriers, int turns, int strea
     return cexpf((float)(M_PI * ((double)chirp / subcarriers - 2.0 * turns / streams)) * I);
 }
 
-const bl_pilots *bl_pilots_create(bl_arena *arena, int count, int streams, int subcarriers, bool lanes_are_subcarriers)
+const bl_pilots *bl_pilots_create(bl_arena *arena, int count, int streams, int subcarriers,
+                                  bool lanes_are_subcarriers)
 {
-    const int in_a_tile = lanes_are_subcarriers ? BL_LANES : 1, tiles = (subcarriers + in_a_tile - 1) / in_a_tile;
+    const int in_a_tile = lanes_are_subcarriers ? BL_LANES : 1,
+              tiles = (subcarriers + in_a_tile - 1) / in_a_tile;
     bl_pilots *pilots = BL_TAKE(arena, 1, bl_pilots);
     bl_lanes *values = BL_TAKE(arena, (size_t)tiles * (size_t)streams, bl_lanes);
     if (arena->failed)
@@ -33,27 +35,36 @@ static const bl_lanes *values_of(const bl_pilots *pilots, size_t tile)
     return pilots->values + tile * (size_t)pilots->streams;
 }
 
-void bl_pilots_send(const bl_pilots *pilots, const bl_kernels *kernels, size_t tile, const bl_lanes *precoder,
-                    int antennas, int lanes, bl_elements out)
+void bl_pilots_send(const bl_pilots *pilots, const bl_kernels *kernels, size_t tile,
+                    const bl_lanes *precoder, int antennas, int lanes, bl_elements out)
 {
     int from[BL_MAX_STREAMS];
-    const bl_transform beamform = {.rows = antennas, .columns = pilots->streams, .matrix = precoder, .from = from, .to = out.antennas};
+    const bl_transform beamform = {.rows = antennas,
+                                   .columns = pilots->streams,
+                                   .matrix = precoder,
+                                   .from = from,
+                                   .to = out.antennas};
     for (int p = 0; p < pilots->count; p++) {
         for (int s = 0; s < pilots->streams; s++)
             from[s] = p * s % pilots->streams;
-        kernels->transform(&beamform, values_of(pilots, tile), 1, lanes, bl_elements_from(out, (size_t)p).first);
+        kernels->transform(&beamform, values_of(pilots, tile), 1, lanes,
+                           bl_elements_from(out, (size_t)p).first);
     }
 }
 
-static void add_product(bl_lanes *restrict sum, const bl_lanes *restrict term, const bl_lanes *restrict weight)
+static void add_product(bl_lanes *restrict sum, const bl_lanes *restrict term,
+                        const bl_lanes *restrict weight)
 {
     for (int l = 0; l < BL_LANES; l++) {
-        sum->re.lane[l] += weight->re.lane[l] * term->re.lane[l] - weight->im.lane[l] * term->im.lane[l];
-        sum->im.lane[l] += weight->re.lane[l] * term->im.lane[l] + weight->im.lane[l] * term->re.lane[l];
+        sum->re.lane[l] +=
+            weight->re.lane[l] * term->re.lane[l] - weight->im.lane[l] * term->im.lane[l];
+        sum->im.lane[l] +=
+            weight->re.lane[l] * term->im.lane[l] + weight->im.lane[l] * term->re.lane[l];
     }
 }
 
-void bl_pilots_estimate(const bl_pilots *pilots, size_t tile, bl_elements received, int antennas, bl_lanes *effective)
+void bl_pilots_estimate(const bl_pilots *pilots, size_t tile, bl_elements received, int antennas,
+                        bl_lanes *effective)
 {
     const int streams = pilots->streams;
     bl_lanes weights[BL_MAX_STREAMS];
@@ -67,5 +78,6 @@ void bl_pilots_estimate(const bl_pilots *pilots, size_t tile, bl_elements receiv
     for (int p = 0; p < pilots->count; p++)
         for (int s = 0; s < streams; s++)
             for (int a = 0; a < antennas; a++)
-                add_product(&effective[a * streams + s], bl_element(received, (size_t)p, a), &weights[p * s % streams]);
+                add_product(&effective[a * streams + s], bl_element(received, (size_t)p, a),
+                            &weights[p * s % streams]);
 }

@@ -14,12 +14,14 @@ typedef struct {
 
 /* Makes the pilots for so many subcarriers, which is 1 on the flat link. A tile is BL_LANES of them
  * if the lanes hold subcarriers, and otherwise one. Returns NULL if the arena is out of memory. */
-const bl_pilots *bl_pilots_create(bl_arena *arena, int count, int streams, int subcarriers, bool lanes_are_subcarriers);
+const bl_pilots *bl_pilots_create(bl_arena *arena, int count, int streams, int subcarriers,
+                                  bool lanes_are_subcarriers);
 
 /* Writes one tile's pilots, precoded with V, which is antennas x streams. */
-void bl_pilots_send(const bl_pilots *pilots, const bl_kernels *kernels, size_t tile, const bl_lanes *precoder,
-                    int antennas, int lanes, bl_elements out);
+void bl_pilots_send(const bl_pilots *pilots, const bl_kernels *kernels, size_t tile,
+                    const bl_lanes *precoder, int antennas, int lanes, bl_elements out);
 
 /* Estimates H V, antennas x streams, from one tile's received pilots. Each entry's error has the
  * variance N0 / count. */
-void bl_pilots_estimate(const bl_pilots *pilots, size_t tile, bl_elements received, int antennas, bl_lanes *effective);
+void bl_pilots_estimate(const bl_pilots *pilots, size_t tile, bl_elements received, int antennas,
+                        bl_lanes *effective);

@@ -42,6 +42,6 @@ typedef struct {
 /* Finds when a pilot or a data symbol is sent. The frame must have one of that number. */
 bl_symbol_run bl_resource_map_find(const bl_resource_map *map, bl_content content, size_t number);
 
-/* The sample at which an OFDM symbol's prefix starts. Here the symbols count through the pilots, and
- * then through the data. */
+/* The sample at which an OFDM symbol's prefix starts. Here the symbols count through the pilots,
+ * and then through the data. */
 size_t bl_symbol_start(const bl_resource_map *map, const bl_ofdm *ofdm, size_t symbol);

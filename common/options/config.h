@@ -58,4 +58,3 @@ typedef struct {
     bl_link link;
     bl_plan plan;
 } bl_config;
-

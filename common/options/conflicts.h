@@ -4,8 +4,9 @@
 #include "options/option.h"
 
 /* Applies the rows' `off`, `excludes`, `overrides` and `needs`. The options that decide must have
- * been read into the configuration. It drops the settings that a later layer has made pointless, such
- * as a shared rate under a section with no code. Returns false for a conflict within one layer. */
+ * been read into the configuration. It drops the settings that a later layer has made pointless,
+ * such as a shared rate under a section with no code. Returns false for a conflict within one
+ * layer. */
 bool bl_settle_conflicts(bl_settings *settings, const bl_config *config, bl_error *error);
 
 /* Whether the setting has one of the values that turn its option off. */

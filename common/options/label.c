@@ -42,9 +42,11 @@ static bool belongs_in_label(const bl_option *option, const bl_config *config, c
         return strcmp(value, option->fallback) != 0;
     if (strcmp(name, "iterations") == 0)
         return link->format.code.family == BL_LDPC &&
-               link->format.code.ldpc.iterations != bl_ldpc_default_iterations(&link->format.code.ldpc);
+               link->format.code.ldpc.iterations !=
+                   bl_ldpc_default_iterations(&link->format.code.ldpc);
     if (strcmp(name, "decoder") == 0)
-        return link->format.code.family == BL_LDPC && link->format.code.ldpc.algorithm != BL_MIN_STAR;
+        return link->format.code.family == BL_LDPC &&
+               link->format.code.ldpc.algorithm != BL_MIN_STAR;
     if (strcmp(name, "puncture") == 0) {
         const bl_convolutional *code = &link->format.code.convolutional;
         const char *tabled = bl_convolutional_tabled_pattern(&code->trellis, code->period);
@@ -52,8 +54,8 @@ static bool belongs_in_label(const bl_option *option, const bl_config *config, c
     }
     const bool is_default =
         strcmp(value, "none") == 0 || (option->fallback && strcmp(value, option->fallback) == 0);
-    return is_one_of(name, always) || (!is_default && !is_one_of(name, never) &&
-                                       !is_implied_by_ofdm(&link->ofdm, name));
+    return is_one_of(name, always) ||
+           (!is_default && !is_one_of(name, never) && !is_implied_by_ofdm(&link->ofdm, name));
 }
 
 void bl_config_describe(const bl_config *config, const char *const *omitted, char *text,

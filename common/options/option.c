@@ -39,7 +39,7 @@ static bool read_value(const bl_option *option, bl_config *config, char *text, b
 }
 
 bool bl_option_read(const bl_option *option, const bl_settings *settings, bl_config *config,
-                        bl_error *error)
+                    bl_error *error)
 {
     const bl_setting *setting = bl_settings_find(settings, option->flag.name);
     if (!setting && !option->fallback) {
@@ -58,7 +58,7 @@ bool bl_option_read(const bl_option *option, const bl_settings *settings, bl_con
     if (ok || !setting)
         return ok;
     return option->is_too_long ? bl_fail_in(error, "%s", setting->origin)
-                                            : bl_setting_blame(setting, error);
+                               : bl_setting_blame(setting, error);
 }
 
 bool bl_option_decides(const bl_option *option)

@@ -22,8 +22,8 @@ typedef struct {
     bool (*read)(bl_config *config, char *text, bl_error *error);
     json_t *(*write)(const bl_config *config);
 
-    bool decides;      /* it is read before the others, which may need its value; so is any choice */
-    bool is_too_long;  /* to be quoted in a message */
+    bool decides;     /* it is read before the others, which may need its value; so is any choice */
+    bool is_too_long; /* to be quoted in a message */
     bool is_of_channel; /* it describes the channel, and so serves `fade` too */
 
     /* Values that turn off an option with no fallback, as if it were not given; or NULL. */
@@ -44,9 +44,10 @@ typedef struct {
 /* Whether the option is read before the others, since they may need its value. */
 bool bl_option_decides(const bl_option *option);
 
-/* Sets the option's field from its setting, or else from its fallback. Returns false if the value is
- * bad, and the error then names the setting. */
-bool bl_option_read(const bl_option *option, const bl_settings *settings, bl_config *config, bl_error *error);
+/* Sets the option's field from its setting, or else from its fallback. Returns false if the value
+ * is bad, and the error then names the setting. */
+bool bl_option_read(const bl_option *option, const bl_settings *settings, bl_config *config,
+                    bl_error *error);
 
 /* Returns the option's value in the configuration, for the caller to release, or NULL if it has
  * none. */

@@ -6,11 +6,13 @@
 
 #include <string.h>
 
-static bool read_options(bool deciders, const bl_settings *settings, bl_config *config, bl_error *error)
+static bool read_options(bool deciders, const bl_settings *settings, bl_config *config,
+                         bl_error *error)
 {
     for (size_t i = 0; bl_option_at(i); i++) {
         const bl_option *option = bl_option_at(i);
-        if (bl_option_decides(option) == deciders && !bl_option_read(option, settings, config, error))
+        if (bl_option_decides(option) == deciders &&
+            !bl_option_read(option, settings, config, error))
             return false;
     }
     return true;
@@ -21,16 +23,19 @@ static bool read_rows(bl_config *config, bl_settings *settings, bool is_live, bl
 {
     memset(config, 0, sizeof *config);
     config->is_live = is_live;
-    return read_options(true, settings, config, error) && bl_settle_conflicts(settings, config, error) &&
+    return read_options(true, settings, config, error) &&
+           bl_settle_conflicts(settings, config, error) &&
            read_options(false, settings, config, error);
 }
 
-static bool read_config(bl_config *config, const bl_settings *settings, bool is_live, bl_error *error)
+static bool read_config(bl_config *config, const bl_settings *settings, bool is_live,
+                        bl_error *error)
 {
     bl_settings settled = {0};
     const bool ok = bl_settings_overlay(&settled, settings, error) &&
                     read_rows(config, &settled, is_live, error) &&
-                    bl_resolve_link(config, &settled, error) && bl_resolve_plan(config, &settled, error);
+                    bl_resolve_link(config, &settled, error) &&
+                    bl_resolve_plan(config, &settled, error);
     bl_settings_free(&settled);
     return ok;
 }
@@ -49,18 +54,20 @@ static bool copy_channel_settings(bl_settings *to, const bl_settings *from, bl_e
 {
     for (const bl_setting *s = from->items; s < from->items + from->count; s++) {
         const bl_option *option = bl_option_named(s->flag->name);
-        if (option && option->is_of_channel && !bl_settings_put(to, s->flag, s->value, s->origin, s->layer, error))
+        if (option && option->is_of_channel &&
+            !bl_settings_put(to, s->flag, s->value, s->origin, s->layer, error))
             return false;
     }
     return true;
 }
 
-bool bl_channel_from_settings(bl_channel_model *channel, uint64_t *seed, const bl_settings *settings,
-                              double sample_rate, bl_error *error)
+bool bl_channel_from_settings(bl_channel_model *channel, uint64_t *seed,
+                              const bl_settings *settings, double sample_rate, bl_error *error)
 {
     bl_settings own = {0};
     bl_config fields; /* the rows know their fields by their places in this */
-    const bool ok = copy_channel_settings(&own, settings, error) && read_rows(&fields, &own, true, error) &&
+    const bool ok = copy_channel_settings(&own, settings, error) &&
+                    read_rows(&fields, &own, true, error) &&
                     bl_resolve_channel(&fields.link.channel, &own, error) &&
                     bl_check_paths(&fields.link.channel, sample_rate, &own, error);
     bl_settings_free(&own);

@@ -9,7 +9,8 @@
 bool bl_resolve_channel(bl_channel_model *channel, const bl_settings *settings, bl_error *error);
 
 /* The channel's paths, for a signal of this sample rate. It needs no link. */
-bool bl_check_paths(const bl_channel_model *channel, double sample_rate, const bl_settings *settings, bl_error *error);
+bool bl_check_paths(const bl_channel_model *channel, double sample_rate,
+                    const bl_settings *settings, bl_error *error);
 
 /* The numerology, and the options that only OFDM has. */
 bool bl_resolve_ofdm(bl_config *config, const bl_settings *settings, bl_error *error);

@@ -22,8 +22,10 @@ bool bl_resolve_channel(bl_channel_model *channel, const bl_settings *settings, 
         bl_error_set(error, "give either a model or --channel-file");
     } else if (channel->fading == BL_RICIAN && isnan(channel->k_factor_db)) {
         bl_error_set(error, "this needs --k-factor, in dB");
-    } else if (!bl_channel_fades(channel) && (channel->tx_correlation > 0 || channel->rx_correlation > 0)) {
-        bl_error_set(error, "this needs a rayleigh or rician channel, not %s", bl_fading_names[channel->fading]);
+    } else if (!bl_channel_fades(channel) &&
+               (channel->tx_correlation > 0 || channel->rx_correlation > 0)) {
+        bl_error_set(error, "this needs a rayleigh or rician channel, not %s",
+                     bl_fading_names[channel->fading]);
         fault = channel->tx_correlation > 0 ? "tx-correlation" : "rx-correlation";
     } else {
         return true;
@@ -31,7 +33,8 @@ bool bl_resolve_channel(bl_channel_model *channel, const bl_settings *settings, 
     return bl_blame_either(settings, fault, fault, error);
 }
 
-bool bl_check_paths(const bl_channel_model *channel, double sample_rate, const bl_settings *settings, bl_error *error)
+bool bl_check_paths(const bl_channel_model *channel, double sample_rate,
+                    const bl_settings *settings, bl_error *error)
 {
     const bl_multipath *m = &channel->multipath;
     const char *fault = m->profile ? "profile" : "taps";
@@ -52,8 +55,7 @@ bool bl_check_paths(const bl_channel_model *channel, double sample_rate, const b
         bl_error_set(error,
                      "the longest path is %.3g s, or %.3g samples, and the limit is %d samples. A "
                      "delay with no unit is in seconds; write 100ns or 2us",
-                     longest, longest * sample_rate,
-                     BL_MOST_DELAY);
+                     longest, longest * sample_rate, BL_MOST_DELAY);
         return bl_blame_either(settings, m->delays ? "tap-delays" : "delay-spread", fault, error);
     } else {
         return true;

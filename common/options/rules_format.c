@@ -91,7 +91,8 @@ static bool resolve_code(bl_config *config, const bl_settings *settings, bl_erro
 
 static bool check_precoder(const bl_link *link, const bl_settings *settings, bl_error *error)
 {
-    if (link->format.grouping.precoder != BL_OPTIMIZED || (int)link->format.modulation < BL_OPTIMIZED_MODULATIONS)
+    if (link->format.grouping.precoder != BL_OPTIMIZED ||
+        (int)link->format.modulation < BL_OPTIMIZED_MODULATIONS)
         return true;
     bl_error_set(error, "there is none for %s; use vandermonde, or a file",
                  bl_modulation_names[link->format.modulation]);
@@ -101,6 +102,7 @@ static bool check_precoder(const bl_link *link, const bl_settings *settings, bl_
 bool bl_resolve_format(bl_config *config, const bl_settings *settings, bl_error *error)
 {
     bl_link *link = &config->link;
-    return resolve_streams(link, settings, error) && resolve_groups(&link->format.grouping, settings, error) &&
+    return resolve_streams(link, settings, error) &&
+           resolve_groups(&link->format.grouping, settings, error) &&
            check_precoder(link, settings, error) && resolve_code(config, settings, error);
 }

@@ -48,13 +48,16 @@ static bool check_detector(const bl_link *link, const bl_settings *settings, bl_
 static bool resolve_motion(bl_config *config, const bl_settings *settings, bl_error *error)
 {
     bl_link *link = &config->link;
-    const bool moves = bl_link_fading_moves(link) || (config->is_live && !isnan(link->channel.doppler));
+    const bool moves =
+        bl_link_fading_moves(link) || (config->is_live && !isnan(link->channel.doppler));
     if (moves && isnan(link->csi.delay_seconds))
         link->csi.delay_seconds = 0;
-    if (bl_channel_fades(&link->channel) || !(moves || link->csi.delay_seconds * link->channel.doppler > 0))
+    if (bl_channel_fades(&link->channel) ||
+        !(moves || link->csi.delay_seconds * link->channel.doppler > 0))
         return true;
     const char *fault = moves ? "doppler" : "csi-delay";
-    bl_error_set(error, "this needs a rayleigh or rician channel, not %s", bl_fading_names[link->channel.fading]);
+    bl_error_set(error, "this needs a rayleigh or rician channel, not %s",
+                 bl_fading_names[link->channel.fading]);
     return bl_blame_either(settings, fault, fault, error);
 }
 
@@ -89,7 +92,8 @@ static bool check_knowledge(const bl_link *link, const bl_settings *settings, bl
         bl_error_set(error, "%d streams need a multiple of %d pilots, such as %d", streams, streams,
                      (link->format.pilots / streams + 1) * streams);
         fault = "pilots";
-    } else if (link->format.grouping.scheme == BL_OPEN_LOOP && (f->psi_bits || f->codebook || f->group)) {
+    } else if (link->format.grouping.scheme == BL_OPEN_LOOP &&
+               (f->psi_bits || f->codebook || f->group)) {
         bl_error_set(error, "open-loop has no feedback");
     } else if (f->codebook && !bl_codebook_size(nt, streams)) {
         bl_error_set(error, "this has entries for 2 or 4 transmit antennas, not %d", nt);
@@ -118,8 +122,8 @@ bool bl_resolve_link(bl_config *config, const bl_settings *settings, bl_error *e
     if (!bl_settings_find(settings, "feedback-codebook"))
         link->feedback.codebook = BL_NO_CODEBOOK;
     return bl_resolve_format(config, settings, error) && resolve_receiver(link, settings, error) &&
-           bl_resolve_channel(&link->channel, settings, error) && resolve_motion(config, settings, error) &&
-           check_sampling(link, settings, error) && bl_resolve_ofdm(config, settings, error) &&
-           check_knowledge(link, settings, error) && check_detector(link, settings, error) &&
-           check_frame_size(link, settings, error);
+           bl_resolve_channel(&link->channel, settings, error) &&
+           resolve_motion(config, settings, error) && check_sampling(link, settings, error) &&
+           bl_resolve_ofdm(config, settings, error) && check_knowledge(link, settings, error) &&
+           check_detector(link, settings, error) && check_frame_size(link, settings, error);
 }

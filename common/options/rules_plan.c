@@ -41,7 +41,8 @@ static int default_step(const bl_link *link)
 static void default_sweep(const bl_link *link, bl_plan *plan)
 {
     const int step = default_step(link);
-    const double first = round(bl_link_capacity_snr_db(link) / step) + (link->channel.fading == BL_AWGN);
+    const double first =
+        round(bl_link_capacity_snr_db(link) / step) + (link->channel.fading == BL_AWGN);
     plan->points = DEFAULT_POINTS;
     for (int i = 0; i < plan->points; i++)
         plan->snr_db[i] = step * (first + i) + 0.0; /* never -0 */

@@ -7,7 +7,8 @@
 extern const bl_flag_table bl_link_flags, bl_plan_flags;
 
 /* The names of an option's values, in the order of its enum. Each list ends with NULL. */
-extern const char *const bl_scheme_names[], *const bl_method_names[], *const bl_fading_names[], *const bl_channel_order_names[];
+extern const char *const bl_scheme_names[],
+    *const bl_method_names[], *const bl_fading_names[], *const bl_channel_order_names[];
 
 /* The option of this number, counting the link's first. Returns NULL past the last. */
 const bl_option *bl_option_at(size_t index);
@@ -15,6 +16,6 @@ const bl_option *bl_option_at(size_t index);
 /* Returns NULL if no option of a run has exactly this name. */
 const bl_option *bl_option_named(const char *name);
 
-/* Puts a run's option among the settings. The name may be spelt as a flag or as a key. Returns false
- * if there is no such option, and the error then suggests the nearest. */
+/* Puts a run's option among the settings. The name may be spelt as a flag or as a key. Returns
+ * false if there is no such option, and the error then suggests the nearest. */
 bool bl_config_setting(bl_settings *settings, const char *name, const char *value, bl_error *error);

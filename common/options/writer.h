@@ -7,6 +7,6 @@
  * keys have _ where the options have -. */
 json_t *bl_config_to_json(const bl_config *config);
 
-/* Returns false if the two would treat a frame differently. The error then names the first option in
- * which they differ. */
+/* Returns false if the two would treat a frame differently. The error then names the first option
+ * in which they differ. */
 bool bl_config_same_link(const bl_config *ours, const bl_config *theirs, bl_error *error);

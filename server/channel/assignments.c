@@ -11,7 +11,8 @@ enum { SUSPECT_FAILURES = 2 };
 static const double ALONE_SECONDS = 3;
 /* Between two signs of life to a worker that holds batches, and to one that does not. */
 static const double PING_SECONDS = 0.2, IDLE_PING_SECONDS = 1;
-/* A batch is overdue after this long, or after so many times its run's usual answer if that is more. */
+/* A batch is overdue after this long, or after so many times its run's usual answer if that is
+ * more. */
 static const double LEAST_OVERDUE_SECONDS = 2, OVERDUE_FACTOR = 4;
 /* A run's usual answer time follows a longer one at once, and otherwise falls by this factor. */
 static const double USUAL_DECAY = 0.9;
@@ -169,7 +170,8 @@ static bl_worker *choose_worker(const bl_dispatch *d, const bl_transfer *transfe
         /* A holder is as good as late, and cannot take it again. */
         const bool is_holder = holds(w, transfer);
         const double used = is_holder ? 1 : fmin(load(w, transfer, now), 1);
-        const double cost = 2 * BL_MAX(rank(w, transfer, best_rate), is_holder ? LATE : SUITED) + used;
+        const double cost =
+            2 * BL_MAX(rank(w, transfer, best_rate), is_holder ? LATE : SUITED) + used;
         if (cost < least) {
             least = cost;
             best = used < 1 ? w : NULL;

@@ -86,8 +86,8 @@ static bool start_carry(bl_dispatch *d, bl_message *request, int carries)
         return false;
     const char *lack;
     shared->recording_start = batch.first_frame;
-    const bool started = bl_workers_credit(&d->workers, shared, &lack) &&
-                         bl_steps_carry(d, shared, batch, request);
+    const bool started =
+        bl_workers_credit(&d->workers, shared, &lack) && bl_steps_carry(d, shared, batch, request);
     bl_shared_link_release(shared);
     return started || bl_fail(error, "%s", lack ? lack : "out of memory");
 }

@@ -1,6 +1,6 @@
 /* The channel daemon's second job: keeping the transfers moving, and losing none. sharing.h decides
- * which run gets the next transfer, assignments.h which worker does a step, and steps.h what follows
- * each step. */
+ * which run gets the next transfer, assignments.h which worker does a step, and steps.h what
+ * follows each step. */
 #pragma once
 
 #include "channel/steps.h"

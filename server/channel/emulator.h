@@ -48,12 +48,14 @@ bool bl_batch_buffers_init(bl_batch_buffers *buffers, bl_shared_link *shared, bl
 /* Frees the arrays and messages of a batch, and releases its link. */
 void bl_batch_buffers_finish(bl_batch_buffers *buffers);
 
-/* Returns the link's medium for one of the pool's threads, which only that thread may ask for. Returns
- * NULL if it does not fit in memory. */
-bl_medium *bl_emulator_medium(bl_shared_link *shared, int thread_index, const bl_kernels *kernels, bl_error *error);
+/* Returns the link's medium for one of the pool's threads, which only that thread may ask for.
+ * Returns NULL if it does not fit in memory. */
+bl_medium *bl_emulator_medium(bl_shared_link *shared, int thread_index, const bl_kernels *kernels,
+                              bl_error *error);
 
 /* Draws the batch's channels and their feedback. The proposal may be NULL. */
 void bl_emulator_draw(bl_batch_buffers *buffers, bl_medium *medium, const bl_proposal *proposal);
 
 /* Checks the transmitter's answer, and applies the channel to it. The proposal may be NULL. */
-bool bl_emulator_fade(bl_batch_buffers *buffers, bl_medium *medium, const bl_proposal *proposal, bl_error *error);
+bool bl_emulator_fade(bl_batch_buffers *buffers, bl_medium *medium, const bl_proposal *proposal,
+                      bl_error *error);

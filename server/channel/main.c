@@ -1,8 +1,8 @@
 /* beamlink-channel */
 #include "base/log.h"
 #include "channel/assignments.h"
-#include "channel/state_directory.h"
 #include "channel/control.h"
+#include "channel/state_directory.h"
 #include "net/reactor.h"
 #include "net/report.h"
 #include "net/socket.h"

@@ -69,7 +69,8 @@ bool bl_run_read_start(bl_run *run, const Beamlink__Start *start, bl_error *erro
 
 /* Fills a zeroed run from the text of its checkpoint. Returns false if that cannot be read. Destroy
  * the run either way. */
-bool bl_run_read_checkpoint(const bl_runs *runs, bl_run *run, const char *id, char *text, bl_error *error);
+bool bl_run_read_checkpoint(const bl_runs *runs, bl_run *run, const char *id, char *text,
+                            bl_error *error);
 
 /* Gives the run its last state and its last report, and frees all else. `why` may be NULL. */
 void bl_run_conclude(bl_run *run, Beamlink__Report__State state, const char *why);

@@ -12,7 +12,7 @@
 static const double PUBLISH_SECONDS = 0.2; /* between a running run's reports */
 static const double HOLD_SECONDS = 0.8;    /* that an answer may wait for a checkpoint */
 static const double RECENT_SECONDS = 5;    /* in which a client may still fetch a run that ended */
-enum { NEEDED_ROOM = 4 };                  /* times BL_MAX_REMEMBERED, for runs that may be asked for */
+enum { NEEDED_ROOM = 4 }; /* times BL_MAX_REMEMBERED, for runs that may be asked for */
 
 /* The list is in order of creation. */
 static bl_run *enlist(bl_runs *runs, bl_run *run, const char *id)
@@ -138,8 +138,7 @@ json_t *bl_runs_to_json(const bl_runs *runs)
     json_t *list = json_array();
     for (const bl_run *run = runs->first; run; run = run->next)
         if (!is_superseded(run))
-            json_array_append_new(list,
-                                  bl_run_summary(run));
+            json_array_append_new(list, bl_run_summary(run));
     return list;
 }
 

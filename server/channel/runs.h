@@ -12,14 +12,15 @@ bl_run *bl_runs_find(bl_runs *runs, const char *id);
 bl_run *bl_runs_start(bl_runs *runs, const Beamlink__Start *start, Beamlink__Refusal__Cause *cause,
                       bl_error *error);
 
-/* Ends a run, and saves and publishes its last report. No batch may refer to the run any more. `why`
- * may be NULL. */
+/* Ends a run, and saves and publishes its last report. No batch may refer to the run any more.
+ * `why` may be NULL. */
 void bl_runs_end(bl_runs *runs, bl_run *run, Beamlink__Report__State state, const char *why);
 
 /* Publishes the reports and sends the answers that are due. */
 void bl_runs_tick(bl_runs *runs);
 
-/* Drops the oldest of the runs that have ended, down to BL_MAX_REMEMBERED. Their checkpoints stay. */
+/* Drops the oldest of the runs that have ended, down to BL_MAX_REMEMBERED. Their checkpoints stay.
+ */
 void bl_runs_forget_oldest(bl_runs *runs);
 
 /* Returns an array of the runs' summaries, for the caller to release. */

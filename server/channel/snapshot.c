@@ -24,7 +24,8 @@ typedef struct {
     bl_reals gains[BL_MAX_STREAMS];
 } view;
 
-static void load(const view *v, bl_matrix_kind kind, const float complex *matrices, size_t tile, bl_lanes *out)
+static void load(const view *v, bl_matrix_kind kind, const float complex *matrices, size_t tile,
+                 bl_lanes *out)
 {
     const bl_matrix_array array = bl_matrix_array_of(&v->framing, v->kernels, kind, v->portion);
     bl_matrices_load(&array, matrices, tile, out);
@@ -47,15 +48,15 @@ static void equalize(view *v, size_t tile, double noise)
 }
 
 /* Appends up to `most` of the stream's first data symbols, as re, im, re, im, ... */
-static void add_points(const view *v, size_t tile, int lane, size_t stream, size_t most, json_t *points)
+static void add_points(const view *v, size_t tile, int lane, size_t stream, size_t most,
+                       json_t *points)
 {
     const int nr = v->link->channel.rx_antennas;
     const float gain = v->gains[stream].lane[lane];
     if (!(gain > LEAST_GAIN))
         return;
     for (size_t i = 0; i < BL_MIN(most, v->framing.map.symbols[BL_DATA]); i++) {
-        const bl_symbols one = {
-            .tile = tile, .content = BL_DATA, .first = i, .count = 1};
+        const bl_symbols one = {.tile = tile, .content = BL_DATA, .first = i, .count = 1};
         const bl_elements received = bl_frame_buffer_read(v->received, one);
         float complex sum = 0;
         for (int a = 0; a < nr; a++)

@@ -3,8 +3,8 @@
 
 #include "channel/run.h"
 
-/* Locks the directory, and resumes the runs in it. In a large one they follow a moment later. It does
- * nothing if there is no directory. Returns false if the directory cannot be used. */
+/* Locks the directory, and resumes the runs in it. In a large one they follow a moment later. It
+ * does nothing if there is no directory. Returns false if the directory cannot be used. */
 bool bl_state_directory_open(bl_runs *runs, uv_loop_t *loop, bl_error *error);
 
 /* Starts the saves and the pruning that are due. */

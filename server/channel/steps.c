@@ -25,7 +25,8 @@ void bl_steps_cancel(bl_dispatch *d, bl_transfer *transfer, uint64_t answered_ti
             if (a->is_late)
                 bl_log_sparingly("a %s was late, and another has done the batch that it had held "
                                  "for %.1f s: %s",
-                                 bl_role_name(bl_worker_hello(w)->role), bl_now() - a->sent_at, bl_worker_hello(w)->name);
+                                 bl_role_name(bl_worker_hello(w)->role), bl_now() - a->sent_at,
+                                 bl_worker_hello(w)->name);
         }
 }
 

@@ -43,7 +43,8 @@ static bool compute(bl_transfer *t)
 {
     if (t->job->calibration)
         return bl_calibration_fit(t->job->calibration) || bl_fail(&t->error, "out of memory");
-    bl_medium *medium = bl_emulator_medium(t->buffers.shared, t->item.thread_index, t->kernels, &t->error);
+    bl_medium *medium =
+        bl_emulator_medium(t->buffers.shared, t->item.thread_index, t->kernels, &t->error);
     if (!medium)
         return false;
     if (t->step == BL_FADING)

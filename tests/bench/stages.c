@@ -50,7 +50,8 @@ static double run_stages(const bl_link *link, double snr_db, bl_arena *arena)
     uint32_t errors[BL_LANES];
     uint64_t counted[BL_LANES];
     const bl_signals s = bl_signals_take(arena, &framing.sizes, BL_LANES);
-    const bl_reception reception = {.samples = s.received, .effective = framing.sizes.effective ? s.effective : NULL};
+    const bl_reception reception = {.samples = s.received,
+                                    .effective = framing.sizes.effective ? s.effective : NULL};
     const atomic_bool cancel = false;
     const double end = (lap_start = bl_now()) + 1;
     bl_batch batch = {snr_db, 0, BL_LANES};
@@ -65,7 +66,7 @@ static double run_stages(const bl_link *link, double snr_db, bl_arena *arena)
         bl_medium_carry(medium, (bl_fading_source){0}, batch, &s);
         lap(CHANNEL);
         bl_receiver_receive(rx, &transmission, reception, &cancel,
-                           (bl_frame_results){.errors = errors, .multiplications = counted});
+                            (bl_frame_results){.errors = errors, .multiplications = counted});
         for (int lane = 0; lane < BL_LANES; lane++)
             multiplications += (double)counted[lane];
         lap(bl_code_is_soft(&link->format.code) ? VITERBI : DETECTOR);

@@ -6,6 +6,7 @@
 #include "run/embedded.h"
 
 #include <fec.h>
+#include <stdio.h>
 #include <string.h>
 #include <volk/volk.h>
 
@@ -65,7 +66,7 @@ int main(void)
     bl_interleaver_fill(places, LENGTH, 1, 1, 2);
     ours = bl_viterbi_create(&arena, kernels, &code, BITS, places, LENGTH);
     libfec = create_viterbi27(BITS);
-    kernels->add_gaussians((bl_draw){1}, 0, LENGTH / 2, 3, BL_LANES, (bl_lanes *)llrs);
+    kernels->add_gaussians((bl_draw){.key = 1}, 0, LENGTH / 2, 3, BL_LANES, (bl_lanes *)llrs);
     for (int i = 0; i < LENGTH; i++)
         symbols[i] = (unsigned char)(128 + 8 * llrs[i].lane[0]);
     for (unsigned i = 0; i < STATES; i++)

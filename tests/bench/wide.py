@@ -29,9 +29,9 @@ LINKS = [  # name, options, rounds, target ratio, target MB
         2,
         "",
     ),
-    ("flat 2x2, 16-QAM", "--snr 18 --frames 200000", 3, 1, ""),
-    ("flat 4x4, 16-QAM", "--antennas 4x4 --rate 4/5 --snr 18 --frames 100000", 3, 1, ""),
-    ("flat 4x4, 64-QAM", "--antennas 4x4 --rate 4/5 --mod 64qam --snr 25 --frames 30000", 3, 1, ""),
+    ("flat 2x2, 16-QAM", "--snr 18 --frames 600000", 3, 1, ""),
+    ("flat 4x4, 16-QAM", "--antennas 4x4 --rate 4/5 --snr 18 --frames 300000", 3, 1, ""),
+    ("flat 4x4, 64-QAM", "--antennas 4x4 --rate 4/5 --mod 64qam --snr 25 --frames 90000", 3, 1, ""),
 ]
 
 
@@ -50,7 +50,8 @@ def measure(programs, *parts, simd=""):
 
 
 def compare(release, rounds, *parts, **options):
-    pairs = [[measure(p, *parts, **options) for p in (BUILD / "bin", release)] for _ in range(rounds)]
+    sides = BUILD / "bin", release
+    pairs = [[measure(side, *parts, **options) for side in sides] for _ in range(rounds)]
     return [min(side, key=lambda measured: measured[0]) for side in zip(*pairs)]
 
 
@@ -60,8 +61,10 @@ def main():
     for name, options, rounds, target, most in LINKS:
         ours, theirs = compare(release, rounds, "run --threads 1", options)
         rate = ours[2]["points"][0]["frames"] * ours[2]["config"]["frame_bits"] / ours[0] / 1e6
-        cells = f"{rate:.3g} | {theirs[0] / ours[0]:.3g} | {target} | {ours[1]:.0f} | {most}"
-        print(f"| {name} | {cells} | {theirs[1]:.0f} |", flush=True)
+        # A child's peak starts at Python's own size, which hides that of the small links.
+        memory = f"{ours[1]:.0f} | {most} | {theirs[1]:.0f}" if most else "| |"
+        speed = f"{rate:.3g} | {theirs[0] / ours[0]:.3g} | {target}"
+        print(f"| {name} | {speed} | {memory} |", flush=True)
     with tempfile.TemporaryDirectory() as directory:
         for antenna, samples in enumerate(noise(2, 10**7)):
             samples.tofile(f"{directory}/{antenna}")

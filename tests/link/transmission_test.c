@@ -37,12 +37,14 @@ static double transmit(stages *s, const bl_transmission *block, bl_soft_buffer *
     const atomic_bool cancel = false;
     const bl_signals *signals = &s->signals;
     const bl_reception reception = {.samples = signals->received,
-                                    .effective = block->format->pilots ? NULL : signals->effective, .soft = soft};
+                                    .effective = block->format->pilots ? NULL : signals->effective,
+                                    .soft = soft};
     uint32_t errors[BL_LANES];
     bl_medium_draw(s->medium, (bl_fading_source){0}, block->air, signals);
     bl_transmitter_send(s->tx, block, signals->feedback, signals->precoders, signals->sent);
     bl_medium_carry(s->medium, (bl_fading_source){0}, block->air, signals);
-    ck_assert(bl_receiver_receive(s->rx, block, reception, &cancel, (bl_frame_results){.errors = errors, .decoded = s->decoded}));
+    ck_assert(bl_receiver_receive(s->rx, block, reception, &cancel,
+                                  (bl_frame_results){.errors = errors, .decoded = s->decoded}));
     double sum = 0;
     for (int frame = 0; frame < block->air.frames; frame++)
         sum += errors[frame];
@@ -101,8 +103,10 @@ START_TEST(a_second_format_counts_as_a_link_of_its_own_would)
 {
     const char *shared = _i ? "antennas=3x2 ofdm=wifi20 profile=tgn-b" : "antennas=3x2";
     const bl_link link = config_of("%s", shared).link;
-    const bl_link other = config_of("%s streams=1 mod=256qam code=wifi-648 frame-bits=432 pilots=2", shared).link;
-    stages mixed = stages_for(bl_framing_of(&link, &other.format)), own = stages_for(bl_link_framing(&other));
+    const bl_link other =
+        config_of("%s streams=1 mod=256qam code=wifi-648 frame-bits=432 pilots=2", shared).link;
+    stages mixed = stages_for(bl_framing_of(&link, &other.format)),
+           own = stages_for(bl_link_framing(&other));
     const bl_transmission block = bl_first_transmission(&other, (bl_batch){12, 3, BL_LANES}, NULL);
     const double errors = transmit(&own, &block, NULL);
     ck_assert_double_gt(errors, 0);
@@ -115,7 +119,8 @@ END_TEST
 /* The map moves the four pilots from the start to symbols 1, 2, 6 and 7. */
 START_TEST(the_resource_map_alone_places_the_pilots)
 {
-    const bl_link link = config_of("pilots=4 frame-bits=1024 mod=4qam %s", _i ? "ofdm=wifi20" : "").link;
+    const bl_link link =
+        config_of("pilots=4 frame-bits=1024 mod=4qam %s", _i ? "ofdm=wifi20" : "").link;
     bl_framing framing = bl_link_framing(&link);
     stages leading = stages_for(framing);
     const size_t data = framing.map.symbols[BL_DATA];
@@ -133,7 +138,8 @@ START_TEST(the_resource_map_alone_places_the_pilots)
     const size_t was_at[] = {4, 0, 1, 5, 6, 7, 2, 3, 8};
     const size_t values = 5 * framing.sizes.sent / framing.sizes.symbols;
     for (size_t time = 0; time < BL_COUNT(was_at); time++)
-        ck_assert_mem_eq(scattered.signals.sent + time * values, leading.signals.sent + was_at[time] * values,
+        ck_assert_mem_eq(scattered.signals.sent + time * values,
+                         leading.signals.sent + was_at[time] * values,
                          values * sizeof(float complex));
     bl_arena_release(&leading.arena);
     bl_arena_release(&scattered.arena);

@@ -9,8 +9,12 @@ enum { DATA = 10, FRAME = DATA + BL_CRC_BYTES + 1, MOST_BURST = 8, LONGEST = 64 
 
 static bl_arq *arq_with(int retries, int queue, int burst)
 {
-    return bl_arq_create((bl_arq_spec){.frame_bytes = FRAME, .data_bytes = DATA, .has_crc = true,
-                                       .retries = retries, .queue = queue, .burst = burst});
+    return bl_arq_create((bl_arq_spec){.frame_bytes = FRAME,
+                                       .data_bytes = DATA,
+                                       .has_crc = true,
+                                       .retries = retries,
+                                       .queue = queue,
+                                       .burst = burst});
 }
 
 /* Byte i of a packet is its tag plus i. */
@@ -22,7 +26,8 @@ static bool offer(bl_arq *arq, int tag, size_t size, double arrival)
     return bl_arq_offer(arq, bytes, size, arrival);
 }
 
-/* Sends the next burst as soon as it can start. Bit f of `damaged` flips a bit in that byte of frame f. */
+/* Sends the next burst as soon as it can start. Bit f of `damaged` flips a bit in that byte of
+ * frame f. */
 static bl_arq_counts send_burst(bl_arq *arq, unsigned damaged, int byte)
 {
     uint8_t frames[MOST_BURST][FRAME];
@@ -72,7 +77,8 @@ START_TEST(a_failed_frame_leads_the_next_burst_and_holds_later_packets_back)
     bl_arq *arq = arq_with(3, 4, 3);
     ck_assert(offer(arq, 1, 15, 0) && offer(arq, 50, 10, 0) && offer(arq, 90, 10, 0));
     const bl_arq_counts first = send_burst(arq, 1 << 1, (int[]){0, DATA - 1, DATA + 3}[_i]);
-    ck_assert(first.frames == 3 && first.frame_errors == 1 && first.retries == 0 && !first.lost_frames);
+    ck_assert(first.frames == 3 && first.frame_errors == 1 && first.retries == 0 &&
+              !first.lost_frames);
     ck_assert_ptr_null(bl_arq_settled(arq));
     const bl_arq_counts second = send_burst(arq, 0, 0);
     ck_assert(second.frames == 2 && second.frame_errors == 0 && second.retries == 1);
@@ -129,7 +135,8 @@ END_TEST
 
 START_TEST(without_a_crc_errors_are_delivered)
 {
-    bl_arq *arq = bl_arq_create((bl_arq_spec){.frame_bytes = FRAME, .data_bytes = FRAME, .queue = 1, .burst = 2});
+    bl_arq *arq = bl_arq_create(
+        (bl_arq_spec){.frame_bytes = FRAME, .data_bytes = FRAME, .queue = 1, .burst = 2});
     ck_assert(offer(arq, 4, FRAME, 0));
     ck_assert_uint_eq(send_burst(arq, 1, 0).frame_errors, 0);
     ck_assert(!bl_arq_settled(arq)->is_lost && bl_arq_settled(arq)->received[0] == (4 ^ 1));
@@ -137,8 +144,8 @@ START_TEST(without_a_crc_errors_are_delivered)
 }
 END_TEST
 
-/* Each frame fails with probability 1/2. A frame then takes 2 - 2^-R attempts on average, and is lost
- * with probability 2^-(R + 1). */
+/* Each frame fails with probability 1/2. A frame then takes 2 - 2^-R attempts on average, and is
+ * lost with probability 2^-(R + 1). */
 START_TEST(random_failures_cost_what_the_geometric_series_says)
 {
     enum { PACKETS = 20000, RETRIES = 2 };
@@ -168,7 +175,8 @@ void add_tests(TCase *tests)
 {
     tcase_add_test(tests, a_packet_takes_whole_frames_from_its_arrival_on);
     tcase_add_test(tests, a_packet_is_not_sent_before_it_arrives);
-    tcase_add_loop_test(tests, a_failed_frame_leads_the_next_burst_and_holds_later_packets_back, 0, 3);
+    tcase_add_loop_test(tests, a_failed_frame_leads_the_next_burst_and_holds_later_packets_back, 0,
+                        3);
     tcase_add_loop_test(tests, a_frame_is_sent_once_more_than_its_retries_and_then_lost, 0, 4);
     tcase_add_test(tests, a_full_queue_refuses_packets_until_one_has_left);
     tcase_add_test(tests, another_frame_with_a_good_crc_is_refused);

@@ -132,7 +132,9 @@ START_TEST(the_estimate_has_the_error_variance)
     const bl_framing framing = bl_link_framing(&link);
     for (size_t f = 0; f < FRAMES; f += BL_LANES)
         bl_csi_tell_receiver(&framing, best_kernels(), (bl_batch){0, f, BL_LANES},
-                             &(bl_signals){.h = &h[f * ENTRIES], .precoders = ones, .effective = &feedback[f * ENTRIES]});
+                             &(bl_signals){.h = &h[f * ENTRIES],
+                                           .precoders = ones,
+                                           .effective = &feedback[f * ENTRIES]});
     for (int i = 0; i < FRAMES * ENTRIES; i++)
         feedback[i] -= h[i];
     expect_near(mean_product(feedback, feedback), 0.1, 0.1);

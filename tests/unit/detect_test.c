@@ -103,9 +103,13 @@ static scene *scene_of(const bl_link *link)
 static uint64_t detect(scene *s, bl_detection detection, bool hard)
 {
     detection.is_hard = hard;
-    bl_detector_spec spec = {.kernels = best_kernels(), .constellation = &s->constellation, .layout = &s->layout,
-                             .detection = detection, .streams_interfere = s->link.format.grouping.scheme == BL_OPEN_LOOP,
-                             .chunk = 1, .channel_codewords = 1};
+    bl_detector_spec spec = {.kernels = best_kernels(),
+                             .constellation = &s->constellation,
+                             .layout = &s->layout,
+                             .detection = detection,
+                             .streams_interfere = s->link.format.grouping.scheme == BL_OPEN_LOOP,
+                             .chunk = 1,
+                             .channel_codewords = 1};
     const bl_codewords one = {.cells = s->y, .count = 1, .frames = FRAMES};
     uint32_t bounded[BL_COUNT(s->llrs)] = {0}, wanted[BL_COUNT(s->llrs)],
              none[BL_COUNT(s->llrs)] = {0};

@@ -45,7 +45,8 @@ static const struct {
 
 START_TEST(tabled_codes_have_the_spectra_of_itpp)
 {
-    const bl_convolutional code = config_of("%s", spectra[_i].options).link.format.code.convolutional;
+    const bl_convolutional code =
+        config_of("%s", spectra[_i].options).link.format.code.convolutional;
     bl_spectrum spectrum;
     ck_assert(bl_convolutional_spectrum(&code, &spectrum));
     ck_assert_int_eq(spectrum.free_distance, spectra[_i].distance);

@@ -6,14 +6,18 @@
 
 enum { MOST_ENTRIES = 9 * BL_MAX_STREAMS };
 
-/* The first lanes have channels on which angles and entries tie: zero, I, all ones, real, rank one. */
+/* The first lanes have channels on which angles and entries tie: zero, I, all ones, real, rank one.
+ */
 static void draw_channels(int rows, int columns, bl_lanes *h)
 {
     for (int i = 0; i < rows * columns; i++) {
         const int row = i / columns, column = i % columns;
-        const double complex special[] = {0, row == column, 1, creal(gaussian()), cexp(I * column) * (row + 1)};
+        const double complex special[] = {0, row == column, 1, creal(gaussian()),
+                                          cexp(I * column) * (row + 1)};
         for (int lane = 0; lane < BL_LANES; lane++)
-            bl_lanes_set(&h[i], lane, (float complex)(lane < (int)BL_COUNT(special) ? special[lane] : gaussian()));
+            bl_lanes_set(
+                &h[i], lane,
+                (float complex)(lane < (int)BL_COUNT(special) ? special[lane] : gaussian()));
     }
 }
 
@@ -45,7 +49,8 @@ START_TEST(angles_in_lanes_equal_those_of_one_matrix)
 }
 END_TEST
 
-static void keep_every_precoder(const bl_lanes *h, int rows, const bl_precoders *precoders, double noise, int frames, uint32_t *near_best)
+static void keep_every_precoder(const bl_lanes *h, int rows, const bl_precoders *precoders,
+                                double noise, int frames, uint32_t *near_best)
 {
     (void)h, (void)rows, (void)noise, (void)frames;
     for (int i = 0; i < precoders->count; i++)

@@ -144,9 +144,9 @@ START_TEST(the_integer_decoder_is_the_same_on_every_level)
     bl_decoder_effort efforts[2] = {0};
     for (int level = 0; bl_kernels_level(level); level++) {
         bl_decoder_effort *effort = &efforts[level > 0];
-        void *decoder =
-            bl_ldpc_codec.create_decoder(&arena, bl_kernels_level(level), &link.format.code,
-                                         (bl_code_frame){link.format.frame_bits, places, sizes.sent});
+        void *decoder = bl_ldpc_codec.create_decoder(
+            &arena, bl_kernels_level(level), &link.format.code,
+            (bl_code_frame){link.format.frame_bits, places, sizes.sent});
         *effort = (bl_decoder_effort){.cancel = &cancel};
         bl_ldpc_codec.decode(decoder, llrs, 1, BL_LANES, level ? codeword : sent, effort);
         ck_assert_mem_eq(level ? codeword : sent, sent, link.format.frame_bits * sizeof *sent);

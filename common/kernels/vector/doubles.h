@@ -61,7 +61,8 @@ INLINE vz multiply(vz a, vz b)
 
 INLINE vz vz_select(vl condition, vz yes, vz no)
 {
-    return (vz){.re = vd_select(condition, yes.re, no.re), .im = vd_select(condition, yes.im, no.im)};
+    return (vz){.re = vd_select(condition, yes.re, no.re),
+                .im = vd_select(condition, yes.im, no.im)};
 }
 
 /* Bit l is set where the condition holds in lane l. */

@@ -63,17 +63,20 @@ INLINE void rotate_rows(vz *upper, vz *lower, int length, vz phasor)
 {
     for (int i = 0; i < length; i++) {
         const vz a = upper[i], b = lower[i];
-        upper[i] = (vz){.re = phasor.re * a.re + phasor.im * b.re, .im = phasor.re * a.im + phasor.im * b.im};
-        lower[i] = (vz){.re = phasor.re * b.re - phasor.im * a.re, .im = phasor.re * b.im - phasor.im * a.im};
+        upper[i] = (vz){.re = phasor.re * a.re + phasor.im * b.re,
+                        .im = phasor.re * a.im + phasor.im * b.im};
+        lower[i] = (vz){.re = phasor.re * b.re - phasor.im * a.re,
+                        .im = phasor.re * b.im - phasor.im * a.im};
     }
 }
 
 /* This follows bl_givens_round step by step, with a phasor in the place of each angle. */
-uint32_t KERNEL(round_angles)(const bl_lanes *v, int antennas, int streams, int psi_bits, int phi_bits,
-                              int frames, bl_lanes *rounded)
+uint32_t KERNEL(round_angles)(const bl_lanes *v, int antennas, int streams, int psi_bits,
+                              int phi_bits, int frames, bl_lanes *rounded)
 {
     enum { WHOLE_TURN = 0, QUARTER_TURN = 2 };
-    const halvings h = list_halvings(1 + (phi_bits > QUARTER_TURN + psi_bits ? phi_bits : QUARTER_TURN + psi_bits));
+    const halvings h = list_halvings(
+        1 + (phi_bits > QUARTER_TURN + psi_bits ? phi_bits : QUARTER_TURN + psi_bits));
     const int turned = streams < antennas ? streams : antennas - 1;
     vz rows[antennas][streams], phis[streams][antennas], psis[streams][antennas];
     uint32_t doubtful = 0;
@@ -91,7 +94,8 @@ uint32_t KERNEL(round_angles)(const bl_lanes *v, int antennas, int streams, int 
                 phis[c][r] = round_phasor(phi, &h, WHOLE_TURN, phi_bits, &doubts);
             }
             for (int r = c + 1; r < antennas; r++) {
-                const vz psi = unit_of((vz){.re = size_of(rows[c][c]), .im = size_of(rows[r][c])}, &doubts);
+                const vz psi =
+                    unit_of((vz){.re = size_of(rows[c][c]), .im = size_of(rows[r][c])}, &doubts);
                 rotate_rows(rows[c], rows[r], turned, psi);
                 psis[c][r] = round_phasor(psi, &h, QUARTER_TURN, psi_bits, &doubts);
             }
@@ -115,8 +119,8 @@ uint32_t KERNEL(round_angles)(const bl_lanes *v, int antennas, int streams, int 
 
 typedef vz port_matrix[BL_MAX_PORTS][BL_MAX_PORTS];
 
-/* The product of 1 + SINR over the streams, for H^H H / N0 and one precoder V. With A = I + V^H H^H H V
- * / N0, stream s has 1 + SINR = 1 / (A^-1)_ss. */
+/* The product of 1 + SINR over the streams, for H^H H / N0 and one precoder V. With A = I + V^H H^H
+ * H V / N0, stream s has 1 + SINR = 1 / (A^-1)_ss. */
 INLINE vd score(port_matrix gram, const float complex *entry, int antennas, int streams)
 {
     const vd zero = {0};
@@ -124,7 +128,8 @@ INLINE vd score(port_matrix gram, const float complex *entry, int antennas, int 
     for (int s = 0; s < streams; s++) {
         vz seen[BL_MAX_PORTS];
         for (int i = 0; i < antennas; i++)
-            v[s][i] = (vz){.re = zero + (double)crealf(entry[i * streams + s]), .im = zero + (double)cimagf(entry[i * streams + s])};
+            v[s][i] = (vz){.re = zero + (double)crealf(entry[i * streams + s]),
+                           .im = zero + (double)cimagf(entry[i * streams + s])};
         for (int i = 0; i < antennas; i++)
             seen[i] = inner(gram[i], v[s], antennas);
         for (int t = 0; t <= s; t++) {
@@ -154,11 +159,11 @@ INLINE vd score(port_matrix gram, const float complex *entry, int antennas, int 
     return 1 / errors;
 }
 
-INLINE void screen(const bl_lanes *h, int rows, const bl_precoders *precoders, int antennas, int streams,
-                   double noise, int lane, uint32_t *near_best)
+INLINE void screen(const bl_lanes *h, int rows, const bl_precoders *precoders, int antennas,
+                   int streams, double noise, int lane, uint32_t *near_best)
 {
-    /* The definition rounds H V to single precision. That moves a score by less than this share, times
-     * the root of the total SNR. */
+    /* The definition rounds H V to single precision. That moves a score by less than this share,
+     * times the root of the total SNR. */
     const double rounding = 4e-6;
     port_matrix gram = {0}; /* by columns */
     vd total = (vd){0} + 1, best = {0}, scores[BL_MAX_CODEBOOK];
@@ -166,7 +171,8 @@ INLINE void screen(const bl_lanes *h, int rows, const bl_precoders *precoders, i
         for (int i = 0; i < antennas; i++) {
             const vz weight = scaled(widen_complex(&h[i], lane), (vd){0} + 1 / noise);
             for (int j = 0; j < antennas; j++)
-                gram[i][j] = multiply_add(gram[i][j], weight, conjugate(widen_complex(&h[j], lane)));
+                gram[i][j] =
+                    multiply_add(gram[i][j], weight, conjugate(widen_complex(&h[j], lane)));
         }
     for (int i = 0; i < antennas; i++)
         total += gram[i][i].re;
@@ -179,8 +185,8 @@ INLINE void screen(const bl_lanes *h, int rows, const bl_precoders *precoders, i
         near_best[index] |= vl_bits(~(scores[index] < best * (1 - doubt)) | (doubt >= 1)) << lane;
 }
 
-void KERNEL(screen_precoders)(const bl_lanes *h, int rows, const bl_precoders *precoders, double noise,
-                              int frames, uint32_t *near_best)
+void KERNEL(screen_precoders)(const bl_lanes *h, int rows, const bl_precoders *precoders,
+                              double noise, int frames, uint32_t *near_best)
 {
     const int antennas = precoders->antennas, streams = precoders->streams;
     memset(near_best, 0, (size_t)precoders->count * sizeof *near_best);

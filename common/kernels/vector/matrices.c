@@ -103,7 +103,7 @@ static void reduce_wide(const bl_lanes *h, int rows, int columns, int lane, colu
 
 /* A large, wide H is first made square, so that the cost follows its smaller side. */
 INLINE void right_singular_vectors(const bl_lanes *h, int rows, int columns, int streams,
-                                    int frames, bl_lanes *v)
+                                   int frames, bl_lanes *v)
 {
     const bool reduces = columns > rows && columns > BL_MAX_STREAMS;
     const int side = reduces ? rows : columns;
@@ -157,7 +157,7 @@ INLINE void orthonormalize(column *a, int rows, int columns, double rank_thresho
 }
 
 INLINE void qr(const bl_lanes *a, int rows, int columns, int frames, bl_lanes *q_adjoint,
-                bl_lanes *r)
+               bl_lanes *r)
 {
     for (int lane = 0; lane < frames; lane += DOUBLES) {
         column q[columns], upper[columns];
@@ -177,7 +177,7 @@ INLINE void qr(const bl_lanes *a, int rows, int columns, int frames, bl_lanes *q
 /* With [A; sqrt(N0) I] = [Q1; Q2] R, the MMSE filter is W = Q2 Q1^H / sqrt(N0). Stream s comes
  * out with the bias (W A)_ss, and with the mean square error of row s of Q2. */
 INLINE void equalize(const bl_lanes *a, int rows, int columns, double noise, int frames,
-                      bl_lanes *combiner, bl_reals *gains)
+                     bl_lanes *combiner, bl_reals *gains)
 {
     const vd zero = {0};
     for (int lane = 0; lane < frames; lane += DOUBLES) {
@@ -214,31 +214,34 @@ INLINE void equalize(const bl_lanes *a, int rows, int columns, double noise, int
     }
 }
 
-/* With the sizes as constants, the loops of the common small matrices unroll, and the square roots of
- * one vector overlap with those of the next. */
-#define WITH_SIZES(function, matrix, ...) \
-    do { \
-        if (rows == 1 && columns == 1) \
-            function(matrix, 1, 1, __VA_ARGS__); \
-        else if (rows == 2 && columns == 2) \
-            function(matrix, 2, 2, __VA_ARGS__); \
-        else if (rows == 4 && columns == 4) \
-            function(matrix, 4, 4, __VA_ARGS__); \
-        else \
-            function(matrix, rows, columns, __VA_ARGS__); \
+/* With the sizes as constants, the loops of the common small matrices unroll, and the square roots
+ * of one vector overlap with those of the next. */
+#define WITH_SIZES(function, matrix, ...)                                                          \
+    do {                                                                                           \
+        if (rows == 1 && columns == 1)                                                             \
+            function(matrix, 1, 1, __VA_ARGS__);                                                   \
+        else if (rows == 2 && columns == 2)                                                        \
+            function(matrix, 2, 2, __VA_ARGS__);                                                   \
+        else if (rows == 4 && columns == 4)                                                        \
+            function(matrix, 4, 4, __VA_ARGS__);                                                   \
+        else                                                                                       \
+            function(matrix, rows, columns, __VA_ARGS__);                                          \
     } while (0)
 
-void KERNEL(right_singular_vectors)(const bl_lanes *h, int rows, int columns, int streams, int frames, bl_lanes *v)
+void KERNEL(right_singular_vectors)(const bl_lanes *h, int rows, int columns, int streams,
+                                    int frames, bl_lanes *v)
 {
     WITH_SIZES(right_singular_vectors, h, streams, frames, v);
 }
 
-void KERNEL(qr)(const bl_lanes *a, int rows, int columns, int frames, bl_lanes *q_adjoint, bl_lanes *r)
+void KERNEL(qr)(const bl_lanes *a, int rows, int columns, int frames, bl_lanes *q_adjoint,
+                bl_lanes *r)
 {
     WITH_SIZES(qr, a, frames, q_adjoint, r);
 }
 
-void KERNEL(equalize)(const bl_lanes *a, int rows, int columns, double noise, int frames, bl_lanes *combiner, bl_reals *gains)
+void KERNEL(equalize)(const bl_lanes *a, int rows, int columns, double noise, int frames,
+                      bl_lanes *combiner, bl_reals *gains)
 {
     WITH_SIZES(equalize, a, noise, frames, combiner, gains);
 }

@@ -76,7 +76,8 @@ void KERNEL(add_gaussians)(bl_draw draw, size_t first, size_t count, float devia
             }
             for (size_t i = 0; i < run; i++)
                 vc_store(&values[start + i], lane,
-                         add_gaussian(vc_load(&values[start + i], lane), &words[i / 2].x[i % 2 * 2], deviation));
+                         add_gaussian(vc_load(&values[start + i], lane), &words[i / 2].x[i % 2 * 2],
+                                      deviation));
         }
     }
 }
@@ -92,15 +93,17 @@ INLINE void add_to_pairs(const counters *words, float deviation, float complex *
     const vu low[2] = {SHUFFLE(x[0], x[2], ZIP_LOW), SHUFFLE(x[1], x[3], ZIP_LOW)};
     const vu high[2] = {SHUFFLE(x[0], x[2], ZIP_HIGH), SHUFFLE(x[1], x[3], ZIP_HIGH)};
     for (int half = 0; half < 2; half++) {
-        const vc sum = add_gaussian((vc){.re = re[half], .im = im[half]}, half ? high : low, deviation);
-        const vf first = SHUFFLE(sum.re, sum.im, ZIP_LOW), second = SHUFFLE(sum.re, sum.im, ZIP_HIGH);
+        const vc sum =
+            add_gaussian((vc){.re = re[half], .im = im[half]}, half ? high : low, deviation);
+        const vf first = SHUFFLE(sum.re, sum.im, ZIP_LOW),
+                 second = SHUFFLE(sum.re, sum.im, ZIP_HIGH);
         memcpy(values + half * FLOATS, &first, sizeof first);
         memcpy(values + half * FLOATS + FLOATS / 2, &second, sizeof second);
     }
 }
 
-void KERNEL(add_frame_gaussians)(bl_draw draw, size_t first, size_t count, float deviation, size_t step,
-                                 float complex *values)
+void KERNEL(add_frame_gaussians)(bl_draw draw, size_t first, size_t count, float deviation,
+                                 size_t step, float complex *values)
 {
     enum { VALUES = 2 * FLOATS, RUN = 16 * VALUES };
     const vu zero = {0};
@@ -108,9 +111,11 @@ void KERNEL(add_frame_gaussians)(bl_draw draw, size_t first, size_t count, float
         const size_t run = count - start < RUN ? count - start : RUN;
         counters words[RUN / VALUES];
         for (size_t i = 0; i < run; i += VALUES)
-            words[i / VALUES] = philox(
-                draw.key, (counters){.x = {LANE_NUMBERS + (uint32_t)((first + start + i) / 2), zero + (uint32_t)draw.purpose,
-                                           zero + (uint32_t)draw.frame, zero + (uint32_t)(draw.frame >> 32)}});
+            words[i / VALUES] =
+                philox(draw.key,
+                       (counters){.x = {LANE_NUMBERS + (uint32_t)((first + start + i) / 2),
+                                        zero + (uint32_t)draw.purpose, zero + (uint32_t)draw.frame,
+                                        zero + (uint32_t)(draw.frame >> 32)}});
 
         /* Values that do not fill whole vectors side by side go through a copy. */
         float complex copy[RUN];

@@ -17,7 +17,8 @@ static int run_of(const bl_lane_strides *where)
 }
 
 /* With `run` a constant, each copy is one load and one store. */
-INLINE void gather_runs(const bl_lane_strides *where, int run, const float complex *values, size_t count, bl_lanes *out)
+INLINE void gather_runs(const bl_lane_strides *where, int run, const float complex *values,
+                        size_t count, bl_lanes *out)
 {
     _Alignas(64) float complex staged[AT_A_TIME][BL_LANES] = {0};
     const size_t step = where->step;
@@ -32,12 +33,15 @@ INLINE void gather_runs(const bl_lane_strides *where, int run, const float compl
         for (size_t i = 0; i < part; i++)
             for (int lane = 0; lane < where->lanes; lane += FLOATS) {
                 const vf *pair = (const vf *)&staged[i][lane];
-                vc_store(&out[done + i], lane, (vc){.re = SHUFFLE(pair[0], pair[1], EVEN), .im = SHUFFLE(pair[0], pair[1], ODD)});
+                vc_store(&out[done + i], lane,
+                         (vc){.re = SHUFFLE(pair[0], pair[1], EVEN),
+                              .im = SHUFFLE(pair[0], pair[1], ODD)});
             }
     }
 }
 
-INLINE void scatter_runs(const bl_lane_strides *where, int run, const bl_lanes *in, size_t count, float complex *values)
+INLINE void scatter_runs(const bl_lane_strides *where, int run, const bl_lanes *in, size_t count,
+                         float complex *values)
 {
     _Alignas(64) float complex staged[AT_A_TIME][BL_LANES];
     const size_t step = where->step;
@@ -59,7 +63,8 @@ INLINE void scatter_runs(const bl_lane_strides *where, int run, const bl_lanes *
     }
 }
 
-void KERNEL(gather)(const bl_lane_strides *where, const float complex *values, size_t count, bl_lanes *out)
+void KERNEL(gather)(const bl_lane_strides *where, const float complex *values, size_t count,
+                    bl_lanes *out)
 {
     const int run = run_of(where);
     if (run == PAIRS)
@@ -72,7 +77,8 @@ void KERNEL(gather)(const bl_lane_strides *where, const float complex *values, s
         gather_runs(where, 1, values, count, out);
 }
 
-void KERNEL(scatter)(const bl_lane_strides *where, const bl_lanes *in, size_t count, float complex *values)
+void KERNEL(scatter)(const bl_lane_strides *where, const bl_lanes *in, size_t count,
+                     float complex *values)
 {
     const int run = run_of(where);
     if (run == PAIRS)

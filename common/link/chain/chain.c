@@ -35,13 +35,15 @@ bool bl_chain_run(bl_chain *chain, bl_fading_source source, bl_batch batch, cons
 {
     const bl_signals *s = &chain->signals;
     const bl_transmission all = bl_first_transmission(&chain->link, batch, payload);
-    const bl_reception reception = {.samples = s->received, .effective = chain->sizes.effective ? s->effective : NULL};
+    const bl_reception reception = {.samples = s->received,
+                                    .effective = chain->sizes.effective ? s->effective : NULL};
     for (size_t done = 0; done < (size_t)batch.frames; done += (size_t)chain->block) {
         const bl_transmission block = bl_transmission_part(&all, done, chain->block);
         bl_medium_draw(chain->medium, source, block.air, s);
         bl_transmitter_send(chain->tx, &block, s->feedback, s->precoders, s->sent);
         bl_medium_carry(chain->medium, source, block.air, s);
-        if (!bl_receiver_receive(chain->rx, &block, reception, cancel, bl_frame_results_from(results, done, chain->sizes.bytes)))
+        if (!bl_receiver_receive(chain->rx, &block, reception, cancel,
+                                 bl_frame_results_from(results, done, chain->sizes.bytes)))
             return false;
         if (weights)
             memcpy(weights + done, s->weights, (size_t)block.air.frames * sizeof *weights);

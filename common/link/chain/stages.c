@@ -45,7 +45,8 @@ bl_stages *bl_stages_create(bl_arena *arena, const bl_kernels *kernels, const bl
     s->rx = bl_receiver_create(arena, kernels, &framing);
     s->soft = bl_soft_buffer_take(arena, &framing);
     s->signals = bl_signals_take(arena, &sizes, (size_t)s->block);
-    s->estimate_entries = sizes.subcarriers * (size_t)(link->channel.rx_antennas * link->format.grouping.streams);
+    s->estimate_entries =
+        sizes.subcarriers * (size_t)(link->channel.rx_antennas * link->format.grouping.streams);
     s->estimate = BL_TAKE(arena, (size_t)s->block * s->estimate_entries, float complex);
     s->bytes = BL_TAKE(arena, (size_t)s->block * sizes.bytes, uint8_t);
     s->places = BL_TAKE(arena, sizes.padded_bits, uint32_t);
@@ -102,7 +103,8 @@ static void store(shape part, const float complex *from, size_t done, bl_batch b
 }
 
 /* A block of the user's bits as a transmission. Its padding is the same at every SNR. */
-static bl_transmission transmission_of(bl_stages *s, const uint8_t *bits, size_t done, bl_batch block)
+static bl_transmission transmission_of(bl_stages *s, const uint8_t *bits, size_t done,
+                                       bl_batch block)
 {
     const size_t count = s->link.format.frame_bits;
     memset(s->bytes, 0, (size_t)block.frames * s->framing.sizes.bytes);
@@ -121,7 +123,8 @@ void bl_stages_encode(bl_stages *stages, bl_batch batch, const uint8_t *bits, ui
     for (size_t done = 0; done < (size_t)batch.frames; done += (size_t)s->block) {
         const bl_batch block = bl_batch_part(batch, done, s->block);
         const bl_transmission transmission = transmission_of(s, bits, done, block);
-        bl_transmitter_list_bits(s->tx, &transmission, s->places, sent + done * s->framing.sizes.padded_bits);
+        bl_transmitter_list_bits(s->tx, &transmission, s->places,
+                                 sent + done * s->framing.sizes.padded_bits);
     }
 }
 
@@ -133,8 +136,8 @@ void bl_stages_transmit(bl_stages *stages, bl_batch batch, const uint8_t *bits,
         const bl_batch block = bl_batch_part(batch, done, s->block);
         load(matrices_of(s, s->framing.sizes.channel), h, done, block, s->signals.feedback);
         const bl_transmission transmission = transmission_of(s, bits, done, block);
-        bl_transmitter_send(s->tx, &transmission, s->signals.feedback,
-                            s->signals.precoders, s->signals.sent);
+        bl_transmitter_send(s->tx, &transmission, s->signals.feedback, s->signals.precoders,
+                            s->signals.sent);
         store(samples_of(s, s->framing.sizes.sent), s->signals.sent, done, block, x);
         store(matrices_of(s, s->framing.sizes.precoder), s->signals.precoders, done, block, v);
     }
@@ -159,7 +162,8 @@ void bl_stages_propagate(bl_stages *stages, bl_batch batch, const float complex 
         load(samples_of(s, s->framing.sizes.sent), x, done, block, s->signals.sent);
         load(matrices_of(s, s->framing.sizes.channel), h, done, block, s->signals.h);
         if (s->response)
-            bl_response_apply(s->response, NULL, bl_first_portion(&s->framing, block.frames), &s->signals);
+            bl_response_apply(s->response, NULL, bl_first_portion(&s->framing, block.frames),
+                              &s->signals);
         else
             bl_medium_carry(s->medium, (bl_fading_source){0}, block, &s->signals);
         store(samples_of(s, s->framing.sizes.received), s->signals.received, done, block, y);
@@ -181,7 +185,8 @@ void bl_stages_detect(bl_stages *stages, bl_batch batch, const float complex *y,
                       const float complex *hv, float *llrs)
 {
     bl_stages *s = stages;
-    const bl_reception reception = {.samples = s->signals.received, .effective = hv ? s->estimate : NULL};
+    const bl_reception reception = {.samples = s->signals.received,
+                                    .effective = hv ? s->estimate : NULL};
     const double most = 1e30; /* which a float holds, with room for sums */
     for (size_t done = 0; done < (size_t)batch.frames; done += (size_t)s->block) {
         const bl_batch block = bl_batch_part(batch, done, s->block);
@@ -193,7 +198,8 @@ void bl_stages_detect(bl_stages *stages, bl_batch batch, const float complex *y,
         const double scale = 1 / nat;
         for (int frame = 0; frame < block.frames; frame++)
             for (size_t i = 0; i < s->framing.sizes.padded_bits; i++) {
-                const double llr = scale * *bl_framing_metric(&s->framing, metrics, s->places[i], frame);
+                const double llr =
+                    scale * *bl_framing_metric(&s->framing, metrics, s->places[i], frame);
                 *llrs++ = (float)BL_MAX(BL_MIN(llr, most), -most);
             }
     }

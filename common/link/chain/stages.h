@@ -30,7 +30,8 @@ void bl_stages_propagate(bl_stages *stages, bl_batch batch, const float complex 
 /* Adds the noise of the batch's frames at its SNR. */
 void bl_stages_add_noise(bl_stages *stages, bl_batch batch, float complex *y);
 
-/* Received samples to the LLRs of the sent bits. If `hv` is NULL, it is estimated from the pilots. */
+/* Received samples to the LLRs of the sent bits. If `hv` is NULL, it is estimated from the pilots.
+ */
 void bl_stages_detect(bl_stages *stages, bl_batch batch, const float complex *y,
                       const float complex *hv, float *llrs);
 

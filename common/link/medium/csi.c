@@ -65,13 +65,14 @@ static size_t errors_of_a_subcarrier(size_t entries)
     return entries + entries % 2;
 }
 
-static void tell_tiles(const bl_framing *framing, const bl_kernels *kernels, bl_batch block, bl_portion portion,
-                       const bl_signals *signals)
+static void tell_tiles(const bl_framing *framing, const bl_kernels *kernels, bl_batch block,
+                       bl_portion portion, const bl_signals *signals)
 {
     const bl_link *link = framing->link;
     const bl_matrix_array channels = bl_matrix_array_of(framing, kernels, BL_CHANNELS, portion),
                           precoders = bl_matrix_array_of(framing, kernels, BL_PRECODERS, portion),
-                          products = bl_matrix_array_of(framing, kernels, BL_EFFECTIVE_CHANNELS, portion);
+                          products =
+                              bl_matrix_array_of(framing, kernels, BL_EFFECTIVE_CHANNELS, portion);
     const bool errs = !isnan(link->csi.error_db);
     const float deviation = errs ? (float)pow(10, link->csi.error_db / 20) : 0;
     const size_t entries = products.entries, step = (size_t)block.frames;
@@ -82,23 +83,27 @@ static void tell_tiles(const bl_framing *framing, const bl_kernels *kernels, bl_
         const int lanes = bl_framing_lanes(framing, portion, tile);
         bl_matrices_load(&channels, signals->h, tile, h);
         bl_matrices_load(&precoders, signals->precoders, tile, v);
-        bl_multiply(kernels, h, v, link->channel.rx_antennas, link->channel.tx_antennas, framing->format->grouping.streams, lanes, product);
+        bl_multiply(kernels, h, v, link->channel.rx_antennas, link->channel.tx_antennas,
+                    framing->format->grouping.streams, lanes, product);
         if (errs && !framing->is_wide)
-            kernels->add_gaussians(errors, tile * errors_of_a_subcarrier(entries), entries, deviation, lanes, product);
+            kernels->add_gaussians(errors, tile * errors_of_a_subcarrier(entries), entries,
+                                   deviation, lanes, product);
         bl_matrices_store(&products, product, tile, signals->effective);
     }
     if (errs && framing->is_wide)
         for (size_t k = 0; k < framing->sizes.subcarriers; k++)
-            kernels->add_frame_gaussians(errors, k * errors_of_a_subcarrier(entries), entries, deviation, step,
+            kernels->add_frame_gaussians(errors, k * errors_of_a_subcarrier(entries), entries,
+                                         deviation, step,
                                          signals->effective + k * entries * step + portion.first);
 }
 
-void bl_csi_tell_receiver(const bl_framing *framing, const bl_kernels *kernels, bl_batch block, const bl_signals *signals)
+void bl_csi_tell_receiver(const bl_framing *framing, const bl_kernels *kernels, bl_batch block,
+                          const bl_signals *signals)
 {
     if (!framing->link->ofdm.size) {
         tell_flat(framing, kernels, block, signals);
         return;
     }
-    BL_FOR_PORTIONS(portion, framing, block.frames)
+    BL_FOR_PORTIONS (portion, framing, block.frames)
         tell_tiles(framing, kernels, block, portion, signals);
 }

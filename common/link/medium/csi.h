@@ -8,8 +8,8 @@
 /* The times at which the frames of a block meet the link's channel. */
 bl_instants bl_csi_instants(const bl_link *link, bl_batch block);
 
-/* Rounds each of `count` matrices, which lie one after another, to the bits that the link feeds back.
- * It leaves them alone if that feedback is exact. */
+/* Rounds each of `count` matrices, which lie one after another, to the bits that the link feeds
+ * back. It leaves them alone if that feedback is exact. */
 void bl_csi_quantize(const bl_link *link, int count, float complex *matrices);
 
 /* Fills `effective` for a block of frames, from h and precoders. It is H V with the link's error

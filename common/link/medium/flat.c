@@ -17,7 +17,8 @@ struct bl_flat_medium {
     float complex *now, *earlier; /* a further path's matrices */
 };
 
-bl_flat_medium *bl_flat_create(bl_arena *arena, const bl_kernels *kernels, const bl_framing *framing)
+bl_flat_medium *bl_flat_create(bl_arena *arena, const bl_kernels *kernels,
+                               const bl_framing *framing)
 {
     const bl_channel_model *channel = &framing->link->channel;
     assert(!bl_multipath_is_given(&channel->multipath));
@@ -88,7 +89,8 @@ static size_t chunk_of(const bl_flat_medium *m, bool is_biased)
 }
 
 /* y = H x + n. The bias may be NULL. */
-static void fade(const bl_flat_medium *m, bl_noise_bias *bias, bl_batch block, const bl_signals *signals)
+static void fade(const bl_flat_medium *m, bl_noise_bias *bias, bl_batch block,
+                 const bl_signals *signals)
 {
     const bl_kernels *kernels = m->kernels;
     const bl_link *link = m->framing.link;
@@ -121,7 +123,8 @@ void bl_flat_carry(bl_flat_medium *medium, const bl_proposal *proposal, bl_batch
         bl_csi_tell_receiver(&m->framing, m->kernels, block, signals);
     if (is_told && proposal && proposal->noise_share > 0) {
         bl_noise_bias bias;
-        bl_noise_bias_start(&bias, &m->framing, m->kernels, proposal->noise_share, block, signals->effective);
+        bl_noise_bias_start(&bias, &m->framing, m->kernels, proposal->noise_share, block,
+                            signals->effective);
         fade(m, &bias, block, signals);
         bl_noise_bias_weigh(&bias, signals->weights);
     } else {

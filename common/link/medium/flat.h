@@ -8,9 +8,11 @@
 typedef struct bl_flat_medium bl_flat_medium;
 
 /* Returns NULL if the arena is out of memory. */
-bl_flat_medium *bl_flat_create(bl_arena *arena, const bl_kernels *kernels, const bl_framing *framing);
+bl_flat_medium *bl_flat_create(bl_arena *arena, const bl_kernels *kernels,
+                               const bl_framing *framing);
 
-/* Writes H and its feedback for a block of up to BL_LANES frames. A proposal changes the weights. */
+/* Writes H and its feedback for a block of up to BL_LANES frames. A proposal changes the weights.
+ */
 void bl_flat_draw(bl_flat_medium *medium, bl_fading_source source, bl_batch block,
                   const bl_signals *signals);
 

@@ -24,7 +24,8 @@ bl_medium *bl_medium_create(bl_arena *arena, const bl_kernels *kernels, const bl
     return arena->failed ? NULL : medium;
 }
 
-void bl_medium_draw(bl_medium *medium, bl_fading_source source, bl_batch air, const bl_signals *signals)
+void bl_medium_draw(bl_medium *medium, bl_fading_source source, bl_batch air,
+                    const bl_signals *signals)
 {
     assert(signals->h && signals->feedback && signals->weights);
     for (size_t done = 0; done < (size_t)air.frames; done += BL_LANES) {
@@ -39,7 +40,8 @@ void bl_medium_draw(bl_medium *medium, bl_fading_source source, bl_batch air, co
     }
 }
 
-void bl_medium_carry(bl_medium *medium, bl_fading_source source, bl_batch air, const bl_signals *signals)
+void bl_medium_carry(bl_medium *medium, bl_fading_source source, bl_batch air,
+                     const bl_signals *signals)
 {
     assert(signals->h && signals->precoders && signals->sent && signals->received);
     assert(signals->effective || !medium->sizes.effective);

@@ -5,10 +5,10 @@
 #include "link/medium/csi.h"
 #include "link/medium/late_paths.h"
 #include "link/medium/noise.h"
-#include "link/medium/taps.h"
 #include "link/medium/path_sum.h"
 #include "link/medium/response.h"
 #include "link/medium/tap_filter.h"
+#include "link/medium/taps.h"
 
 struct bl_multipath_medium {
     const bl_kernels *kernels;
@@ -35,10 +35,13 @@ static bool takes_filter(const bl_multipath_medium *m)
     const bl_link *link = m->framing.link;
     if (m->framing.is_wide || link->channel.recorded_subcarriers)
         return false;
-    const double antennas = link->channel.tx_antennas + link->channel.rx_antennas, entries = (double)m->entries;
+    const double antennas = link->channel.tx_antennas + link->channel.rx_antennas,
+                 entries = (double)m->entries;
     const int prefix = link->ofdm.prefix, overhang = BL_MAX(bl_longest_tap(&m->line) - prefix, 0);
-    const double late = overhang * (bl_tap_count(&m->line, prefix) * entries + COPY_COST * antennas);
-    const double by_response = TRANSFORM_COST * antennas + entries + late / (prefix + link->ofdm.size);
+    const double late =
+        overhang * (bl_tap_count(&m->line, prefix) * entries + COPY_COST * antennas);
+    const double by_response =
+        TRANSFORM_COST * antennas + entries + late / (prefix + link->ofdm.size);
     return bl_tap_count(&m->line, 0) * entries < by_response;
 }
 
@@ -53,7 +56,8 @@ static void create_response(bl_multipath_medium *m, bl_arena *arena)
     m->late = bl_late_paths_create(arena, m->kernels, &m->framing, &m->line);
 }
 
-bl_multipath_medium *bl_multipath_create(bl_arena *arena, const bl_kernels *kernels, const bl_framing *framing)
+bl_multipath_medium *bl_multipath_create(bl_arena *arena, const bl_kernels *kernels,
+                                         const bl_framing *framing)
 {
     const bl_link *link = framing->link;
     bl_multipath_medium *m = BL_TAKE(arena, 1, bl_multipath_medium);
@@ -63,7 +67,8 @@ bl_multipath_medium *bl_multipath_create(bl_arena *arena, const bl_kernels *kern
     m->framing = *framing;
     m->entries = bl_channel_entries(&link->channel);
     bl_delay_line_for_ofdm(&m->line, &link->channel, &link->ofdm);
-    const bl_path_responses *responses = bl_path_responses_create(arena, &m->framing, &m->line, false);
+    const bl_path_responses *responses =
+        bl_path_responses_create(arena, &m->framing, &m->line, false);
     if (!responses)
         return NULL;
     m->paths = BL_TAKE(arena, (size_t)m->line.count * BL_LANES * m->entries, float complex);
@@ -80,7 +85,8 @@ bl_multipath_medium *bl_multipath_create(bl_arena *arena, const bl_kernels *kern
 }
 
 /* Fills m->paths, and m->past_paths too if the past is wanted. */
-static void draw_paths(bl_multipath_medium *m, bl_fading_source source, bl_batch block, bool wants_past)
+static void draw_paths(bl_multipath_medium *m, bl_fading_source source, bl_batch block,
+                       bool wants_past)
 {
     const bl_link *link = m->framing.link;
     const bl_instants when = bl_csi_instants(link, block);
@@ -93,7 +99,8 @@ static void draw_paths(bl_multipath_medium *m, bl_fading_source source, bl_batch
     }
 }
 
-static void replay(bl_multipath_medium *m, bl_fading_source source, uint64_t first_frame, size_t tile, int lanes)
+static void replay(bl_multipath_medium *m, bl_fading_source source, uint64_t first_frame,
+                   size_t tile, int lanes)
 {
     const size_t recorded = m->framing.link->channel.recorded_count;
     const bool is_wide = m->framing.is_wide;
@@ -113,8 +120,8 @@ static void quantize(bl_multipath_medium *m, int lanes)
     bl_matrices_to_lanes(m->matrices, m->entries, lanes, m->h);
 }
 
-static void write_channels(bl_multipath_medium *m, bl_fading_source source, bl_batch block, bl_portion portion,
-                           bool is_late, const bl_signals *signals)
+static void write_channels(bl_multipath_medium *m, bl_fading_source source, bl_batch block,
+                           bl_portion portion, bool is_late, const bl_signals *signals)
 {
     const bl_link *link = m->framing.link;
     const bl_matrix_array array = bl_matrix_array_of(&m->framing, m->kernels, BL_CHANNELS, portion);
@@ -136,19 +143,20 @@ static void write_channels(bl_multipath_medium *m, bl_fading_source source, bl_b
     }
 }
 
-void bl_multipath_draw(bl_multipath_medium *medium, bl_fading_source source, bl_batch block, const bl_signals *signals)
+void bl_multipath_draw(bl_multipath_medium *medium, bl_fading_source source, bl_batch block,
+                       const bl_signals *signals)
 {
     const bl_link *link = medium->framing.link;
     const bool is_late = bl_link_feedback_correlation(link) < 1;
     if (!link->channel.recorded_subcarriers)
         draw_paths(medium, source, block, is_late);
-    BL_FOR_PORTIONS(portion, &medium->framing, block.frames)
+    BL_FOR_PORTIONS (portion, &medium->framing, block.frames)
         write_channels(medium, source, block, portion, is_late, signals);
 }
 
 static void apply_response(bl_multipath_medium *m, int frames, const bl_signals *signals)
 {
-    BL_FOR_PORTIONS(portion, &m->framing, frames) {
+    BL_FOR_PORTIONS (portion, &m->framing, frames) {
         if (m->late)
             bl_path_sum_start(&m->whole_sum, m->paths, portion);
         bl_response_apply(m->response, m->late ? &m->whole_sum : NULL, portion, signals);
@@ -157,7 +165,8 @@ static void apply_response(bl_multipath_medium *m, int frames, const bl_signals 
         bl_late_paths_correct(m->late, m->paths, frames, signals);
 }
 
-void bl_multipath_carry(bl_multipath_medium *medium, bl_fading_source source, bl_batch block, const bl_signals *signals)
+void bl_multipath_carry(bl_multipath_medium *medium, bl_fading_source source, bl_batch block,
+                        const bl_signals *signals)
 {
     bl_multipath_medium *m = medium;
     if (m->framing.sizes.effective)

@@ -4,7 +4,8 @@
 
 #include <math.h>
 
-void bl_noise_add(const bl_framing *framing, const bl_kernels *kernels, bl_batch block, float complex *received)
+void bl_noise_add(const bl_framing *framing, const bl_kernels *kernels, bl_batch block,
+                  float complex *received)
 {
     const float deviation = (float)sqrt(bl_format_noise(framing->format, block.snr_db));
     const size_t count = framing->sizes.received, frames = (size_t)block.frames;

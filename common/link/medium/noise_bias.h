@@ -43,8 +43,8 @@ typedef struct {
     double ratios[BL_LANES]; /* the mixture's density over the true one, summed over codewords */
 } bl_noise_bias;
 
-/* Chooses the biased subspace of each frame in a block of up to BL_LANES. `effective` is the H V that
- * the receiver will use. */
+/* Chooses the biased subspace of each frame in a block of up to BL_LANES. `effective` is the H V
+ * that the receiver will use. */
 void bl_noise_bias_start(bl_noise_bias *bias, const bl_framing *framing, const bl_kernels *kernels,
                          double share, bl_batch block, const float complex *effective);
 

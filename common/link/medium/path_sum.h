@@ -7,8 +7,10 @@
 /* The response of each path on each subcarrier, with the path's amplitude. */
 typedef struct bl_path_responses bl_path_responses;
 
-/* The whole responses are those to a steady tone, and the others are what a subcarrier gets of its own symbol. Returns NULL if the arena is out of memory. */
-bl_path_responses *bl_path_responses_create(bl_arena *arena, const bl_framing *framing, const bl_delay_line *line, bool are_whole);
+/* The whole responses are those to a steady tone, and the others are what a subcarrier gets of its
+ * own symbol. Returns NULL if the arena is out of memory. */
+bl_path_responses *bl_path_responses_create(bl_arena *arena, const bl_framing *framing,
+                                            const bl_delay_line *line, bool are_whole);
 
 /* The paths' matrices for one portion, as the sum takes them. */
 typedef struct {
@@ -25,4 +27,5 @@ bl_path_sum bl_path_sum_take(bl_arena *arena, const bl_path_responses *responses
 void bl_path_sum_start(const bl_path_sum *sum, const float complex *paths, bl_portion portion);
 
 /* Writes H for the first `lanes` lanes of one tile. */
-void bl_path_sum_tile(const bl_path_sum *sum, const bl_kernels *kernels, size_t tile, int lanes, bl_lanes *h);
+void bl_path_sum_tile(const bl_path_sum *sum, const bl_kernels *kernels, size_t tile, int lanes,
+                      bl_lanes *h);

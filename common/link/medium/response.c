@@ -10,7 +10,8 @@ struct bl_response {
     bl_lanes *h; /* of one tile */
 };
 
-bl_response *bl_response_create(bl_arena *arena, const bl_kernels *kernels, const bl_framing *framing)
+bl_response *bl_response_create(bl_arena *arena, const bl_kernels *kernels,
+                                const bl_framing *framing)
 {
     const bl_link *link = framing->link;
     bl_response *r = BL_TAKE(arena, 1, bl_response);
@@ -27,10 +28,12 @@ bl_response *bl_response_create(bl_arena *arena, const bl_kernels *kernels, cons
 static void multiply(const bl_response *r, size_t tile, bl_content content, int lanes)
 {
     const bl_channel_model *channel = &r->framing.link->channel;
-    const bl_symbols all = {.tile = tile, .content = content, .count = r->framing.map.symbols[content]};
+    const bl_symbols all = {
+        .tile = tile, .content = content, .count = r->framing.map.symbols[content]};
     if (all.count == 0)
         return;
-    const bl_elements in = bl_frame_buffer_read(r->sent, all), out = bl_frame_buffer_room(r->received, all);
+    const bl_elements in = bl_frame_buffer_read(r->sent, all),
+                      out = bl_frame_buffer_room(r->received, all);
     const bl_transform product = {.rows = channel->rx_antennas,
                                   .columns = channel->tx_antennas,
                                   .matrix = r->h,
@@ -42,10 +45,12 @@ static void multiply(const bl_response *r, size_t tile, bl_content content, int 
     bl_frame_buffer_commit(r->received, all);
 }
 
-void bl_response_apply(bl_response *response, const bl_path_sum *sum, bl_portion portion, const bl_signals *signals)
+void bl_response_apply(bl_response *response, const bl_path_sum *sum, bl_portion portion,
+                       const bl_signals *signals)
 {
     const bl_response *r = response;
-    const bl_matrix_array channels = bl_matrix_array_of(&r->framing, r->kernels, BL_CHANNELS, portion);
+    const bl_matrix_array channels =
+        bl_matrix_array_of(&r->framing, r->kernels, BL_CHANNELS, portion);
     bl_frame_buffer_receive(r->sent, signals->sent, portion);
     bl_frame_buffer_begin(r->received, signals->received, portion);
     for (size_t tile = 0; tile < r->framing.tiles; tile++) {

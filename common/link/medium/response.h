@@ -1,5 +1,5 @@
-/* An OFDM channel as a matrix on each subcarrier. While every path is inside the cyclic prefix, that is
- * exact in each FFT window. Each prefix comes out as a copy of its symbol's end. */
+/* An OFDM channel as a matrix on each subcarrier. While every path is inside the cyclic prefix,
+ * that is exact in each FFT window. Each prefix comes out as a copy of its symbol's end. */
 #pragma once
 
 #include "link/medium/path_sum.h"
@@ -8,8 +8,10 @@
 typedef struct bl_response bl_response;
 
 /* Returns NULL if the arena is out of memory. */
-bl_response *bl_response_create(bl_arena *arena, const bl_kernels *kernels, const bl_framing *framing);
+bl_response *bl_response_create(bl_arena *arena, const bl_kernels *kernels,
+                                const bl_framing *framing);
 
-/* From sent, fills received for one portion of a block. It adds no noise. H is the sum's, which must
- * have been started on this portion, or if that is NULL it is signals->h. */
-void bl_response_apply(bl_response *response, const bl_path_sum *sum, bl_portion portion, const bl_signals *signals);
+/* From sent, fills received for one portion of a block. It adds no noise. H is the sum's, which
+ * must have been started on this portion, or if that is NULL it is signals->h. */
+void bl_response_apply(bl_response *response, const bl_path_sum *sum, bl_portion portion,
+                       const bl_signals *signals);

@@ -14,7 +14,8 @@ struct bl_tap_filter {
     bl_lanes *x, *y; /* [history + chunk][antenna], and [chunk][antenna] */
 };
 
-bl_tap_filter *bl_tap_filter_create(bl_arena *arena, const bl_kernels *kernels, const bl_framing *framing, const bl_delay_line *line)
+bl_tap_filter *bl_tap_filter_create(bl_arena *arena, const bl_kernels *kernels,
+                                    const bl_framing *framing, const bl_delay_line *line)
 {
     /* A chunk is this many times the history, so that moving the history costs little. */
     enum { HISTORIES = 4 };
@@ -36,7 +37,8 @@ bl_tap_filter *bl_tap_filter_create(bl_arena *arena, const bl_kernels *kernels, 
     return arena->failed ? NULL : f;
 }
 
-void bl_tap_filter_apply(bl_tap_filter *filter, const float complex *paths, int frames, const bl_signals *signals)
+void bl_tap_filter_apply(bl_tap_filter *filter, const float complex *paths, int frames,
+                         const bl_signals *signals)
 {
     bl_tap_filter *f = filter;
     const size_t step = (size_t)frames;
@@ -50,7 +52,8 @@ void bl_tap_filter_apply(bl_tap_filter *filter, const float complex *paths, int 
         const size_t count = BL_MIN(f->chunk, f->samples - done);
         f->kernels->unpack(signals->sent + done * f->nt * step, count * f->nt, frames, step, now);
         f->kernels->filter(&f->taps.filter, now, count, frames, f->y);
-        f->kernels->pack(f->y, count * f->nr, frames, step, signals->received + done * f->nr * step);
+        f->kernels->pack(f->y, count * f->nr, frames, step,
+                         signals->received + done * f->nr * step);
         memmove(f->x, f->x + count * f->nt, f->history * f->nt * sizeof *f->x);
     }
 }

@@ -29,17 +29,24 @@ int bl_tap_count(const bl_delay_line *line, int skipped)
     return count;
 }
 
-bl_taps bl_taps_take(bl_arena *arena, const bl_channel_model *channel, const bl_delay_line *line, int skipped)
+bl_taps bl_taps_take(bl_arena *arena, const bl_channel_model *channel, const bl_delay_line *line,
+                     int skipped)
 {
     const size_t count = (size_t)bl_tap_count(line, skipped);
-    bl_taps t = {.line = line, .entries = bl_channel_entries(channel), .skipped = skipped, .longest = bl_longest_tap(line) - skipped};
+    bl_taps t = {.line = line,
+                 .entries = bl_channel_entries(channel),
+                 .skipped = skipped,
+                 .longest = bl_longest_tap(line) - skipped};
     int *delays = BL_TAKE(arena, count, int);
     t.tap_at = BL_TAKE(arena, (size_t)t.longest + 1, int);
     t.gains = BL_TAKE(arena, count * t.entries, bl_lanes);
     t.matrix = BL_TAKE(arena, t.entries, bl_lanes);
     if (arena->failed)
         return t;
-    t.filter = (bl_filter){.rows = channel->rx_antennas, .columns = channel->tx_antennas, .delays = delays, .gains = t.gains};
+    t.filter = (bl_filter){.rows = channel->rx_antennas,
+                           .columns = channel->tx_antennas,
+                           .delays = delays,
+                           .gains = t.gains};
     for (int delay = 0; delay <= t.longest; delay++) {
         t.tap_at[delay] = t.filter.taps;
         if (has_tap_at(line, skipped + delay))
@@ -59,7 +66,8 @@ void bl_taps_set_gains(bl_taps *taps, const float complex *paths, const int *fra
             continue;
         for (int lane = 0; lane < lanes; lane++)
             for (size_t e = 0; e < t->entries; e++)
-                bl_lanes_set(&t->matrix[e], lane, paths[(p * BL_LANES + (size_t)frames[lane]) * t->entries + e]);
+                bl_lanes_set(&t->matrix[e], lane,
+                             paths[(p * BL_LANES + (size_t)frames[lane]) * t->entries + e]);
         for (int i = first; i < path->length; i++) {
             bl_lanes *tap = t->gains + (size_t)t->tap_at[path->first + i - t->skipped] * t->entries;
             const float weight = (float)(sqrt(path->path.power) * path->weights[i]);

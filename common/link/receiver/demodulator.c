@@ -13,7 +13,8 @@ struct bl_demodulator {
     bl_lanes *cells;                        /* of a chunk, after the combiner */
 };
 
-bl_demodulator *bl_demodulator_create(bl_arena *arena, const bl_kernels *kernels, const bl_framing *framing)
+bl_demodulator *bl_demodulator_create(bl_arena *arena, const bl_kernels *kernels,
+                                      const bl_framing *framing)
 {
     const bl_link *link = framing->link;
     const bl_format *format = framing->format;
@@ -63,7 +64,8 @@ void bl_demodulator_prepare(bl_demodulator *demodulator, bl_rx_channel *channel,
         d->kernels->qr(effective, d->antennas, streams, frames, channel->combiner, d->coupling);
     } else {
         bl_reals gains[BL_MAX_STREAMS] = {0};
-        d->kernels->equalize(effective, d->antennas, streams, noise, frames, channel->combiner, gains);
+        d->kernels->equalize(effective, d->antennas, streams, noise, frames, channel->combiner,
+                             gains);
         for (int s = 0; s < streams; s++)
             d->coupling[s * streams + s].re = gains[s];
     }
@@ -71,8 +73,9 @@ void bl_demodulator_prepare(bl_demodulator *demodulator, bl_rx_channel *channel,
         bl_detector_prepare(d->detectors[g], channel->groups[g], d->coupling, noise, frames);
 }
 
-bool bl_demodulator_take(bl_demodulator *demodulator, const bl_rx_channel *channel, bl_elements received,
-                         const bl_chunk *chunk, int frames, bl_metrics metrics, bl_effort *effort)
+bool bl_demodulator_take(bl_demodulator *demodulator, const bl_rx_channel *channel,
+                         bl_elements received, const bl_chunk *chunk, int frames,
+                         bl_metrics metrics, bl_effort *effort)
 {
     bl_demodulator *d = demodulator;
     const bl_transform combine = {.rows = d->layout.streams,
@@ -81,8 +84,10 @@ bool bl_demodulator_take(bl_demodulator *demodulator, const bl_rx_channel *chann
                                   .from = received.antennas,
                                   .in_stride = received.stride,
                                   .out_stride = (size_t)d->layout.streams};
-    const bl_codewords codewords = {
-        .cells = d->cells, .count = chunk->codewords, .first_place = chunk->first_row, .frames = frames};
+    const bl_codewords codewords = {.cells = d->cells,
+                                    .count = chunk->codewords,
+                                    .first_place = chunk->first_row,
+                                    .frames = frames};
     d->kernels->transform(&combine, received.first, chunk->symbols.count, frames, d->cells);
     for (int g = 0; g < d->layout.group_count; g++)
         if (!bl_detector_take(d->detectors[g], channel->groups[g], &codewords, metrics, effort))
@@ -90,8 +95,8 @@ bool bl_demodulator_take(bl_demodulator *demodulator, const bl_rx_channel *chann
     return true;
 }
 
-bool bl_demodulator_finish(bl_demodulator *demodulator, const bl_rx_channel *channel, bl_metrics metrics,
-                           bl_effort *effort)
+bool bl_demodulator_finish(bl_demodulator *demodulator, const bl_rx_channel *channel,
+                           bl_metrics metrics, bl_effort *effort)
 {
     for (int g = 0; g < demodulator->layout.group_count; g++)
         if (!bl_detector_finish(demodulator->detectors[g], channel->groups[g], metrics, effort))
@@ -103,7 +108,8 @@ bool bl_demodulator_refine(bl_demodulator *demodulator, const bl_rx_channel *cha
                            const uint32_t *wanted, bl_metrics metrics, bl_effort *effort)
 {
     for (int g = 0; g < demodulator->layout.group_count; g++)
-        if (!bl_detector_refine(demodulator->detectors[g], channel->groups[g], wanted, metrics, effort))
+        if (!bl_detector_refine(demodulator->detectors[g], channel->groups[g], wanted, metrics,
+                                effort))
             return false;
     return true;
 }

@@ -1,7 +1,7 @@
 #include "link/receiver/doubts.h"
 
-/* A frame that keeps finding new paths would hold up the other lanes. So after every so many passes,
- * all its bounded bits are doubted. The number changes the speed, and no count. */
+/* A frame that keeps finding new paths would hold up the other lanes. So after every so many
+ * passes, all its bounded bits are doubted. The number changes the speed, and no count. */
 enum { PASSES_BETWEEN_DOUBTING_ALL = 8 };
 
 struct bl_doubts {
@@ -29,7 +29,8 @@ bl_doubts *bl_doubts_create(bl_arena *arena, const bl_kernels *kernels, const bl
     return arena->failed ? NULL : d;
 }
 
-const uint32_t *bl_doubts_find(bl_doubts *doubts, const uint32_t *decoded, bl_metrics metrics, int pass)
+const uint32_t *bl_doubts_find(bl_doubts *doubts, const uint32_t *decoded, bl_metrics metrics,
+                               int pass)
 {
     const bl_doubts d = *doubts;
     bl_codec_of(&d.format->code)->encode(&d.format->code, decoded, d.format->frame_bits, d.encoded);

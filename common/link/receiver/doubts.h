@@ -12,6 +12,7 @@ typedef struct bl_doubts bl_doubts;
 bl_doubts *bl_doubts_create(bl_arena *arena, const bl_kernels *kernels, const bl_framing *framing,
                             const uint32_t *places);
 
-/* Marks the bounded bits that the decoded frames go against, after the decoder's pass of this number,
- * counting from 1. Returns the marks, sliced and by place, or NULL if there are none. */
-const uint32_t *bl_doubts_find(bl_doubts *doubts, const uint32_t *decoded, bl_metrics metrics, int pass);
+/* Marks the bounded bits that the decoded frames go against, after the decoder's pass of this
+ * number, counting from 1. Returns the marks, sliced and by place, or NULL if there are none. */
+const uint32_t *bl_doubts_find(bl_doubts *doubts, const uint32_t *decoded, bl_metrics metrics,
+                               int pass);

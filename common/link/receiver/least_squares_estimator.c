@@ -28,8 +28,10 @@ static double estimate(void *self, const bl_observation *observation)
 {
     const state *s = self;
     for (size_t tile = 0; tile < s->tiles; tile++) {
-        const bl_symbols pilots = {.tile = tile, .content = BL_PILOTS, .count = (size_t)s->pilots->count};
-        bl_pilots_estimate(s->pilots, tile, bl_frame_buffer_read(observation->received, pilots), s->antennas, s->channels + tile * s->entries);
+        const bl_symbols pilots = {
+            .tile = tile, .content = BL_PILOTS, .count = (size_t)s->pilots->count};
+        bl_pilots_estimate(s->pilots, tile, bl_frame_buffer_read(observation->received, pilots),
+                           s->antennas, s->channels + tile * s->entries);
     }
     return observation->noise / s->pilots->count;
 }
@@ -40,4 +42,5 @@ static const bl_lanes *channel_at(void *self, size_t tile)
     return s->channels + tile * s->entries;
 }
 
-const bl_estimator bl_least_squares_estimator = {.create = create, .estimate = estimate, .channel_at = channel_at};
+const bl_estimator bl_least_squares_estimator = {
+    .create = create, .estimate = estimate, .channel_at = channel_at};

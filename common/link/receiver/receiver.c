@@ -71,7 +71,8 @@ static void create_detection(bl_receiver *rx, bl_arena *arena, const uint32_t *p
         rx->channels[k] = bl_demodulator_add_channel(rx->demodulator, arena);
 }
 
-bl_receiver *bl_receiver_create(bl_arena *arena, const bl_kernels *kernels, const bl_framing *framing)
+bl_receiver *bl_receiver_create(bl_arena *arena, const bl_kernels *kernels,
+                                const bl_framing *framing)
 {
     const bl_format *format = framing->format;
     bl_receiver *rx = BL_TAKE(arena, 1, bl_receiver);
@@ -87,7 +88,8 @@ bl_receiver *bl_receiver_create(bl_arena *arena, const bl_kernels *kernels, cons
         rx->from_pilots = create_estimator(rx, arena, &bl_least_squares_estimator);
     create_detection(rx, arena, places);
 
-    const bl_code_frame frame = {.bits = format->frame_bits, .places = places, .length = bl_framing_place_count(framing)};
+    const bl_code_frame frame = {
+        .bits = format->frame_bits, .places = places, .length = bl_framing_place_count(framing)};
     rx->decoder = bl_codec_of(&format->code)->create_decoder(arena, kernels, &format->code, frame);
     rx->decoded = BL_TAKE(arena, format->frame_bits, uint32_t);
     rx->counter = bl_error_counter_create(arena, kernels, &rx->framing);
@@ -97,7 +99,8 @@ bl_receiver *bl_receiver_create(bl_arena *arena, const bl_kernels *kernels, cons
 static progress start(bl_portion portion, const atomic_bool *cancel)
 {
     assert(portion.count > 0 && portion.block_frames <= BL_LANES);
-    return (progress){.portion = portion, .detecting = {.cancel = cancel}, .decoding = {.cancel = cancel}};
+    return (progress){
+        .portion = portion, .detecting = {.cancel = cancel}, .decoding = {.cancel = cancel}};
 }
 
 static void estimate(bl_receiver *rx, bl_reception in, double snr_db, progress *p)
@@ -129,7 +132,8 @@ static bool detect_tile(bl_receiver *rx, size_t tile, progress *p)
     for (size_t done = 0; done < f->subcarrier_codewords; done += f->chunk) {
         const bl_chunk chunk = bl_framing_chunk(f, tile, done);
         const bl_elements received = bl_frame_buffer_read(rx->frame, chunk.symbols);
-        if (!bl_demodulator_take(rx->demodulator, channel, received, &chunk, lanes, rx->metrics, &p->detecting))
+        if (!bl_demodulator_take(rx->demodulator, channel, received, &chunk, lanes, rx->metrics,
+                                 &p->detecting))
             return false;
     }
     return bl_demodulator_finish(rx->demodulator, channel, rx->metrics, &p->detecting);
@@ -173,8 +177,8 @@ static void combine(const bl_receiver *rx, bl_soft_buffer *soft, progress *p)
     p->nat = 1;
 }
 
-/* With lazy metrics, this decodes until no decision rests on a bound. A frame that is done keeps its
- * metrics, and so its bits, while others go on. */
+/* With lazy metrics, this decodes until no decision rests on a bound. A frame that is done keeps
+ * its metrics, and so its bits, while others go on. */
 static bool decode(bl_receiver *rx, progress *p)
 {
     const bl_codec *codec = bl_codec_of(&rx->framing.format->code);
@@ -184,30 +188,34 @@ static bool decode(bl_receiver *rx, progress *p)
     }
     for (int pass = 1;; pass++) {
         codec->decode(rx->decoder, p->llrs, p->nat, p->portion.count, rx->decoded, &p->decoding);
-        const uint32_t *doubtful = rx->doubts ? bl_doubts_find(rx->doubts, rx->decoded, rx->metrics, pass) : NULL;
+        const uint32_t *doubtful =
+            rx->doubts ? bl_doubts_find(rx->doubts, rx->decoded, rx->metrics, pass) : NULL;
         if (!doubtful)
             return !*p->decoding.cancel;
         for (size_t k = 0; k < rx->channel_count; k++)
-            if (!bl_demodulator_refine(rx->demodulator, &rx->channels[k], doubtful, rx->metrics, &p->detecting))
+            if (!bl_demodulator_refine(rx->demodulator, &rx->channels[k], doubtful, rx->metrics,
+                                       &p->detecting))
                 return false;
     }
 }
 
-static void report(bl_receiver *rx, const bl_transmission *block, const progress *p, bl_frame_results results)
+static void report(bl_receiver *rx, const bl_transmission *block, const progress *p,
+                   bl_frame_results results)
 {
     const size_t bits = block->format->frame_bits, frames = (size_t)p->portion.count;
     results = bl_frame_results_from(results, (size_t)p->portion.first, rx->framing.sizes.bytes);
     bl_error_counter_count(rx->counter, block, p->portion, rx->decoded, results.errors);
     if (results.multiplications)
-        memcpy(results.multiplications, p->detecting.multiplications, frames * sizeof *results.multiplications);
+        memcpy(results.multiplications, p->detecting.multiplications,
+               frames * sizeof *results.multiplications);
     if (results.iterations)
         memcpy(results.iterations, p->decoding.iterations, frames * sizeof *results.iterations);
     if (results.decoded)
         bl_bits_to_bytes(rx->decoded, bits, p->portion.count, results.decoded);
 }
 
-static bool receive_portion(bl_receiver *rx, const bl_transmission *block, bl_portion portion, bl_reception in,
-                          const atomic_bool *cancel, bl_frame_results results)
+static bool receive_portion(bl_receiver *rx, const bl_transmission *block, bl_portion portion,
+                            bl_reception in, const atomic_bool *cancel, bl_frame_results results)
 {
     progress p = start(portion, cancel);
     estimate(rx, in, block->air.snr_db, &p);
@@ -223,7 +231,8 @@ static bool receive_portion(bl_receiver *rx, const bl_transmission *block, bl_po
 bl_frame_results bl_frame_results_from(bl_frame_results results, size_t done, size_t bytes)
 {
     return (bl_frame_results){.errors = results.errors + done,
-                              .multiplications = results.multiplications ? results.multiplications + done : NULL,
+                              .multiplications =
+                                  results.multiplications ? results.multiplications + done : NULL,
                               .decoded = results.decoded ? results.decoded + done * bytes : NULL,
                               .iterations = results.iterations ? results.iterations + done : NULL};
 }
@@ -234,14 +243,17 @@ bool bl_receiver_receive(bl_receiver *rx, const bl_transmission *transmission, b
     assert(transmission->format == rx->framing.format && transmission->redundancy_version == 0);
     assert(!in.soft || transmission->air.frames <= BL_LANES);
     const bl_frame_sizes *sizes = &rx->framing.sizes;
-    const size_t told_entries = sizes->subcarriers * (size_t)rx->framing.link->channel.rx_antennas * (size_t)transmission->format->grouping.streams;
+    const size_t told_entries = sizes->subcarriers * (size_t)rx->framing.link->channel.rx_antennas *
+                                (size_t)transmission->format->grouping.streams;
     for (size_t done = 0; done < (size_t)transmission->air.frames; done += BL_LANES) {
         const bl_transmission block = bl_transmission_part(transmission, done, BL_LANES);
         const bl_reception part = {.samples = in.samples + done * sizes->received,
-                                   .effective = in.effective ? in.effective + done * told_entries : NULL,
+                                   .effective =
+                                       in.effective ? in.effective + done * told_entries : NULL,
                                    .soft = in.soft};
-        BL_FOR_PORTIONS(portion, &rx->framing, block.air.frames)
-            if (!receive_portion(rx, &block, portion, part, cancel, bl_frame_results_from(results, done, sizes->bytes)))
+        BL_FOR_PORTIONS (portion, &rx->framing, block.air.frames)
+            if (!receive_portion(rx, &block, portion, part, cancel,
+                                 bl_frame_results_from(results, done, sizes->bytes)))
                 return false;
     }
     return true;

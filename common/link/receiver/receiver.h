@@ -28,16 +28,17 @@ bl_frame_results bl_frame_results_from(bl_frame_results results, size_t done, si
 typedef struct bl_receiver bl_receiver;
 
 /* Makes a receiver for one format on one link. Returns NULL if the arena is out of memory. */
-bl_receiver *bl_receiver_create(bl_arena *arena, const bl_kernels *kernels, const bl_framing *framing);
+bl_receiver *bl_receiver_create(bl_arena *arena, const bl_kernels *kernels,
+                                const bl_framing *framing);
 
 /* Receives any number of frames in the receiver's format. Another thread may set `cancel`, and then
  * this soon returns false, with the results unfinished. */
 bool bl_receiver_receive(bl_receiver *rx, const bl_transmission *transmission, bl_reception in,
                          const atomic_bool *cancel, bl_frame_results results);
 
-/* The first half alone, for a block that is one portion, on a link whose metrics are complete. It returns the metrics,
- * each at its place, which are valid until the receiver's next use. They are LLRs once they have
- * been divided by *nat. */
+/* The first half alone, for a block that is one portion, on a link whose metrics are complete. It
+ * returns the metrics, each at its place, which are valid until the receiver's next use. They are
+ * LLRs once they have been divided by *nat. */
 bl_reals *bl_receiver_detect(bl_receiver *rx, bl_batch block, bl_reception in, double *nat);
 
 /* The second half alone. It decodes the true LLRs of one portion into bytes. */

@@ -4,7 +4,9 @@
 
 bl_soft_buffer bl_soft_buffer_take(bl_arena *arena, const bl_framing *framing)
 {
-    return (bl_soft_buffer){.is_wide = framing->is_wide, .rows = framing->rows, .llrs = BL_TAKE(arena, framing->rows + 1, bl_reals)};
+    return (bl_soft_buffer){.is_wide = framing->is_wide,
+                            .rows = framing->rows,
+                            .llrs = BL_TAKE(arena, framing->rows + 1, bl_reals)};
 }
 
 void bl_soft_buffer_clear(bl_soft_buffer *buffer, uint32_t frames)
@@ -23,6 +25,7 @@ void bl_soft_buffer_add(bl_soft_buffer *buffer, const bl_reals *metrics, double 
     for (size_t i = 0; i < buffer->rows; i++)
         for (int lane = 0; lane < lanes; lane++) {
             const double llr = scale * metrics[i].lane[lane];
-            buffer->llrs[i].lane[lane] += (float)BL_MAX(BL_MIN(llr, BL_CERTAIN_LLR), -BL_CERTAIN_LLR);
+            buffer->llrs[i].lane[lane] +=
+                (float)BL_MAX(BL_MIN(llr, BL_CERTAIN_LLR), -BL_CERTAIN_LLR);
         }
 }

@@ -1,5 +1,5 @@
-/* What the earlier transmissions of some payloads have shown, so that a later one can add to it. The
- * caller owns the buffer, and the receiver keeps nothing from one call to the next. */
+/* What the earlier transmissions of some payloads have shown, so that a later one can add to it.
+ * The caller owns the buffer, and the receiver keeps nothing from one call to the next. */
 #pragma once
 
 #include "link/framing.h"
@@ -18,6 +18,6 @@ bl_soft_buffer bl_soft_buffer_take(bl_arena *arena, const bl_framing *framing);
 /* Makes room for new payloads, in the frames whose bits are set in `frames`. */
 void bl_soft_buffer_clear(bl_soft_buffer *buffer, uint32_t frames);
 
-/* Adds a transmission's metrics for a portion of so many frames. `nat` is what a true LLR of 1 measures
- * in those metrics, so transmissions at different SNRs get their right weights. */
+/* Adds a transmission's metrics for a portion of so many frames. `nat` is what a true LLR of 1
+ * measures in those metrics, so transmissions at different SNRs get their right weights. */
 void bl_soft_buffer_add(bl_soft_buffer *buffer, const bl_reals *metrics, double nat, int frames);

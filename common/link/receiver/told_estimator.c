@@ -39,4 +39,5 @@ static const bl_lanes *channel_at(void *self, size_t tile)
     return s->channel;
 }
 
-const bl_estimator bl_told_estimator = {.create = create, .estimate = estimate, .channel_at = channel_at};
+const bl_estimator bl_told_estimator = {
+    .create = create, .estimate = estimate, .channel_at = channel_at};

@@ -2,13 +2,15 @@
 
 bl_beamformer bl_beamformer_of(const bl_framing *framing, const bl_kernels *kernels)
 {
-    bl_beamformer b = {.kernels = kernels, .link = framing->link, .grouping = &framing->format->grouping};
+    bl_beamformer b = {
+        .kernels = kernels, .link = framing->link, .grouping = &framing->format->grouping};
     if (b.link->feedback.codebook)
         b.codebook = bl_codebook_list(b.link->channel.tx_antennas, b.grouping->streams);
     return b;
 }
 
-void bl_beamformer_choose(const bl_beamformer *beamformer, const bl_lanes *feedback, double noise, int lanes, bl_lanes *precoder)
+void bl_beamformer_choose(const bl_beamformer *beamformer, const bl_lanes *feedback, double noise,
+                          int lanes, bl_lanes *precoder)
 {
     const bl_beamformer *b = beamformer;
     const int nt = b->link->channel.tx_antennas, nr = b->link->channel.rx_antennas;

@@ -15,4 +15,5 @@ bl_beamformer bl_beamformer_of(const bl_framing *framing, const bl_kernels *kern
 
 /* Writes V (Nt x streams) for the fed-back H (Nr x Nt) in each of the first `lanes` lanes, as well
  * as the link's kind of feedback can give it. A codebook's choice depends on the noise, N0. */
-void bl_beamformer_choose(const bl_beamformer *beamformer, const bl_lanes *feedback, double noise, int lanes, bl_lanes *precoder);
+void bl_beamformer_choose(const bl_beamformer *beamformer, const bl_lanes *feedback, double noise,
+                          int lanes, bl_lanes *precoder);

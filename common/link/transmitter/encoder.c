@@ -15,8 +15,8 @@ struct bl_encoder {
     const uint32_t *sources; /* puncturing, padding and interleaving, as one table */
 
     /* For wide frames. */
-    uint32_t *placed; /* the words, each at its place */
-    bl_neighbours held; /* in those words, and the lane of the frame in hand */
+    uint32_t *placed;           /* the words, each at its place */
+    bl_neighbours held;         /* in those words, and the lane of the frame in hand */
     uint32_t *picked, *in_turn; /* a chunk's rows, and the numbers 0, 1, 2, ... */
 };
 
@@ -78,7 +78,8 @@ bl_bit_rows bl_encoder_chunk(bl_encoder *encoder, const bl_chunk *chunk)
     const bl_encoder *e = encoder;
     if (!e->placed)
         return (bl_bit_rows){.words = e->words, .sources = e->sources + chunk->first_row};
-    e->kernels->pick_lane(e->placed + chunk->first_row * BL_LANES, chunk->codewords * e->framing->codeword_bits, e->held.lane, e->picked);
+    e->kernels->pick_lane(e->placed + chunk->first_row * BL_LANES,
+                          chunk->codewords * e->framing->codeword_bits, e->held.lane, e->picked);
     return (bl_bit_rows){.words = e->picked, .sources = e->in_turn};
 }
 

@@ -7,7 +7,8 @@
 typedef struct bl_encoder bl_encoder;
 
 /* The framing must outlive it. Returns NULL if the arena is out of memory. */
-bl_encoder *bl_encoder_create(bl_arena *arena, const bl_kernels *kernels, const bl_framing *framing);
+bl_encoder *bl_encoder_create(bl_arena *arena, const bl_kernels *kernels,
+                              const bl_framing *framing);
 
 /* Makes the bits of one portion of a block. A block's portions must come in order. */
 void bl_encoder_start(bl_encoder *encoder, const bl_transmission *block, bl_portion portion);

@@ -6,7 +6,8 @@
 typedef struct bl_modulator bl_modulator;
 
 /* Returns NULL if the arena is out of memory. */
-bl_modulator *bl_modulator_create(bl_arena *arena, const bl_kernels *kernels, const bl_framing *framing);
+bl_modulator *bl_modulator_create(bl_arena *arena, const bl_kernels *kernels,
+                                  const bl_framing *framing);
 
 /* Modulates up to a chunk of codewords, whose bit i is words[sources[i]], and precodes them with V,
  * which is Nt x streams. */

@@ -20,7 +20,8 @@ struct bl_transmitter {
     bl_frame_buffer *frame;
 };
 
-bl_transmitter *bl_transmitter_create(bl_arena *arena, const bl_kernels *kernels, const bl_framing *framing)
+bl_transmitter *bl_transmitter_create(bl_arena *arena, const bl_kernels *kernels,
+                                      const bl_framing *framing)
 {
     const bl_channel_model *channel = &framing->link->channel;
     const size_t streams = (size_t)framing->format->grouping.streams;
@@ -42,20 +43,24 @@ bl_transmitter *bl_transmitter_create(bl_arena *arena, const bl_kernels *kernels
 
 /* A group of subcarriers takes the V of its middle one. Where a tile is one subcarrier, that V is
  * chosen when the group starts, and kept. */
-static void choose_precoder(bl_transmitter *tx, bl_portion portion, size_t tile, const float complex *feedback, double noise)
+static void choose_precoder(bl_transmitter *tx, bl_portion portion, size_t tile,
+                            const float complex *feedback, double noise)
 {
     const size_t group = (size_t)BL_MAX(tx->framing.link->feedback.group, 1);
     if (!tx->framing.is_wide && tile % group != 0)
         return;
-    const bl_matrix_array channels = bl_matrix_array_of(&tx->framing, tx->kernels, BL_CHANNELS, portion);
+    const bl_matrix_array channels =
+        bl_matrix_array_of(&tx->framing, tx->kernels, BL_CHANNELS, portion);
     bl_matrices_load_middles(&channels, feedback, tile, group, tx->feedback);
-    bl_beamformer_choose(&tx->beamformer, tx->feedback, noise, bl_framing_lanes(&tx->framing, portion, tile), tx->precoder);
+    bl_beamformer_choose(&tx->beamformer, tx->feedback, noise,
+                         bl_framing_lanes(&tx->framing, portion, tile), tx->precoder);
 }
 
 static void send_pilots(bl_transmitter *tx, size_t tile, int lanes)
 {
     const bl_symbols all = {.tile = tile, .content = BL_PILOTS, .count = (size_t)tx->pilots->count};
-    bl_pilots_send(tx->pilots, tx->kernels, tile, tx->precoder, tx->framing.link->channel.tx_antennas, lanes,
+    bl_pilots_send(tx->pilots, tx->kernels, tile, tx->precoder,
+                   tx->framing.link->channel.tx_antennas, lanes,
                    bl_frame_buffer_room(tx->frame, all));
     bl_frame_buffer_commit(tx->frame, all);
 }
@@ -66,17 +71,19 @@ static void send_data(bl_transmitter *tx, size_t tile, int lanes)
     for (size_t done = 0; done < f->subcarrier_codewords; done += f->chunk) {
         const bl_chunk chunk = bl_framing_chunk(f, tile, done);
         const bl_bit_rows bits = bl_encoder_chunk(tx->encoder, &chunk);
-        bl_modulator_send(tx->modulator, tx->precoder, bits.words, bits.sources, chunk.codewords, lanes,
-                          bl_frame_buffer_room(tx->frame, chunk.symbols));
+        bl_modulator_send(tx->modulator, tx->precoder, bits.words, bits.sources, chunk.codewords,
+                          lanes, bl_frame_buffer_room(tx->frame, chunk.symbols));
         bl_frame_buffer_commit(tx->frame, chunk.symbols);
     }
 }
 
 static void send_portion(bl_transmitter *tx, const bl_transmission *block, bl_portion portion,
-                         const float complex *feedback, float complex *precoders, float complex *samples)
+                         const float complex *feedback, float complex *precoders,
+                         float complex *samples)
 {
     const double noise = bl_format_noise(block->format, block->air.snr_db);
-    const bl_matrix_array used = bl_matrix_array_of(&tx->framing, tx->kernels, BL_PRECODERS, portion);
+    const bl_matrix_array used =
+        bl_matrix_array_of(&tx->framing, tx->kernels, BL_PRECODERS, portion);
     bl_encoder_start(tx->encoder, block, portion);
     bl_frame_buffer_begin(tx->frame, samples, portion);
     for (size_t tile = 0; tile < tx->framing.tiles; tile++) {
@@ -90,21 +97,24 @@ static void send_portion(bl_transmitter *tx, const bl_transmission *block, bl_po
     bl_frame_buffer_end(tx->frame);
 }
 
-void bl_transmitter_send(bl_transmitter *tx, const bl_transmission *transmission, const float complex *feedback,
-                         float complex *precoders, float complex *samples)
+void bl_transmitter_send(bl_transmitter *tx, const bl_transmission *transmission,
+                         const float complex *feedback, float complex *precoders,
+                         float complex *samples)
 {
     assert(feedback && precoders && samples);
     const bl_frame_sizes *sizes = &tx->framing.sizes;
     for (size_t done = 0; done < (size_t)transmission->air.frames; done += BL_LANES) {
         const bl_transmission block = bl_transmission_part(transmission, done, BL_LANES);
-        BL_FOR_PORTIONS(portion, &tx->framing, block.air.frames)
-            send_portion(tx, &block, portion, feedback + done * sizes->channel, precoders + done * sizes->precoder, samples + done * sizes->sent);
+        BL_FOR_PORTIONS (portion, &tx->framing, block.air.frames)
+            send_portion(tx, &block, portion, feedback + done * sizes->channel,
+                         precoders + done * sizes->precoder, samples + done * sizes->sent);
     }
 }
 
-void bl_transmitter_list_bits(bl_transmitter *tx, const bl_transmission *block, const uint32_t *places, uint8_t *bits)
+void bl_transmitter_list_bits(bl_transmitter *tx, const bl_transmission *block,
+                              const uint32_t *places, uint8_t *bits)
 {
-    BL_FOR_PORTIONS(portion, &tx->framing, block->air.frames) {
+    BL_FOR_PORTIONS (portion, &tx->framing, block->air.frames) {
         bl_encoder_start(tx->encoder, block, portion);
         for (int frame = 0; frame < portion.count; frame++)
             for (size_t i = 0; i < tx->framing.sizes.padded_bits; i++)

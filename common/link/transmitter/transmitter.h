@@ -18,4 +18,5 @@ void bl_transmitter_send(bl_transmitter *tx, const bl_transmission *transmission
 
 /* Writes the bits that a block of up to BL_LANES frames would carry, as [frame][bit], each 0 or 1.
  * `places` says which place each of a frame's bits is taken from. */
-void bl_transmitter_list_bits(bl_transmitter *tx, const bl_transmission *block, const uint32_t *places, uint8_t *bits);
+void bl_transmitter_list_bits(bl_transmitter *tx, const bl_transmission *block,
+                              const uint32_t *places, uint8_t *bits);
