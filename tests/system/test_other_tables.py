@@ -37,7 +37,8 @@ def picture(text, *flags):
         "SNR,BER\n" + ROWS,
         "0,2,4\n0.079,0.038,0.0125\n",
         "snr_db;0;2;4\nber;0,079;0,038;0,0125\n",
-        "SNR | BER | status\n0|0.5|iter: 1/9\r0|.079|done\n2|.038|done\n4|.0125|done\n\nIt stopped.",
+        "SNR | BER | status\n0|0.5|iter: 1/9\r0|.079|done\n2|.038|done\n4|.0125|done\n"
+        "\nIt stopped.",
         "SNR (dB),Bit error rate\n" + ROWS,
         "BER vs SNR\nsnr [dB],ber\n" + ROWS,
         "SNR sweep\nSNR_in_dB,BER\n# snr and ber were checked\n" + ROWS,

@@ -188,7 +188,8 @@ def test_a_search_takes_whole_passes_over_a_recording():
 )
 def test_a_sweep_can_turn_an_option_off(flags, without, with_it):
     curves = run(QUICK, flags)["curves"]
-    assert [counts(curve) for curve in curves] == [counts(run(QUICK, o)) for o in (without, with_it)]
+    alone = [counts(run(QUICK, options)) for options in (without, with_it)]
+    assert [counts(curve) for curve in curves] == alone
     assert curves[0]["sweep"].keys() == curves[1]["sweep"].keys()
 
 

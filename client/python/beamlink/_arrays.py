@@ -26,7 +26,9 @@ class Frames:
         self.count: int | None = None
         self.is_single = False
 
-    def take(self, name: str, values: ArrayLike, dtype: Any, shape: tuple[int, ...]) -> NDArray[Any]:
+    def take(
+        self, name: str, values: ArrayLike, dtype: Any, shape: tuple[int, ...]
+    ) -> NDArray[Any]:
         """Checks the type, and the shape of a frame. The library checks the values."""
         array = np.asarray(values)
         kinds, wanted = _KINDS[dtype]
