@@ -20,7 +20,7 @@ static json_t *generator_to_json(const bl_link *link)
     double complex generator[BL_MAX_STREAMS * BL_MAX_STREAMS];
     json_t *rows = json_array();
     if (size)
-        bl_grouping_generator(&link->format.grouping, link->format.modulation, generator);
+        bl_grouping_generator(&link->format.grouping, generator);
     for (int u = 0; u < size; u++) {
         json_t *row = json_array();
         for (int n = 0; n < size; n++)
@@ -46,6 +46,17 @@ static json_t *constellation_to_json(bl_modulation modulation)
                                                 (double)cimagf(alphabet->points[label])));
     }
     return points;
+}
+
+/* Returns NULL if all streams have the same. */
+static json_t *stream_constellations_to_json(const bl_grouping *grouping)
+{
+    if (!bl_grouping_is_mixed(grouping))
+        return NULL;
+    json_t *streams = json_array();
+    for (int s = 0; s < grouping->streams; s++)
+        json_array_append_new(streams, constellation_to_json(grouping->modulations[s]));
+    return streams;
 }
 
 static json_t *spectrum_to_json(const bl_spectrum *spectrum)
@@ -122,7 +133,7 @@ static json_t *describe(const bl_config *config)
     const int diversity = weight.least > 0 ? bl_link_diversity(link) : 0;
     bl_config_label(config, label, sizeof label);
     return json_pack(
-        "{ss so sf sI sI sb sf ss sf sb so? so? so so so so so? so?}", "label", label, "config",
+        "{ss so sf sI sI sb sf ss sf sb so? so? so so so so* so so? so?}", "label", label, "config",
         bl_config_to_json(config), "spectral_efficiency", bl_format_efficiency(&link->format),
         "coded_bits", (json_int_t)sizes.coded_bits, "slots", (json_int_t)sizes.uses, "real_split",
         search.splits, "search_size", search.size, "detector", bl_method_names[search.method],
@@ -130,8 +141,9 @@ static json_t *describe(const bl_config *config)
         "predicted_diversity", diversity ? json_integer(diversity) : NULL, "free_distance",
         spectrum.free_distance ? json_integer(spectrum.free_distance) : NULL, "spectrum",
         spectrum_to_json(&spectrum), "generator", generator_to_json(link), "constellation",
-        constellation_to_json(link->format.modulation), "layout", air_time_to_json(link), "ofdm",
-        delays_to_json(link), "ldpc", ldpc_to_json(link));
+        constellation_to_json(link->format.grouping.modulations[0]), "stream_constellations",
+        stream_constellations_to_json(&link->format.grouping), "layout", air_time_to_json(link),
+        "ofdm", delays_to_json(link), "ldpc", ldpc_to_json(link));
 }
 
 static void print_layout(const json_t *facts)
@@ -205,10 +217,20 @@ static void print_complex(double re, double im)
     printf("%7.4f%+.4fi", round(re * 1e4) / 1e4 + 0.0, round(im * 1e4) / 1e4 + 0.0);
 }
 
+static void print_points(const json_t *points)
+{
+    for (size_t i = 0; i < json_array_size(points); i++) {
+        const json_t *point = json_array_get(points, i);
+        printf("  %s ", bl_string(point, "label"));
+        print_complex(bl_number(point, "re"), bl_number(point, "im"));
+        fputs(i % 4 == 3 || i + 1 == json_array_size(points) ? "\n" : "", stdout);
+    }
+}
+
 static void print_signals(const json_t *facts)
 {
     const json_t *rows = json_object_get(facts, "generator"),
-                 *points = json_object_get(facts, "constellation");
+                 *streams = json_object_get(facts, "stream_constellations");
     printf("\ngenerator%s\n",
            json_array_size(rows) ? " (row 1 rides the strongest precoded subchannel)" : ": none");
     for (size_t u = 0; u < json_array_size(rows); u++)
@@ -219,12 +241,13 @@ static void print_signals(const json_t *facts)
                           json_real_value(json_array_get(entry, 1)));
             fputs(n + 1 < json_array_size(rows) ? "" : "\n", stdout);
         }
-    printf("\nconstellation\n");
-    for (size_t i = 0; i < json_array_size(points); i++) {
-        const json_t *point = json_array_get(points, i);
-        printf("  %s ", bl_string(point, "label"));
-        print_complex(bl_number(point, "re"), bl_number(point, "im"));
-        fputs(i % 4 == 3 ? "\n" : "", stdout);
+    for (size_t s = 0; s < json_array_size(streams); s++) {
+        printf("\nconstellation of stream %zu\n", s + 1);
+        print_points(json_array_get(streams, s));
+    }
+    if (!streams) {
+        printf("\nconstellation\n");
+        print_points(json_object_get(facts, "constellation"));
     }
 }
 

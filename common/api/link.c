@@ -121,6 +121,9 @@ const char *beamlink_link_warning(const beamlink_link *link, int index)
 long beamlink_link_size(const beamlink_link *link, const char *name)
 {
     const bl_link *l = &link->config.link;
+    const bl_grouping *grouping = &l->format.grouping;
+    const long symbol_bits =
+        bl_grouping_is_mixed(grouping) ? -1 : bl_modulation_bits(grouping->modulations[0]);
     const struct {
         const char *name;
         long size;
@@ -131,7 +134,7 @@ long beamlink_link_size(const beamlink_link *link, const char *name)
                  {"rx_antennas", l->channel.rx_antennas},
                  {"streams", l->format.grouping.streams},
                  {"slots", bl_grouping_uses(&l->format.grouping)},
-                 {"symbol_bits", bl_modulation_bits(l->format.modulation)},
+                 {"symbol_bits", symbol_bits},
                  {"pilots", l->format.pilots},
                  {"subcarriers", (long)link->sizes.subcarriers},
                  {"fft_size", l->ofdm.size},
@@ -154,17 +157,35 @@ static bool is_open(beamlink_link *link)
     return link->stages || bl_fail(&link->error, "the link is not open");
 }
 
+int beamlink_link_constellation(beamlink_link *link, int stream, float *points)
+{
+    const bl_grouping *grouping = &link->config.link.format.grouping;
+    if (!is_open(link))
+        return -1;
+    if (stream < 0 || stream >= grouping->streams) {
+        bl_error_set(&link->error, "stream must be from 0 to %d", grouping->streams - 1);
+        return -1;
+    }
+    bl_constellation constellation;
+    bl_constellation_init(&constellation, grouping->modulations[stream]);
+    const int count = 1 << constellation.alphabet.bits;
+    if (points)
+        memcpy(points, constellation.alphabet.points, (size_t)count * sizeof(float complex));
+    return count;
+}
+
 int beamlink_link_describe(beamlink_link *link, float *constellation, float *dispersion,
                            int *frequencies)
 {
     const bl_link *l = &link->config.link;
-    bl_constellation points;
     if (!is_open(link))
         return -1;
-    bl_constellation_init(&points, l->format.modulation);
-    if (constellation)
-        memcpy(constellation, points.alphabet.points,
-               sizeof(float complex) << points.alphabet.bits);
+    if (constellation && bl_grouping_is_mixed(&l->format.grouping)) {
+        bl_error_set(&link->error,
+                     "the streams differ in their constellations; use beamlink_link_constellation");
+        return -1;
+    }
+    beamlink_link_constellation(link, 0, constellation);
     if (dispersion)
         bl_format_dispersion(&l->format, (float complex *)dispersion);
     if (frequencies)
@@ -231,9 +252,11 @@ int beamlink_link_encode(beamlink_link *link, size_t frames, const uint8_t *bits
 int beamlink_link_transmit(beamlink_link *link, size_t frames, const uint8_t *bits, const float *h,
                            double snr_db, float *x, float *v)
 {
-    const bool needs_snr = link->config.link.feedback.codebook;
+    const bool waterfills = link->config.link.format.power.rule == BL_WATERFILLING;
+    const bool needs_snr = link->config.link.feedback.codebook || waterfills;
     if (needs_snr && isnan(snr_db)) {
-        bl_error_set(&link->error, "feedback-codebook chooses V for an SNR, so give snr_db");
+        bl_error_set(&link->error, "%s chooses V for an SNR, so give snr_db",
+                     waterfills ? "water-filling" : "feedback-codebook");
         return -1;
     }
     const bl_batch batch = {

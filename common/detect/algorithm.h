@@ -73,6 +73,5 @@ extern const bl_detector_algorithm bl_exhaustive_search, bl_zero_forcing, bl_cla
 /* The bits of one codeword, with those of all its groups. */
 static inline size_t bl_detector_codeword_bits(const bl_detector_spec *spec)
 {
-    return (size_t)spec->layout->uses * (size_t)spec->layout->streams *
-           (size_t)spec->constellation->alphabet.bits;
+    return (size_t)spec->layout->uses * (size_t)spec->layout->use_bits;
 }

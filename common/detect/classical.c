@@ -64,7 +64,7 @@ static bool take(void *self, void *channel, const bl_codewords *codewords, bl_me
             for (size_t i = 0; i < codewords->count; i++)
                 if (*effort->cancel ||
                     !bl_sphere_search(c->spheres[lane], rotated + i * (size_t)group->size, lane,
-                                      group->symbols[v],
+                                      group->first_bits[v],
                                       metrics.llrs + codewords->first_place + i * bits,
                                       effort->cancel, &effort->multiplications[lane]))
                     return false;

@@ -13,16 +13,14 @@ struct bl_detector {
 /* There is no default, so the compiler points here when a method is added. */
 static const bl_detector_algorithm *choose_algorithm(const bl_detector_spec *spec)
 {
-    const bl_modulation modulation = spec->constellation->modulation;
-    switch (bl_detection_method(spec->detection, spec->group, modulation)) {
+    switch (bl_detection_method(spec->detection, spec->group)) {
     case BL_EXHAUSTIVE:
         return &bl_exhaustive_search;
     case BL_ZERO_FORCING:
         return &bl_zero_forcing;
     case BL_SPHERE:
-        return bl_detection_is_lazy(spec->detection, spec->group, modulation)
-                   ? &bl_lazy_sphere
-                   : &bl_classical_sphere;
+        return bl_detection_is_lazy(spec->detection, spec->group) ? &bl_lazy_sphere
+                                                                  : &bl_classical_sphere;
     case BL_AUTO:
         break;
     }

@@ -39,14 +39,12 @@ static void add_pass(searcher *s, int top, int skipped, int first_wanted)
 
 static void *create_exhaustive(bl_arena *arena, const bl_detector_spec *spec)
 {
-    const bl_modulation modulation = spec->constellation->modulation;
     const int last = spec->group->size - 1;
     searcher *s = create_without_passes(arena, spec);
     if (!s)
         return NULL;
-    s->is_sliced = bl_search_can_slice(spec->group, modulation, spec->detection.metric);
-    s->is_long =
-        bl_exhaustive_leaves(spec->group, modulation, spec->detection.metric) > MANY_LEAVES;
+    s->is_sliced = bl_search_can_slice(spec->group, spec->detection.metric);
+    s->is_long = bl_exhaustive_leaves(spec->group, spec->detection.metric) > MANY_LEAVES;
     add_pass(s, last, 0, s->is_sliced ? 1 : 0);
     if (s->is_sliced)
         add_pass(s, 0, 0, last);
@@ -89,9 +87,9 @@ static bool search(const searcher *s, const pass *p, bl_factors factors,
 {
     const bl_detector_spec *spec = s->spec;
     const size_t size = (size_t)spec->group->size, skipped = (size_t)p->layering.skipped;
-    int symbols[BL_MAX_LAYERS];
+    int first_bits[BL_MAX_LAYERS];
     for (size_t layer = skipped; layer < size; layer++)
-        symbols[layer - skipped] = spec->group->symbols[v][p->layering.symbols[layer]];
+        first_bits[layer - skipped] = spec->group->first_bits[v][p->layering.symbols[layer]];
     const bl_search every = {
         .alphabet = &spec->constellation->alphabet,
         .layers = (int)(size - skipped),
@@ -101,9 +99,9 @@ static bool search(const searcher *s, const pass *p, bl_factors factors,
         .first_wanted = p->first_wanted,
         .r = factors.r + skipped * (size + 1),
         .r_stride = size,
-        .symbols = symbols,
+        .first_bits = first_bits,
         .in_stride = size,
-        .out_stride = (size_t)spec->layout->uses * (size_t)spec->layout->streams,
+        .out_stride = bl_detector_codeword_bits(spec),
     };
     const bl_lanes *rotated = bl_rotate(&s->work, &p->layering, factors, codewords, v);
     const size_t at_a_time = s->is_long ? 1 : codewords->count;

@@ -72,13 +72,13 @@ typedef struct {
 static void list_offsets(searcher *z)
 {
     const bl_group *group = z->spec->group;
-    const int bits = z->spec->constellation->alphabet.bits, per_symbol = z->digits / group->size;
+    const int per_symbol = z->digits / group->size;
     for (int v = 0; v < group->vectors; v++)
         for (int axis = 0; axis < z->axes; axis++)
             for (int i = 0; i < z->digits * z->digit_bits; i++) {
                 const int digit = i / z->digit_bits, half = axis + digit % per_symbol;
                 z->offsets[v][axis][i] =
-                    (uint16_t)(group->symbols[v][digit / per_symbol] * bits +
+                    (uint16_t)(group->first_bits[v][digit / per_symbol] +
                                (half + 1) * z->digit_bits - 1 - i % z->digit_bits);
             }
 }

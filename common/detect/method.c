@@ -2,27 +2,27 @@
 
 #include <math.h>
 
-static double layer_candidates(const bl_group *group, bl_modulation modulation)
+static double layer_candidates(const bl_group *group)
 {
-    return exp2(bl_modulation_bits(modulation) / (group->splits ? 2.0 : 1.0));
+    return exp2(bl_modulation_bits(group->modulation) / (group->splits ? 2.0 : 1.0));
 }
 
-double bl_search_size(const bl_group *group, bl_modulation modulation)
+double bl_search_size(const bl_group *group)
 {
-    return pow(layer_candidates(group, modulation), group->size);
+    return pow(layer_candidates(group), group->size);
 }
 
-bool bl_search_can_slice(const bl_group *group, bl_modulation modulation, bl_metric metric)
+bool bl_search_can_slice(const bl_group *group, bl_metric metric)
 {
-    return group->size > 1 && bl_modulation_is_qam(modulation) && metric == BL_L2;
+    return group->size > 1 && bl_modulation_is_qam(group->modulation) && metric == BL_L2;
 }
 
-double bl_exhaustive_leaves(const bl_group *group, bl_modulation modulation, bl_metric metric)
+double bl_exhaustive_leaves(const bl_group *group, bl_metric metric)
 {
-    const double all = bl_search_size(group, modulation);
-    if (!bl_search_can_slice(group, modulation, metric))
+    const double all = bl_search_size(group);
+    if (!bl_search_can_slice(group, metric))
         return all;
-    return 2 * all / layer_candidates(group, modulation); /* two passes, each without one layer */
+    return 2 * all / layer_candidates(group); /* two passes, each without one layer */
 }
 
 static bool allows_lazy_metrics(bl_detection detection)
@@ -50,19 +50,17 @@ static double sphere_cost(bl_detection detection, const bl_group *group)
     return detection.llr_limit > 0 ? LAZY_FOR_LDPC : LAZY_FOR_VITERBI;
 }
 
-bl_method bl_detection_method(bl_detection detection, const bl_group *group,
-                              bl_modulation modulation)
+bl_method bl_detection_method(bl_detection detection, const bl_group *group)
 {
     if (detection.method != BL_AUTO)
         return detection.method;
     if (detection.counting)
         return BL_SPHERE;
-    const double leaves = bl_exhaustive_leaves(group, modulation, detection.metric);
+    const double leaves = bl_exhaustive_leaves(group, detection.metric);
     return leaves <= sphere_cost(detection, group) ? BL_EXHAUSTIVE : BL_SPHERE;
 }
 
-bool bl_detection_is_lazy(bl_detection detection, const bl_group *group, bl_modulation modulation)
+bool bl_detection_is_lazy(bl_detection detection, const bl_group *group)
 {
-    return bl_detection_method(detection, group, modulation) == BL_SPHERE &&
-           allows_lazy_metrics(detection);
+    return bl_detection_method(detection, group) == BL_SPHERE && allows_lazy_metrics(detection);
 }

@@ -22,19 +22,18 @@ typedef struct {
 #define BL_MOST_LEAVES 0x1p24
 
 /* The candidates that a group's metrics range over, after the real split if it applies. */
-double bl_search_size(const bl_group *group, bl_modulation modulation);
+double bl_search_size(const bl_group *group);
 
 /* Whether the exhaustive search can round one layer in place of trying all its points. */
-bool bl_search_can_slice(const bl_group *group, bl_modulation modulation, bl_metric metric);
+bool bl_search_can_slice(const bl_group *group, bl_metric metric);
 
 /* The leaves that the exhaustive search visits for one set of a group's candidates. */
-double bl_exhaustive_leaves(const bl_group *group, bl_modulation modulation, bl_metric metric);
+double bl_exhaustive_leaves(const bl_group *group, bl_metric metric);
 
 /* The method that detects this group. It is never BL_AUTO, which stands for the quicker of the two
  * exact methods. */
-bl_method bl_detection_method(bl_detection detection, const bl_group *group,
-                              bl_modulation modulation);
+bl_method bl_detection_method(bl_detection detection, const bl_group *group);
 
 /* Whether the group gets the lazy sphere decoder of detect/lazy.c. Counting, complete metrics and
  * the l1 metric take the classical one. */
-bool bl_detection_is_lazy(bl_detection detection, const bl_group *group, bl_modulation modulation);
+bool bl_detection_is_lazy(bl_detection detection, const bl_group *group);

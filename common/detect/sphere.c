@@ -223,7 +223,7 @@ static void write_digit(const search *s, int digit, int lane, bl_reals *llrs)
     }
 }
 
-bool bl_sphere_search(const bl_sphere *sphere, const bl_lanes *y, int lane, const int *symbols,
+bool bl_sphere_search(const bl_sphere *sphere, const bl_lanes *y, int lane, const int *first_bits,
                       bl_reals *llrs, const atomic_bool *cancel, uint64_t *multiplications)
 {
     const bl_sphere_spec *spec = &sphere->spec;
@@ -245,7 +245,7 @@ bool bl_sphere_search(const bl_sphere *sphere, const bl_lanes *y, int lane, cons
         for (int digit = 0; digit < sphere->digits; digit++) {
             const int half = axis + (two_digits ? digit % 2 : 0);
             write_digit(&s, digit, lane,
-                        &llrs[symbols[two_digits ? digit / 2 : digit] * bits + half * bits / 2]);
+                        &llrs[first_bits[two_digits ? digit / 2 : digit] + half * bits / 2]);
         }
     }
     if (spec->counting)

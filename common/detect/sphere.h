@@ -25,6 +25,6 @@ bl_sphere *bl_sphere_create(bl_arena *arena, const bl_sphere_spec *spec);
 void bl_sphere_prepare(bl_sphere *sphere, const bl_lanes *r, int lane);
 
 /* Writes this lane's metric(1) - metric(0) for the bits of y's symbols; those of symbol n start at
- * llrs[symbols[n] * bits]. Adds to the count if counting. False if cancelled. */
-bool bl_sphere_search(const bl_sphere *sphere, const bl_lanes *y, int lane, const int *symbols,
+ * llrs[first_bits[n]]. Adds to the count if counting. False if cancelled. */
+bool bl_sphere_search(const bl_sphere *sphere, const bl_lanes *y, int lane, const int *first_bits,
                       bl_reals *llrs, const atomic_bool *cancel, uint64_t *multiplications);

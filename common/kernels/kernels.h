@@ -38,6 +38,13 @@ typedef struct {
     float amplitudes[32];                /* QAM: by one axis's label */
 } bl_alphabet;
 
+/* Symbol s takes its label from words[sources[s * source_stride]] onward, and goes to out[s *
+ * out_stride]. */
+typedef struct {
+    const bl_alphabet *alphabet;
+    size_t source_stride, out_stride;
+} bl_mapping;
+
 /* out[to[r]] = sum over c of matrix[r][c] phases[c] in[from[c]], repeated at the strides. */
 typedef struct {
     int rows, columns;
@@ -108,8 +115,8 @@ typedef struct {
     int first_wanted;  /* layers from here on get metrics */
     const bl_lanes *r; /* upper triangular with a real diagonal, `r_stride` entries a row */
     size_t r_stride;
-    const int *symbols;           /* where each layer's metrics go, in symbols */
-    size_t in_stride, out_stride; /* between repeats, in symbols */
+    const int *first_bits;        /* where each layer's metrics go */
+    size_t in_stride, out_stride; /* between repeats, in symbols and in bits */
 } bl_search;
 
 /* A rate-1/n code. Generators have their most significant bit on the newest input. */
@@ -144,8 +151,7 @@ typedef struct {
     /* Bit l of out[i] is bit `lane` of words[BL_LANES * i + l]. */
     void (*pick_lane)(const uint32_t *words, size_t count, int lane, uint32_t *out);
 
-    /* Symbol s takes its label from words[sources[s * bits]] onward. */
-    void (*map)(const bl_alphabet *alphabet, const uint32_t *words, const uint32_t *sources,
+    void (*map)(const bl_mapping *mapping, const uint32_t *words, const uint32_t *sources,
                 size_t symbols, int frames, bl_lanes *out);
     void (*transform)(const bl_transform *transform, const bl_lanes *in, size_t repeats, int frames,
                       bl_lanes *out);

@@ -53,3 +53,10 @@ static inline void bl_lanes_add_product(bl_lanes *restrict sum, const bl_lanes *
         sum->im.lane[l] += re * term->im.lane[l] + im * term->re.lane[l];
     }
 }
+
+/* sum += |term|^2, in all lanes. */
+static inline void bl_lanes_add_energy(bl_reals *restrict sum, const bl_lanes *restrict term)
+{
+    for (int l = 0; l < BL_LANES; l++)
+        sum->lane[l] += term->re.lane[l] * term->re.lane[l] + term->im.lane[l] * term->im.lane[l];
+}

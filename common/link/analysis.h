@@ -21,5 +21,12 @@ enum { BL_LARGE_ARRAY = 64 };
 /* Roughly where the capacity of a typical channel allows the link's rate. */
 double bl_link_capacity_snr_db(const bl_link *link);
 
-/* Whether importance sampling has a proposal for this link's channel. */
+/* Whether importance sampling suits the scheme. It biases the channel's singular values, while
+ * multiplexing fails where particular antennas fade. Nor does its noise know Alamouti's code. */
+static inline bool bl_scheme_allows_importance(bl_scheme scheme)
+{
+    return scheme != BL_MULTIPLEXING && scheme != BL_ALAMOUTI;
+}
+
+/* Whether importance sampling has a proposal for this link. */
 bool bl_link_allows_importance(const bl_link *link);

@@ -7,19 +7,19 @@ bl_code_sizes bl_format_code_sizes(const bl_format *format)
     return bl_codec_of(&format->code)->sizes(&format->code, format->frame_bits);
 }
 
-static int bits_in_a_use(const bl_format *format)
-{
-    return format->grouping.streams * bl_modulation_bits(format->modulation);
-}
-
 size_t bl_format_codeword_bits(const bl_format *format)
 {
-    return (size_t)bl_grouping_uses(&format->grouping) * (size_t)bits_in_a_use(format);
+    return (size_t)bl_grouping_bits(&format->grouping);
+}
+
+double bl_format_use_bits(const bl_format *format)
+{
+    return (double)bl_grouping_bits(&format->grouping) / bl_grouping_uses(&format->grouping);
 }
 
 double bl_format_efficiency(const bl_format *format)
 {
-    return bits_in_a_use(format) * bl_format_code_sizes(format).rate;
+    return bl_format_use_bits(format) * bl_format_code_sizes(format).rate;
 }
 
 double bl_format_noise(const bl_format *format, double snr_db)

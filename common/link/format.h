@@ -1,14 +1,16 @@
-/* A format is what a transmitter may choose anew for each transmission: its streams, constellation,
- * code and pilots. The antennas, the channel and the receiver's methods belong to the link. */
+/* A format is what a transmitter may choose anew for each transmission: its streams,
+ * constellations, powers, code and pilots. The antennas, the channel and the receiver's methods
+ * belong to the link. */
 #pragma once
 
 #include "fec/code.h"
 #include "mimo/layout.h"
+#include "mimo/power.h"
 #include "ofdm/resource_map.h"
 
 typedef struct {
     bl_grouping grouping;
-    bl_modulation modulation;
+    bl_power power;
     bl_code code;
     size_t frame_bits; /* information bits */
     uint64_t interleaver_seed;
@@ -20,6 +22,9 @@ bl_code_sizes bl_format_code_sizes(const bl_format *format);
 
 /* The coded bits that one space-time codeword carries. */
 size_t bl_format_codeword_bits(const bl_format *format);
+
+/* The coded bits in one use of the channel. */
+double bl_format_use_bits(const bl_format *format);
 
 /* The information bits in one use of the channel, at the code's rate. It leaves out the pilots, the
  * prefixes and the padding. */

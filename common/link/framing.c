@@ -95,11 +95,16 @@ const uint32_t *bl_framing_places(const bl_framing *framing, bl_arena *arena)
     if (!places)
         return NULL;
     if (bl_code_is_soft(&format->code)) {
-        /* Streams that are not precoded together differ in strength, so they take bits in turn. */
-        const bool takes_turns = bl_grouping_size(&format->grouping) < format->grouping.streams;
-        bl_interleaver_fill(places, length, format->interleaver_seed,
-                            takes_turns ? format->grouping.streams : 1,
-                            bl_modulation_bits(format->modulation));
+        /* Streams that are not precoded together differ in strength, so they take bits in turn.
+         * With different constellations they do not have as many, and the order is random over all.
+         */
+        const bl_grouping *g = &format->grouping;
+        if (bl_grouping_size(g) < g->streams && !bl_grouping_is_mixed(g) &&
+            g->scheme != BL_ALAMOUTI)
+            bl_interleaver_fill(places, length, format->interleaver_seed, g->streams,
+                                bl_modulation_bits(g->modulations[0]));
+        else
+            bl_interleaver_fill(places, length, format->interleaver_seed, 1, 1);
     } else {
         for (size_t i = 0; i < length; i++)
             places[i] = (uint32_t)i;

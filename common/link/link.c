@@ -12,7 +12,7 @@ static bool has_exact_feedback(const bl_link *link)
 bool bl_link_has_perfect_csi(const bl_link *link, const bl_format *format)
 {
     const bool transmitter_knows =
-        format->grouping.scheme == BL_OPEN_LOOP || has_exact_feedback(link);
+        !bl_scheme_has_feedback(format->grouping.scheme) || has_exact_feedback(link);
     const bool receiver_knows = isnan(link->csi.error_db) && !format->pilots;
     return transmitter_knows && receiver_knows;
 }

@@ -4,7 +4,10 @@
 
 bool bl_detects_jointly(const bl_link *link, const bl_format *format)
 {
-    return link->receiver == BL_ML || format->grouping.scheme == BL_OPEN_LOOP;
+    const bl_scheme scheme = format->grouping.scheme;
+    const bool nulls_streams =
+        scheme == BL_MULTIPLEXING && link->detection.method == BL_ZERO_FORCING;
+    return link->receiver == BL_ML || scheme == BL_OPEN_LOOP || nulls_streams;
 }
 
 bl_detection bl_detection_for(const bl_link *link, const bl_format *format)
@@ -17,7 +20,7 @@ bl_detection bl_detection_for(const bl_link *link, const bl_format *format)
 
 void bl_receiver_layout(const bl_link *link, const bl_format *format, bl_layout *layout)
 {
-    bl_layout_init(layout, &format->grouping, format->modulation);
+    bl_layout_init(layout, &format->grouping);
     if (bl_detects_jointly(link, format))
         bl_layout_join(layout);
 }
@@ -28,12 +31,11 @@ bl_search_profile bl_search_for(const bl_link *link, const bl_format *format)
     bl_receiver_layout(link, format, &layout);
     const bl_group *group = &layout.groups[0];
     const bl_detection detection = bl_detection_for(link, format);
-    return (bl_search_profile){
-        .method = bl_detection_method(detection, group, format->modulation),
-        .splits = group->splits,
-        .is_lazy = bl_detection_is_lazy(detection, group, format->modulation),
-        .size = bl_search_size(group, format->modulation),
-        .leaves = bl_exhaustive_leaves(group, format->modulation, detection.metric)};
+    return (bl_search_profile){.method = bl_detection_method(detection, group),
+                               .splits = group->splits,
+                               .is_lazy = bl_detection_is_lazy(detection, group),
+                               .size = bl_search_size(group),
+                               .leaves = bl_exhaustive_leaves(group, detection.metric)};
 }
 
 bool bl_allows_for_interference(const bl_link *link, const bl_format *format)

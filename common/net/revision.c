@@ -7,6 +7,10 @@ bl_revision bl_link_revision(const bl_link *link)
 {
     enum { FIRST_MOST_ANTENNAS = 8, FIRST_MOST_BITS = 1000000, FIRST_MOST_OFDM_BYTES = 32 << 20 };
     const bl_format *format = &link->format;
+    const bl_scheme scheme = format->grouping.scheme;
+    if (bl_grouping_is_mixed(&format->grouping) || format->power.rule != BL_EQUAL_POWERS ||
+        scheme == BL_MULTIPLEXING || scheme == BL_ALAMOUTI)
+        return BL_RIVAL_REVISION;
     if (format->frame_bits > FIRST_MOST_BITS ||
         (link->ofdm.size && bl_link_frame_bytes(link) > FIRST_MOST_OFDM_BYTES))
         return BL_LARGE_FRAME_REVISION;
@@ -14,8 +18,8 @@ bl_revision bl_link_revision(const bl_link *link)
         return BL_INTERFERENCE_REVISION;
     if (bl_link_fading_moves(link))
         return BL_MOVING_FADING_REVISION;
-    if (format->code.family == BL_LDPC || format->modulation == BL_BPSK ||
-        format->modulation == BL_1024QAM)
+    if (format->code.family == BL_LDPC || format->grouping.modulations[0] == BL_BPSK ||
+        format->grouping.modulations[0] == BL_1024QAM)
         return BL_LDPC_REVISION;
     if (link->ofdm.size || format->pilots || link->feedback.psi_bits || link->feedback.codebook)
         return BL_OFDM_REVISION;

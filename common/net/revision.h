@@ -14,7 +14,8 @@ typedef enum {
     BL_MOVING_FADING_REVISION = 6,
     BL_INTERFERENCE_REVISION = 7, /* LLRs allow for paths beyond the prefix */
     BL_LARGE_FRAME_REVISION = 8,
-    BL_REVISION = BL_LARGE_FRAME_REVISION,
+    BL_RIVAL_REVISION = 9, /* loading, schemes with no feedback, and expectation propagation */
+    BL_REVISION = BL_RIVAL_REVISION,
 } bl_revision;
 
 /* The earliest revision whose workers treat the link as this one does. */

@@ -53,6 +53,7 @@ typedef struct {
     bl_recording_facts recording;              /* no option: whoever holds the matrices fills it */
     bl_swept swept;                            /* no option either */
     bl_ofdm preset;                            /* what --ofdm names, until the link has taken it */
+    int listed_modulations;                    /* by --mod, until the link has taken them */
     enum { BL_OUR_CHAIN, BL_OWN_CHAIN } chain; /* the second: a user's program made the counts */
     bool is_live; /* no option: the link runs in real time, so a Doppler shift moves its channel */
     bl_link link;

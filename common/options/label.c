@@ -36,8 +36,9 @@ static bool belongs_in_label(const bl_option *option, const bl_config *config, c
     const bl_link *link = &config->link;
     const char *name = option->flag.name;
     if (strcmp(name, "streams") == 0)
-        return link->format.grouping.streams !=
-               BL_MIN(link->channel.tx_antennas, link->channel.rx_antennas);
+        return link->format.grouping.scheme != BL_ALAMOUTI &&
+               link->format.grouping.streams !=
+                   BL_MIN(link->channel.tx_antennas, link->channel.rx_antennas);
     if (strcmp(name, "code") == 0)
         return strcmp(value, option->fallback) != 0;
     if (strcmp(name, "iterations") == 0)

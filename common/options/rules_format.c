@@ -3,31 +3,65 @@
 #include "options/syntax.h"
 #include "options/table.h"
 
+/* A list of constellations says how many streams there are. */
+static bool take_modulations(bl_config *config, const bl_settings *settings, bl_error *error)
+{
+    bl_grouping *g = &config->link.format.grouping;
+    const int listed = config->listed_modulations;
+    config->listed_modulations = 0;
+    if (listed == 1)
+        return true;
+    if (!g->streams)
+        g->streams = listed;
+    if (g->streams == listed)
+        return true;
+    bl_error_set(error, "this lists %d constellations, but --streams is %d", listed, g->streams);
+    return bl_blame_either(settings, "mod", "streams", error);
+}
+
+/* Stream s leaves antenna s. Alamouti's two antennas count as two streams, but they carry one
+ * symbol in each use, so it may be asked for as one. */
+static bool resolve_antenna_streams(bl_grouping *g, int nt, const bl_settings *settings,
+                                    bl_error *error)
+{
+    if (!g->streams || (g->scheme == BL_ALAMOUTI && g->streams == 1))
+        g->streams = nt;
+    if (g->scheme == BL_OPEN_LOOP && (g->streams != nt || nt < 2 || nt > 4))
+        bl_error_set(error, "open-loop needs 2, 3 or 4 transmit antennas, and as many streams");
+    else if (g->scheme == BL_ALAMOUTI && (nt != 2 || g->streams != 2))
+        bl_error_set(error, "alamouti needs 2 transmit antennas, and sends a stream from each");
+    else if (g->streams > nt || nt > BL_MAX_STREAMS)
+        bl_error_set(error,
+                     "multiplexing sends one stream from each of up to %d transmit antennas, and "
+                     "there are %d",
+                     BL_MAX_STREAMS, nt);
+    else
+        return true;
+    return bl_blame_either(settings, "streams", "antennas", error);
+}
+
 static bool resolve_streams(bl_link *link, const bl_settings *settings, bl_error *error)
 {
     bl_grouping *g = &link->format.grouping;
-    const int nt = link->channel.tx_antennas, nr = link->channel.rx_antennas;
-    const int most = g->scheme == BL_OPEN_LOOP ? nt : BL_MIN(nt, nr);
+    const int nt = link->channel.tx_antennas, nr = link->channel.rx_antennas, most = BL_MIN(nt, nr);
+    if (!bl_scheme_has_feedback(g->scheme))
+        return resolve_antenna_streams(g, nt, settings, error);
     if (!g->streams)
-        g->streams = g->scheme == BL_OPEN_LOOP ? most : BL_MIN(most, BL_MAX_STREAMS);
-    if (g->scheme == BL_OPEN_LOOP && (g->streams != nt || nt < 2 || nt > 4)) {
-        bl_error_set(error, "open-loop needs 2, 3 or 4 transmit antennas, and as many streams");
-        return bl_blame_either(settings, "streams", "antennas", error);
-    }
-    if (g->streams > most) {
-        bl_error_set(error, "%dx%d antennas carry at most %d streams", nt, nr, most);
-        return bl_blame_either(settings, "streams", "antennas", error);
-    }
-    return true;
+        g->streams = BL_MIN(most, BL_MAX_STREAMS);
+    if (g->streams <= most)
+        return true;
+    bl_error_set(error, "%dx%d antennas carry at most %d streams", nt, nr, most);
+    return bl_blame_either(settings, "streams", "antennas", error);
 }
 
 static bool resolve_groups(bl_grouping *g, const bl_settings *settings, bl_error *error)
 {
-    if (g->streams == 1 && !bl_settings_find(settings, "scheme"))
+    if ((g->streams == 1 || bl_grouping_is_mixed(g)) && !bl_settings_find(settings, "scheme"))
         g->scheme = BL_PLAIN;
     const bool partial = g->scheme == BL_PP || g->scheme == BL_PP_PC;
+    const bool full = g->scheme == BL_PC || g->scheme == BL_FP || g->scheme == BL_OPEN_LOOP;
     if (!partial)
-        g->precoded = g->scheme == BL_PLAIN ? 0 : (1u << g->streams) - 1;
+        g->precoded = full ? (1u << g->streams) - 1 : 0;
     if (partial && (!g->precoded || g->precoded >> g->streams)) {
         bl_error_set(error, "%s needs --precoded with subchannels from 1 to %d, such as 1,2",
                      bl_scheme_names[g->scheme], g->streams);
@@ -46,6 +80,30 @@ static bool resolve_groups(bl_grouping *g, const bl_settings *settings, bl_error
                        bl_settings_find(settings, "precoder")->origin, g->matrix_size,
                        g->matrix_size, size);
     return true;
+}
+
+static bool check_modulations(const bl_grouping *g, const bl_settings *settings, bl_error *error)
+{
+    const unsigned together = g->scheme == BL_ALAMOUTI ? 3 : g->precoded;
+    for (int stream = 0; stream < g->streams; stream++)
+        if ((together >> stream & 1) && g->modulations[stream] != bl_grouping_modulation(g)) {
+            bl_error_set(error,
+                         "the streams that %s precodes together need one constellation; only "
+                         "unprecoded ones, as in --scheme plain, can differ",
+                         bl_scheme_names[g->scheme]);
+            return bl_blame_either(settings, "mod", "scheme", error);
+        }
+    return true;
+}
+
+static bool check_power(const bl_format *format, const bl_settings *settings, bl_error *error)
+{
+    const int streams = format->grouping.streams;
+    if (format->power.rule != BL_GIVEN_POWERS || format->power.count == streams)
+        return true;
+    bl_error_set(error, "the link has %d stream%s, and needs a share for each; this lists %d",
+                 streams, streams == 1 ? "" : "s", format->power.count);
+    return bl_blame_either(settings, "power", "streams", error);
 }
 
 static bool resolve_ldpc(bl_link *link, const bl_settings *settings, bl_error *error)
@@ -91,18 +149,21 @@ static bool resolve_code(bl_config *config, const bl_settings *settings, bl_erro
 
 static bool check_precoder(const bl_link *link, const bl_settings *settings, bl_error *error)
 {
+    const bl_modulation modulation = bl_grouping_modulation(&link->format.grouping);
     if (link->format.grouping.precoder != BL_OPTIMIZED ||
-        (int)link->format.modulation < BL_OPTIMIZED_MODULATIONS)
+        (int)modulation < BL_OPTIMIZED_MODULATIONS)
         return true;
     bl_error_set(error, "there is none for %s; use vandermonde, or a file",
-                 bl_modulation_names[link->format.modulation]);
+                 bl_modulation_names[modulation]);
     return bl_blame_either(settings, "precoder", "mod", error);
 }
 
 bool bl_resolve_format(bl_config *config, const bl_settings *settings, bl_error *error)
 {
     bl_link *link = &config->link;
-    return resolve_streams(link, settings, error) &&
+    return take_modulations(config, settings, error) && resolve_streams(link, settings, error) &&
            resolve_groups(&link->format.grouping, settings, error) &&
+           check_power(&link->format, settings, error) &&
+           check_modulations(&link->format.grouping, settings, error) &&
            check_precoder(link, settings, error) && resolve_code(config, settings, error);
 }

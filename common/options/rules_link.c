@@ -1,28 +1,56 @@
 #include "options/rules.h"
 
+#include "link/analysis.h"
 #include "link/batch.h"
 #include "link/reception.h"
 #include "options/table.h"
 
 #include <math.h>
 
+/* Multiplexing has a search only with the ml receiver, so naming a search chooses that. */
+static bool resolve_multiplexing(bl_link *link, const bl_settings *settings, bl_error *error)
+{
+    const bl_method method = link->detection.method;
+    if (method == BL_AUTO || link->receiver == BL_ML)
+        return true;
+    if (!bl_settings_find(settings, "receiver")) {
+        link->receiver = method == BL_ZERO_FORCING ? BL_MMSE : BL_ML;
+        return true;
+    }
+    if (method == BL_SPHERE || method == BL_EXHAUSTIVE) {
+        link->detection.method =
+            BL_AUTO; /* which is the same for one symbol, and chooses nothing */
+        return true;
+    }
+    bl_error_set(error, "this takes the place of the mmse receiver; leave out --receiver");
+    return bl_blame_either(settings, "detector", "receiver", error);
+}
+
 static bool resolve_receiver(bl_link *link, const bl_settings *settings, bl_error *error)
 {
+    const bl_scheme scheme = link->format.grouping.scheme;
     const int symbols = bl_grouping_uses(&link->format.grouping) * link->format.grouping.streams;
-    if (link->format.grouping.scheme == BL_OPEN_LOOP)
+    if (scheme == BL_OPEN_LOOP || scheme == BL_ALAMOUTI) {
         link->receiver = 0; /* there is no choice, so none is recorded */
-    if (link->receiver != BL_ML)
+        return true;
+    }
+    if (scheme == BL_MULTIPLEXING && !resolve_multiplexing(link, settings, error))
+        return false;
+    if (!bl_detects_jointly(link, &link->format))
         return true;
     if (symbols > BL_MAX_LAYERS)
         bl_error_set(error,
                      "the joint search is too large: it would cover a codeword's %d symbols, and "
                      "the limit is %d. Use mmse, fewer streams, or --scheme fp",
                      symbols, BL_MAX_LAYERS);
-    else if (link->detection.method == BL_ZERO_FORCING)
+    else if (bl_grouping_is_mixed(&link->format.grouping))
+        bl_error_set(error, "the joint search needs one constellation on all streams, and --mod "
+                            "lists several. Use mmse");
+    else if (link->receiver == BL_ML && link->detection.method == BL_ZERO_FORCING)
         bl_error_set(error, "this needs an exact detector, and --detector is zf");
     else
         return true;
-    return bl_blame_either(settings, "receiver", "receiver", error);
+    return bl_blame_either(settings, "receiver", "detector", error);
 }
 
 static bool check_detector(const bl_link *link, const bl_settings *settings, bl_error *error)
@@ -71,6 +99,9 @@ static bool check_sampling(const bl_link *link, const bl_settings *settings, bl_
         bl_error_set(error, "%s --%s-correlation", ONLY, c->tx_correlation > 0 ? "tx" : "rx");
     else if (c->fading != BL_RAYLEIGH)
         bl_error_set(error, "%s channel %s", ONLY, bl_fading_names[c->fading]);
+    else if (!bl_scheme_allows_importance(link->format.grouping.scheme))
+        bl_error_set(error, "this has no proposal for --scheme %s",
+                     bl_scheme_names[link->format.grouping.scheme]);
     else if (bl_link_fading_moves(link))
         bl_error_set(error, "this needs frames that fade independently");
     else if (BL_MIN(c->tx_antennas, c->rx_antennas) > BL_MAX_STREAMS)
@@ -92,9 +123,9 @@ static bool check_knowledge(const bl_link *link, const bl_settings *settings, bl
         bl_error_set(error, "%d streams need a multiple of %d pilots, such as %d", streams, streams,
                      (link->format.pilots / streams + 1) * streams);
         fault = "pilots";
-    } else if (link->format.grouping.scheme == BL_OPEN_LOOP &&
+    } else if (!bl_scheme_has_feedback(link->format.grouping.scheme) &&
                (f->psi_bits || f->codebook || f->group)) {
-        bl_error_set(error, "open-loop has no feedback");
+        bl_error_set(error, "%s has no feedback", bl_scheme_names[link->format.grouping.scheme]);
     } else if (f->codebook && !bl_codebook_size(nt, streams)) {
         bl_error_set(error, "this has entries for 2 or 4 transmit antennas, not %d", nt);
     } else {

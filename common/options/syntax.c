@@ -5,6 +5,7 @@
 #include "options/matrix.h"
 #include "options/values.h"
 
+#include <math.h>
 #include <string.h>
 
 bool bl_read_antennas(bl_config *config, char *text, bl_error *error)
@@ -79,7 +80,7 @@ json_t *bl_write_precoder(const bl_config *config)
     return json_string(text);
 }
 
-bool bl_read_modulation(bl_config *config, char *text, bl_error *error)
+static bool parse_modulation(const char *text, bl_modulation *modulation, bl_error *error)
 {
     char turned[24] = "";
     if (strlen(text) > 3) /* QAM16 */
@@ -90,13 +91,85 @@ bool bl_read_modulation(bl_config *config, char *text, bl_error *error)
         !bl_parse_choice(turned, bl_modulation_names, &index, &ignored) &&
         !bl_parse_choice(text, bl_modulation_names, &index, error))
         return false;
-    config->link.format.modulation = (bl_modulation)index;
+    *modulation = (bl_modulation)index;
+    return true;
+}
+
+/* One name serves every stream. */
+bool bl_read_modulation(bl_config *config, char *text, bl_error *error)
+{
+    bl_modulation *modulations = config->link.format.grouping.modulations;
+    if (strchr(text, ','))
+        return bl_fail(error,
+                       "join the streams' constellations with +, as in 64qam+qpsk, or compare them "
+                       "with --sweep mod=%s",
+                       text);
+    int count = 0;
+    while (text) {
+        if (count == BL_MAX_STREAMS)
+            return bl_fail(error, "there are at most %d streams", BL_MAX_STREAMS);
+        if (!parse_modulation(bl_text_trim(strsep(&text, "+")), &modulations[count++], error))
+            return false;
+    }
+    config->listed_modulations = count;
+    for (int stream = count; stream < BL_MAX_STREAMS; stream++)
+        modulations[stream] = modulations[count - 1];
     return true;
 }
 
 json_t *bl_write_modulation(const bl_config *config)
 {
-    return json_string(bl_modulation_names[config->link.format.modulation]);
+    const bl_grouping *grouping = &config->link.format.grouping;
+    const int count = bl_grouping_is_mixed(grouping) ? grouping->streams : 1;
+    char text[16 * BL_MAX_STREAMS] = "";
+    for (int s = 0; s < count; s++)
+        bl_text_append(text, sizeof text, "%s%s", s ? "+" : "",
+                       bl_modulation_names[grouping->modulations[s]]);
+    return json_string(text);
+}
+
+bool bl_read_power(bl_config *config, char *text, bl_error *error)
+{
+    const double tolerance = 0.011; /* which lets 0.33 stand for a third */
+    bl_power *power = &config->link.format.power;
+    if (bl_text_same_word(text, "waterfilling")) {
+        power->rule = BL_WATERFILLING;
+        return true;
+    }
+    char *items[BL_MAX_STREAMS];
+    double sum = 0;
+    power->rule = BL_GIVEN_POWERS;
+    power->count = bl_split_list(text, items, BL_MAX_STREAMS, error);
+    if (power->count < 0)
+        return false;
+    for (int s = 0; s < power->count; s++) {
+        if (!bl_parse_real(items[s], "", 1e-9, 1e9, &power->shares[s], error))
+            return bl_fail(error, "expected equal, waterfilling, or a share above 0 for each "
+                                  "stream, such as 0.7,0.3. Shares are not in dB");
+        sum += power->shares[s];
+    }
+    if (fabs(sum - 1) <= tolerance)
+        return true;
+    bl_error_set(error, "the shares add up to %g, and must add up to 1; in this ratio they are ",
+                 sum);
+    for (int s = 0; s < power->count; s++)
+        bl_text_append(error->text, sizeof error->text, "%s%.3g", s ? "," : "",
+                       power->shares[s] / sum);
+    return false;
+}
+
+json_t *bl_write_power(const bl_config *config)
+{
+    const bl_power *power = &config->link.format.power;
+    if (power->rule != BL_GIVEN_POWERS)
+        return power->rule == BL_WATERFILLING ? json_string("waterfilling") : NULL;
+    char text[32 * BL_MAX_STREAMS] = "";
+    for (int s = 0; s < power->count; s++) {
+        char number[32];
+        bl_text_from_number(power->shares[s], number);
+        bl_text_append(text, sizeof text, "%s%s", s ? "," : "", number);
+    }
+    return json_string(text);
 }
 
 bool bl_read_recording(bl_config *config, char *text, bl_error *error)

@@ -7,7 +7,8 @@
 
 #include <string.h>
 
-const char *const bl_scheme_names[] = {"pc", "fp", "pp", "pp-pc", "plain", "open-loop", NULL};
+const char *const bl_scheme_names[] = {"pc",        "fp",           "pp",       "pp-pc", "plain",
+                                       "open-loop", "multiplexing", "alamouti", NULL};
 const char *const bl_method_names[] = {"auto", "sphere", "exhaustive", "zf", NULL};
 const char *const bl_fading_names[] = {"rayleigh", "rician", "awgn", "file", NULL};
 const char *const bl_channel_order_names[] = {"auto", "frames-first", "frames-last", NULL};
@@ -29,6 +30,7 @@ static const char *const sampling_names[] = {"direct", "importance", NULL};
 #define SPECIAL(name) .kind = BL_SPECIAL, .read = bl_read_##name, .write = bl_write_##name
 
 static const char LDPC_CODES[] = "nr-ldpc wifi-648 wifi-1296 wifi-1944";
+static const char BEAMFORMED[] = "pc fp pp pp-pc plain";
 static const char OFF[] = "none off";
 static const double MOST_FRAMES = 1e12, MOST_SEED = 0x1p63;
 
@@ -36,7 +38,7 @@ static const double MOST_FRAMES = 1e12, MOST_SEED = 0x1p63;
 static const bl_option link_options[] = {
     {FLAG("scheme", "NAME", "pc (perfect code; the default), fp (full precoding), pp (partial "
       "precoding), pp-pc (partial, with a perfect code), plain (the default for one "
-      "stream), or open-loop"),
+      "stream); or with no feedback, open-loop (a perfect code), multiplexing or alamouti"),
      .fallback = "pc", CHOICE(link.format.grouping.scheme, bl_scheme_names)},
     {FLAG("antennas", "NtxNr", "transmit and receive antennas, 1 to 64 each (default 2x2)"),
      .is_of_channel = true, .fallback = "2x2", SPECIAL(antennas)},
@@ -49,8 +51,11 @@ static const bl_option link_options[] = {
      .fallback = "vandermonde", SPECIAL(precoder), .is_too_long = true,
      .needs = {.option = "scheme", .values = "fp pp", .unless = "vandermonde"}},
     {FLAG("mod", "NAME", "bpsk, 4qam (qpsk), 16qam (the default), 64qam, 256qam, 1024qam, 4hex, 8hex, "
-      "16hex or 64hex"),
+      "16hex or 64hex. 64qam+qpsk gives each stream its own, strongest first"),
      .fallback = "16qam", SPECIAL(modulation)},
+    {FLAG("power", "SHARE,...", "the streams' shares of the power, strongest first, such as 0.7,0.3; or "
+      "waterfilling, for each fed-back channel (default: equal)"),
+     SPECIAL(power), .off = "none off equal", .needs = {.option = "scheme", .values = BEAMFORMED}},
     {FLAG("code", "OCTAL,...", "2 to 4 generators with K from 3 to 9 (default 133,171); or nr-ldpc, "
       "wifi-648, wifi-1296, wifi-1944 or none"),
      .fallback = "133,171", SPECIAL(code), .decides = true},
@@ -75,7 +80,7 @@ static const bl_option link_options[] = {
     {FLAG("receiver", "NAME", "for streams that interfere, as with imperfect feedback: mmse (the "
       "default) equalises them, and ml detects them jointly"),
      CHOICE(link.receiver, receiver_names),
-     .needs = {.option = "scheme", .values = "pc fp pp pp-pc plain", .unless = "ml"}},
+     .needs = {.option = "scheme", .values = "pc fp pp pp-pc plain multiplexing", .unless = "ml"}},
     {FLAG("detector", "NAME", "auto (the default), sphere or exhaustive, which are all exact, or zf"),
      .fallback = "auto", CHOICE(link.detection.method, bl_method_names)},
     {FLAG("metric", "NAME", "l2 (the default), or the cheaper l1"),

@@ -99,9 +99,10 @@ START_TEST(lazy_metrics_give_the_decisions_of_the_full_ones)
         bl_kernels keeping = *best_kernels();
         keeping.viterbi = all_in_floats_and_kept;
         keeping.viterbi_float = keep_metrics;
-        const double middle = 3.5 * bl_modulation_bits(lazy.format.modulation) + uniform();
-        const double snrs[] = {2 * bl_modulation_bits(lazy.format.modulation) - 12, middle - 4,
-                               middle + 2, 70};
+        const double middle =
+            3.5 * bl_modulation_bits(lazy.format.grouping.modulations[0]) + uniform();
+        const double snrs[] = {2 * bl_modulation_bits(lazy.format.grouping.modulations[0]) - 12,
+                               middle - 4, middle + 2, 70};
         for (size_t k = 0; k < BL_COUNT(snrs); k++) {
             uint8_t expected[FRAMES][BYTES], found[FRAMES][BYTES];
             const int failed = decode(&keeping, &plain, snrs[k], expected[0]);

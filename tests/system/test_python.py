@@ -194,7 +194,7 @@ def test_a_rate_as_a_float_is_its_fraction_and_no_code_must_be_spelt_out(bl):
 
 
 def test_errors_name_keywords(bl):
-    for call, options, said in [
+    for function, options, said in [
         (bl.run, {"frame_bits": 0}, "frame_bits '0'"),
         (bl.run, {"csi_delay": 1}, "this needs doppler"),
         (bl.run, {"frame_bitz": 1}, "the nearest is 'frame_bits'"),
@@ -203,4 +203,4 @@ def test_errors_name_keywords(bl):
         (bl.Link, {"frame_bits": 0}, "frame_bits '0'"),
     ]:
         with pytest.raises(ValueError, match=said):
-            call(**options)
+            function(**options)

@@ -47,7 +47,7 @@ static void codeword_of_symbol(const scene *s, int symbol, double complex *z)
         return;
     }
     double complex generator[64];
-    const double complex g = bl_grouping_generator(grouping, s->link.format.modulation, generator);
+    const double complex g = bl_grouping_generator(grouping, generator);
     const int n = __builtin_popcount(grouping->precoded & ((1u << stream) - 1));
     for (int row = 0, u = 0; row < s->streams; row++) {
         if (!(grouping->precoded >> row & 1))
@@ -91,8 +91,8 @@ static scene *scene_of(const bl_link *link)
 {
     static scene s;
     s.link = *link;
-    bl_constellation_init(&s.constellation, link->format.modulation);
-    bl_layout_init(&s.layout, &link->format.grouping, link->format.modulation);
+    bl_constellation_init(&s.constellation, link->format.grouping.modulations[0]);
+    bl_layout_init(&s.layout, &link->format.grouping);
     s.streams = link->format.grouping.streams;
     s.cells = s.streams * s.layout.uses;
     for (int frame = 0; frame < FRAMES; frame++)

@@ -99,7 +99,9 @@ static void samples_are_mapped_and_moved_exactly(int frames)
     portable->random_words((bl_draw){.key = drawn}, BL_WORD_GROUP, words);
     for (size_t i = 0; i < sizeof sources / sizeof *sources; i++)
         sources[i] = (uint32_t)below(BL_WORD_GROUP);
-    tested->map(&alphabet, words, sources, 7, frames, symbols);
+    const bl_mapping mapping = {
+        .alphabet = &alphabet, .source_stride = (size_t)alphabet.bits, .out_stride = 1};
+    tested->map(&mapping, words, sources, 7, frames, symbols);
     tested->pack(symbols, 7, frames, (size_t)frames, samples);
     tested->unpack(samples, 7, frames, (size_t)frames, back);
     expect_close(back, symbols, 14, frames, 0, "unpack");
@@ -170,13 +172,13 @@ static void waveforms_agree(int frames)
 
 static void searches_agree(int frames)
 {
-    static const int symbols[] = {0, 1, 2, 3};
     static bl_lanes r[16], y[8];
     static bl_reals llrs[2][8 * BL_MAX_LABEL_BITS];
     const bool square = below(4), split = square && below(2), l1 = !below(4);
     const bl_alphabet alphabet = random_alphabet(2 + 2 * below(split ? 4 : 2), square);
     const int layers = 1 + below(split && alphabet.bits < 8 ? 4 : 3);
     const bool sliced = square && !l1 && layers > 1;
+    const int first_bits[] = {2 * alphabet.bits, 0, 3 * alphabet.bits, alphabet.bits};
     const bl_search search = {.alphabet = &alphabet,
                               .layers = layers,
                               .split = split,
@@ -185,9 +187,9 @@ static void searches_agree(int frames)
                               .first_wanted = sliced,
                               .r = r,
                               .r_stride = 4,
-                              .symbols = symbols,
+                              .first_bits = first_bits,
                               .in_stride = 4,
-                              .out_stride = 4};
+                              .out_stride = 4 * (size_t)alphabet.bits};
     fill(r, sizeof r);
     fill(y, sizeof y);
     memset(llrs, 0, sizeof llrs);

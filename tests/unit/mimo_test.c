@@ -30,7 +30,7 @@ START_TEST(sparse_codewords_have_the_tabled_least_determinant)
     const double complex unit = d % 3 ? I : cexp(2 * M_PI * I / 3);
     const bl_grouping grouping = {.scheme = BL_PC, .streams = d, .precoded = (1u << d) - 1};
     static bl_layout layout;
-    bl_layout_init(&layout, &grouping, BL_4QAM);
+    bl_layout_init(&layout, &grouping);
     const bl_group *group = layout.groups;
     double least = INFINITY;
     for (int trial = 0; trial < 5000; trial++) {
@@ -62,7 +62,7 @@ START_TEST(every_tabled_precoder_is_unitary_and_meets_the_diversity_condition)
                     .link;
             double complex theta[64];
             bl_weight weight;
-            bl_grouping_generator(&link.format.grouping, link.format.modulation, theta);
+            bl_grouping_generator(&link.format.grouping, theta);
             ck_assert_double_lt(bl_unitarity_error(size, theta), 1e-7);
             ck_assert(bl_link_weight(&link, BL_QUICK_BUDGET, &weight));
             ck_assert_msg(weight.least > 0, "size %d, optimized %d", size, optimized);

@@ -43,6 +43,7 @@ _SIGNATURES: dict[str, list[Any]] = {  # what is returned, and then the argument
     "link_size": [c_long, c_void_p, c_char_p],
     "link_noise_variance": [c_double, c_void_p, c_double],
     "link_describe": [c_int, c_void_p, c_void_p, c_void_p, c_void_p],
+    "link_constellation": [c_int, c_void_p, c_int, c_void_p],
     "link_encode": [c_int, *_STAGE, c_void_p, c_void_p],
     "link_transmit": [c_int, *_STAGE, c_void_p, c_void_p, c_double, c_void_p, c_void_p],
     "link_fade": [c_int, *_STAGE, c_uint64, c_void_p],

@@ -60,19 +60,19 @@ class Link:
         self.tx_antennas, self.rx_antennas = self._size("tx_antennas"), self._size("rx_antennas")
         self.streams, self.pilots = self._size("streams"), self._size("pilots")
         self.slots = self._size("slots")  #: of one codeword
-        self.symbol_bits = self._size("symbol_bits")
         self.fft_size, self.cyclic_prefix = self._size("fft_size"), self._size("cyclic_prefix")
-        #: The point of each label, whose first bit is the highest.
-        self.constellation = np.empty(2**self.symbol_bits, np.complex64)
-        #: `dispersion @ symbols` is a codeword, as [slot][stream].
+        #: For each stream, the point of each label, whose first bit is the highest.
+        self.constellations = [self._constellation(stream) for stream in range(self.streams)]
+        if self._size("symbol_bits") > 0:  # all streams have the same
+            self.symbol_bits, self.constellation = self._size("symbol_bits"), self.constellations[0]
+        #: `dispersion @ symbols` is a codeword, as [slot][stream]. Alamouti's four symbols are its
+        #: two and then their conjugates.
         self.dispersion = np.empty(
             (self.slots, self.streams, self.slots * self.streams), np.complex64
         )
         #: Of each subcarrier, in spacings; they index the output of `numpy.fft.fft`.
         self.frequencies = np.empty(self._size("subcarriers"), np.intc)
-        self._call(
-            library.beamlink_link_describe, self.constellation, self.dispersion, self.frequencies
-        )
+        self._call(library.beamlink_link_describe, None, self.dispersion, self.frequencies)
 
     def __repr__(self) -> str:
         options = ", ".join(f"{name}={value!r}" for name, value in self.options.items())
@@ -86,6 +86,12 @@ class Link:
 
     def _size(self, name: str) -> int:
         return int(library.beamlink_link_size(self._handle, name.encode()))
+
+    def _constellation(self, stream: int) -> Samples:
+        count = library.beamlink_link_constellation(self._handle, stream, None)
+        points: Samples = np.empty(count, np.complex64)
+        library.beamlink_link_constellation(self._handle, stream, points.ctypes.data)
+        return points
 
     def _shape(self, *names: str) -> tuple[int, ...]:
         """From the library, so that no change to an attribute can mislead it about an array."""
@@ -138,7 +144,7 @@ class Link:
     ) -> tuple[Samples, Samples]:
         """The samples x and the precoder v, for the channel as the transmitter knows it.
 
-        Only `feedback_codebook` needs the SNR.
+        Only `feedback_codebook` and water-filling need the SNR. v includes the streams' powers.
         """
         frames = Frames()
         checked, channel = self._bits(frames, bits), self._channel(frames, h)

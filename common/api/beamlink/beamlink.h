@@ -75,7 +75,8 @@ BEAMLINK_API const char *beamlink_link_error(const beamlink_link *link);
 BEAMLINK_API const char *beamlink_link_warning(const beamlink_link *link, int index);
 
 /* One of the sizes above, or "slots" of a codeword, "symbol_bits", "pilots", "fft_size" or
- * "cyclic_prefix". A flat link has one subcarrier, and no FFT. -1 for any other name. */
+ * "cyclic_prefix". A flat link has one subcarrier, and no FFT. -1 for any other name, and for
+ * "symbol_bits" if the streams differ in it. */
 BEAMLINK_API long beamlink_link_size(const beamlink_link *link, const char *name);
 
 /* N0, of one complex sample. */
@@ -83,15 +84,20 @@ BEAMLINK_API double beamlink_link_noise_variance(const beamlink_link *link, doub
 
 /* Writes those that are not NULL: the complex point of each label; the complex weight of each
  * symbol in a codeword, as [slots][streams][slots * streams]; and each subcarrier's frequency, in
- * spacings. */
+ * spacings. Alamouti's four symbols are its two and then their conjugates. */
 BEAMLINK_API int beamlink_link_describe(beamlink_link *link, float *constellation,
                                         float *dispersion, int *frequencies);
+
+/* Writes the complex point of each label on one stream, unless `points` is NULL. Returns how many
+ * there are, or -1. */
+BEAMLINK_API int beamlink_link_constellation(beamlink_link *link, int stream, float *points);
 
 /* The bits that the next function sends for the same array. */
 BEAMLINK_API int beamlink_link_encode(beamlink_link *link, size_t frames, const uint8_t *bits,
                                       uint8_t *sent);
 
-/* h is the channel as the transmitter knows it. The SNR may be NaN, but for "feedback-codebook". */
+/* h is the channel as the transmitter knows it. The SNR may be NaN, but for "feedback-codebook" and
+ * water-filling. v includes the streams' powers. */
 BEAMLINK_API int beamlink_link_transmit(beamlink_link *link, size_t frames, const uint8_t *bits,
                                         const float *h, double snr_db, float *x, float *v);
 

@@ -14,15 +14,17 @@ INLINE vf gray_amplitude(const uint32_t *words, const uint32_t *sources, int bit
     return level * step;
 }
 
-void KERNEL(map)(const bl_alphabet *alphabet, const uint32_t *words, const uint32_t *sources,
+void KERNEL(map)(const bl_mapping *mapping, const uint32_t *words, const uint32_t *sources,
                  size_t symbols, int frames, bl_lanes *out)
 {
+    const bl_alphabet *alphabet = mapping->alphabet;
+    const size_t source_stride = mapping->source_stride, out_stride = mapping->out_stride;
     const int bits = alphabet->bits, half = bits / 2;
     const float step = alphabet->step;
-    for (size_t s = 0; s < symbols; s++, sources += bits) {
+    for (size_t s = 0; s < symbols; s++, sources += source_stride, out += out_stride) {
         if (alphabet->levels) {
             for (int lane = 0; lane < frames; lane += FLOATS)
-                vc_store(&out[s], lane,
+                vc_store(out, lane,
                          (vc){.re = gray_amplitude(words, sources, half, step, lane),
                               .im = gray_amplitude(words, sources + half, half, step, lane)});
             continue;
@@ -32,8 +34,8 @@ void KERNEL(map)(const bl_alphabet *alphabet, const uint32_t *words, const uint3
             for (int b = 0; b < bits; b++)
                 labels = labels + labels + ((words[sources[b]] >> lane) >> LANE_NUMBERS & 1);
             for (int l = 0; l < FLOATS; l++) {
-                out[s].re.lane[lane + l] = crealf(alphabet->points[labels[l]]);
-                out[s].im.lane[lane + l] = cimagf(alphabet->points[labels[l]]);
+                out->re.lane[lane + l] = crealf(alphabet->points[labels[l]]);
+                out->im.lane[lane + l] = cimagf(alphabet->points[labels[l]]);
             }
         }
     }

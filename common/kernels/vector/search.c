@@ -187,8 +187,8 @@ INLINE void search_shallow(const bl_search *s, const tree *t, const bl_lanes *y,
 {
     const tree local = *t;
     const int top = local.lowest;
-    const size_t bits = (size_t)s->alphabet->bits, out_stride = s->out_stride * bits;
-    llrs += (size_t)s->symbols[top] * bits;
+    const size_t bits = (size_t)s->alphabet->bits, out_stride = s->out_stride;
+    llrs += s->first_bits[top];
     for (size_t i = 0; i < repeats; i++, y += s->in_stride, llrs += out_stride)
         for (size_t axis = 0; axis < 2; axis++) {
             const vc part[2] = {{.re = vf_load(axis ? &y[0].im : &y[0].re, local.lane)},
@@ -215,7 +215,7 @@ INLINE void search_four(const bl_search *s, const tree *t, const bl_lanes *y, si
     vf best[16];
     tree local = *t;
     local.best = best;
-    for (size_t i = 0; i < repeats; i++, y += s->in_stride, llrs += s->out_stride * (size_t)bits)
+    for (size_t i = 0; i < repeats; i++, y += s->in_stride, llrs += s->out_stride)
         for (int axis = 0; axis < 2; axis++) {
             vc part[4];
             for (int layer = 0; layer < 4; layer++)
@@ -234,7 +234,7 @@ INLINE void search_four(const bl_search *s, const tree *t, const bl_lanes *y, si
             for (int layer = 1; layer < 4; layer++)
                 if (layer >= s->first_wanted)
                     write_llrs(best + layer * count, count, local.lane,
-                               llrs + s->symbols[layer] * bits + axis * bits / 2);
+                               llrs + s->first_bits[layer] + axis * bits / 2);
         }
 }
 
@@ -242,7 +242,7 @@ static void search_deep(const bl_search *s, const tree *t, const bl_lanes *y, si
                         bl_reals *llrs)
 {
     const int top = s->layers - 1, bits = s->alphabet->bits;
-    for (size_t i = 0; i < repeats; i++, y += s->in_stride, llrs += s->out_stride * (size_t)bits)
+    for (size_t i = 0; i < repeats; i++, y += s->in_stride, llrs += s->out_stride)
         for (int axis = 0; axis < (s->split ? 2 : 1); axis++) {
             vc part[BL_MAX_LAYERS];
             for (int layer = 0; layer <= top; layer++) {
@@ -258,7 +258,7 @@ static void search_deep(const bl_search *s, const tree *t, const bl_lanes *y, si
                 descend(t, top, part, (vf){0});
             for (int layer = s->first_wanted; layer <= top; layer++)
                 write_llrs(t->best + layer * t->count, t->count, t->lane,
-                           llrs + s->symbols[layer] * bits + axis * bits / 2);
+                           llrs + s->first_bits[layer] + axis * bits / 2);
         }
 }
 

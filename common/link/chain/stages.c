@@ -223,8 +223,14 @@ void bl_stages_decode(bl_stages *stages, bl_batch batch, const float *llrs, uint
 
 void bl_format_dispersion(const bl_format *format, float complex *dispersion)
 {
+    static const float complex alamouti[4][4] = {
+        {1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 0, -1}, {0, 0, 1, 0}};
+    if (format->grouping.scheme == BL_ALAMOUTI) {
+        memcpy(dispersion, alamouti, sizeof alamouti);
+        return;
+    }
     bl_layout layout;
-    bl_layout_init(&layout, &format->grouping, format->modulation);
+    bl_layout_init(&layout, &format->grouping);
     const int symbols = layout.uses * layout.streams;
     memset(dispersion, 0, (size_t)symbols * (size_t)symbols * sizeof *dispersion);
     for (const bl_group *g = layout.groups; g < layout.groups + layout.group_count; g++)

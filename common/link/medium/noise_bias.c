@@ -83,12 +83,14 @@ static double symbol_direction(const bl_noise_bias *bias, int symbol, int lane,
     return energy;
 }
 
-static void find_least_energies(bl_noise_bias *bias, int lane, double half_step)
+/* The half steps are those of each stream's constellation, over the noise's deviation. */
+static void find_least_energies(bl_noise_bias *bias, int lane, const double *half_steps)
 {
     for (int v = 0; v < bias->vectors; v++)
         bias->vector_least[v].lane[lane] = (float)least_energy(bias->sizes[v]);
     for (int n = 0; n < bias->cells; n++) {
         double complex direction[BL_MOST_CELLS];
+        const double half_step = half_steps[n % bias->layout.streams];
         const double needed = symbol_direction(bias, n, lane, direction) * half_step * half_step;
         const float least = (float)fmin(fmax(needed, least_energy(1)), MOST_LEAST_ENERGY);
         float *of_vector = &bias->vector_least[bias->vector_of[n]].lane[lane];
@@ -113,9 +115,7 @@ void bl_noise_bias_start(bl_noise_bias *bias, const bl_framing *framing, const b
                          double share, bl_batch block, const float complex *effective)
 {
     const bl_link *link = framing->link;
-    bl_constellation constellation;
-    bl_constellation_init(&constellation, framing->format->modulation);
-    bl_layout_init(&bias->layout, &framing->format->grouping, framing->format->modulation);
+    bl_layout_init(&bias->layout, &framing->format->grouping);
     bias->kernels = kernels;
     bias->share = share;
     bias->draw = bl_batch_draw(link, block, BL_DRAW_CELL_NOISE);
@@ -126,9 +126,15 @@ void bl_noise_bias_start(bl_noise_bias *bias, const bl_framing *framing, const b
     bias->cells = bias->layout.uses * bias->layout.streams;
     list_vectors(bias, !bl_link_has_perfect_csi(link, framing->format));
     find_basis(bias, effective);
+    double half_steps[BL_MAX_STREAMS];
+    for (int s = 0; s < bias->layout.streams; s++) {
+        bl_constellation constellation;
+        bl_constellation_init(&constellation, framing->format->grouping.modulations[s]);
+        half_steps[s] = constellation.alphabet.step / 2 / bias->deviation;
+    }
     bl_draw choice = bl_batch_draw(link, block, BL_DRAW_NOISY_SUBSPACE);
     for (int lane = 0; lane < block.frames; lane++, choice.frame++) {
-        find_least_energies(bias, lane, constellation.alphabet.step / 2 / bias->deviation);
+        find_least_energies(bias, lane, half_steps);
         choose_subspace(bias, lane, choice);
         bias->ratios[lane] = 0;
     }

@@ -1,12 +1,13 @@
 #include "link/receiver/demodulator.h"
 
 #include "link/reception.h"
+#include "mimo/alamouti.h"
 
 struct bl_demodulator {
     const bl_kernels *kernels;
     int antennas;
-    bool is_joint;
-    bl_constellation constellation;
+    bool is_joint, is_alamouti;
+    bl_constellation constellations[BL_MAX_STREAMS]; /* by group */
     bl_layout layout;
     bl_detector *detectors[BL_MAX_STREAMS]; /* by group */
     bl_lanes *coupling;                     /* streams x streams: the channel after the combiner */
@@ -24,12 +25,13 @@ bl_demodulator *bl_demodulator_create(bl_arena *arena, const bl_kernels *kernels
         return NULL;
     d->kernels = kernels;
     d->antennas = link->channel.rx_antennas;
+    d->is_alamouti = format->grouping.scheme == BL_ALAMOUTI;
     d->is_joint = bl_detects_jointly(link, format);
-    bl_constellation_init(&d->constellation, format->modulation);
     bl_receiver_layout(link, format, &d->layout);
     for (int g = 0; g < d->layout.group_count; g++) {
+        bl_constellation_init(&d->constellations[g], d->layout.groups[g].modulation);
         const bl_detector_spec spec = {.kernels = kernels,
-                                       .constellation = &d->constellation,
+                                       .constellation = &d->constellations[g],
                                        .layout = &d->layout,
                                        .group = &d->layout.groups[g],
                                        .detection = bl_detection_for(link, format),
@@ -62,6 +64,9 @@ void bl_demodulator_prepare(bl_demodulator *demodulator, bl_rx_channel *channel,
     const int streams = d->layout.streams;
     if (d->is_joint) {
         d->kernels->qr(effective, d->antennas, streams, frames, channel->combiner, d->coupling);
+    } else if (d->is_alamouti) {
+        bl_alamouti_filter(effective, d->antennas, channel->combiner, &d->coupling[0].re);
+        d->coupling[streams + 1] = d->coupling[0];
     } else {
         bl_reals gains[BL_MAX_STREAMS] = {0};
         d->kernels->equalize(effective, d->antennas, streams, noise, frames, channel->combiner,
@@ -89,6 +94,8 @@ bool bl_demodulator_take(bl_demodulator *demodulator, const bl_rx_channel *chann
                                     .first_place = chunk->first_row,
                                     .frames = frames};
     d->kernels->transform(&combine, received.first, chunk->symbols.count, frames, d->cells);
+    if (d->is_alamouti)
+        bl_alamouti_combine(d->cells, chunk->codewords);
     for (int g = 0; g < d->layout.group_count; g++)
         if (!bl_detector_take(d->detectors[g], channel->groups[g], &codewords, metrics, effort))
             return false;

@@ -7,6 +7,7 @@ typedef struct {
     const bl_kernels *kernels;
     const bl_link *link;
     const bl_grouping *grouping;
+    const bl_power *power;
     bl_precoders codebook; /* if the link feeds back an entry of one */
 } bl_beamformer;
 
@@ -14,6 +15,7 @@ typedef struct {
 bl_beamformer bl_beamformer_of(const bl_framing *framing, const bl_kernels *kernels);
 
 /* Writes V (Nt x streams) for the fed-back H (Nr x Nt) in each of the first `lanes` lanes, as well
- * as the link's kind of feedback can give it. A codebook's choice depends on the noise, N0. */
+ * as the link's kind of feedback can give it. Its columns carry the streams' powers. A codebook's
+ * choice and water-filling depend on the noise, N0. */
 void bl_beamformer_choose(const bl_beamformer *beamformer, const bl_lanes *feedback, double noise,
                           int lanes, bl_lanes *precoder);

@@ -1,9 +1,13 @@
 #include "link/transmitter/modulator.h"
 
+#include "mimo/alamouti.h"
+
 struct bl_modulator {
     const bl_kernels *kernels;
     int antennas;
-    bl_constellation constellation;
+    bool is_alamouti;
+    size_t codeword_uses;
+    bl_constellation constellations[BL_MAX_STREAMS]; /* by stream */
     bl_layout layout;
     bl_lanes *spreaders[BL_MAX_STREAMS][BL_MAX_USES]; /* Phi G, by group and vector */
     bl_lanes *symbols, *cells;
@@ -28,16 +32,32 @@ bl_modulator *bl_modulator_create(bl_arena *arena, const bl_kernels *kernels,
     if (!m)
         return NULL;
     m->kernels = kernels;
+    m->is_alamouti = framing->format->grouping.scheme == BL_ALAMOUTI;
+    m->codeword_uses = framing->codeword_uses;
     m->antennas = framing->link->channel.tx_antennas;
-    bl_constellation_init(&m->constellation, framing->format->modulation);
-    bl_layout_init(&m->layout, &framing->format->grouping, framing->format->modulation);
+    for (int s = 0; s < framing->format->grouping.streams; s++)
+        bl_constellation_init(&m->constellations[s], framing->format->grouping.modulations[s]);
+    bl_layout_init(&m->layout, &framing->format->grouping);
     for (int g = 0; g < m->layout.group_count; g++)
         for (int v = 0; v < m->layout.groups[g].vectors; v++)
             m->spreaders[g][v] = make_spreader(arena, &m->layout.groups[g], v);
-    const size_t uses = framing->chunk * (size_t)m->layout.uses;
+    const size_t uses = framing->chunk * m->codeword_uses;
     m->symbols = BL_TAKE(arena, uses * (size_t)m->layout.streams, bl_lanes);
     m->cells = BL_TAKE(arena, uses * (size_t)m->layout.streams, bl_lanes);
     return arena->failed ? NULL : m;
+}
+
+/* Bits to symbols. */
+static void map(bl_modulator *m, const uint32_t *words, const uint32_t *sources, size_t codewords,
+                int frames)
+{
+    for (int s = 0; s < m->layout.streams; s++) {
+        const bl_mapping stream = {.alphabet = &m->constellations[s].alphabet,
+                                   .source_stride = (size_t)m->layout.use_bits,
+                                   .out_stride = (size_t)m->layout.streams};
+        m->kernels->map(&stream, words, sources + m->layout.first_bits[s],
+                        codewords * (size_t)m->layout.uses, frames, m->symbols + s);
+    }
 }
 
 /* Symbols to the cells of Z. */
@@ -65,15 +85,17 @@ void bl_modulator_send(bl_modulator *modulator, const bl_lanes *precoder, const 
 {
     bl_modulator *m = modulator;
     const int streams = m->layout.streams;
-    const size_t uses = codewords * (size_t)m->layout.uses;
+    const size_t uses = codewords * m->codeword_uses;
     const bl_transform beamform = {.rows = m->antennas,
                                    .columns = streams,
                                    .matrix = precoder,
                                    .to = out.antennas,
                                    .in_stride = (size_t)streams,
                                    .out_stride = out.stride};
-    m->kernels->map(&m->constellation.alphabet, words, sources, uses * (size_t)streams, frames,
-                    m->symbols);
-    spread(m, codewords, frames);
+    map(m, words, sources, codewords, frames);
+    if (m->is_alamouti)
+        bl_alamouti_encode(m->symbols, codewords, m->cells);
+    else
+        spread(m, codewords, frames);
     m->kernels->transform(&beamform, m->cells, uses, frames, out.first);
 }
