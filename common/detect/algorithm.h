@@ -68,7 +68,7 @@ typedef struct {
 } bl_detector_algorithm;
 
 extern const bl_detector_algorithm bl_exhaustive_search, bl_zero_forcing, bl_classical_sphere,
-    bl_lazy_sphere;
+    bl_lazy_sphere, bl_expectation_propagation;
 
 /* The bits of one codeword, with those of all its groups. */
 static inline size_t bl_detector_codeword_bits(const bl_detector_spec *spec)

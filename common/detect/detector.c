@@ -21,6 +21,8 @@ static const bl_detector_algorithm *choose_algorithm(const bl_detector_spec *spe
     case BL_SPHERE:
         return bl_detection_is_lazy(spec->detection, spec->group) ? &bl_lazy_sphere
                                                                   : &bl_classical_sphere;
+    case BL_PROPAGATION:
+        return &bl_expectation_propagation;
     case BL_AUTO:
         break;
     }

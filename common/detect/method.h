@@ -3,7 +3,7 @@
 
 #include "mimo/layout.h"
 
-typedef enum { BL_AUTO, BL_SPHERE, BL_EXHAUSTIVE, BL_ZERO_FORCING } bl_method;
+typedef enum { BL_AUTO, BL_SPHERE, BL_EXHAUSTIVE, BL_ZERO_FORCING, BL_PROPAGATION } bl_method;
 typedef enum { BL_L2, BL_L1 } bl_metric;
 
 typedef struct {

@@ -119,6 +119,19 @@ typedef struct {
     size_t in_stride, out_stride; /* between repeats, in symbols and in bits */
 } bl_search;
 
+/* Approximate bit metrics of |y - R x| for a square QAM, by expectation propagation. */
+typedef struct {
+    const bl_alphabet *alphabet;
+    int layers;
+    const bl_lanes *r; /* layers x layers, upper triangular */
+    double noise;
+    int rounds;
+    double step;           /* the share of each round's change that is taken */
+    double least_variance; /* that an axis of a symbol is held to have */
+    const int *first_bits; /* where each layer's metrics go */
+    size_t out_stride;     /* between repeats, in bits */
+} bl_propagation;
+
 /* A rate-1/n code. Generators have their most significant bit on the newest input. */
 typedef struct {
     int constraint, outputs;
@@ -213,6 +226,10 @@ typedef struct {
     /* Writes metric(1) - metric(0) for each bit. */
     void (*search)(const bl_search *search, const bl_lanes *y, size_t repeats, int frames,
                    bl_reals *llrs);
+
+    /* The same, approximately. Each repeat takes `layers` values of y. */
+    void (*propagate)(const bl_propagation *how, const bl_lanes *y, size_t repeats, int frames,
+                      bl_reals *llrs);
 
     /* Searches the trees below the roots, and adds the real multiplications that this takes. Here
      * the lanes hold nodes of one frame. False if cancelled. */

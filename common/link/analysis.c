@@ -56,8 +56,9 @@ int bl_link_diversity(const bl_link *link)
     const bool nulls = link->detection.method == BL_ZERO_FORCING && link->format.grouping.precoded;
     const bool codes_across_paths =
         bl_multipath_is_given(&c->multipath) && bl_code_is_soft(&link->format.code);
-    if (!fades || !bl_link_has_perfect_csi(link, &link->format) || nulls || codes_across_paths ||
-        bl_paths_exceed_prefix(&link->channel, &link->ofdm))
+    const bool approximates = link->detection.method == BL_PROPAGATION;
+    if (!fades || approximates || !bl_link_has_perfect_csi(link, &link->format) || nulls ||
+        codes_across_paths || bl_paths_exceed_prefix(&link->channel, &link->ofdm))
         return 0;
     if (link->format.power.rule == BL_WATERFILLING && link->format.grouping.streams > 1)
         return 0;

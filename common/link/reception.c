@@ -32,6 +32,7 @@ bl_search_profile bl_search_for(const bl_link *link, const bl_format *format)
     const bl_group *group = &layout.groups[0];
     const bl_detection detection = bl_detection_for(link, format);
     return (bl_search_profile){.method = bl_detection_method(detection, group),
+                               .symbols = group->size,
                                .splits = group->splits,
                                .is_lazy = bl_detection_is_lazy(detection, group),
                                .size = bl_search_size(group),

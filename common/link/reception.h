@@ -16,6 +16,7 @@ void bl_receiver_layout(const bl_link *link, const bl_format *format, bl_layout 
 /* The search of the largest group. */
 typedef struct {
     bl_method method;
+    int symbols;
     bool splits, is_lazy;
     double size;   /* candidates, in the worst case */
     double leaves; /* that an exhaustive search would visit */

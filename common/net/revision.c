@@ -9,7 +9,8 @@ bl_revision bl_link_revision(const bl_link *link)
     const bl_format *format = &link->format;
     const bl_scheme scheme = format->grouping.scheme;
     if (bl_grouping_is_mixed(&format->grouping) || format->power.rule != BL_EQUAL_POWERS ||
-        scheme == BL_MULTIPLEXING || scheme == BL_ALAMOUTI)
+        scheme == BL_MULTIPLEXING || scheme == BL_ALAMOUTI ||
+        link->detection.method == BL_PROPAGATION)
         return BL_RIVAL_REVISION;
     if (format->frame_bits > FIRST_MOST_BITS ||
         (link->ofdm.size && bl_link_frame_bytes(link) > FIRST_MOST_OFDM_BYTES))

@@ -67,6 +67,14 @@ static bool check_detector(const bl_link *link, const bl_settings *settings, bl_
                      search.leaves);
     else if (search.method == BL_ZERO_FORCING && wide)
         bl_error_set(error, "zero forcing needs at least as many receive antennas as streams");
+    else if (search.method == BL_PROPAGATION && search.symbols == 1)
+        bl_error_set(error, "this is for symbols that are searched jointly, and here each is "
+                            "detected alone; use auto");
+    else if (search.method == BL_PROPAGATION &&
+             !bl_modulation_is_qam(bl_grouping_modulation(&link->format.grouping)))
+        bl_error_set(error, "this takes each axis by itself, so --mod must be a square QAM");
+    else if (search.method == BL_PROPAGATION && link->detection.metric == BL_L1)
+        bl_error_set(error, "this has no --metric l1");
     else
         return true;
     return bl_blame_either(settings, "detector", "detector", error);

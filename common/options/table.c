@@ -9,7 +9,7 @@
 
 const char *const bl_scheme_names[] = {"pc",        "fp",           "pp",       "pp-pc", "plain",
                                        "open-loop", "multiplexing", "alamouti", NULL};
-const char *const bl_method_names[] = {"auto", "sphere", "exhaustive", "zf", NULL};
+const char *const bl_method_names[] = {"auto", "sphere", "exhaustive", "zf", "ep", NULL};
 const char *const bl_fading_names[] = {"rayleigh", "rician", "awgn", "file", NULL};
 const char *const bl_channel_order_names[] = {"auto", "frames-first", "frames-last", NULL};
 static const char *const receiver_names[] = {"mmse", "ml", NULL};
@@ -81,7 +81,8 @@ static const bl_option link_options[] = {
       "default) equalises them, and ml detects them jointly"),
      CHOICE(link.receiver, receiver_names),
      .needs = {.option = "scheme", .values = "pc fp pp pp-pc plain multiplexing", .unless = "ml"}},
-    {FLAG("detector", "NAME", "auto (the default), sphere or exhaustive, which are all exact, or zf"),
+    {FLAG("detector", "NAME", "auto (the default), sphere or exhaustive, which are all exact; zf; or for joint "
+      "searches ep, expectation propagation"),
      .fallback = "auto", CHOICE(link.detection.method, bl_method_names)},
     {FLAG("metric", "NAME", "l2 (the default), or the cheaper l1"),
      .fallback = "l2", CHOICE(link.detection.metric, metric_names)},

@@ -242,6 +242,30 @@ static void check_padding(json_t *list, const bl_link *link)
              (double)link->format.frame_bits + floor((spare - 1) * code.rate));
 }
 
+static void check_streams(json_t *list, const bl_link *link)
+{
+    const bl_format *format = &link->format;
+    const bl_grouping *grouping = &format->grouping;
+    const bool is_loaded = bl_grouping_is_mixed(grouping) || format->power.rule == BL_GIVEN_POWERS;
+    if (link->detection.method == BL_PROPAGATION && bl_scheme_has_feedback(grouping->scheme))
+        warn(list, "beamforming leaves an ill-conditioned matrix, on which --detector ep can fail "
+                   "ten times as many frames as the exact search; use auto to judge the scheme");
+    if (grouping->scheme == BL_MULTIPLEXING && link->receiver != BL_ML &&
+        grouping->streams > link->channel.rx_antennas)
+        warn(list,
+             "a linear receiver cannot separate %d streams on %d antenna%s, so the BER has a "
+             "floor; use --receiver ml, or fewer --streams",
+             grouping->streams, link->channel.rx_antennas,
+             link->channel.rx_antennas == 1 ? "" : "s");
+    if (is_loaded && link->feedback.codebook)
+        warn(list, "the codebook's streams are in no order of strength, so a constellation or a "
+                   "power for each does not follow the channel");
+    if (format->power.rule == BL_WATERFILLING && grouping->streams > 1 &&
+        !bl_code_is_soft(&format->code))
+        warn(list,
+             "water-filling gives a weak stream no power, and with no code its bits are then lost");
+}
+
 json_t *bl_config_warnings(const bl_config *config)
 {
     json_t *list = json_array();
@@ -249,6 +273,7 @@ json_t *bl_config_warnings(const bl_config *config)
         check_recording(list, config);
     check_estimation_error(list, config->link.csi.error_db);
     check_delay(list, &config->link);
+    check_streams(list, &config->link);
     if (config->link.ofdm.size) {
         check_spacing(list, &config->link);
         check_paths(list, &config->link);

@@ -24,6 +24,7 @@ DECLARE(right_singular_vectors);
 DECLARE(equalize);
 DECLARE(qr);
 DECLARE(search);
+DECLARE(propagate);
 DECLARE(walk);
 DECLARE(signs);
 DECLARE(count_differences);

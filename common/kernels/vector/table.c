@@ -28,6 +28,7 @@ const bl_kernels KERNEL(table) = {
     .equalize = KERNEL(equalize),
     .qr = KERNEL(qr),
     .search = KERNEL(search),
+    .propagate = KERNEL(propagate),
     .walk = KERNEL(walk),
     .signs = KERNEL(signs),
     .count_differences = KERNEL(count_differences),
