@@ -56,6 +56,7 @@ const bl_csv_column bl_csv_columns[] = {
     {.heading = "gap_db", .place = BL_IN_TARGET},
     {.heading = "gap_low", .place = BL_IN_TARGET},
     {.heading = "gap_high", .place = BL_IN_TARGET},
+    {.heading = "spectral_efficiency", .place = BL_IN_CURVE},
     {NULL},
 };
 

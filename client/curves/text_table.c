@@ -1,5 +1,6 @@
 /* The table that people read. */
 #include "curves/curve_set.h"
+#include "curves/target_table.h"
 
 #include <math.h>
 #include <string.h>
@@ -89,45 +90,6 @@ static void write_curve(FILE *out, const json_t *curve)
                 bl_number(slope, "to_db"), text);
 }
 
-static void write_target(FILE *out, const json_t *curve, int width, bool has_gaps)
-{
-    const json_t *t = json_object_get(curve, "target");
-    const char *state = bl_string(t, "state");
-    const int decimals = bl_number(t, "snr_high") - bl_number(t, "snr_low") < 0.05 ? 3 : 2;
-    fprintf(out, "%-*s  %s %.2e", width, bl_string(curve, "label"),
-            strcmp(bl_string(t, "metric"), "ber") == 0 ? "BER" : "FER", bl_number(t, "rate"));
-    if (isnan(bl_number(t, "snr_db")))
-        fputs("  not found", out);
-    else
-        fprintf(out, " %8.*f  %7.*f to %7.*f %7.2f", decimals, bl_number(t, "snr_db"), decimals,
-                bl_number(t, "snr_low"), decimals, bl_number(t, "snr_high"),
-                bl_number(t, "ebn0_db"));
-    if (has_gaps && !isnan(bl_number(t, "gap_db")))
-        fprintf(out, " %+7.2f  %+6.2f to %+6.2f", bl_number(t, "gap_db"), bl_number(t, "gap_low"),
-                bl_number(t, "gap_high"));
-    if (strcmp(state, "found") != 0)
-        fprintf(out, "  (%s%s)", strncmp(state, "max-", 4) == 0 ? "at --" : "", state);
-    fputc('\n', out);
-}
-
-static void write_targets(FILE *out, const json_t *set)
-{
-    int width = 0;
-    bool has_gaps = false;
-    for (size_t i = 0; i < json_array_size(set); i++) {
-        const json_t *curve = json_array_get(set, i), *target = json_object_get(curve, "target");
-        if (target)
-            width = BL_MAX(BL_MAX(width, 5), (int)strlen(bl_string(curve, "label")));
-        has_gaps |= json_object_get(target, "gap_db") != NULL;
-    }
-    if (width)
-        fprintf(out, "\n%-*s  %12s %8s  %18s %7s%s\n", width, "curve", "target", "SNR dB",
-                "95% interval", "Eb/N0", has_gaps ? "  gap dB      95% interval" : "");
-    for (size_t i = 0; i < json_array_size(set); i++)
-        if (json_object_get(json_array_get(set, i), "target"))
-            write_target(out, json_array_get(set, i), width, has_gaps);
-}
-
 void bl_curve_set_write_table(const json_t *set, FILE *out)
 {
     for (size_t i = 0; i < json_array_size(set); i++) {
@@ -135,5 +97,5 @@ void bl_curve_set_write_table(const json_t *set, FILE *out)
             fputc('\n', out);
         write_curve(out, json_array_get(set, i));
     }
-    write_targets(out, set);
+    bl_write_target_table(set, out);
 }

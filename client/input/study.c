@@ -1,6 +1,9 @@
 #include "input/study.h"
 
+#include "base/log.h"
+#include "base/text.h"
 #include "input/sweep.h"
+#include "options/conflicts.h"
 #include "options/reader.h"
 #include "options/table.h"
 #include "options/writer.h"
@@ -35,19 +38,65 @@ static void keep_recording(bl_study *study, int index, float complex *matrices)
         }
 }
 
+/* The curves of one section, or of the flags alone. */
+typedef struct {
+    int first; /* of its curves in the study */
+    bl_sweep sweep;
+    /* A sweep at one efficiency keeps the links that exist, and each only once. */
+    json_t *links;    /* those kept so far, by their settings */
+    json_t *left_out; /* a message for each of the others */
+} section;
+
+static bool has_efficiency(const bl_settings *settings)
+{
+    const bl_setting *efficiency = bl_settings_find(settings, "efficiency");
+    return efficiency && !bl_setting_is_off(efficiency);
+}
+
+static void leave_out(section *part, const bl_settings *settings, const bl_error *cause)
+{
+    char values[4 * BL_MAX_NAME] = "";
+    for (int i = 0; i < part->sweep.count; i++) {
+        const bl_setting *s = bl_settings_find(settings, part->sweep.options[i].flag->name);
+        if (s)
+            bl_text_append(values, sizeof values, "%s%s %s", *values ? ", " : "", s->flag->name,
+                           s->value);
+    }
+    json_array_append_new(part->left_out, json_sprintf("%s: %s", values, cause->text));
+}
+
+static bool is_new_link(section *part, const bl_config *config)
+{
+    json_t *settings = bl_config_to_json(config);
+    char *key = json_dumps(settings, JSON_COMPACT);
+    const bool is_new = !key || !json_object_get(part->links, key);
+    json_object_set_new(part->links, key, json_null());
+    json_decref(settings);
+    free(key);
+    return is_new;
+}
+
 /* Two combinations of a sweep are one curve where a value is pointless, as a rate is with no code.
- * The sweep's curves start at `first`. */
-static bool add_curve(bl_study *study, int first, const bl_sweep *sweep,
-                      const bl_settings *settings, const bl_files *files, bl_error *error)
+ */
+static bool add_curve(bl_study *study, section *part, const bl_settings *settings,
+                      const bl_files *files, bl_error *error)
 {
     const int index = study->curves.count;
+    const bool selects = part->sweep.count && has_efficiency(settings);
     float complex *matrices = NULL;
-    bl_config config;
-    bool ok = bl_config_from_files(&config, &matrices, settings, files, error) &&
-              bl_sweep_name(sweep, settings, &config, error);
+    bl_config config = {0};
+    bool ok = bl_config_from_files(&config, &matrices, settings, files, error);
+    if (selects && config.has_conflict)
+        leave_out(part, settings, error);
+    if (selects && (config.has_conflict || (ok && !is_new_link(part, &config)))) {
+        error->text[0] = 0;
+        free(matrices);
+        return true;
+    }
+    ok = ok && bl_sweep_name(&part->sweep, settings, &config, error);
     const bl_result *twin = ok ? find_curve(&study->curves, index, config.name) : NULL;
     const bl_setting *name = bl_settings_find(settings, "name");
-    if (twin && twin < study->curves.items + first)
+    if (twin && twin < study->curves.items + part->first)
         ok = bl_fail(error, "%s: two curves are named '%s'", name ? name->origin : "--sweep",
                      config.name);
     if (ok && !twin && index == BL_MAX_CURVES)
@@ -64,31 +113,38 @@ static bool add_curve(bl_study *study, int first, const bl_sweep *sweep,
 
 enum { LAYERS = 3 };
 
+static bool add_combination(bl_study *study, section *part, const bl_settings *const layers[LAYERS],
+                            int combination, const bl_files *files, bl_error *error)
+{
+    bl_settings settings = {0};
+    bool ok = true;
+    for (int i = 0; i < LAYERS; i++)
+        ok = ok && bl_settings_overlay(&settings, layers[i], error);
+    ok = ok && bl_sweep_apply(&part->sweep, combination, &settings, error) &&
+         add_curve(study, part, &settings, files, error);
+    bl_settings_free(&settings);
+    return ok;
+}
+
 static bool add_section(bl_study *study, const bl_settings *const layers[LAYERS],
                         const bl_files *files, bl_error *error)
 {
-    const int first = study->curves.count;
-    bl_sweep sweep = {0};
+    section part = {.first = study->curves.count, .links = json_object(), .left_out = json_array()};
     bool ok = true;
-    for (int i = 0; i < LAYERS; i++) {
-        if (!ok)
-            break;
-        ok = bl_sweep_add_layer(&sweep, layers[i], error);
-    }
-    for (int combination = 0; combination < bl_sweep_size(&sweep); combination++) {
-        if (!ok)
-            break;
-        bl_settings settings = {0};
-        for (int i = 0; i < LAYERS; i++) {
-            if (!ok)
-                break;
-            ok = bl_settings_overlay(&settings, layers[i], error);
-        }
-        ok = ok && bl_sweep_apply(&sweep, combination, &settings, error) &&
-             add_curve(study, first, &sweep, &settings, files, error);
-        bl_settings_free(&settings);
-    }
-    bl_sweep_free(&sweep);
+    for (int i = 0; i < LAYERS; i++)
+        ok = ok && bl_sweep_add_layer(&part.sweep, layers[i], error);
+    for (int combination = 0; combination < bl_sweep_size(&part.sweep); combination++)
+        ok = ok && add_combination(study, &part, layers, combination, files, error);
+    for (size_t i = 0; i < json_array_size(part.left_out); i++)
+        bl_log_once("warning: left out %s", json_string_value(json_array_get(part.left_out, i)));
+    if (ok && study->curves.count == part.first)
+        ok = bl_fail(
+            error,
+            "no combination of the sweep makes a link with that --efficiency; the first is %s",
+            json_string_value(json_array_get(part.left_out, 0)));
+    json_decref(part.links);
+    json_decref(part.left_out);
+    bl_sweep_free(&part.sweep);
     return ok;
 }
 
@@ -117,6 +173,7 @@ static int kind_of(const char *name)
         {"frames", "min-frame-errors", "precision", "max-frames", "max-seconds"},
         {"name"},
         {"shard"},
+        {"limits"},
         {"channel-file"},
         {"channel-order", "channel-axes"},
         {"channel-keep-subcarriers"},
@@ -176,7 +233,7 @@ bool bl_study_plan_from(bl_study *study, const bl_curves *earlier, const bl_file
         bl_settings settings = {0};
         ok = bl_settings_overlay(&settings, flags, error) &&
              inherit(&settings, &old->config, error) &&
-             add_curve(study, study->curves.count, &(bl_sweep){0}, &settings, files, error);
+             add_curve(study, &(section){.first = study->curves.count}, &settings, files, error);
         if (ok)
             study->curves.items[study->curves.count - 1].config.swept = old->config.swept;
         bl_settings_free(&settings);

@@ -54,8 +54,11 @@ typedef struct {
     bl_swept swept;                            /* no option either */
     bl_ofdm preset;                            /* what --ofdm names, until the link has taken it */
     int listed_modulations;                    /* by --mod, until the link has taken them */
+    double efficiency;                         /* likewise, until it has chosen the rate */
     enum { BL_OUR_CHAIN, BL_OWN_CHAIN } chain; /* the second: a user's program made the counts */
     bool is_live; /* no option: the link runs in real time, so a Doppler shift moves its channel */
+    bool has_conflict; /* after a failed read: each value was sound, but they make no link together
+                        */
     bl_link link;
     bl_plan plan;
 } bl_config;

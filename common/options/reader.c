@@ -32,10 +32,10 @@ static bool read_config(bl_config *config, const bl_settings *settings, bool is_
                         bl_error *error)
 {
     bl_settings settled = {0};
-    const bool ok = bl_settings_overlay(&settled, settings, error) &&
-                    read_rows(config, &settled, is_live, error) &&
-                    bl_resolve_link(config, &settled, error) &&
-                    bl_resolve_plan(config, &settled, error);
+    const bool is_read = bl_settings_overlay(&settled, settings, error) &&
+                         read_rows(config, &settled, is_live, error);
+    config->has_conflict = is_read && !bl_resolve_link(config, &settled, error);
+    const bool ok = is_read && !config->has_conflict && bl_resolve_plan(config, &settled, error);
     bl_settings_free(&settled);
     return ok;
 }

@@ -3,6 +3,8 @@
 #include "options/syntax.h"
 #include "options/table.h"
 
+#include <math.h>
+
 /* A list of constellations says how many streams there are. */
 static bool take_modulations(bl_config *config, const bl_settings *settings, bl_error *error)
 {
@@ -106,6 +108,20 @@ static bool check_power(const bl_format *format, const bl_settings *settings, bl
     return bl_blame_either(settings, "power", "streams", error);
 }
 
+static bool resolve_efficiency(bl_config *config, const bl_settings *settings, bl_error *error)
+{
+    const double use_bits = bl_format_use_bits(&config->link.format),
+                 rate = config->efficiency / use_bits;
+    config->efficiency = NAN;
+    if (isnan(rate) || (rate < 1.01 && bl_choose_rate(config, rate, error)))
+        return true;
+    if (rate >= 1)
+        bl_error_set(error, "the link sends only %g coded bits in each use", use_bits);
+    else
+        bl_error_prefix(error, "%g coded bits in each use need the rate %.3g", use_bits, rate);
+    return bl_blame_either(settings, "efficiency", "efficiency", error);
+}
+
 static bool resolve_ldpc(bl_link *link, const bl_settings *settings, bl_error *error)
 {
     bl_ldpc *code = &link->format.code.ldpc;
@@ -165,5 +181,6 @@ bool bl_resolve_format(bl_config *config, const bl_settings *settings, bl_error 
            resolve_groups(&link->format.grouping, settings, error) &&
            check_power(&link->format, settings, error) &&
            check_modulations(&link->format.grouping, settings, error) &&
-           check_precoder(link, settings, error) && resolve_code(config, settings, error);
+           check_precoder(link, settings, error) && resolve_efficiency(config, settings, error) &&
+           resolve_code(config, settings, error);
 }

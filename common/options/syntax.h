@@ -25,6 +25,10 @@ BL_SPECIAL_OPTION(angles);
 /* Reads the name of a preset. It is never written, since the options that it sets are. */
 bool bl_read_ofdm(bl_config *config, char *text, bl_error *error);
 
+/* Gives the code the rate that is nearest to this one, among the simple fractions that it has.
+ * Returns false if none is near enough, and the error then lists the code's rates. */
+bool bl_choose_rate(bl_config *config, double rate, bl_error *error);
+
 /* Writes the LDPC decoder's name, even where it is the default. */
 json_t *bl_write_decoder(const bl_config *config);
 

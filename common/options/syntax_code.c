@@ -272,3 +272,19 @@ json_t *bl_write_rate(const bl_config *config)
                ? NULL
                : json_sprintf("%d/%d", code.rate[0], code.rate[1]);
 }
+
+/* The tolerances let 5.33 or 2.67 stand for thirds, and where a code has few rates 5.3 too. */
+bool bl_choose_rate(bl_config *config, double rate, bl_error *error)
+{
+    enum { LARGEST_OF_FEW = 8, LARGEST_DENOMINATOR = 2048 };
+    const double close = 0.002, rough = 0.01;
+    const bl_code *code = &config->link.format.code;
+    if (code->family == BL_NO_CODE)
+        return fabs(rate - 1) <= rough || bl_fail(error, "with no code the rate is 1");
+    const bool has_any_rate = code->family == BL_LDPC && code->ldpc.standard == BL_NR_LDPC;
+    const fraction chosen = has_any_rate ? simplest_near(rate, LARGEST_DENOMINATOR, close * rate)
+                                         : simplest_near(rate, LARGEST_OF_FEW, rough * rate);
+    char text[48];
+    snprintf(text, sizeof text, "%d/%d", (int)chosen.over, (int)chosen.under);
+    return bl_read_rate(config, text, error);
+}

@@ -65,6 +65,9 @@ static const bl_option link_options[] = {
       "other generators are unpunctured). nr-ldpc takes any from 1/5 to 0.95, and Wi-Fi 1/2, 2/3, "
       "3/4 or 5/6; their default is 2/3. Decimals work too"),
      SPECIAL(rate), .needs = {.option = "code"}, .overrides = "puncture"},
+    {FLAG("efficiency", "BITS", "in place of --rate: the rate at which the link carries so many bit/s/Hz. A "
+      "sweep then leaves out the combinations that cannot"),
+     REAL(efficiency, 0.01, 100, "bit/s/Hz"), .off = OFF, .excludes = "rate puncture"},
     {FLAG("iterations", "N", "for LDPC: the most passes over a code block, 1 to 1000 (default 25, or "
       "50 with sum-product)"),
      WHOLE(link.format.code.ldpc.iterations, 1, 1000),

@@ -2,6 +2,7 @@
 #include "run/result_json.h"
 
 #include "channel/importance.h"
+#include "link/framing.h"
 #include "options/writer.h"
 #include "run/summary.h"
 #include "run/target.h"
@@ -149,13 +150,16 @@ json_t *bl_result_to_json(const bl_result *result)
             ? NULL
             : json_pack("{sf sf sf sf}", "value", slope.value, "standard_error",
                         slope.standard_error, "from_db", slope.from_db, "to_db", slope.to_db);
-    return json_pack("{si ss si so so* so* so* sb so so? so? so}", "format", BL_RESULT_FORMAT,
-                     "version", BL_VERSION, "model_revision", result->model_revision, "config",
-                     bl_config_to_json(&result->config), "recording",
-                     recording_to_json(&result->config.recording), "sweep",
-                     sweep_to_json(&result->config.swept), "target", target_to_json(result),
-                     "complete", bl_result_is_complete(result), "warnings",
-                     bl_result_warnings(result), "predicted_diversity",
-                     result->predicted_diversity ? json_integer(result->predicted_diversity) : NULL,
-                     "slope", measured, "points", points);
+    const bl_link *link = &result->config.link;
+    const double peak = (double)link->format.frame_bits / (double)bl_link_sizes(link).samples;
+    return json_pack(
+        "{si ss si so so* so* so* sb so sf sf so? so? so}", "format", BL_RESULT_FORMAT, "version",
+        BL_VERSION, "model_revision", result->model_revision, "config",
+        bl_config_to_json(&result->config), "recording",
+        recording_to_json(&result->config.recording), "sweep", sweep_to_json(&result->config.swept),
+        "target", target_to_json(result), "complete", bl_result_is_complete(result), "warnings",
+        bl_result_warnings(result), "spectral_efficiency", bl_format_efficiency(&link->format),
+        "peak_throughput", peak, "predicted_diversity",
+        result->predicted_diversity ? json_integer(result->predicted_diversity) : NULL, "slope",
+        measured, "points", points);
 }
