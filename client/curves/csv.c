@@ -57,7 +57,11 @@ const bl_csv_column bl_csv_columns[] = {
     {.heading = "gap_low", .place = BL_IN_TARGET},
     {.heading = "gap_high", .place = BL_IN_TARGET},
     {.heading = "spectral_efficiency", .place = BL_IN_CURVE},
-    {NULL},
+    {.heading = "outage", .place = BL_IN_POINT},
+    {.heading = "outage_waterfilling", .place = BL_IN_POINT},
+    {.heading = "capacity", .place = BL_IN_POINT},
+    {.heading = "capacity_waterfilling", .place = BL_IN_POINT},
+    {.heading = NULL},
 };
 
 bool bl_csv_looks_like_formula(const char *text)

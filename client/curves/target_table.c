@@ -77,6 +77,28 @@ static void compare_efficiencies(const json_t *set, FILE *out)
                 range[0], range[1]);
 }
 
+/* Curves with the same channel, efficiency and target share a line. */
+static void write_outage_limits(const json_t *set, FILE *out)
+{
+    json_t *written = json_object();
+    for (size_t i = 0; i < json_array_size(set); i++) {
+        const json_t *curve = json_array_get(set, i), *t = target_of(set, i);
+        if (isnan(bl_number(t, "outage_snr_db")))
+            continue;
+        char line[512];
+        snprintf(line, sizeof line,
+                 "At %.4g bit/s/Hz, the outage of %s is %g at %.2f dB, or at %.2f dB with "
+                 "water-filling.\n",
+                 bl_number(curve, "spectral_efficiency"),
+                 bl_string(json_object_get(curve, "limits"), "channel"), bl_number(t, "rate"),
+                 bl_number(t, "outage_snr_db"), bl_number(t, "outage_waterfilling_snr_db"));
+        if (!json_object_get(written, line))
+            fputs(line, out);
+        json_object_set_new(written, line, json_null());
+    }
+    json_decref(written);
+}
+
 void bl_write_target_table(const json_t *set, FILE *out)
 {
     int width = 0;
@@ -95,4 +117,5 @@ void bl_write_target_table(const json_t *set, FILE *out)
         if (target_of(set, i))
             write_target(out, set, i, width, has_gaps);
     compare_efficiencies(set, out);
+    write_outage_limits(set, out);
 }

@@ -90,12 +90,42 @@ static void write_curve(FILE *out, const json_t *curve)
                 bl_number(slope, "to_db"), text);
 }
 
+static void write_outage(FILE *out, int width, double value, double high)
+{
+    char text[32];
+    snprintf(text, sizeof text, value == 0 && high > 0 ? "< %.1e" : "%.3e",
+             value == 0 ? high : value);
+    fprintf(out, "%*s", width, text);
+}
+
+static void write_limits(FILE *out, const json_t *curve)
+{
+    const json_t *limits = json_object_get(curve, "limits"),
+                 *points = json_object_get(curve, "points");
+    if (!limits)
+        return;
+    fprintf(out, "Limits of the channel at %.4g bit/s/Hz, from %.0f frames\n",
+            bl_number(curve, "spectral_efficiency"), bl_number(limits, "frames"));
+    fprintf(out, "%7s  %9s %13s  %9s %13s\n", "SNR dB", "outage", "water-filling", "capacity",
+            "water-filling");
+    for (size_t i = 0; i < json_array_size(points); i++) {
+        const json_t *point = json_array_get(points, i);
+        fprintf(out, "%7.2f", bl_number(point, "snr_db"));
+        write_outage(out, 11, bl_number(point, "outage"), bl_number(point, "outage_high"));
+        write_outage(out, 14, bl_number(point, "outage_waterfilling"),
+                     bl_number(point, "outage_waterfilling_high"));
+        fprintf(out, "  %9.3f %13.3f\n", bl_number(point, "capacity"),
+                bl_number(point, "capacity_waterfilling"));
+    }
+}
+
 void bl_curve_set_write_table(const json_t *set, FILE *out)
 {
     for (size_t i = 0; i < json_array_size(set); i++) {
         if (i)
             fputc('\n', out);
         write_curve(out, json_array_get(set, i));
+        write_limits(out, json_array_get(set, i));
     }
     bl_write_target_table(set, out);
 }

@@ -103,6 +103,7 @@ static bool can_show(const bl_chart *chart, bl_mark mark)
 
 static void read_series(bl_chart *chart, bl_series *series)
 {
+    series->is_limit = json_is_true(json_object_get(series->curve, "is_limit"));
     series->target = read_target(chart, series->curve);
     chart->has_targets |= !isnan(series->target.rate);
     const json_t *points = json_object_get(series->curve, "points");

@@ -33,6 +33,7 @@ typedef struct {
 
 typedef struct {
     const json_t *curve;
+    bool is_limit; /* of a channel, and no measured link */
     bl_target_mark target;
     size_t count;
     bl_mark *marks;     /* by rising x */

@@ -134,10 +134,11 @@ static void write_y_axis(const canvas *c)
             c->top + INNER_HEIGHT / 2, c->chart->y_title);
 }
 
-static void open_series(FILE *out, size_t index)
+/* A limit is a broad, pale line with no markers. */
+static void open_series(FILE *out, const bl_series *series, size_t index)
 {
-    fprintf(out, "<g stroke='%s' stroke-width='1.4' fill='none'>\n",
-            colours[index % BL_COUNT(colours)]);
+    fprintf(out, "<g stroke='%s' %s fill='none'>\n", colours[index % BL_COUNT(colours)],
+            series->is_limit ? "stroke-width='3' stroke-opacity='0.45'" : "stroke-width='1.4'");
 }
 
 static void write_marker(FILE *out, size_t index, double x, double y)
@@ -168,7 +169,7 @@ static void write_series(const canvas *c, size_t index)
 {
     const bl_series *series = &c->chart->series[index];
     const bl_mark *end = series->marks + series->count;
-    open_series(c->out, index);
+    open_series(c->out, series, index);
     if (!isnan(series->target.rate))
         write_target(c, &series->target);
     fprintf(c->out, "<path stroke-dasharray='%s' d='", dashes[index % BL_COUNT(dashes)]);
@@ -189,7 +190,8 @@ static void write_series(const canvas *c, size_t index)
                     x - 3, y_of(c, m->high), y_of(c, m->low));
         if (m->kind == BL_LOWER_BOUND)
             fprintf(c->out, "<path class='at-least' d='M%.1f %.1fv-16m-4 6 4-6 4 6'/>\n", x, y);
-        write_marker(c->out, index, x, y);
+        if (!series->is_limit || series->count == 1)
+            write_marker(c->out, index, x, y);
     }
     fputs("</g>\n", c->out);
 }
@@ -210,10 +212,11 @@ static int write_legend(const canvas *c, int y)
             bl_text_append(text, sizeof text, ": %s", slope);
         if (!chart->series[i].count)
             bl_text_append(text, sizeof text, " (nothing to draw)");
-        open_series(c->out, i);
+        open_series(c->out, &chart->series[i], i);
         fprintf(c->out, "<path d='M%d %dh40' stroke-dasharray='%s'/>\n", LEFT, y - 4,
                 dashes[i % BL_COUNT(dashes)]);
-        write_marker(c->out, i, LEFT + 20, y - 4);
+        if (!chart->series[i].is_limit || chart->series[i].count == 1)
+            write_marker(c->out, i, LEFT + 20, y - 4);
         fputs("</g>\n", c->out);
         y = write_text(c->out, LEFT + 50, y, 13, *text ? text : " ");
     }

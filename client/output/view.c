@@ -7,6 +7,7 @@
 #include "options/syntax.h"
 #include "options/table.h"
 #include "options/values.h"
+#include "output/limit_curves.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -256,10 +257,14 @@ static bool choose_axes(bl_view *view, const json_t *set, const char *x, bl_erro
     name_axis(view, option);
     view->spec.x_key = view->x_key;
     view->spec.x_title = view->x_title;
-    if (option->read == bl_read_snr)
-        join_swept_snrs(view, set);
-    else
+    if (option->read != bl_read_snr) {
         regroup(view, set, option);
+        return true;
+    }
+    join_swept_snrs(view, set);
+    /* Curves of different efficiencies have the same capacity at different Eb/N0. */
+    if (view->spec.quantity == BL_PLOT_FER || strcmp(option->flag.name, "snr") == 0)
+        bl_add_limit_curves(view->set, set, view->spec.quantity);
     return true;
 }
 
@@ -303,7 +308,8 @@ bool bl_view_init(bl_view *view, const json_t *set, const char *x, const char *y
 {
     const json_t *target = json_object_get(json_array_get(set, 0), "target");
     const bool prefers_fer = curves_with(set, "fer") > curves_with(set, "ber") ||
-                             strcmp(bl_string(target, "metric"), "fer") == 0;
+                             strcmp(bl_string(target, "metric"), "fer") == 0 ||
+                             (!target && bl_curve_set_has_limits(set));
     int quantity = prefers_fer ? BL_PLOT_FER : BL_PLOT_BER;
     *view = (bl_view){0};
     if (y && !bl_parse_choice(y, y_names, &quantity, error))

@@ -6,6 +6,7 @@
 #include "output/progress.h"
 #include "output/warnings.h"
 #include "run/embedded.h"
+#include "run/limits.h"
 #include "run/target.h"
 #include "session/follow.h"
 
@@ -165,6 +166,10 @@ int bl_measure(bl_backend *backend, bl_study *study, const char *checkpoint, bl_
     bl_meter_start(&w.meter);
     while (w.index < study->measured && status == BL_DONE) {
         status = measure_curve(&w, error);
+        if (status == BL_DONE &&
+            !bl_result_add_limits(&study->curves.items[w.index], backend->kernels,
+                                  study->recordings[w.index], error))
+            status = BL_FAILED;
         w.index++;
     }
     if (status == BL_INTERRUPTED && !*error->text)

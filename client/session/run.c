@@ -47,6 +47,12 @@ static bool check_combination(run *r, bl_error *error)
     if (r->resumes && (!p->output || bl_has_extension(p->output, "csv")))
         return bl_fail(error,
                        "--resume needs --output with the JSON or .mat result file to continue");
+    bool wants_limits = false;
+    if (!bl_settings_switch(&r->whole, "limits", &wants_limits, error))
+        return false;
+    if (r->detaches && wants_limits)
+        return bl_fail(error, "the client works out --limits, so that does not go with --detach; "
+                              "add it later, with --resume");
     if (r->detaches && !r->backend.is_remote)
         return bl_fail(error, "--detach needs daemons to leave the run with; give --connect");
     return !r->detaches || (!p->plot && (!p->output || r->resumes)) ||

@@ -6,6 +6,7 @@
 #include "options/settings.h"
 #include "run/counter.h"
 #include "run/embedded.h"
+#include "run/limits.h"
 #include "run/result_json.h"
 #include "run/target.h"
 
@@ -75,7 +76,8 @@ static bool measure(beamlink_run *run, int threads, bl_result *result)
     bl_config config;
     return options.kernels && bl_api_configure(&config, &run->settings, error) &&
            bl_result_init(result, &config, error) &&
-           (bl_plan_has_target(&config.plan) ? search : bl_embedded_run)(&options, result, error);
+           (bl_plan_has_target(&config.plan) ? search : bl_embedded_run)(&options, result, error) &&
+           bl_result_add_limits(result, options.kernels, NULL, error);
 }
 
 int beamlink_run_execute(beamlink_run *run, int threads)
@@ -96,9 +98,11 @@ static bool start_counting(beamlink_run *run)
     if (!bl_api_configure(&config, &run->settings, &run->error))
         return false;
     config.chain = BL_OWN_CHAIN;
-    if (config.link.sampling != BL_DIRECT || config.link.detection.counting || config.plan.shards)
-        return bl_fail(&run->error,
-                       "sampling, count-ops and shard do not apply to a chain of one's own");
+    if (config.link.sampling != BL_DIRECT || config.link.detection.counting || config.plan.shards ||
+        config.plan.wants_limits)
+        return bl_fail(
+            &run->error,
+            "sampling, count-ops, shard and limits do not apply to a chain of one's own");
     return run->is_counting = bl_result_init(&run->counter.result, &config, &run->error);
 }
 

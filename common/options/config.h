@@ -15,6 +15,7 @@ typedef struct {
     double precision, max_seconds;
     int shard, shards;
     double target_ber, target_fer; /* with one of these there are no points, but a search */
+    bool wants_limits;             /* of the channel, beside the counts */
 } bl_plan;
 
 /* Whether the run searches for an SNR, in place of measuring given ones. */

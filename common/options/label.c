@@ -84,6 +84,24 @@ void bl_config_describe(const bl_config *config, const char *const *omitted, cha
     }
 }
 
+void bl_config_describe_channel(const bl_config *config, char *text, size_t size)
+{
+    static const char *const band[] = {"ofdm",          "subcarriers",        "used-subcarriers",
+                                       "cyclic-prefix", "subcarrier-spacing", NULL};
+    const char *omitted[BL_MAX_SETTINGS + 1] = {0};
+    size_t count = 0;
+    for (size_t i = 0; i < bl_link_flags.count; i++) {
+        const bl_option *option = bl_option_at(i);
+        const bool is_kept = option->is_of_channel || is_one_of(option->flag.name, band);
+        if (!is_kept ||
+            strcmp(option->flag.name, "doppler") == 0) /* which changes no frame's odds */
+            omitted[count++] = option->flag.name;
+    }
+    bl_config_describe(config, omitted, text, size);
+    if (config->link.channel.recorded_count)
+        bl_text_append(text, size, " %.60s", config->channel_file);
+}
+
 void bl_config_label(const bl_config *config, char *label, size_t size)
 {
     snprintf(label, size, "%s", config->name);

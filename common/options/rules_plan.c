@@ -79,6 +79,11 @@ static bool resolve_target(bl_config *config, const bl_settings *settings, bl_er
 bool bl_resolve_plan(bl_config *config, const bl_settings *settings, bl_error *error)
 {
     bl_plan *plan = &config->plan;
+    const bl_channel_model *channel = &config->link.channel;
+    if (plan->wants_limits && BL_MIN(channel->tx_antennas, channel->rx_antennas) > BL_MAX_STREAMS) {
+        bl_error_set(error, "this supports up to %d antennas on the smaller side", BL_MAX_STREAMS);
+        return bl_blame_either(settings, "limits", "antennas", error);
+    }
     if (bl_plan_has_target(plan))
         return resolve_target(config, settings, error);
     if (bl_settings_find(settings, "ebn0") && !convert_ebn0(config, settings, error))

@@ -190,6 +190,9 @@ static const bl_option plan_options[] = {
      WHOLE(plan.max_frames, 1, MOST_FRAMES)},
     {FLAG("max-seconds", "SECONDS", "stop a point after this long"),
      REAL(plan.max_seconds, 1e-3, 1e9, "s")},
+    {FLAG("limits", NULL, "add the channel's outage probability and ergodic capacity, with equal powers and "
+      "with water-filling"),
+     SWITCH(plan.wants_limits)},
     {FLAG("shard", "I/N", "do part I of N, counting from 0; `beamlink merge` joins the parts"),
      SPECIAL(shard)},
     {FLAG("name", "TEXT", "the curve's name in tables and plots"),

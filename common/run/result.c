@@ -220,6 +220,12 @@ static bool add_shard(bl_result *merged, const bl_result *shard, const char *nam
                            part->snr_db);
         bl_tally_merge(&whole->tally, &part->tally);
         whole->seconds += part->seconds;
+        if (part->has_limits) {
+            merged->limit_frames = shard->limit_frames;
+            whole->has_limits = true;
+            memcpy(whole->outage, part->outage, sizeof whole->outage);
+            memcpy(whole->capacity, part->capacity, sizeof whole->capacity);
+        }
         if (part->has_proposal) {
             whole->has_proposal = true;
             whole->proposal = part->proposal;

@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "channel/importance.h"
+#include "link/chain/capacity.h"
 #include "options/config.h"
 #include "run/statistics.h"
 
@@ -13,6 +14,8 @@ typedef struct {
     double seconds;
     bool has_proposal; /* with importance sampling, once the calibration is done */
     bl_proposal proposal;
+    bool has_limits; /* of the channel, which follow */
+    bl_estimate outage[BL_ALLOCATIONS], capacity[BL_ALLOCATIONS];
 } bl_point;
 
 /* Of a search for a target: one point, up to so many frames or, unless that is 0, failed ones. */
@@ -32,7 +35,9 @@ typedef struct {
     int predicted_diversity; /* 0 if there is no prediction */
     int count;
     bl_point *points;
-    bl_step step; /* the latest that was begun; with no frames if none was */
+    bl_step step;        /* the latest that was begun; with no frames if none was */
+    size_t limit_frames; /* that the limits were found from, or 0 if there are none yet */
+    bl_estimate outage_snr_db[BL_ALLOCATIONS]; /* where the outage meets the target for the FER */
 } bl_result;
 
 typedef enum {

@@ -5,6 +5,7 @@
 #include "channel/importance.h"
 #include "options/reader.h"
 #include "options/values.h"
+#include "run/limits_json.h"
 
 #include <limits.h>
 #include <math.h>
@@ -215,6 +216,8 @@ bool bl_result_from_json(bl_result *result, const json_t *object, bl_error *erro
             bl_error_prefix(error, "point %zu", i + 1);
     }
     ok = ok && bl_result_init(result, &config, error) && bl_result_resume(result, &stored, error);
+    if (ok)
+        bl_limits_from_json(result, object);
     bl_result_free(&stored);
     return ok;
 }

@@ -4,6 +4,7 @@
 #include "channel/importance.h"
 #include "link/framing.h"
 #include "options/writer.h"
+#include "run/limits_json.h"
 #include "run/summary.h"
 #include "run/target.h"
 #include "run/warnings.h"
@@ -152,7 +153,7 @@ json_t *bl_result_to_json(const bl_result *result)
                         slope.standard_error, "from_db", slope.from_db, "to_db", slope.to_db);
     const bl_link *link = &result->config.link;
     const double peak = (double)link->format.frame_bits / (double)bl_link_sizes(link).samples;
-    return json_pack(
+    json_t *object = json_pack(
         "{si ss si so so* so* so* sb so sf sf so? so? so}", "format", BL_RESULT_FORMAT, "version",
         BL_VERSION, "model_revision", result->model_revision, "config",
         bl_config_to_json(&result->config), "recording",
@@ -162,4 +163,6 @@ json_t *bl_result_to_json(const bl_result *result)
         "peak_throughput", peak, "predicted_diversity",
         result->predicted_diversity ? json_integer(result->predicted_diversity) : NULL, "slope",
         measured, "points", points);
+    bl_limits_to_json(result, object);
+    return object;
 }

@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 
 from . import _library, _plot
 
-_CURVE_FIELDS = "label config complete warnings slope predicted_diversity sweep target id".split()
+_CURVE_FIELDS = (
+    "label config complete warnings slope predicted_diversity sweep target id spectral_efficiency"
+).split()
 
 
 def _value(point: dict[str, Any], field: str) -> Any:

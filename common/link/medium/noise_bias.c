@@ -126,7 +126,7 @@ void bl_noise_bias_start(bl_noise_bias *bias, const bl_framing *framing, const b
     bias->cells = bias->layout.uses * bias->layout.streams;
     list_vectors(bias, !bl_link_has_perfect_csi(link, framing->format));
     find_basis(bias, effective);
-    double half_steps[BL_MAX_STREAMS];
+    double half_steps[BL_MAX_STREAMS] = {0};
     for (int s = 0; s < bias->layout.streams; s++) {
         bl_constellation constellation;
         bl_constellation_init(&constellation, framing->format->grouping.modulations[s]);

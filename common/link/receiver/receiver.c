@@ -144,7 +144,7 @@ static void join_lanes(bl_receiver *rx, progress *p)
 {
     const bl_framing *f = &rx->framing;
     const int used = bl_framing_lanes(f, p->portion, f->tiles - 1);
-    for (size_t row = f->rows - f->rows / f->tiles; row < f->rows; row++)
+    for (size_t row = f->rows - f->subcarrier_codewords * f->codeword_bits; row < f->rows; row++)
         for (int lane = used; lane < BL_LANES; lane++)
             rx->metrics.llrs[row].lane[lane] = 0;
     for (int lane = 1; lane < BL_LANES; lane++)
