@@ -37,7 +37,8 @@ static bl_link random_link(int seed)
     char options[400];
     reseed(seed);
     const char *scheme = ONE_OF("pc", "fp", "fp precoder=optimized", "pp precoded=1,2",
-                                "pp-pc precoded=1,3", "plain", "plain streams=1", "open-loop");
+                                "pp-pc precoded=1,3", "plain", "plain streams=1", "open-loop",
+                                "alamouti", "multiplexing", "multiplexing receiver=ml");
     do {
         const char *code =
             ONE_OF("code=none", "rate=1/2", "rate=2/3", "rate=7/8", "code=5,7 rate=4/5",
@@ -75,8 +76,9 @@ START_TEST(a_frame_does_not_depend_on_its_batch)
 {
     const bl_link link = random_link(1000 + _i);
     const uint64_t first = (uint64_t)below(1000);
-    const double snr = -BL_MAX(BL_MAX(link.channel.tx_antennas, link.channel.rx_antennas),
-                               link.format.code.family == BL_LDPC ? 30 : 8);
+    const int antennas = BL_MAX(link.channel.tx_antennas, link.channel.rx_antennas);
+    const double snr =
+        -antennas - (link.format.code.family == BL_LDPC ? 30 : 8); /* where frames fail */
     uint32_t together[70];
     ck_assert_double_gt(count_errors(best_kernels(), &link, (bl_batch){snr, first, 70}, NULL), 0);
     memcpy(together, errors, sizeof together);
