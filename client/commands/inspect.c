@@ -31,31 +31,31 @@ static json_t *generator_to_json(const bl_link *link)
     return rows;
 }
 
-static json_t *constellation_to_json(bl_modulation modulation)
+static json_t *constellation_to_json(const bl_format *format, int stream)
 {
-    bl_constellation constellation;
-    bl_constellation_init(&constellation, modulation);
-    const bl_alphabet *alphabet = &constellation.alphabet;
+    float complex by_label[BL_MAX_POINTS];
+    const int count = bl_format_points(format, stream, by_label);
     json_t *points = json_array();
-    for (int label = 0; label < 1 << alphabet->bits; label++) {
+    for (int label = 0; label < 1 << count; label++) {
         char bits[BL_MAX_LABEL_BITS + 1] = "";
-        for (int b = 0; b < alphabet->bits; b++)
-            bits[b] = (char)('0' + (label >> (alphabet->bits - 1 - b) & 1));
+        for (int b = 0; b < count; b++)
+            bits[b] = (char)('0' + (label >> (count - 1 - b) & 1));
         json_array_append_new(points, json_pack("{ss sf sf}", "label", bits, "re",
-                                                (double)crealf(alphabet->points[label]), "im",
-                                                (double)cimagf(alphabet->points[label])));
+                                                (double)crealf(by_label[label]), "im",
+                                                (double)cimagf(by_label[label])));
     }
     return points;
 }
 
 /* Returns NULL if all streams have the same. */
-static json_t *stream_constellations_to_json(const bl_grouping *grouping)
+static json_t *stream_constellations_to_json(const bl_format *format)
 {
+    const bl_grouping *grouping = &format->grouping;
     if (!bl_grouping_is_mixed(grouping))
         return NULL;
     json_t *streams = json_array();
     for (int s = 0; s < grouping->streams; s++)
-        json_array_append_new(streams, constellation_to_json(grouping->modulations[s]));
+        json_array_append_new(streams, constellation_to_json(format, s));
     return streams;
 }
 
@@ -74,7 +74,7 @@ static json_t *spectrum_to_json(const bl_spectrum *spectrum)
 static json_t *air_time_to_json(const bl_link *link)
 {
     const bl_frame_sizes sizes = bl_link_sizes(link);
-    const double peak = (double)link->format.frame_bits / (double)sizes.samples;
+    const double peak = bl_link_peak_throughput(link);
     const int each = bl_feedback_bits(&link->feedback, link->channel.tx_antennas,
                                       link->format.grouping.streams) +
                      2 * link->csi.bits * link->channel.tx_antennas * link->channel.rx_antennas;
@@ -112,8 +112,13 @@ static json_t *ldpc_to_json(const bl_link *link)
 {
     if (link->format.code.family != BL_LDPC)
         return NULL;
-    const bl_ldpc_plan plan = bl_ldpc_plan_of(&link->format.code.ldpc, link->format.frame_bits);
-    return json_pack("{sI so* si sf}", "code_blocks", (json_int_t)plan.blocks, "base_graph",
+    const bl_code *code = &link->format.code;
+    const bl_ldpc_plan plan =
+        bl_format_is_slot(&link->format)
+            ? bl_transport_plan_of(&code->ldpc, code->transport, link->format.frame_bits).block
+            : bl_ldpc_plan_of(&code->ldpc, link->format.frame_bits);
+    return json_pack("{sI so* si sf}", "code_blocks",
+                     (json_int_t)bl_format_code_sizes(&link->format).blocks, "base_graph",
                      plan.base_graph ? json_integer(plan.base_graph) : NULL, "lifting_size", plan.z,
                      "true_rate", bl_format_code_sizes(&link->format).rate);
 }
@@ -141,9 +146,9 @@ static json_t *describe(const bl_config *config)
         "predicted_diversity", diversity ? json_integer(diversity) : NULL, "free_distance",
         spectrum.free_distance ? json_integer(spectrum.free_distance) : NULL, "spectrum",
         spectrum_to_json(&spectrum), "generator", generator_to_json(link), "constellation",
-        constellation_to_json(link->format.grouping.modulations[0]), "stream_constellations",
-        stream_constellations_to_json(&link->format.grouping), "layout", air_time_to_json(link),
-        "ofdm", delays_to_json(link), "ldpc", ldpc_to_json(link));
+        constellation_to_json(&link->format, 0), "stream_constellations",
+        stream_constellations_to_json(&link->format), "layout", air_time_to_json(link), "ofdm",
+        delays_to_json(link), "ldpc", ldpc_to_json(link));
 }
 
 static void print_layout(const json_t *facts)

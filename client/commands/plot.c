@@ -13,7 +13,8 @@ static const bl_flag flags[] = {
      .help = "where the plot goes; without this it is drawn in characters"},
     {.name = "y",
      .value = "NAME",
-     .help = "ber (the default), fer, mults, throughput, or snr for the SNR that reaches a target"},
+     .help = "ber (the default), fer, mults, throughput, share (of the most throughput), or snr "
+             "for the SNR that reaches a target"},
     {.name = "x",
      .value = "NAME",
      .help =

@@ -60,7 +60,8 @@ static bool send_burst(sending *s, bl_error *error)
     const bl_batch batch = {.snr_db = s->config.plan.snr_db[0],
                             .first_frame = time,
                             .frames = bl_arq_begin_burst(s->arq, time, s->sent)};
-    if (!bl_batch_sender_send_scrambled(s->sender, batch, s->sent, s->decoded, error))
+    if (!bl_batch_sender_send_scrambled(s->sender, batch, s->sent, bl_arq_attempts(s->arq),
+                                        s->decoded, error))
         return false;
     for (size_t i = 0; i < (size_t)batch.frames; i++) {
         const size_t start = i * s->frame_size;
@@ -93,12 +94,13 @@ static bool send_window(sending *s, size_t size, bl_error *error)
 static bool send_all(sending *s, const char *path, bl_error *error)
 {
     const size_t frames = (size_t)bl_batch_sender_frames(s->sender), window = frames * s->data_size;
-    s->arq = bl_arq_create((bl_arq_spec){.frame_bytes = s->frame_size,
-                                         .data_bytes = s->data_size,
-                                         .has_crc = s->retries >= 0,
-                                         .retries = BL_MAX(s->retries, 0),
-                                         .queue = 1,
-                                         .burst = (int)frames});
+    const bl_arq_spec spec = {.frame_bytes = s->frame_size,
+                              .data_bytes = s->data_size,
+                              .has_crc = s->retries >= 0,
+                              .retries = BL_MAX(s->retries, 0),
+                              .queue = 1,
+                              .burst = (int)frames};
+    s->arq = bl_arq_create(bl_arq_spec_with_harq(spec, &s->config.link));
     s->window = BL_TAKE(&s->arena, window, uint8_t);
     s->sent = BL_TAKE(&s->arena, frames * s->frame_size, uint8_t);
     s->decoded = BL_TAKE(&s->arena, frames * s->frame_size, uint8_t);
@@ -121,7 +123,7 @@ static void report(const sending *s, double seconds, FILE *out)
 {
     const bl_estimate link = bl_tally_ber(&s->link, s->config.link.format.frame_bits, 1);
     const double bits = 8 * (double)s->bytes, delivered = 8 * (double)(s->bytes - s->lost_bytes);
-    const double samples = (double)s->link.frames * (double)bl_link_sizes(&s->config.link).samples;
+    const double samples = (double)s->link.frames * bl_link_air_samples(&s->config.link);
     const double ber = (double)s->wrong_bits / BL_MAX(bits, 1),
                  goodput = delivered / BL_MAX(samples, 1);
     if (s->format == BL_TABLE) {
@@ -152,9 +154,9 @@ static void report(const sending *s, double seconds, FILE *out)
 
 static bool check_options(sending *s, const bl_settings *settings, bl_error *error)
 {
-    static const char *const for_curves[] = {"frames",     "min-frame-errors", "precision",
-                                             "max-frames", "max-seconds",      "shard",
-                                             "target-ber", "target-fer"};
+    static const char *const for_curves[] = {
+        "frames", "min-frame-errors", "precision",  "max-frames",        "max-seconds",
+        "shard",  "target-ber",       "target-fer", "target-throughput", "limits"};
     for (size_t i = 0; i < BL_COUNT(for_curves); i++)
         if (bl_settings_find(settings, for_curves[i]))
             return bl_fail(error, "--%s does not apply: send carries the whole file",
@@ -164,6 +166,12 @@ static bool check_options(sending *s, const bl_settings *settings, bl_error *err
     if (s->config.link.sampling != BL_DIRECT)
         return bl_fail(error,
                        "--sampling importance does not apply: a file goes over the true channel");
+    if (s->config.link.harq.transmissions && s->retries >= 0)
+        return bl_fail(
+            error,
+            "give either --retries or --transmissions, which combines its attempts, not both");
+    if (s->config.link.harq.transmissions)
+        s->retries = s->config.link.harq.transmissions - 1;
     const size_t whole_bytes = s->config.link.format.frame_bits / 8,
                  overhead = s->retries >= 0 ? BL_CRC_BYTES : 0;
     if (whole_bytes <= overhead)

@@ -61,6 +61,15 @@ const bl_csv_column bl_csv_columns[] = {
     {.heading = "outage_waterfilling", .place = BL_IN_POINT},
     {.heading = "capacity", .place = BL_IN_POINT},
     {.heading = "capacity_waterfilling", .place = BL_IN_POINT},
+    {.heading = "throughput_share", .place = BL_IN_POINT},
+    {.heading = "throughput_share_low", .place = BL_IN_POINT},
+    {.heading = "throughput_share_high", .place = BL_IN_POINT},
+    {.heading = "first_bler", .place = BL_IN_POINT},
+    {.heading = "first_bler_low", .place = BL_IN_POINT},
+    {.heading = "first_bler_high", .place = BL_IN_POINT},
+    {.heading = "mean_transmissions", .place = BL_IN_POINT},
+    {.heading = "mean_transmissions_low", .place = BL_IN_POINT},
+    {.heading = "mean_transmissions_high", .place = BL_IN_POINT},
     {.heading = NULL},
 };
 
@@ -120,7 +129,8 @@ static void write_cell(FILE *out, const json_t *value)
 /* These have a column already, under their own name or another. */
 static bool has_a_column(const char *option)
 {
-    static const char *const renamed[] = {"snr", "ebn0", "target-ber", "target-fer", NULL};
+    static const char *const renamed[] = {
+        "snr", "ebn0", "target-ber", "target-fer", "target-throughput", NULL};
     for (const bl_csv_column *column = bl_csv_columns; column->heading; column++)
         if (bl_text_same_word(column->heading, option))
             return true;

@@ -6,6 +6,14 @@
 #include <math.h>
 #include <string.h>
 
+const char *bl_target_metric_name(const json_t *target)
+{
+    const char *metric = bl_string(target, "metric");
+    return strcmp(metric, "ber") == 0   ? "BER"
+           : strcmp(metric, "fer") == 0 ? "FER"
+                                        : "share of the throughput";
+}
+
 static const json_t *target_of(const json_t *set, size_t index)
 {
     return json_object_get(json_array_get(set, index), "target");
@@ -28,10 +36,14 @@ static void write_target(FILE *out, const json_t *set, size_t index, int width, 
 {
     const json_t *curve = json_array_get(set, index), *t = target_of(set, index);
     const char *state = bl_string(t, "state");
+    char goal[32];
+    if (strcmp(bl_string(t, "metric"), "throughput_share") == 0)
+        snprintf(goal, sizeof goal, "share %.4g", bl_number(t, "rate"));
+    else
+        snprintf(goal, sizeof goal, "%s %.2e", bl_target_metric_name(t), bl_number(t, "rate"));
     const int decimals = bl_number(t, "snr_high") - bl_number(t, "snr_low") < 0.05 ? 3 : 2;
-    fprintf(out, "%-*s %8.3f  %s %.2e", width, bl_string(curve, "label"),
-            bl_number(curve, "spectral_efficiency"),
-            strcmp(bl_string(t, "metric"), "ber") == 0 ? "BER" : "FER", bl_number(t, "rate"));
+    fprintf(out, "%-*s %8.3f  %12s", width, bl_string(curve, "label"),
+            bl_number(curve, "spectral_efficiency"), goal);
     if (isnan(bl_number(t, "snr_db")))
         fputs("  not found", out);
     else

@@ -55,6 +55,10 @@ static void write_row(FILE *out, const json_t *point, bool counted)
         fprintf(out, " %12.1f", bl_number(point, "mults_per_metric"));
     if (json_object_get(point, "mean_iterations"))
         fprintf(out, " %10.2f", bl_number(point, "mean_iterations"));
+    if (json_object_get(point, "throughput_share"))
+        fprintf(out, " %6.3f  %5.3f to %5.3f %10.3e %8.3f", bl_number(point, "throughput_share"),
+                bl_number(point, "throughput_share_low"), bl_number(point, "throughput_share_high"),
+                bl_number(point, "first_bler"), bl_number(point, "mean_transmissions"));
     if (json_object_get(point, "throughput_mbit_per_s"))
         fprintf(out, " %9.3f %11.2f", bl_number(point, "throughput"),
                 bl_number(point, "throughput_mbit_per_s"));
@@ -71,13 +75,16 @@ static void write_curve(FILE *out, const json_t *curve)
     const bool coded = strcmp(bl_string(config, "code"), "none") != 0;
     fprintf(out, "%s%s\n", bl_string(curve, "label"),
             weighted ? " (importance sampling: rates are weighted)" : "");
-    fprintf(out, "%7s %7s %11s %20s  %9s  %20s  %9s %8s%s%s%s\n", "SNR dB", "Eb/N0", "frames",
+    fprintf(out, "%7s %7s %11s %20s  %9s  %20s  %9s %8s%s%s%s%s\n", "SNR dB", "Eb/N0", "frames",
             weighted ? "effective events" : "bit errors   failed", "BER", "95% interval", "FER",
             "Mbit/s",
             !counted ? ""
             : coded  ? " mults/metric"
                      : " mults/vector",
             json_object_get(json_array_get(points, 0), "mean_iterations") ? " iterations" : "",
+            json_object_get(json_array_get(points, 0), "throughput_share")
+                ? "  share    95% interval first BLER attempts"
+                : "",
             json_object_get(json_array_get(points, 0), "throughput_mbit_per_s")
                 ? "  bit/s/Hz  air Mbit/s"
                 : "");

@@ -169,7 +169,7 @@ bool bl_study_plan(bl_study *study, const bl_scenario *scenario, const bl_files 
 static int kind_of(const char *name)
 {
     static const char *const kinds[][5] = {
-        {"snr", "ebn0", "target-ber", "target-fer"},
+        {"snr", "ebn0", "target-ber", "target-fer", "target-throughput"},
         {"frames", "min-frame-errors", "precision", "max-frames", "max-seconds"},
         {"name"},
         {"shard"},
@@ -191,8 +191,9 @@ static bool inherit(bl_settings *flags, const bl_config *earlier, bl_error *erro
     for (int i = 0; i < flags->count; i++)
         if (bl_option_named(flags->items[i].flag->name))
             given |= 1u << kind_of(flags->items[i].flag->name);
-    const bool has_target =
-        bl_settings_find(flags, "target-ber") || bl_settings_find(flags, "target-fer");
+    const bool has_target = bl_settings_find(flags, "target-ber") ||
+                            bl_settings_find(flags, "target-fer") ||
+                            bl_settings_find(flags, "target-throughput");
     if (has_target && !bl_plan_has_target(&earlier->plan))
         given |= 1u << kind_of("frames"); /* a point's rule would not suit a whole search */
     bl_settings stored = {0};

@@ -9,7 +9,8 @@
 /* Starts as {0}. */
 typedef struct {
     bl_curves curves;
-    int measured; /* how many of them; the others were in the resumed file, and are only kept */
+    int measured;  /* how many of them; the others were in the resumed file, and are only kept */
+    bool is_quiet; /* the links are not the user's choice, so their warnings are not logged */
     bool receiver_is_chosen;                  /* --receiver was given, for some curve */
     float complex *recordings[BL_MAX_CURVES]; /* several may be the same */
 } bl_study;

@@ -71,7 +71,8 @@ static bool has_ambiguous_commas(const bl_option *option, char *text)
 {
     const bool takes_a_list = option->read == bl_read_code || option->read == bl_read_precoded ||
                               option->read == bl_read_taps || option->read == bl_read_tap_delays ||
-                              option->read == bl_read_angles || option->read == bl_read_power;
+                              option->read == bl_read_angles || option->read == bl_read_power ||
+                              option->read == bl_read_estimator_delays;
     if (strcmp(option->flag.name, "channel-axes") == 0 ||
         strcmp(option->flag.name, "channel-keep-subcarriers") == 0)
         return find_separator(text, ',');

@@ -15,11 +15,18 @@ static int by_x(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-static const char *const keys[][3] = {{"ber", "ber_low", "ber_high"},
-                                      {"fer", "fer_low", "fer_high"},
-                                      {"mults_per_metric", "", ""},
-                                      {"throughput", "throughput_low", "throughput_high"},
-                                      {"target_snr_db", "target_snr_low", "target_snr_high"}};
+static const char *const keys[][3] = {
+    {"ber", "ber_low", "ber_high"},
+    {"fer", "fer_low", "fer_high"},
+    {"mults_per_metric", "", ""},
+    {"throughput", "throughput_low", "throughput_high"},
+    {"target_snr_db", "target_snr_low", "target_snr_high"},
+    {"throughput_share", "throughput_share_low", "throughput_share_high"}};
+
+static bool is_throughput(const bl_chart *chart)
+{
+    return chart->spec.quantity == BL_PLOT_THROUGHPUT || chart->spec.quantity == BL_PLOT_SHARE;
+}
 
 static bool is_drawable(double y)
 {
@@ -35,7 +42,7 @@ static bl_mark read_mark(const bl_chart *chart, const json_t *point)
                           .high = bl_number(point, key[2])};
     if (chart->spec.quantity == BL_PLOT_TARGET_SNR)
         return mark;
-    if (chart->spec.quantity == BL_PLOT_THROUGHPUT)
+    if (is_throughput(chart))
         return mark.low >= 0 && is_drawable(mark.high)
                    ? mark
                    : (bl_mark){.x = mark.x, .y = mark.y, .low = NAN, .high = NAN};
@@ -93,6 +100,7 @@ static bool can_show(const bl_chart *chart, bl_mark mark)
     case BL_PLOT_TARGET_SNR:
         return fabs(mark.y) <= BL_MOST_DB && !(fmax(fabs(mark.low), fabs(mark.high)) > BL_MOST_DB);
     case BL_PLOT_THROUGHPUT:
+    case BL_PLOT_SHARE:
         return mark.y == 0 || is_drawable(mark.y);
     case BL_PLOT_MULTIPLICATIONS:
         return is_drawable(mark.y);
@@ -173,7 +181,7 @@ static void choose_axes(bl_chart *chart)
         choose_decibel_axis(chart);
         return;
     }
-    if (chart->spec.quantity == BL_PLOT_THROUGHPUT) {
+    if (is_throughput(chart)) {
         chart->y_step = round_step(most > 0 ? most : 1);
         chart->top = (int)(most / chart->y_step) + 1;
         return;
@@ -192,6 +200,8 @@ static const char *y_title(const bl_chart *chart)
         return "SNR that reaches the target (dB)";
     if (chart->spec.quantity == BL_PLOT_THROUGHPUT)
         return "Throughput (bit/s/Hz)";
+    if (chart->spec.quantity == BL_PLOT_SHARE)
+        return "Share of the most throughput";
     if (chart->spec.quantity != BL_PLOT_MULTIPLICATIONS)
         return chart->spec.quantity == BL_PLOT_BER ? "Bit error rate" : "Frame error rate";
     return !uncoded                  ? "Real multiplications per bit metric"

@@ -9,7 +9,8 @@ typedef enum {
     BL_PLOT_FER,
     BL_PLOT_MULTIPLICATIONS,
     BL_PLOT_THROUGHPUT,
-    BL_PLOT_TARGET_SNR
+    BL_PLOT_TARGET_SNR,
+    BL_PLOT_SHARE /* of the most throughput */
 } bl_quantity;
 
 typedef struct {

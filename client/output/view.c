@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 #include "base/text.h"
+#include "curves/target_table.h"
 #include "options/label.h"
 #include "options/reader.h"
 #include "options/syntax.h"
@@ -13,7 +14,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char *const y_names[] = {"ber", "fer", "mults", "throughput", "snr", NULL};
+static const char *const y_names[] = {"ber", "fer", "mults", "throughput", "snr", "share", NULL};
 
 static const json_t *points_of(const json_t *set, size_t index)
 {
@@ -173,8 +174,7 @@ static json_t *label_with_target(const char *label, const json_t *curve, const b
     const json_t *target = json_object_get(curve, "target");
     if (strncmp(option->flag.name, "target-", 7) == 0)
         return json_string(label);
-    return json_sprintf("%s for a %s of %g", label,
-                        strcmp(bl_string(target, "metric"), "ber") == 0 ? "BER" : "FER",
+    return json_sprintf("%s for a %s of %g", label, bl_target_metric_name(target),
                         bl_number(target, "rate"));
 }
 
@@ -311,6 +311,10 @@ bool bl_view_init(bl_view *view, const json_t *set, const char *x, const char *y
                              strcmp(bl_string(target, "metric"), "fer") == 0 ||
                              (!target && bl_curve_set_has_limits(set));
     int quantity = prefers_fer ? BL_PLOT_FER : BL_PLOT_BER;
+    const bool has_harq =
+        bl_number(json_object_get(json_array_get(set, 0), "config"), "transmissions") > 1;
+    if (target ? strcmp(bl_string(target, "metric"), "throughput_share") == 0 : has_harq)
+        quantity = BL_PLOT_SHARE;
     *view = (bl_view){0};
     if (y && !bl_parse_choice(y, y_names, &quantity, error))
         return bl_fail_in(error, "--y '%.60s'", y);

@@ -19,8 +19,9 @@ struct bl_arq {
     bl_packet *packets;           /* a ring */
     uint64_t oldest, uncut, next; /* the numbers of packets */
     fragment *burst;
-    int frames;        /* in the burst; between two bursts, those that failed */
-    uint64_t air_free; /* the time at which the latest burst is over */
+    bl_attempts attempts; /* of the same frames */
+    int frames;           /* in the burst; between two bursts, those that failed */
+    uint64_t air_free;    /* the time at which the latest burst is over */
 };
 
 bl_arq *bl_arq_create(bl_arq_spec spec)
@@ -34,7 +35,11 @@ bl_arq *bl_arq_create(bl_arq_spec spec)
     *arq = (bl_arq){.spec = spec,
                     .packets = calloc((size_t)spec.queue, sizeof(bl_packet)),
                     .burst = calloc((size_t)spec.burst, sizeof(fragment))};
-    if (arq->packets && arq->burst)
+    bl_attempts *a = &arq->attempts;
+    *a = (bl_attempts){.first_times = calloc((size_t)spec.burst, sizeof *a->first_times),
+                       .failures = calloc((size_t)spec.burst, sizeof *a->failures),
+                       .soft = calloc((size_t)spec.burst * spec.soft + 1, sizeof *a->soft)};
+    if (arq->packets && arq->burst && a->first_times && a->failures && a->soft)
         return arq;
     bl_arq_destroy(arq);
     return NULL;
@@ -53,6 +58,9 @@ void bl_arq_destroy(bl_arq *arq)
         bl_arq_remove_settled(arq);
     free(arq->packets);
     free(arq->burst);
+    free(arq->attempts.first_times);
+    free(arq->attempts.failures);
+    free(arq->attempts.soft);
     free(arq);
 }
 
@@ -122,10 +130,31 @@ int bl_arq_begin_burst(bl_arq *arq, uint64_t time, uint8_t *frames)
         arq->burst[arq->frames++] = cut_fragment(arq);
     for (size_t i = 0; i < (size_t)arq->frames; i++) {
         write_frame(arq, arq->burst[i], frames + i * arq->spec.frame_bytes);
+        arq->attempts.failures[i] = (uint8_t)BL_MIN(arq->burst[i].failures, UINT8_MAX);
+        if (arq->burst[i].failures == 0) {
+            arq->attempts.first_times[i] = time + i;
+            memset(arq->attempts.soft + i * arq->spec.soft, 0, arq->spec.soft * sizeof(float));
+        }
         arq->air_free = time + i + 1;
         arq->burst[i].packet->end = arq->air_free;
     }
     return arq->frames;
+}
+
+const bl_attempts *bl_arq_attempts(const bl_arq *arq)
+{
+    return arq->spec.soft ? &arq->attempts : NULL;
+}
+
+/* Moves a failed frame of the burst to the next free place at its front. */
+static void keep_for_next_burst(bl_arq *arq, size_t frame)
+{
+    const size_t place = (size_t)arq->frames++, soft = arq->spec.soft;
+    arq->burst[place] = arq->burst[frame];
+    arq->burst[place].failures++;
+    arq->attempts.first_times[place] = arq->attempts.first_times[frame];
+    memmove(arq->attempts.soft + place * soft, arq->attempts.soft + frame * soft,
+            soft * sizeof(float));
 }
 
 /* A CRC-32 passes one damaged frame in four billion. We know what was sent, and refuse that one
@@ -145,13 +174,12 @@ bl_arq_counts bl_arq_end_burst(bl_arq *arq, const uint8_t *decoded)
     arq->frames = 0;
     for (size_t i = 0; i < counts.frames; i++) {
         const uint8_t *frame = decoded + i * arq->spec.frame_bytes;
-        fragment part = arq->burst[i];
+        const fragment part = arq->burst[i];
         const bool is_good = is_accepted(arq, part, frame);
         counts.retries += part.failures > 0;
         counts.frame_errors += !is_good;
         if (!is_good && part.failures < arq->spec.retries) {
-            part.failures++;
-            arq->burst[arq->frames++] = part;
+            keep_for_next_burst(arq, i);
             continue;
         }
         memcpy(part.packet->received + part.offset, frame, size_of(arq, part));

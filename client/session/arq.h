@@ -18,7 +18,15 @@ typedef struct {
     int retries;                    /* how often a frame that fails is sent again */
     int queue;                      /* the most packets that are held */
     int burst;                      /* the most frames that are sent together */
+    size_t soft; /* floats in a frame's soft buffer, or 0 if attempts are not combined */
 } bl_arq_spec;
+
+/* What the frames of a burst bring with them from earlier bursts, where attempts are combined. */
+typedef struct {
+    uint64_t *first_times; /* at which each frame was first sent */
+    uint8_t *failures;     /* so far */
+    float *soft;           /* what those attempts left, or zeros */
+} bl_attempts;
 
 typedef struct {
     uint8_t *sent, *received;
@@ -53,6 +61,10 @@ double bl_arq_next_burst(const bl_arq *arq);
 /* Writes the frames of a burst, and returns how many there are. The burst starts at `time`, which
  * must not be before bl_arq_next_burst. Call bl_arq_end_burst before beginning another. */
 int bl_arq_begin_burst(bl_arq *arq, uint64_t time, uint8_t *frames);
+
+/* The history of the burst that was begun last, or NULL if attempts are not combined. The caller
+ * updates the soft buffers. */
+const bl_attempts *bl_arq_attempts(const bl_arq *arq);
 
 /* Takes what the receiver decoded of each frame of the burst that was begun last. */
 bl_arq_counts bl_arq_end_burst(bl_arq *arq, const uint8_t *decoded);

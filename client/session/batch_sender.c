@@ -7,6 +7,7 @@
 #include "link/payload.h"
 #include "run/embedded.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -18,8 +19,8 @@ enum { BATCH_BYTES = 8 << 20, MOST_PARTS = BL_MAX_BATCH_FRAMES / BL_LANES };
 typedef struct {
     bl_chain *chain;
     bl_fading_source source;
-    bl_batch batch;
-    const uint8_t *payload;
+    bl_transmission transmission;
+    float *soft;
     const atomic_bool *cancel;
     bl_frame_results results;
     uv_thread_t thread;
@@ -105,20 +106,21 @@ int bl_batch_sender_frames(const bl_batch_sender *sender)
 static void send_part(void *argument)
 {
     thread_part *s = argument;
-    bl_chain_run(s->chain, s->source, s->batch, s->payload, s->cancel, s->results, NULL);
+    bl_chain_send(s->chain, s->source, &s->transmission, s->soft, s->cancel, s->results, NULL);
 }
 
-static bool send_embedded(bl_batch_sender *c, bl_batch batch, const uint8_t *payload,
+static bool send_embedded(bl_batch_sender *c, const bl_transmission *all, float *soft,
                           uint8_t *decoded, bool captures, bl_error *error)
 {
+    const bl_batch batch = all->air;
     const int block = bl_link_block_frames(c->link), blocks = (batch.frames + block - 1) / block;
     /* A capture reads what the first chain has done, so then that one does it all. */
     const int each = captures ? batch.frames : (blocks + c->part_count - 1) / c->part_count * block;
     thread_part *end = c->parts;
     for (size_t done = 0; done < (size_t)batch.frames; done += (size_t)each, end++) {
-        end->batch = bl_batch_part(batch, done, each);
+        end->transmission = bl_transmission_part(all, done, each);
         end->cancel = &bl_interrupted;
-        end->payload = payload ? payload + done * c->sizes.bytes : NULL;
+        end->soft = soft ? soft + done * c->sizes.soft : NULL;
         end->results.decoded = decoded + done * c->sizes.bytes;
         end->has_thread = done && uv_thread_create(&end->thread, send_part, end) == 0;
     }
@@ -179,9 +181,23 @@ static bool read_answer(bl_batch_sender *c, bl_message *answer, bl_batch batch, 
     return true;
 }
 
-static bool send_remote(bl_batch_sender *c, bl_batch batch, const uint8_t *payload,
+/* A receiver that has found no error returns no soft buffers. */
+static bool read_soft(const bl_batch_sender *c, const bl_message *answer, int frames, float *soft,
+                      bl_error *error)
+{
+    const ProtobufCBinaryData returned = answer->envelope->carried->soft;
+    if (!soft || !returned.len)
+        return true;
+    if (!bl_check_soft(returned, c->link, frames, error))
+        return false;
+    memcpy(soft, returned.data, returned.len);
+    return true;
+}
+
+static bool send_remote(bl_batch_sender *c, const bl_transmission *all, float *soft,
                         uint8_t *decoded, bool captures, bl_error *error)
 {
+    const bl_batch batch = all->air;
     const size_t frames = (size_t)batch.frames, recorded = c->link->channel.recorded_count,
                  entries = bl_recorded_entries(&c->link->channel);
     for (size_t i = 0; i < BL_MIN(frames, recorded); i++)
@@ -196,44 +212,82 @@ static bool send_remote(bl_batch_sender *c, bl_batch batch, const uint8_t *paylo
     work.first_frame = batch.first_frame;
     work.frames = (uint32_t)frames;
     work.matrices = bl_complex_bytes(c->replayed, BL_MIN(frames, recorded) * entries);
-    work.payload = (ProtobufCBinaryData){payload ? frames * c->sizes.bytes : 0, (uint8_t *)payload};
+    work.payload = (ProtobufCBinaryData){.len = all->payloads.bytes ? frames * c->sizes.bytes : 0,
+                                         .data = (uint8_t *)all->payloads.bytes};
+    if (soft) {
+        work.versions = (ProtobufCBinaryData){.len = frames, .data = (uint8_t *)all->versions};
+        work.combines = true;
+        work.soft = (ProtobufCBinaryData){.len = frames * c->sizes.soft * sizeof *soft,
+                                          .data = (uint8_t *)soft};
+    }
     carry.work = &work;
     carry.capture = captures;
     bl_message *answer = ask_patiently(c, BL_ENVELOPE(0, CARRY, carry, &carry), error);
-    const bool ok = answer && read_answer(c, answer, batch, decoded, captures, error);
+    const bool ok = answer && read_answer(c, answer, batch, decoded, captures, error) &&
+                    read_soft(c, answer, batch.frames, soft, error);
     bl_message_free(answer);
     return ok;
+}
+
+static bool send_all(bl_batch_sender *c, const bl_transmission *all, float *soft, uint8_t *decoded,
+                     bl_error *error)
+{
+    for (size_t done = 0; done < (size_t)all->air.frames;) {
+        /* A capture takes one block of frames at a time. */
+        const int wanted = c->capture ? bl_capture_wants(c->capture) : 0;
+        const bl_transmission part = bl_transmission_part(
+            all, done, wanted ? BL_MIN(wanted, bl_link_block_frames(c->link)) : all->air.frames);
+        if (!(c->backend->is_remote ? send_remote : send_embedded)(
+                c, &part, soft ? soft + done * c->sizes.soft : NULL,
+                decoded + done * c->sizes.bytes, wanted > 0, error))
+            return false;
+        done += (size_t)part.air.frames;
+    }
+    return true;
 }
 
 bool bl_batch_sender_send(bl_batch_sender *sender, bl_batch batch, const uint8_t *payload,
                           uint8_t *decoded, bl_error *error)
 {
-    bl_batch_sender *c = sender;
-    for (size_t done = 0; done < (size_t)batch.frames;) {
-        /* A capture takes one block of frames at a time. */
-        const int wanted = c->capture ? bl_capture_wants(c->capture) : 0;
-        const bl_batch part = bl_batch_part(
-            batch, done, wanted ? BL_MIN(wanted, bl_link_block_frames(c->link)) : batch.frames);
-        const size_t offset = done * c->sizes.bytes;
-        if (!(c->backend->is_remote ? send_remote : send_embedded)(
-                c, part, payload ? payload + offset : NULL, decoded + offset, wanted > 0, error))
-            return false;
-        done += (size_t)part.frames;
-    }
-    return true;
+    const bl_transmission all = bl_first_transmission(sender->link, batch, payload);
+    return send_all(sender, &all, NULL, decoded, error);
 }
 
 bool bl_batch_sender_send_scrambled(bl_batch_sender *sender, bl_batch batch, const uint8_t *payload,
-                                    uint8_t *decoded, bl_error *error)
+                                    const bl_attempts *attempts, uint8_t *decoded, bl_error *error)
 {
     bl_batch_sender *c = sender;
     const size_t size = (size_t)batch.frames * c->sizes.bytes;
+    uint8_t versions[BL_MAX_PROCESSES];
+    bl_transmission all = bl_first_transmission(c->link, batch, c->scrambled), scrambling = all;
+    if (attempts) {
+        /* Attempts that are combined must be scrambled alike, whatever their times and SNRs. */
+        assert(batch.frames <= BL_MAX_PROCESSES);
+        scrambling.payloads =
+            (bl_payloads){.key = bl_philox_key(c->link->seed, 0), .numbers = attempts->first_times};
+        for (int frame = 0; frame < batch.frames; frame++)
+            versions[frame] = bl_attempt_version(&c->link->format, attempts->failures[frame]);
+        all.versions = versions;
+    }
     memcpy(c->scrambled, payload, size);
-    if (!bl_payload_scramble(c->link, c->backend->kernels, batch, c->scrambled))
+    if (!bl_payload_scramble(c->backend->kernels, &scrambling, c->scrambled))
         return bl_fail(error, "out of memory");
-    if (!bl_batch_sender_send(c, batch, c->scrambled, decoded, error))
+    if (!send_all(c, &all, attempts ? attempts->soft : NULL, decoded, error))
         return false;
     for (size_t i = 0; i < size; i++)
         decoded[i] ^= c->scrambled[i] ^ payload[i];
     return true;
+}
+
+bl_arq_spec bl_arq_spec_with_harq(bl_arq_spec spec, const bl_link *link)
+{
+    if (!link->harq.transmissions)
+        return spec;
+    spec.has_crc = true;
+    spec.retries = link->harq.transmissions - 1;
+    if (bl_link_has_harq(link)) {
+        spec.burst = BL_MIN(spec.burst, link->harq.processes);
+        spec.soft = bl_link_sizes(link).soft;
+    }
+    return spec;
 }

@@ -1,6 +1,7 @@
 /* Takes the client's own batches through the link, here or on the daemons, outside any run. */
 #pragma once
 
+#include "session/arq.h"
 #include "session/capture.h"
 #include "session/measure.h"
 
@@ -24,6 +25,11 @@ bool bl_batch_sender_send(bl_batch_sender *sender, bl_batch batch, const uint8_t
                           uint8_t *decoded, bl_error *error);
 
 /* Sends a batch with its payload scrambled on the air, and writes the decoded bytes unscrambled.
- * Zeros would otherwise send only the constellation's corner. */
+ * Zeros would otherwise send only the constellation's corner. With HARQ, `attempts` has the frames'
+ * history, and its soft buffers are added to. Otherwise it is NULL. */
 bool bl_batch_sender_send_scrambled(bl_batch_sender *sender, bl_batch batch, const uint8_t *payload,
-                                    uint8_t *decoded, bl_error *error);
+                                    const bl_attempts *attempts, uint8_t *decoded, bl_error *error);
+
+/* Fits an ARQ's retries and bursts to the link's HARQ, if it has any. A burst is then a round of
+ * its processes. */
+bl_arq_spec bl_arq_spec_with_harq(bl_arq_spec spec, const bl_link *link);

@@ -162,7 +162,8 @@ int bl_measure(bl_backend *backend, bl_study *study, const char *checkpoint, bl_
                  .saved_at = bl_now()};
     int status = BL_DONE;
     for (int i = 0; i < study->measured; i++)
-        bl_warn_about(&study->curves.items[i].config);
+        if (!study->is_quiet)
+            bl_warn_about(&study->curves.items[i].config);
     bl_meter_start(&w.meter);
     while (w.index < study->measured && status == BL_DONE) {
         status = measure_curve(&w, error);

@@ -84,7 +84,7 @@ static bool check_targets(const run *r, bl_error *error)
         if (bl_plan_has_target(&r->study.curves.items[i].config.plan) &&
             (r->detaches || bl_settings_find(&r->whole, "capture")))
             return bl_fail(error,
-                           "--%s does not go with --target-ber or --target-fer, where the client "
+                           "--%s does not go with a target such as --target-ber, where the client "
                            "chooses each SNR from the counts so far",
                            r->detaches ? "detach" : "capture");
     return true;
@@ -119,6 +119,10 @@ static bool prepare(run *r, bl_settings *flags, bl_error *error)
            (r->study.measured == 1 || !bl_settings_find(&r->whole, "capture") ||
             bl_fail(error, "--capture records one curve, and this run has %d",
                     r->study.measured)) &&
+           (!bl_link_has_harq(&r->study.curves.items[0].config.link) ||
+            !bl_settings_find(&r->whole, "capture") ||
+            bl_fail(error,
+                    "--capture records first attempts, so it does not go with --transmissions")) &&
            bl_capture_open(&r->capture, &r->whole, &r->study.curves.items[0].config, error);
 }
 

@@ -71,7 +71,8 @@ static bool send_burst(bl_direction *d, bl_packet_counts *traffic, bl_error *err
     const bl_batch batch = {.snr_db = bl_snr_trace_at(d->trace, first * d->frame_seconds),
                             .first_frame = (uint64_t)first,
                             .frames = bl_arq_begin_burst(d->arq, (uint64_t)first, d->frames)};
-    if (!bl_batch_sender_send_scrambled(d->sender, batch, d->frames, d->decoded, error))
+    if (!bl_batch_sender_send_scrambled(d->sender, batch, d->frames, bl_arq_attempts(d->arq),
+                                        d->decoded, error))
         return false;
     traffic->air = bl_arq_end_burst(d->arq, d->decoded);
     traffic->work_seconds = (air_time_now(d) - now) * d->frame_seconds;
@@ -147,7 +148,7 @@ bool bl_direction_open(bl_direction *direction, const bl_settings *settings, bl_
                               .retries = d->retries,
                               .queue = d->queue,
                               .burst = (int)fmax(fitting, 1)};
-    d->arq = bl_arq_create(spec);
+    d->arq = bl_arq_create(bl_arq_spec_with_harq(spec, &d->config.link));
     d->frames = calloc((size_t)spec.burst, spec.frame_bytes);
     d->decoded = calloc((size_t)spec.burst, spec.frame_bytes);
     d->has_lock = uv_mutex_init(&d->lock) == 0;

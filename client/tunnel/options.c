@@ -19,9 +19,6 @@ static const bl_flag flags[] = {
      .help =
          "the names of the two TUN devices (default bl0,bl1); NAMESPACE/NAME is one in a network "
          "namespace"},
-    {.name = "sample-rate",
-     .value = "HZ",
-     .help = "symbols a second on a flat link (default 1MHz); OFDM has its own"},
     {.name = "retries", .value = "N", .help = "how often a failed frame is sent again (default 3)"},
     {.name = "queue",
      .value = "PACKETS",
@@ -87,8 +84,12 @@ static bool read_link(bl_tunnel_options *o, const bl_settings *settings, bl_erro
     return is_read;
 }
 
-static bool check_link(const bl_config *config, bl_error *error)
+static bool check_link(const bl_config *config, const bl_settings *settings, bl_error *error)
 {
+    if (config->link.harq.transmissions && bl_settings_find(settings, "retries"))
+        return bl_fail(
+            error,
+            "give either --retries or --transmissions, which combines its attempts, not both");
     if (config->plan.points != 1)
         return bl_fail(error, "a tunnel has one SNR at a time; --snr-trace changes it");
     if (config->link.sampling != BL_DIRECT || config->link.detection.counting)
@@ -107,21 +108,22 @@ static bool read_timing(bl_tunnel_options *o, const bl_settings *settings, bl_er
 {
     bl_link *link = &o->config.link;
     const double own = link->ofdm.size ? bl_ofdm_sample_rate(&link->ofdm) : NAN;
-    double rate = link->ofdm.size ? own : 1e6;
+    double rate = link->ofdm.size ? own : BL_DEFAULT_SAMPLE_RATE;
     if (!bl_settings_real(settings, "sample-rate", "Hz", 1e3, 1e10, &rate, error))
         return false;
     if (fabs(rate / own - 1) > 1e-9)
         return bl_fail(
             error, "--sample-rate: OFDM's is --subcarriers times --subcarrier-spacing, here %g Hz",
             own);
-    o->frame_seconds = (double)bl_link_sizes(link).samples / rate;
+    o->frame_seconds = bl_link_air_samples(link) / rate;
     if (!isnan(link->channel.doppler))
         link->frame_seconds = o->frame_seconds;
     const double cycles = link->channel.doppler * o->frame_seconds;
-    if (cycles > MOST_PERIODS_IN_A_FRAME)
+    if (!bl_link_moves(link) && cycles > MOST_PERIODS_IN_A_FRAME)
         bl_log("warning: a frame lasts %.2g Doppler periods, but the channel is held still during "
                "it, so the link does "
-               "better than a real one would; shorten --frame-bits, or raise the sample rate",
+               "better than a real one would; give --fading moving, shorten --frame-bits, or raise "
+               "the sample rate",
                cycles);
     return true;
 }
@@ -149,7 +151,7 @@ bool bl_tunnel_options_read(bl_tunnel_options *options, const bl_settings *setti
     o->retries = 3;
     o->queue = 100;
     return read_devices(o, settings, error) && read_link(o, settings, error) &&
-           check_link(&o->config, error) && read_timing(o, settings, error) &&
+           check_link(&o->config, settings, error) && read_timing(o, settings, error) &&
            read_trace(o, settings, error) &&
            bl_settings_switch(settings, "dry-run", &o->is_dry, error) &&
            bl_settings_int(settings, "retries", 0, 1000000, &o->retries, error) &&

@@ -137,6 +137,9 @@ long beamlink_link_size(const beamlink_link *link, const char *name)
                  {"symbol_bits", symbol_bits},
                  {"pilots", l->format.pilots},
                  {"subcarriers", (long)link->sizes.subcarriers},
+                 {"symbols", (long)link->sizes.symbols},
+                 {"moves", bl_link_moves(l)},
+                 {"prbs", l->format.slot.resource_blocks},
                  {"fft_size", l->ofdm.size},
                  {"cyclic_prefix", l->ofdm.prefix}};
     if (!link->stages)
@@ -166,11 +169,10 @@ int beamlink_link_constellation(beamlink_link *link, int stream, float *points)
         bl_error_set(&link->error, "stream must be from 0 to %d", grouping->streams - 1);
         return -1;
     }
-    bl_constellation constellation;
-    bl_constellation_init(&constellation, grouping->modulations[stream]);
-    const int count = 1 << constellation.alphabet.bits;
+    float complex all[BL_MAX_POINTS];
+    const int count = 1 << bl_format_points(&link->config.link.format, stream, all);
     if (points)
-        memcpy(points, constellation.alphabet.points, (size_t)count * sizeof(float complex));
+        memcpy(points, all, (size_t)count * sizeof *all);
     return count;
 }
 
@@ -235,6 +237,35 @@ static bool check_channel(beamlink_link *link, const float *h, size_t frames)
     return check_reals(link, "h", h, 2 * frames * link->sizes.channel, LARGEST_ENTRY);
 }
 
+/* The matrices that a frame has for each subcarrier: one, or one for each symbol if the fading
+ * moves. */
+static size_t instants_of(const beamlink_link *link)
+{
+    return bl_link_moves(&link->config.link) ? link->sizes.symbols : 1;
+}
+
+static bool check_version(beamlink_link *link, int version)
+{
+    if (!bl_format_is_slot(&link->config.link.format))
+        return version == 0 ||
+               bl_fail(&link->error,
+                       "rv needs prbs: other links send the same bits in every attempt");
+    return (version >= 0 && version < BL_REDUNDANCY_VERSIONS) ||
+           bl_fail(&link->error, "rv must be from 0 to %d", BL_REDUNDANCY_VERSIONS - 1);
+}
+
+int beamlink_link_set_slot(beamlink_link *link, int rv, int slot)
+{
+    if (!is_open(link) || !check_version(link, rv))
+        return -1;
+    if (slot < 0 || (slot > 0 && !bl_format_is_slot(&link->config.link.format))) {
+        bl_error_set(&link->error, slot < 0 ? "slot must not be negative" : "slot needs prbs");
+        return -1;
+    }
+    bl_stages_set_slot(link->stages, rv, (uint64_t)slot);
+    return 0;
+}
+
 static bool check_received(beamlink_link *link, const float *y, size_t frames)
 {
     return check_reals(link, "y", y, 2 * frames * link->sizes.received, LARGEST_SAMPLE);
@@ -246,6 +277,19 @@ int beamlink_link_encode(beamlink_link *link, size_t frames, const uint8_t *bits
         !has_array(link, "sent", sent))
         return -1;
     bl_stages_encode(link->stages, (bl_batch){.frames = (int)frames}, bits, sent);
+    return 0;
+}
+
+int beamlink_link_grid(beamlink_link *link, size_t frames, const uint8_t *bits, float *grid)
+{
+    if (!check_batch(link, frames, 0) || !check_bits(link, bits, frames) ||
+        !has_array(link, "grid", grid))
+        return -1;
+    if (!bl_format_is_slot(&link->config.link.format)) {
+        bl_error_set(&link->error, "grid needs prbs");
+        return -1;
+    }
+    bl_stages_grid(link->stages, (bl_batch){.frames = (int)frames}, bits, (float complex *)grid);
     return 0;
 }
 
@@ -287,7 +331,7 @@ int beamlink_link_fade(beamlink_link *link, size_t frames, uint64_t first_frame,
 int beamlink_link_propagate(beamlink_link *link, size_t frames, const float *x, const float *h,
                             float *y)
 {
-    if (!check_batch(link, frames, 0) || !check_channel(link, h, frames) ||
+    if (!check_batch(link, frames, 0) || !check_channel(link, h, frames * instants_of(link)) ||
         !has_array(link, "y", y) ||
         !check_reals(link, "x", x, 2 * frames * link->sizes.sent, LARGEST_SAMPLE))
         return -1;
@@ -318,8 +362,8 @@ static int detect(beamlink_link *link, size_t frames, const float *y, const floa
         link->sizes.subcarriers * (size_t)(l->channel.rx_antennas * l->format.grouping.streams);
     if (!check_batch(link, frames, snr_db) || !check_received(link, y, frames) ||
         !has_array(link, "llrs", llrs) ||
-        ((hv || !l->format.pilots) &&
-         !check_reals(link, "hv", hv, 2 * frames * entries, LARGEST_SAMPLE)))
+        ((hv || bl_link_tells_receiver(l, &l->format)) &&
+         !check_reals(link, "hv", hv, 2 * frames * instants_of(link) * entries, LARGEST_SAMPLE)))
         return -1;
     bl_stages_detect(link->stages,
                      (bl_batch){.snr_db = snr_db, .first_frame = 0, .frames = (int)frames},
@@ -330,7 +374,8 @@ static int detect(beamlink_link *link, size_t frames, const float *y, const floa
 int beamlink_link_detect(beamlink_link *link, size_t frames, const float *y, const float *hv,
                          double snr_db, float *llrs)
 {
-    return detect(link, frames, y, link->config.link.format.pilots ? NULL : hv, snr_db, llrs);
+    const bl_link *l = &link->config.link;
+    return detect(link, frames, y, bl_link_tells_receiver(l, &l->format) ? hv : NULL, snr_db, llrs);
 }
 
 int beamlink_link_detect_with_estimate(beamlink_link *link, size_t frames, const float *y,
@@ -339,11 +384,25 @@ int beamlink_link_detect_with_estimate(beamlink_link *link, size_t frames, const
     return has_array(link, "hv", hv) ? detect(link, frames, y, hv, snr_db, llrs) : -1;
 }
 
+int beamlink_link_decode_attempts(beamlink_link *link, size_t frames, int attempts, const int *rvs,
+                                  const float *llrs, uint8_t *bits)
+{
+    if (attempts < 1 || attempts > BL_MAX_TRANSMISSIONS) {
+        bl_error_set(&link->error, "there must be 1 to %d attempts", BL_MAX_TRANSMISSIONS);
+        return -1;
+    }
+    if (!check_batch(link, frames, 0) || !has_array(link, "bits", bits) ||
+        !check_reals(link, "llrs", llrs, frames * (size_t)attempts * link->sizes.padded_bits,
+                     INFINITY))
+        return -1;
+    for (int i = 0; i < attempts; i++)
+        if (rvs && !check_version(link, rvs[i]))
+            return -1;
+    bl_stages_decode(link->stages, (bl_batch){.frames = (int)frames}, attempts, rvs, llrs, bits);
+    return 0;
+}
+
 int beamlink_link_decode(beamlink_link *link, size_t frames, const float *llrs, uint8_t *bits)
 {
-    if (!check_batch(link, frames, 0) || !has_array(link, "bits", bits) ||
-        !check_reals(link, "llrs", llrs, frames * link->sizes.padded_bits, INFINITY))
-        return -1;
-    bl_stages_decode(link->stages, (bl_batch){.frames = (int)frames}, llrs, bits);
-    return 0;
+    return beamlink_link_decode_attempts(link, frames, 1, NULL, llrs, bits);
 }

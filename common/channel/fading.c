@@ -1,6 +1,7 @@
 #include "channel/fading.h"
 
 #include "base/error.h"
+#include "channel/correlation.h"
 #include "channel/jakes.h"
 
 #include <assert.h>
@@ -106,28 +107,6 @@ static void draw_fresh_past(const bl_channel_model *model, const bl_kernels *ker
                              when.count, entries, out.earlier);
 }
 
-/* Antennas i and j come out correlated by rho^|i - j|: the recursion is the Cholesky factor. */
-static void correlate_antennas(float complex *first, int count, ptrdiff_t stride, double rho)
-{
-    const float own_share = (float)sqrt(1 - rho * rho);
-    for (int i = 1; i < count; i++)
-        first[i * stride] = (float)rho * first[(i - 1) * stride] + own_share * first[i * stride];
-}
-
-/* Gives matrices of independent entries the model's correlation on both sides. */
-static void correlate(const bl_channel_model *model, int count, float complex *h)
-{
-    const ptrdiff_t rows = model->rx_antennas, columns = model->tx_antennas;
-    if (model->tx_correlation != 0)
-        for (ptrdiff_t row = 0; row < count * rows; row++)
-            correlate_antennas(&h[row * columns], (int)columns, 1, model->tx_correlation);
-    if (model->rx_correlation != 0)
-        for (ptrdiff_t matrix = 0; matrix < count; matrix++)
-            for (ptrdiff_t column = 0; column < columns; column++)
-                correlate_antennas(&h[matrix * rows * columns + column], (int)rows, columns,
-                                   model->rx_correlation);
-}
-
 static void draw_scattered(const bl_channel_model *model, const bl_kernels *kernels,
                            const bl_proposal *proposal, bl_instants when, bl_path_matrices out)
 {
@@ -140,9 +119,9 @@ static void draw_scattered(const bl_channel_model *model, const bl_kernels *kern
         if (out.earlier)
             draw_fresh_past(model, kernels, when, out);
     }
-    correlate(model, when.count, out.now);
+    bl_correlate_antennas(model, when.count, out.now);
     if (out.earlier)
-        correlate(model, when.count, out.earlier);
+        bl_correlate_antennas(model, when.count, out.earlier);
 }
 
 void bl_fading_draw(const bl_channel_model *model, const bl_kernels *kernels,

@@ -9,12 +9,19 @@
 
 typedef enum { BL_RAYLEIGH, BL_RICIAN, BL_AWGN, BL_RECORDED } bl_fading_kind;
 
+/* The antenna correlations of 3GPP TS 38.101-4, which differ between the base station and the
+ * terminal. */
+typedef enum { BL_NO_LEVEL, BL_LOW, BL_MEDIUM, BL_MEDIUM_A, BL_HIGH } bl_correlation_level;
+typedef enum { BL_BASE_RECEIVES, BL_BASE_TRANSMITS } bl_base_station;
+
 typedef struct {
     int tx_antennas, rx_antennas;
     bl_fading_kind fading;
-    double k_factor_db;                    /* of a Rician channel */
-    double tx_correlation, rx_correlation; /* between neighbouring antennas */
-    double doppler;                        /* the largest shift in hertz, or NaN for none */
+    double k_factor_db;                     /* of a Rician channel */
+    double tx_correlation, rx_correlation;  /* between neighbouring antennas */
+    bl_correlation_level correlation_level; /* in their place */
+    bl_base_station base_station;
+    double doppler; /* the largest shift in hertz, or NaN for none */
     bl_multipath multipath;
 
     /* A recorded channel replays frame f % recorded_count as frame f. */
@@ -35,6 +42,13 @@ int bl_channel_paths(const bl_channel_model *model, double sample_rate,
 static inline bool bl_channel_fades(const bl_channel_model *model)
 {
     return model->fading == BL_RAYLEIGH || model->fading == BL_RICIAN;
+}
+
+/* Whether the antennas of either side are correlated. */
+static inline bool bl_channel_is_correlated(const bl_channel_model *model)
+{
+    return model->tx_correlation > 0 || model->rx_correlation > 0 ||
+           model->correlation_level > BL_LOW;
 }
 
 /* The entries of one matrix, which has a row for each receive antenna. */

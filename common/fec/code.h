@@ -4,7 +4,7 @@
 
 #include "base/arena.h"
 #include "fec/distance.h"
-#include "fec/ldpc.h"
+#include "fec/transport.h"
 
 /* An LLR beyond this means that the bit is known. Larger ones would drown the others in a sum. */
 #define BL_CERTAIN_LLR 1e5f
@@ -16,6 +16,7 @@ typedef struct {
     bl_code_family family;
     bl_convolutional convolutional;
     bl_ldpc ldpc;
+    bl_transport transport; /* where the LDPC code is that of an NR slot */
 } bl_code;
 
 /* For a frame of some number of information bits. */
@@ -24,6 +25,9 @@ typedef struct {
     size_t encoded; /* words that the encoder writes, before it */
     double rate;    /* without a convolutional code's tail */
     size_t blocks;  /* whose iterations are counted; 0 if the decoder does not iterate */
+    /* The floats in which the decoder combines a frame's redundancy versions. At 0 the code has
+     * only one version, and the receiver adds up its LLRs. */
+    size_t soft;
 } bl_code_sizes;
 
 /* A frame's LLRs, in the order in which its bits were sent. */
@@ -31,7 +35,16 @@ typedef struct {
     size_t bits;            /* information bits */
     const uint32_t *places; /* where each coded bit is among the LLRs */
     size_t length;          /* of the LLRs, padding included. One more follows, which is zero. */
+    bool is_alone;          /* frames go to decode_alone */
 } bl_code_frame;
+
+/* One frame whose LLRs lie one after another. */
+typedef struct {
+    const float *llrs;
+    double nat;
+    int version;
+    float *soft; /* what its earlier versions left, or zeros; it is added to. May be NULL. */
+} bl_lone_frame;
 
 typedef struct {
     const atomic_bool *cancel;
@@ -54,18 +67,19 @@ typedef struct {
     bl_code_sizes (*sizes)(const bl_code *code, size_t bits);
 
     void (*encode)(const bl_code *code, const uint32_t *bits, size_t count, uint32_t *words);
-    /* Which of those words each sent bit is. */
-    void (*list_sent)(const bl_code *code, size_t bits, uint32_t *words);
+    /* Which of those words each sent bit of a redundancy version is. */
+    void (*list_sent)(const bl_code *code, size_t bits, int version, uint32_t *words);
 
     /* NULL if out of memory. */
     void *(*create_decoder)(bl_arena *arena, const bl_kernels *kernels, const bl_code *code,
                             bl_code_frame frame);
-    /* Positive means 0. `nat` is what a true LLR of 1 measures in these LLRs' scale. */
+    /* Positive means 0. `nat` is what a true LLR of 1 measures in these LLRs' scale. It is NULL if
+     * frames are always alone. */
     void (*decode)(void *decoder, const bl_reals *llrs, double nat, int frames, uint32_t *bits,
                    bl_decoder_effort *effort);
-    /* The same for one frame whose LLRs lie one after another. It writes bit 0 of each word, and
+    /* The same for one frame alone. It writes bit 0 of each word, and
      * counts in lane 0. It is NULL if that would take as long as BL_LANES frames do. */
-    void (*decode_alone)(void *decoder, const float *llrs, double nat, uint32_t *bits,
+    void (*decode_alone)(void *decoder, const bl_lone_frame *frame, uint32_t *bits,
                          bl_decoder_effort *effort);
 
     bl_code_description (*describe)(const bl_code *code);
@@ -79,13 +93,13 @@ typedef struct {
     bool (*is_decodable)(const bl_code *code, size_t bits);
 } bl_codec;
 
-extern const bl_codec bl_no_codec, bl_convolutional_codec, bl_ldpc_codec;
+extern const bl_codec bl_no_codec, bl_convolutional_codec, bl_ldpc_codec, bl_transport_codec;
 
 /* The functions of the code's family. */
 static inline const bl_codec *bl_codec_of(const bl_code *code)
 {
     static const bl_codec *const codecs[] = {&bl_no_codec, &bl_convolutional_codec, &bl_ldpc_codec};
-    return codecs[code->family];
+    return code->transport.coded_bits ? &bl_transport_codec : codecs[code->family];
 }
 
 /* Whether the decoder weighs many LLRs against each other, and does not just take their signs. */

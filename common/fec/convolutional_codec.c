@@ -18,8 +18,9 @@ static void encode(const bl_code *code, const uint32_t *bits, size_t count, uint
     bl_convolutional_encode(&code->convolutional, bits, count, words);
 }
 
-static void list_sent(const bl_code *code, size_t bits, uint32_t *words)
+static void list_sent(const bl_code *code, size_t bits, int version, uint32_t *words)
 {
+    (void)version;
     const bl_convolutional *c = &code->convolutional;
     const size_t steps = bl_convolutional_steps(c, bits);
     for (size_t step = 0; step < steps; step++)

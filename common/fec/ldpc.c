@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_Z = 384, NR_CORE_ROWS = 4, WIFI_COLUMNS = 24 };
+enum { MOST_Z = 384, WIFI_COLUMNS = 24 };
 
 const char *const bl_ldpc_names[] = {"nr-ldpc", "wifi-648", "wifi-1296", "wifi-1944", NULL};
 const char *const bl_ldpc_algorithm_names[] = {"min-star", "sum-product", NULL};
@@ -33,7 +33,8 @@ static int wifi_rate_of(const bl_ldpc *code)
 bool bl_ldpc_has_rate(const bl_ldpc *code)
 {
     return code->standard == BL_NR_LDPC
-               ? 5 * code->rate[0] >= code->rate[1] && 20 * code->rate[0] <= 19 * code->rate[1]
+               ? 1024 * (int64_t)code->rate[0] >= 30 * (int64_t)code->rate[1] &&
+                     20 * code->rate[0] <= 19 * code->rate[1]
                : wifi_rate_of(code) >= 0;
 }
 
@@ -49,30 +50,54 @@ static int set_of(int z)
     return (z >> __builtin_ctz((unsigned)z)) / 2;
 }
 
+int bl_ldpc_base_graph(size_t bits, size_t over, size_t under)
+{
+    return bits <= 292 || (bits <= 3824 && 100 * over <= 67 * under) || 4 * over <= under ? 2 : 1;
+}
+
+static int information_columns_of(int base_graph)
+{
+    return base_graph == 1 ? 22 : 10;
+}
+
+size_t bl_ldpc_longest_block(int base_graph)
+{
+    return (size_t)information_columns_of(base_graph) * MOST_Z;
+}
+
+bl_ldpc_plan bl_ldpc_whole_block(int base_graph, size_t bits)
+{
+    const size_t filled = base_graph == 1 ? 22
+                          : bits > 640    ? 10
+                          : bits > 560    ? 9
+                          : bits > 192    ? 8
+                                          : 6;
+    int z = (int)BL_MAX(divide_up(bits, filled), 2);
+    while (set_of(z) > 7)
+        z++;
+    return (bl_ldpc_plan){.bits = bits,
+                          .blocks = 1,
+                          .base_graph = base_graph,
+                          .z = z,
+                          .information_columns = information_columns_of(base_graph),
+                          .columns = base_graph == 1 ? 68 : 52,
+                          .skipped_columns = 2};
+}
+
 static bl_ldpc_plan plan_nr(const bl_ldpc *code, size_t bits)
 {
     const size_t sent = divide_up(bits * (size_t)code->rate[1], (size_t)code->rate[0]);
-    const bool is_small =
-        bits <= 292 || (bits <= 3824 && 100 * bits <= 67 * sent) || 4 * bits <= sent;
-    bl_ldpc_plan p = {.bits = bits,
-                      .sent = sent,
-                      .base_graph = is_small ? 2 : 1,
-                      .information_columns = is_small ? 10 : 22,
-                      .skipped_columns = 2};
-    p.blocks = divide_up(bits, (size_t)p.information_columns * MOST_Z);
-    const size_t longest = divide_up(bits, p.blocks);
-    const size_t filled = !is_small       ? 22
-                          : longest > 640 ? 10
-                          : longest > 560 ? 9
-                          : longest > 192 ? 8
-                                          : 6;
-    for (p.z = (int)BL_MAX(divide_up(longest, filled), 2); set_of(p.z) > 7;)
-        p.z++;
+    const int base_graph = bl_ldpc_base_graph(bits, bits, sent);
+    const size_t blocks = divide_up(bits, bl_ldpc_longest_block(base_graph));
+    bl_ldpc_plan p = bl_ldpc_whole_block(base_graph, divide_up(bits, blocks));
+    p.bits = bits;
+    p.sent = sent;
+    p.blocks = blocks;
     /* Columns that no block reaches would tell the decoder nothing. */
     const size_t z = (size_t)p.z, shortest = bits / p.blocks;
     const size_t parity = divide_up(sent, p.blocks) - (BL_MAX(shortest, 2 * z) - 2 * z);
-    p.columns = p.information_columns +
-                BL_MIN(BL_MAX((int)divide_up(parity, z), NR_CORE_ROWS), is_small ? 42 : 46);
+    p.columns = BL_MIN(p.information_columns + BL_MAX((int)divide_up(parity, z), BL_NR_CORE_ROWS),
+                       p.columns);
     return p;
 }
 
@@ -123,7 +148,7 @@ static size_t share_of(const bl_ldpc_plan *plan, size_t total, size_t block)
     return bl_ldpc_share(plan, total, block + 1) - bl_ldpc_share(plan, total, block);
 }
 
-/* At its lowest rates NR goes round the codeword a second time. */
+/* At its lowest rates NR goes round the codeword several times. */
 size_t bl_ldpc_list_sent(const bl_ldpc_plan *plan, size_t block, uint32_t *positions)
 {
     const size_t z = (size_t)plan->z, bits = share_of(plan, plan->bits, block);
@@ -152,7 +177,7 @@ static void add_shifted(uint32_t *restrict sum, const uint32_t *restrict bits, i
 void bl_ldpc_encode(const bl_ldpc_plan *plan, const bl_ldpc_graph *graph, uint32_t *codeword)
 {
     const int z = graph->z, first = plan->information_columns,
-              core = plan->base_graph ? NR_CORE_ROWS : graph->rows;
+              core = plan->base_graph ? BL_NR_CORE_ROWS : graph->rows;
     uint32_t sum[MOST_Z] = {0};
     int shift = 0;
     memset(codeword + (ptrdiff_t)first * z, 0, (size_t)graph->rows * (size_t)z * sizeof *codeword);
@@ -194,6 +219,8 @@ bool bl_ldpc_is_decodable(const bl_ldpc *code, size_t bits)
 {
     const bl_ldpc_plan plan = bl_ldpc_plan_of(code, bits);
     uint32_t positions[2 * BL_LDPC_COLUMNS * MOST_Z];
+    if (plan.sent / plan.blocks > (size_t)plan.columns * (size_t)plan.z)
+        return true; /* every bit of the ring is sent */
     bl_ldpc_graph graph;
     bl_ldpc_graph_of(code, &plan, &graph);
     bool tried[2][2] = {{false}}; /* blocks have one of two sizes, and one of two lengths */

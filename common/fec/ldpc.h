@@ -17,13 +17,6 @@ typedef struct {
     bl_ldpc_algorithm algorithm;
 } bl_ldpc;
 
-/* The most iterations, unless the user says. Flooding needs about twice as many as a layered
- * schedule. */
-static inline int bl_ldpc_default_iterations(const bl_ldpc *code)
-{
-    return code->algorithm == BL_SUM_PRODUCT ? 50 : 25;
-}
-
 /* Whether the standard has a code of that rate. */
 bool bl_ldpc_has_rate(const bl_ldpc *code);
 
@@ -37,6 +30,18 @@ typedef struct {
 
 /* Works out how a frame of so many information bits is cut into code blocks, and their sizes. */
 bl_ldpc_plan bl_ldpc_plan_of(const bl_ldpc *code, size_t bits);
+
+/* NR's first rows, whose parity columns depend on each other. Each later row has one of its own. */
+enum { BL_NR_CORE_ROWS = 4 };
+
+/* NR's choice of a base graph, 1 or 2, for so many bits at the rate over / under. */
+int bl_ldpc_base_graph(size_t bits, size_t over, size_t under);
+
+/* The most bits that one of NR's code blocks holds. */
+size_t bl_ldpc_longest_block(int base_graph);
+
+/* The plan of one NR code block with all its parity columns. Nothing is sent yet. */
+bl_ldpc_plan bl_ldpc_whole_block(int base_graph, size_t bits);
 
 /* The first of a block's share of `total`. Shares differ by at most one. */
 static inline size_t bl_ldpc_share(const bl_ldpc_plan *plan, size_t total, size_t block)

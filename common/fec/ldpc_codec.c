@@ -1,9 +1,8 @@
 /* A frame as LDPC code blocks, and their decoder. */
 #include "base/error.h"
+#include "fec/block_decoder.h"
 #include "fec/code.h"
 
-#include <assert.h>
-#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -36,42 +35,46 @@ static void encode(const bl_code *code, const uint32_t *bits, size_t count, uint
     }
 }
 
-static void list_sent(const bl_code *code, size_t bits, uint32_t *words)
+static void list_sent(const bl_code *code, size_t bits, int version, uint32_t *words)
 {
+    (void)version;
     const bl_ldpc_plan plan = bl_ldpc_plan_of(&code->ldpc, bits);
     for (size_t block = 0; block < plan.blocks; block++)
         for (size_t left = bl_ldpc_list_sent(&plan, block, words); left; left--)
             *words++ += (uint32_t)(block * length_of(&plan));
 }
 
+/* A copy of a bit beyond its second, and the first copy, as places among the LLRs. */
+typedef struct {
+    uint32_t place, first;
+} further_copy;
+
 typedef struct {
     const bl_kernels *kernels;
-    bl_ldpc_algorithm algorithm;
     bl_ldpc_plan plan;
-    bl_ldpc_graph graph;
-    bl_ldpc_decoding decoding;
+    bl_block_decoder blocks;
     size_t length; /* of the frame's LLRs */
-    size_t room;   /* a codeword, and a vector beyond it, in whole vectors */
     /* Where a bit's first and second copies are among the LLRs, as [block][room]. A bit without one
      * reads the zero after them. */
     uint32_t *sources, *repeats;
     bool has_repeats;
+    /* The lowest rates have further copies. These are first added to the first ones, in `folded`.
+     */
+    further_copy *further;
+    size_t further_count;
+    bl_reals *folded;
     float *llrs; /* [frame][room], of one block */
 } ldpc_decoder;
 
-/* A column of known zeros adds nothing to any check. Every row keeps a degree of 2 at least. */
-static void drop_known_columns(const bl_ldpc_plan *plan, bl_ldpc_graph *g)
+static void note_copy(ldpc_decoder *d, size_t bit, uint32_t place)
 {
-    const size_t longest = (plan->bits + plan->blocks - 1) / plan->blocks;
-    const int first = (int)((longest + (size_t)plan->z - 1) / (size_t)plan->z);
-    for (int row = 0, from = 0, kept = 0; row < g->rows; row++) {
-        for (; from < g->starts[row + 1]; from++) {
-            const bool is_known =
-                g->edges[from].column >= first && g->edges[from].column < plan->information_columns;
-            if (!is_known || kept - g->starts[row] + g->starts[row + 1] - from <= 2)
-                g->edges[kept++] = g->edges[from];
-        }
-        g->starts[row + 1] = kept;
+    if (d->sources[bit] == d->length) {
+        d->sources[bit] = place;
+    } else if (d->repeats[bit] == d->length) {
+        d->repeats[bit] = place;
+        d->has_repeats = true;
+    } else {
+        d->further[d->further_count++] = (further_copy){.place = place, .first = d->sources[bit]};
     }
 }
 
@@ -82,101 +85,87 @@ static void *create_decoder(bl_arena *arena, const bl_kernels *kernels, const bl
     if (!d)
         return NULL;
     *d = (ldpc_decoder){.kernels = kernels,
-                        .algorithm = code->ldpc.algorithm,
                         .plan = bl_ldpc_plan_of(&code->ldpc, frame.bits),
                         .length = frame.length};
-    bl_ldpc_graph_of(&code->ldpc, &d->plan, &d->graph);
-    drop_known_columns(&d->plan, &d->graph);
-    d->room =
-        (length_of(&d->plan) / 32 + 2) * 32 + 16; /* the odd 16 spreads the frames over the cache */
-    d->decoding = (bl_ldpc_decoding){
-        .graph = &d->graph,
-        .iterations = code->ldpc.iterations,
-        .posteriors =
-            BL_TAKE(arena, 2 * (size_t)d->graph.columns * bl_ldpc_column_room(&d->graph), float),
-        .messages = BL_TAKE(
-            arena, (size_t)d->graph.starts[d->graph.rows] * bl_ldpc_padded(&d->graph), float)};
-    d->sources = BL_TAKE(arena, d->plan.blocks * d->room, uint32_t);
-    d->repeats = BL_TAKE(arena, d->plan.blocks * d->room, uint32_t);
-    d->llrs = BL_TAKE(arena, BL_LANES * d->room, float);
+    bl_block_decoder_init(&d->blocks, arena, kernels, &code->ldpc, &d->plan);
+    const size_t room = d->blocks.room;
+    d->sources = BL_TAKE(arena, d->plan.blocks * room, uint32_t);
+    d->repeats = BL_TAKE(arena, d->plan.blocks * room, uint32_t);
+    const bool goes_round = d->plan.sent > d->plan.blocks * length_of(&d->plan);
+    d->further = BL_TAKE(arena, goes_round ? d->plan.sent : 1, further_copy);
+    d->llrs = BL_TAKE(arena, BL_LANES * room, float);
     uint32_t *positions = BL_TAKE(arena, d->plan.sent / d->plan.blocks + 1, uint32_t);
     if (arena->failed)
         return NULL;
-    for (size_t i = 0; i < d->plan.blocks * d->room; i++)
+    for (size_t i = 0; i < d->plan.blocks * room; i++)
         d->sources[i] = d->repeats[i] = (uint32_t)frame.length;
     for (size_t block = 0; block < d->plan.blocks; block++)
-        for (size_t i = 0, count = bl_ldpc_list_sent(&d->plan, block, positions); i < count; i++) {
-            const size_t bit = block * d->room + positions[i];
-            const bool is_repeat = d->sources[bit] != frame.length;
-            (is_repeat ? d->repeats : d->sources)[bit] = *frame.places++;
-            d->has_repeats |= is_repeat;
-        }
-    return d;
+        for (size_t i = 0, count = bl_ldpc_list_sent(&d->plan, block, positions); i < count; i++)
+            note_copy(d, block * room + positions[i], *frame.places++);
+    if (d->further_count)
+        d->folded =
+            BL_TAKE(arena, (frame.is_alone ? d->length / BL_LANES : d->length) + 1, bl_reals);
+    return arena->failed ? NULL : d;
 }
 
-/* The factor that turns a frame's metrics into nats. Single precision adds a noise of its own,
- * which must not pass for knowledge at a very high SNR. */
-static float scale_of(double nat, float largest_metric)
+/* Returns the LLRs with all further copies added to the first. Each place has `width` floats. */
+static const float *fold(const ldpc_decoder *d, const float *llrs, size_t width)
 {
-    const double least_share = 1e-11; /* of the largest metric, which is a square of floats */
-    const double least_nat = 1e-37;   /* whose inverse is still a float */
-    return (float)(1 / fmax(fmax(nat, least_share * largest_metric), least_nat));
+    if (!d->further_count)
+        return llrs;
+    float *folded = memcpy(d->folded, llrs, d->length * width * sizeof *llrs);
+    for (const further_copy *copy = d->further; copy < d->further + d->further_count; copy++)
+        for (size_t lane = 0; lane < width; lane++)
+            folded[copy->first * width + lane] += llrs[copy->place * width + lane];
+    return folded;
 }
 
-/* Decodes one code block from its LLRs, and sets this lane of the frame's bits that are 1. */
+/* Returns the iterations that it took. */
 static uint32_t decode_block(ldpc_decoder *d, size_t block, float *llrs, int lane, uint32_t *bits)
 {
     const bl_ldpc_plan *plan = &d->plan;
     const size_t first = bl_ldpc_share(plan, plan->bits, block),
                  count = bl_ldpc_share(plan, plan->bits, block + 1) - first;
-    for (size_t i = count; i < (size_t)plan->information_columns * (size_t)plan->z; i++)
-        llrs[i] = BL_LDPC_KNOWN;
-    if (d->algorithm == BL_SUM_PRODUCT)
-        return (uint32_t)d->kernels->sum_product(&d->decoding, llrs, count, lane, bits + first);
-    return (uint32_t)d->kernels->min_star(&d->decoding, llrs, count, lane, bits + first);
+    return bl_block_decode(&d->blocks, &d->blocks.graph, llrs, count, lane, bits + first);
 }
 
 static void decode(void *decoder, const bl_reals *llrs, double nat, int frames, uint32_t *bits,
                    bl_decoder_effort *effort)
 {
     ldpc_decoder *d = decoder;
+    const size_t room = d->blocks.room;
     bl_reals least, most, scale = {0};
     d->kernels->magnitude_range(llrs, d->length, frames, &least, &most);
     for (int lane = 0; lane < frames; lane++)
-        scale.lane[lane] = scale_of(nat, most.lane[lane]);
+        scale.lane[lane] = bl_metric_scale(nat, most.lane[lane]);
+    llrs = (const bl_reals *)fold(d, (const float *)llrs, BL_LANES);
     memset(bits, 0, d->plan.bits * sizeof *bits);
     for (size_t block = 0; block < d->plan.blocks; block++) {
-        const size_t first = block * d->room;
-        d->kernels->split_frames(llrs, d->sources + first, d->repeats + first, d->room, &scale,
-                                 frames, d->llrs);
+        d->kernels->split_frames(llrs, d->sources + block * room, d->repeats + block * room, room,
+                                 &scale, frames, d->llrs);
         for (int lane = 0; lane < frames; lane++) {
             if (*effort->cancel)
                 return;
             effort->iterations[lane] +=
-                decode_block(d, block, d->llrs + (size_t)lane * d->room, lane, bits);
+                decode_block(d, block, d->llrs + (size_t)lane * room, lane, bits);
         }
     }
 }
 
-static void decode_alone(void *decoder, const float *llrs, double nat, uint32_t *bits,
+static void decode_alone(void *decoder, const bl_lone_frame *frame, uint32_t *bits,
                          bl_decoder_effort *effort)
 {
     ldpc_decoder *d = decoder;
-    assert(d->length % BL_LANES == 0);
-    bl_reals least, most;
-    float largest = 0;
-    d->kernels->magnitude_range((const bl_reals *)llrs, d->length / BL_LANES, BL_LANES, &least,
-                                &most);
-    for (int lane = 0; lane < BL_LANES; lane++)
-        largest = fmaxf(largest, most.lane[lane]);
+    const size_t room = d->blocks.room;
+    const float scale = bl_frame_scale(d->kernels, frame->llrs, d->length, frame->nat);
+    const float *llrs = fold(d, frame->llrs, 1);
     memset(bits, 0, d->plan.bits * sizeof *bits);
     for (size_t block = 0; block < d->plan.blocks; block++) {
         if (*effort->cancel)
             return;
-        const size_t first = block * d->room;
-        d->kernels->collect_llrs(llrs, d->sources + first,
-                                 d->has_repeats ? d->repeats + first : NULL, d->room,
-                                 scale_of(nat, largest), d->llrs);
+        d->kernels->collect_llrs(llrs, d->sources + block * room,
+                                 d->has_repeats ? d->repeats + block * room : NULL, room, scale,
+                                 d->llrs);
         effort->iterations[0] += decode_block(d, block, d->llrs, 0, bits);
     }
 }

@@ -15,8 +15,9 @@ static void encode(const bl_code *code, const uint32_t *bits, size_t count, uint
     memcpy(words, bits, count * sizeof *bits);
 }
 
-static void list_sent(const bl_code *code, size_t bits, uint32_t *words)
+static void list_sent(const bl_code *code, size_t bits, int version, uint32_t *words)
 {
+    (void)version;
     (void)code;
     for (size_t i = 0; i < bits; i++)
         words[i] = (uint32_t)i;
@@ -58,13 +59,13 @@ static void decode(void *decoder, const bl_reals *llrs, double nat, int frames, 
         bits[i] = s->signs[s->frame.places[i]];
 }
 
-static void decode_alone(void *decoder, const float *llrs, double nat, uint32_t *bits,
+static void decode_alone(void *decoder, const bl_lone_frame *frame, uint32_t *bits,
                          bl_decoder_effort *effort)
 {
-    (void)nat, (void)effort;
+    (void)effort;
     const slicer *s = decoder;
     for (size_t i = 0; i < s->frame.bits; i++)
-        bits[i] = llrs[s->frame.places[i]] < 0;
+        bits[i] = frame->llrs[s->frame.places[i]] < 0;
 }
 
 static bl_code_description describe(const bl_code *code)

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "channel/delay_line.h"
+#include "link/drops.h"
 
 #include <math.h>
 
@@ -57,8 +58,9 @@ int bl_link_diversity(const bl_link *link)
     const bool codes_across_paths =
         bl_multipath_is_given(&c->multipath) && bl_code_is_soft(&link->format.code);
     const bool approximates = link->detection.method == BL_PROPAGATION;
-    if (!fades || approximates || !bl_link_has_perfect_csi(link, &link->format) || nulls ||
-        codes_across_paths || bl_paths_exceed_prefix(&link->channel, &link->ofdm))
+    if (!fades || approximates || bl_link_has_drops(link) ||
+        !bl_link_has_perfect_csi(link, &link->format) || nulls || codes_across_paths ||
+        bl_paths_exceed_prefix(&link->channel, &link->ofdm))
         return 0;
     if (link->format.power.rule == BL_WATERFILLING && link->format.grouping.streams > 1)
         return 0;
@@ -95,7 +97,7 @@ bool bl_link_allows_importance(const bl_link *link)
 {
     const bl_channel_model *channel = &link->channel;
     return bl_scheme_allows_importance(link->format.grouping.scheme) && !link->ofdm.size &&
-           channel->fading == BL_RAYLEIGH && channel->tx_correlation == 0 &&
-           channel->rx_correlation == 0 &&
+           channel->fading == BL_RAYLEIGH && !bl_channel_is_correlated(channel) &&
+           !bl_link_has_drops(link) &&
            BL_MIN(channel->tx_antennas, channel->rx_antennas) <= BL_MAX_STREAMS;
 }

@@ -5,10 +5,12 @@
 
 size_t bl_link_frame_bytes(const bl_link *link)
 {
-    /* Matrices travel in the envelope, which has half the room that samples have. */
+    /* Matrices and soft buffers travel in the envelope, which has half the room that samples have.
+     */
     const bl_frame_sizes sizes = bl_link_sizes(link);
     const size_t samples = BL_MAX(sizes.sent, sizes.received);
-    const size_t entries = BL_MAX(sizes.channel, sizes.precoder);
+    const size_t entries = BL_MAX(BL_MAX(sizes.channel, sizes.precoder),
+                                  sizes.effective + (bl_link_has_harq(link) ? sizes.soft / 2 : 0));
     return BL_MAX(samples, 2 * entries) * sizeof(float complex);
 }
 

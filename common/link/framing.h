@@ -11,14 +11,15 @@
 
 /* The sizes of one frame. */
 typedef struct {
-    size_t bytes;                   /* of its information bits */
-    size_t coded_bits, padded_bits; /* the second fills whole codewords on every subcarrier */
-    size_t codewords, uses;         /* of data, on all subcarriers together */
-    size_t subcarriers;             /* that are used; the flat link has one */
-    size_t symbols;                 /* uses of each subcarrier, with the pilots */
-    size_t samples;                 /* of one antenna, with the prefixes: the frame's air time */
-    size_t sent, received;          /* samples of all antennas */
+    size_t bytes;                        /* of its information bits */
+    size_t coded_bits, padded_bits;      /* the second fills whole codewords on every subcarrier */
+    size_t codewords, uses;              /* of data, on all subcarriers together */
+    size_t subcarriers;                  /* that are used; the flat link has one */
+    size_t symbols;                      /* uses of each subcarrier, with the pilots */
+    size_t samples;                      /* of one antenna, with the prefixes */
+    size_t sent, received;               /* samples of all antennas */
     size_t channel, precoder, effective; /* entries of every H, V and H V that is handed over */
+    size_t soft; /* floats in which the receiver combines the frame's attempts */
 } bl_frame_sizes;
 
 typedef struct {
@@ -29,6 +30,10 @@ typedef struct {
     size_t codeword_bits, codeword_uses;
     size_t subcarrier_codewords; /* on each subcarrier */
     size_t chunk;                /* the codewords that a stage works on at a time */
+
+    /* A segment is the codewords of a subcarrier for which the receiver takes one channel: all of
+     * them, or one if the fading moves. H V has a matrix for each. */
+    size_t segments, segment_codewords;
 
     /* The lanes hold one subcarrier of up to BL_LANES frames. But a wide frame goes through the
      * stages alone, and the lanes then hold BL_LANES of its subcarriers. Either is called a tile.
@@ -56,6 +61,29 @@ static inline bl_frame_sizes bl_link_sizes(const bl_link *link)
 {
     return bl_link_framing(link).sizes;
 }
+
+/* The samples that a frame is on the air for, on average. */
+double bl_link_air_samples(const bl_link *link);
+
+/* The information bits of a frame over its air time, in bit/s/Hz. */
+double bl_link_peak_throughput(const bl_link *link);
+
+/* The mean time from one symbol to the next, on a link whose fading moves. */
+double bl_framing_symbol_seconds(const bl_framing *framing);
+
+/* The time of one of a segment's symbols, counting from the frame's start. Where the fading moves,
+ * a segment has one for each use of a codeword. */
+static inline size_t bl_framing_segment_time(const bl_framing *framing, size_t segment, size_t use)
+{
+    return bl_resource_map_find(&framing->map, BL_DATA, segment * framing->codeword_uses + use)
+        .time;
+}
+
+/* The mean of those times. */
+double bl_framing_segment_middle(const bl_framing *framing, size_t segment);
+
+/* The correlation of the scattered paths between two times in a frame, so many symbols apart. */
+double bl_framing_correlation(const bl_framing *framing, double symbols);
 
 /* The values of all antennas that a stage keeps in hand, as bl_lanes. Two such arrays are 24 KiB,
  * which leaves room for their matrices in a first-level cache of 32 KiB. */
@@ -116,10 +144,10 @@ typedef struct {
     bl_symbols symbols;
 } bl_chunk;
 
-/* The chunk that follows the first `done` codewords of a tile. */
+/* The chunk that follows the first `done` codewords of a tile. It stays within a segment. */
 static inline bl_chunk bl_framing_chunk(const bl_framing *framing, size_t tile, size_t done)
 {
-    const size_t left = framing->subcarrier_codewords - done;
+    const size_t left = framing->segment_codewords - done % framing->segment_codewords;
     const size_t codewords = left < framing->chunk ? left : framing->chunk;
     return (bl_chunk){.codewords = codewords,
                       .first_row =
@@ -145,5 +173,10 @@ const uint32_t *bl_framing_places(const bl_framing *framing, bl_arena *arena);
 /* Makes the table of the word that is sent at each place: one of the encoder's, or one of the
  * padding's, which follow them. It takes the table of places. Returns NULL if the arena is out of
  * memory. */
-const uint32_t *bl_framing_sources(const bl_framing *framing, const uint32_t *places,
+const uint32_t *bl_framing_sources(const bl_framing *framing, const uint32_t *places, int version,
                                    bl_arena *arena);
+
+/* Makes a slot's table of the places at which the mapper takes the opposite of the coded bit, as 1
+ * or 0. That is NR's scrambling, and one more change for every bit, since NR's QAM labels are the
+ * opposites of ours. It takes the table of places. Returns NULL if the arena is out of memory. */
+const uint8_t *bl_framing_flips(const bl_framing *framing, const uint32_t *places, bl_arena *arena);

@@ -13,6 +13,6 @@ bool bl_link_has_perfect_csi(const bl_link *link, const bl_format *format)
 {
     const bool transmitter_knows =
         !bl_scheme_has_feedback(format->grouping.scheme) || has_exact_feedback(link);
-    const bool receiver_knows = isnan(link->csi.error_db) && !format->pilots;
+    const bool receiver_knows = isnan(link->csi.error_db) && bl_link_tells_receiver(link, format);
     return transmitter_knows && receiver_knows;
 }

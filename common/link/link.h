@@ -20,10 +20,30 @@ typedef struct {
     double error_db;      /* the variance of the receiver's error in H V, or NaN for none */
 } bl_csi;
 
+/* Whether the channel stays as it is for a frame, or moves from symbol to symbol. */
+typedef enum { BL_BLOCK_FADING, BL_MOVING_FADING } bl_motion;
+
+/* How the receiver learns H V, where the format has pilots. */
+typedef struct {
+    enum { BL_LEAST_SQUARES, BL_WIENER, BL_KNOWN } kind;
+    double
+        delays[2]; /* seconds after the first path, between which Wiener's takes all paths to lie */
+} bl_estimation;
+
+/* Hybrid automatic repeat request. All zero is one attempt for each payload. */
+typedef struct {
+    int transmissions; /* the most attempts */
+    int processes;     /* which take the frames in turn */
+} bl_harq_rule;
+
+enum { BL_MAX_TRANSMISSIONS = 16, BL_MAX_PROCESSES = BL_LANES };
+
 typedef struct {
     bl_channel_model channel;
-    /* Above 0, the fading runs on, and frame f meets it as it is at f times this. At NaN, each
-     * frame meets a fresh draw. */
+    bl_motion motion;
+    double sample_rate; /* of a flat link whose fading moves; otherwise NaN */
+    /* Above 0, the link is paced, as a tunnel is. It has one draw of the channel for all time, and
+     * frame f starts at f times this. At NaN, each frame or each drop meets a fresh draw. */
     double frame_seconds;
     uint64_t seed;
     bl_sampling sampling;
@@ -35,14 +55,34 @@ typedef struct {
 
     bl_csi csi;
     bl_feedback feedback;
+    bl_harq_rule harq;
+    bl_estimation estimation;
     bl_receiver_kind receiver;
     bl_detection detection;
 } bl_link;
 
-/* Whether the fading runs on from frame to frame. */
-static inline bool bl_link_fading_moves(const bl_link *link)
+/* Whether the frames follow a clock, through one draw of the channel. */
+static inline bool bl_link_is_paced(const bl_link *link)
 {
     return link->frame_seconds > 0;
+}
+
+/* Whether the fading moves from symbol to symbol. */
+static inline bool bl_link_moves(const bl_link *link)
+{
+    return link->motion == BL_MOVING_FADING;
+}
+
+/* Whether a payload that fails is sent again, and its attempts combined. */
+static inline bool bl_link_has_harq(const bl_link *link)
+{
+    return link->harq.transmissions > 1;
+}
+
+/* Whether the receiver is told H V, and need not estimate it. */
+static inline bool bl_link_tells_receiver(const bl_link *link, const bl_format *format)
+{
+    return !format->pilots || link->estimation.kind == BL_KNOWN;
 }
 
 /* The correlation between the scattered parts of H and of its feedback. */

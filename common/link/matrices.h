@@ -26,6 +26,14 @@ typedef enum { BL_CHANNELS, BL_PRECODERS, BL_EFFECTIVE_CHANNELS } bl_matrix_kind
 bl_matrix_array bl_matrix_array_of(const bl_framing *framing, const bl_kernels *kernels,
                                    bl_matrix_kind kind, bl_portion portion);
 
+/* Where a later segment's matrices start in a block's array of H V. Each segment is laid out as a
+ * whole array of the others is. */
+static inline size_t bl_matrices_segment(const bl_matrix_array *array, size_t segment)
+{
+    return segment * array->framing->sizes.subcarriers * array->entries *
+           (size_t)array->portion.block_frames;
+}
+
 /* Reads one tile's matrices from the block's array into lanes. */
 void bl_matrices_load(const bl_matrix_array *array, const float complex *matrices, size_t tile,
                       bl_lanes *out);

@@ -108,11 +108,10 @@ void bl_bits_to_bytes(const uint32_t *words, size_t count, int frames, uint8_t *
         }
 }
 
-bool bl_payload_scramble(const bl_link *link, const bl_kernels *kernels, bl_batch batch,
+bool bl_payload_scramble(const bl_kernels *kernels, const bl_transmission *transmission,
                          uint8_t *bytes)
 {
-    const size_t bits = link->format.frame_bits, length = (bits + 7) / 8;
-    const bl_transmission all = bl_first_transmission(link, batch, NULL);
+    const size_t bits = transmission->format->frame_bits, length = (bits + 7) / 8;
     bl_arena arena = {0};
     uint32_t *words = BL_TAKE(&arena, bl_payload_room(bits), uint32_t);
     uint8_t *random = BL_TAKE(&arena, BL_LANES * length, uint8_t);
@@ -120,8 +119,8 @@ bool bl_payload_scramble(const bl_link *link, const bl_kernels *kernels, bl_batc
         bl_arena_release(&arena);
         return false;
     }
-    for (size_t done = 0; done < (size_t)batch.frames; done += BL_LANES) {
-        const bl_transmission block = bl_transmission_part(&all, done, BL_LANES);
+    for (size_t done = 0; done < (size_t)transmission->air.frames; done += BL_LANES) {
+        const bl_transmission block = bl_transmission_part(transmission, done, BL_LANES);
         bl_payload_random_bits(kernels, &block, BL_DRAW_BITS, bits, words);
         bl_bits_to_bytes(words, bits, block.air.frames, random);
         for (size_t i = 0; i < (size_t)block.air.frames * length; i++)

@@ -32,8 +32,8 @@ void bl_bits_from_bytes(const uint8_t *bytes, size_t count, int frames, uint32_t
 /* Turns `count` sliced bits into whole bytes for each of up to BL_LANES frames. */
 void bl_bits_to_bytes(const uint32_t *words, size_t count, int frames, uint8_t *bytes);
 
-/* XORs the random information bits of a batch's first transmission onto the bytes. That scrambles a
+/* XORs the random information bits of a transmission's payloads onto the bytes. That scrambles a
  * user's payload, unscrambles it, or leaves only the errors in what was decoded. Returns false if
  * out of memory. */
-bool bl_payload_scramble(const bl_link *link, const bl_kernels *kernels, bl_batch batch,
+bool bl_payload_scramble(const bl_kernels *kernels, const bl_transmission *transmission,
                          uint8_t *bytes);

@@ -2,6 +2,8 @@
 
 #include "channel/delay_line.h"
 
+#include <math.h>
+
 bool bl_detects_jointly(const bl_link *link, const bl_format *format)
 {
     const bl_scheme scheme = format->grouping.scheme;
@@ -13,6 +15,8 @@ bool bl_detects_jointly(const bl_link *link, const bl_format *format)
 bl_detection bl_detection_for(const bl_link *link, const bl_format *format)
 {
     bl_detection detection = link->detection;
+    /* A later attempt cannot refine an earlier one's metrics. An LDPC decoder never needs that. */
+    detection.is_complete |= bl_link_has_harq(link) && !bl_code_needs_true_llrs(&format->code);
     detection.is_hard = !bl_code_is_soft(&format->code) && !detection.is_complete;
     detection.llr_limit = bl_codec_of(&format->code)->llr_limit;
     return detection;
@@ -52,4 +56,46 @@ double bl_interference_allowance(const bl_link *link, const bl_format *format)
     bl_delay_line line;
     bl_delay_line_for_ofdm(&line, &link->channel, &link->ofdm);
     return format->grouping.streams * line.interference;
+}
+
+double bl_first_path_seconds(const bl_link *link)
+{
+    if (!link->ofdm.size || link->channel.recorded_subcarriers)
+        return 0;
+    bl_delay_line line;
+    bl_delay_line_for_ofdm(&line, &link->channel, &link->ofdm);
+    return line.lateness / bl_ofdm_sample_rate(&link->ofdm);
+}
+
+double bl_rough_share(const bl_link *link, const bl_format *format)
+{
+    /* Exact beams turn quickly where two singular values come close, and their share was tuned on
+     * Wi-Fi links from 2x2 to 4x4. The other two are the errors of a quantised V, which fall by 6
+     * dB for each bit. */
+    const double of_exact_beams = 0.005, of_angles = 0.7, of_rounded_channels = 3;
+    const bl_feedback *feedback = &link->feedback;
+    if (!bl_scheme_has_feedback(format->grouping.scheme) || feedback->group > 1 ||
+        link->channel.tx_antennas == 1)
+        return 0;
+    if (feedback->codebook)
+        return 1;
+    double share = of_exact_beams;
+    if (feedback->psi_bits)
+        share += of_angles * pow(4, -feedback->psi_bits);
+    if (link->csi.bits)
+        share += of_rounded_channels * pow(4, -link->csi.bits);
+    return fmin(share, 1);
+}
+
+double bl_codeword_change(const bl_framing *framing, size_t segment)
+{
+    const size_t uses = framing->codeword_uses;
+    if (!bl_link_moves(framing->link) || uses == 1)
+        return 0;
+    double sum = 0;
+    for (size_t i = 0; i < uses * uses; i++)
+        sum += bl_framing_correlation(
+            framing, (double)bl_framing_segment_time(framing, segment, i / uses) -
+                         (double)bl_framing_segment_time(framing, segment, i % uses));
+    return 1 - sum / (double)(uses * uses);
 }

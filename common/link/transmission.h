@@ -17,9 +17,8 @@ typedef struct {
     const bl_format *format;
     bl_payloads payloads; /* one for each frame of the air time */
     bl_batch air;
-    /* Which of the code's bits are sent. The codes have only version 0 so far, so a payload that is
-     * sent again has the same bits. */
-    int redundancy_version;
+    /* Each frame's redundancy version, or NULL for 0. Only a slot has others than 0. */
+    const uint8_t *versions;
 } bl_transmission;
 
 /* New payloads in the link's own format, numbered like the frames that carry them. `bytes` may be
@@ -28,3 +27,12 @@ bl_transmission bl_first_transmission(const bl_link *link, bl_batch air, const u
 
 /* The part of a transmission that follows its first `done` frames, with at most `most` frames. */
 bl_transmission bl_transmission_part(const bl_transmission *transmission, size_t done, int most);
+
+/* The redundancy version of one of the transmission's frames. */
+static inline int bl_transmission_version(const bl_transmission *transmission, int frame)
+{
+    return transmission->versions ? transmission->versions[frame] : 0;
+}
+
+/* The redundancy version of a payload's attempt, which counts from 0. */
+uint8_t bl_attempt_version(const bl_format *format, int attempt);

@@ -9,6 +9,7 @@
 #include "options/values.h"
 #include "options/writer.h"
 
+#include <math.h>
 #include <string.h>
 #include <zlib.h>
 
@@ -172,6 +173,8 @@ bool bl_batch_from_wire(const Beamlink__Work *work, const bl_link *link, bl_batc
     *batch = (bl_batch){work->snr_db, work->first_frame, (int)work->frames};
     if (batch->frames > most)
         return bl_fail(error, "a batch of this link has at most %d frames", most);
+    if (!bl_check_attempts(work, link, error))
+        return false;
     return !work->payload.len || work->payload.len == work->frames * bl_link_sizes(link).bytes ||
            bl_fail(error, "the payload has %zu bytes, which is not its frames' size",
                    work->payload.len);
@@ -201,6 +204,45 @@ bool bl_check_recording(const bl_link *link, const void *bytes, size_t size, bl_
                             model->recorded_count * bl_recorded_entries(model), error) &&
            (!size || crc32_z(0, bytes, size) == model->recorded_crc ||
             bl_fail(error, "the channel matrices do not have the CRC-32 in channel-digest"));
+}
+
+bool bl_check_soft(ProtobufCBinaryData soft, const bl_link *link, int frames, bl_error *error)
+{
+    const size_t count = (size_t)frames * bl_link_sizes(link).soft;
+    if (soft.len != count * sizeof(float))
+        return bl_fail(error, "expected the soft buffers of %d frames", frames);
+    const float *values = (const float *)soft.data;
+    int are_sound = 1;
+    for (size_t i = 0; i < count; i++)
+        are_sound &= fabsf(values[i]) < 1e12f;
+    return are_sound ||
+           bl_fail(error, "a soft buffer has a value that is not finite, or too large");
+}
+
+bool bl_check_attempts(const Beamlink__Work *work, const bl_link *link, bl_error *error)
+{
+    if (!work->n_payload_numbers && !work->versions.len && !work->combines && !work->soft.len)
+        return true;
+    if (!bl_link_has_harq(link))
+        return bl_fail(error, "the work has attempts, but its link has no HARQ");
+    if ((work->n_payload_numbers && work->n_payload_numbers != work->frames) ||
+        (work->versions.len && work->versions.len != work->frames))
+        return bl_fail(error, "expected a payload's number and a version for each frame");
+    for (size_t i = 0; i < work->versions.len; i++)
+        if (work->versions.data[i] >=
+            (bl_format_is_slot(&link->format) ? BL_REDUNDANCY_VERSIONS : 1))
+            return bl_fail(error, "this link has no redundancy version %d", work->versions.data[i]);
+    return !work->soft.len || bl_check_soft(work->soft, link, (int)work->frames, error);
+}
+
+bl_transmission bl_transmission_from_wire(const Beamlink__Work *work, const bl_link *link,
+                                          bl_batch batch)
+{
+    bl_transmission transmission =
+        bl_first_transmission(link, batch, work->payload.len ? work->payload.data : NULL);
+    transmission.payloads.numbers = work->n_payload_numbers ? work->payload_numbers : NULL;
+    transmission.versions = work->versions.len ? work->versions.data : NULL;
+    return transmission;
 }
 
 bool bl_check_frame_results(const Beamlink__Done *done, const bl_link *link, int frames,

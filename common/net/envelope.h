@@ -3,7 +3,7 @@
 
 #include "base/error.h"
 #include "beamlink.pb-c.h"
-#include "link/batch.h"
+#include "link/transmission.h"
 #include "options/config.h"
 #include "options/settings.h"
 
@@ -83,3 +83,13 @@ bool bl_check_recording(const bl_link *link, const void *bytes, size_t size, bl_
 /* Whether a receiver's answer has the right sizes and possible counts. */
 bool bl_check_frame_results(const Beamlink__Done *done, const bl_link *link, int frames,
                             bool wants_decoded, bl_error *error);
+
+/* Checks that the bytes are the soft buffers of so many frames. */
+bool bl_check_soft(ProtobufCBinaryData soft, const bl_link *link, int frames, bl_error *error);
+
+/* Checks the fields that HARQ adds to a piece of work. bl_batch_from_wire does this too. */
+bool bl_check_attempts(const Beamlink__Work *work, const bl_link *link, bl_error *error);
+
+/* The transmission that checked work describes. It points into the work. */
+bl_transmission bl_transmission_from_wire(const Beamlink__Work *work, const bl_link *link,
+                                          bl_batch batch);

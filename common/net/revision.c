@@ -7,6 +7,12 @@ bl_revision bl_link_revision(const bl_link *link)
 {
     enum { FIRST_MOST_ANTENNAS = 8, FIRST_MOST_BITS = 1000000, FIRST_MOST_OFDM_BYTES = 32 << 20 };
     const bl_format *format = &link->format;
+    const bool has_low_rate =
+        format->code.family == BL_LDPC && 5 * format->code.ldpc.rate[0] < format->code.ldpc.rate[1];
+    if (bl_format_is_slot(format) || link->harq.transmissions || bl_link_moves(link) ||
+        link->estimation.kind != BL_LEAST_SQUARES || link->channel.correlation_level ||
+        has_low_rate)
+        return BL_SLOT_REVISION;
     const bl_scheme scheme = format->grouping.scheme;
     if (bl_grouping_is_mixed(&format->grouping) || format->power.rule != BL_EQUAL_POWERS ||
         scheme == BL_MULTIPLEXING || scheme == BL_ALAMOUTI ||
@@ -17,7 +23,7 @@ bl_revision bl_link_revision(const bl_link *link)
         return BL_LARGE_FRAME_REVISION;
     if (bl_allows_for_interference(link, format))
         return BL_INTERFERENCE_REVISION;
-    if (bl_link_fading_moves(link))
+    if (bl_link_is_paced(link))
         return BL_MOVING_FADING_REVISION;
     if (format->code.family == BL_LDPC || format->grouping.modulations[0] == BL_BPSK ||
         format->grouping.modulations[0] == BL_1024QAM)

@@ -15,7 +15,8 @@ typedef enum {
     BL_INTERFERENCE_REVISION = 7, /* LLRs allow for paths beyond the prefix */
     BL_LARGE_FRAME_REVISION = 8,
     BL_RIVAL_REVISION = 9, /* loading, schemes with no feedback, and expectation propagation */
-    BL_REVISION = BL_RIVAL_REVISION,
+    BL_SLOT_REVISION = 10, /* with HARQ, moving fading, estimators, and rates below 1/5 */
+    BL_REVISION = BL_SLOT_REVISION,
 } bl_revision;
 
 /* The earliest revision whose workers treat the link as this one does. */

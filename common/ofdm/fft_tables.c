@@ -18,7 +18,7 @@ bl_fft_tables bl_fft_tables_take(bl_arena *arena, const bl_ofdm *ofdm)
         return (bl_fft_tables){0};
     /* Counting on past the last used subcarrier goes round through the guard band. */
     for (int k = 0; k < ofdm->size; k++) {
-        const bool is_centre = k == ofdm->size - 1 && ofdm->used < ofdm->size;
+        const bool is_centre = k == ofdm->size - 1 && bl_ofdm_skips_centre(ofdm);
         places[k] = reverse_bits(is_centre ? 0 : bl_ofdm_frequency(ofdm, k), ofdm->size);
     }
     for (int i = 0; i < ofdm->size / 2; i++)

@@ -49,11 +49,13 @@ bl_elements bl_grid_subcarrier(const bl_grid *grid, int subcarrier, bl_content c
 void bl_grid_to_samples(bl_grid *grid, int frames, float complex *samples)
 {
     const bl_grid *g = grid;
-    const size_t size = (size_t)g->ofdm.size, prefix = (size_t)g->ofdm.prefix;
+    const size_t size = (size_t)g->ofdm.size;
     const size_t step = g->antennas * (size_t)frames; /* from one time sample to the next */
     bl_lanes *row = g->values;
     for (size_t symbol = 0; symbol < bl_resource_map_length(&g->map); symbol++) {
-        float complex *start = samples + bl_symbol_start(&g->map, &g->ofdm, symbol) * step;
+        const size_t time = bl_symbol_time(&g->map, symbol),
+                     prefix = bl_ofdm_prefix_at(&g->ofdm, time);
+        float complex *start = samples + bl_ofdm_samples(&g->ofdm, time) * step;
         for (size_t a = 0; a < g->antennas; a++, row += g->row) {
             for (size_t k = (size_t)g->ofdm.used; k < size; k++)
                 row[g->tables.places[k]] = (bl_lanes){0};
@@ -67,12 +69,12 @@ void bl_grid_to_samples(bl_grid *grid, int frames, float complex *samples)
 void bl_grid_from_samples(bl_grid *grid, const float complex *samples, int frames)
 {
     const bl_grid *g = grid;
-    const size_t size = (size_t)g->ofdm.size, prefix = (size_t)g->ofdm.prefix;
+    const size_t size = (size_t)g->ofdm.size;
     const size_t step = g->antennas * (size_t)frames;
     bl_lanes *row = g->values;
     for (size_t symbol = 0; symbol < bl_resource_map_length(&g->map); symbol++) {
         const float complex *window =
-            samples + (bl_symbol_start(&g->map, &g->ofdm, symbol) + prefix) * step;
+            samples + bl_ofdm_window(&g->ofdm, bl_symbol_time(&g->map, symbol)) * step;
         for (size_t a = 0; a < g->antennas; a++, row += g->row) {
             g->kernels->unpack(window + a * (size_t)frames, size, frames, step, row);
             g->kernels->fft(g->tables.twiddles, g->ofdm.size, false, frames, row);

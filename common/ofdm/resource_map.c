@@ -23,10 +23,22 @@ bl_symbol_run bl_resource_map_find(const bl_resource_map *map, bl_content conten
     }
 }
 
-size_t bl_symbol_start(const bl_resource_map *map, const bl_ofdm *ofdm, size_t symbol)
+size_t bl_symbol_time(const bl_resource_map *map, size_t symbol)
 {
     const size_t pilots = map->symbols[BL_PILOTS];
     const bl_symbol_run run = symbol < pilots ? bl_resource_map_find(map, BL_PILOTS, symbol)
                                               : bl_resource_map_find(map, BL_DATA, symbol - pilots);
-    return run.time * (size_t)(ofdm->prefix + ofdm->size);
+    return run.time;
+}
+
+bl_symbol bl_resource_map_at(const bl_resource_map *map, size_t time)
+{
+    assert(time < bl_resource_map_length(map));
+    size_t before[BL_CONTENTS] = {0};
+    const bl_span *span = map->spans;
+    for (; time >= span->symbols; span++) {
+        time -= span->symbols;
+        before[span->content] += span->symbols;
+    }
+    return (bl_symbol){.content = span->content, .number = before[span->content] + time};
 }

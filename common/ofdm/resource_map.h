@@ -42,6 +42,14 @@ typedef struct {
 /* Finds when a pilot or a data symbol is sent. The frame must have one of that number. */
 bl_symbol_run bl_resource_map_find(const bl_resource_map *map, bl_content content, size_t number);
 
-/* The sample at which an OFDM symbol's prefix starts. Here the symbols count through the pilots,
- * and then through the data. */
-size_t bl_symbol_start(const bl_resource_map *map, const bl_ofdm *ofdm, size_t symbol);
+/* The time of a symbol, where the symbols count through the pilots, and then through the data. */
+size_t bl_symbol_time(const bl_resource_map *map, size_t symbol);
+
+/* What is sent at one time. */
+typedef struct {
+    bl_content content;
+    size_t number; /* among the symbols with that content */
+} bl_symbol;
+
+/* Finds what is sent at a time within the frame. */
+bl_symbol bl_resource_map_at(const bl_resource_map *map, size_t time);

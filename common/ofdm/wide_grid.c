@@ -48,15 +48,15 @@ bl_elements bl_wide_grid_tile(const bl_wide_grid *grid, size_t tile, bl_content 
     return bl_elements_from(all, content == BL_DATA ? grid->map.symbols[BL_PILOTS] : 0);
 }
 
-/* Where the prefixes of the rows from `first` on start among the samples. */
+/* Where the rows from `first` on start among the samples, without any extra prefix. */
 static bl_lane_strides starts_of(const bl_wide_grid *g, size_t first, size_t step)
 {
     bl_lane_strides where = {.lanes = (int)BL_MIN(ROWS, g->rows - first),
                              .step = g->antennas * step};
     for (size_t lane = 0; lane < (size_t)where.lanes; lane++) {
         const size_t symbol = (first + lane) / g->antennas, antenna = (first + lane) % g->antennas;
-        where.starts[lane] =
-            bl_symbol_start(&g->map, &g->ofdm, symbol) * where.step + antenna * step;
+        const size_t window = bl_ofdm_window(&g->ofdm, bl_symbol_time(&g->map, symbol));
+        where.starts[lane] = (window - (size_t)g->ofdm.prefix) * where.step + antenna * step;
     }
     return where;
 }
@@ -82,6 +82,18 @@ static void prefetch_tile(const bl_wide_grid *g, size_t tile, size_t first, int 
     }
 }
 
+static void write_extra_prefixes(const bl_wide_grid *g, size_t step, float complex *samples)
+{
+    const size_t count = (size_t)g->ofdm.extra_prefix * g->antennas,
+                 later = (size_t)g->ofdm.size * g->antennas * step;
+    for (size_t time = 0; time < bl_resource_map_length(&g->map);
+         time += (size_t)g->ofdm.extra_period) {
+        float complex *start = samples + bl_ofdm_samples(&g->ofdm, time) * g->antennas * step;
+        for (size_t i = 0; i < count; i++)
+            start[i * step] = start[i * step + later];
+    }
+}
+
 void bl_wide_grid_to_samples(bl_wide_grid *grid, size_t step, float complex *samples)
 {
     const bl_wide_grid *g = grid;
@@ -104,6 +116,8 @@ void bl_wide_grid_to_samples(bl_wide_grid *grid, size_t step, float complex *sam
         g->kernels->scatter(&where, g->spectrum + size - prefix, prefix, samples);
         g->kernels->scatter(&where, g->spectrum, size, samples + prefix * where.step);
     }
+    if (g->ofdm.extra_period)
+        write_extra_prefixes(g, step, samples);
 }
 
 void bl_wide_grid_from_samples(bl_wide_grid *grid, const float complex *samples, size_t step)

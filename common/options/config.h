@@ -7,6 +7,10 @@
 
 enum { BL_MAX_SWEEP = 512, BL_MAX_NAME = 200, BL_MAX_SHARDS = 10000 };
 
+/* NR precodes two resource blocks together unless it is told otherwise. */
+enum { BL_DEFAULT_MCS = 16, BL_DEFAULT_SLOT_GROUP = 24, BL_DEFAULT_PROCESSES = 4 };
+#define BL_DEFAULT_SAMPLE_RATE 1e6
+
 /* Which frames a run measures. A limit that is not above zero is not in force. */
 typedef struct {
     int points;
@@ -14,14 +18,16 @@ typedef struct {
     uint64_t frames, min_frame_errors, max_frames;
     double precision, max_seconds;
     int shard, shards;
-    double target_ber, target_fer; /* with one of these there are no points, but a search */
-    bool wants_limits;             /* of the channel, beside the counts */
+    double target_ber, target_fer,
+        target_throughput; /* with one of these there are no points, but a search */
+    bool has_drops;        /* no option: the link counts in drops, which no shard may cut */
+    bool wants_limits;     /* of the channel, beside the counts */
 } bl_plan;
 
 /* Whether the run searches for an SNR, in place of measuring given ones. */
 static inline bool bl_plan_has_target(const bl_plan *plan)
 {
-    return plan->target_ber > 0 || plan->target_fer > 0;
+    return plan->target_ber > 0 || plan->target_fer > 0 || plan->target_throughput > 0;
 }
 
 enum { BL_MAX_SWEPT = 8 };

@@ -24,10 +24,18 @@ static int layer_of(const bl_settings *settings, const char *name)
     return setting ? setting->layer : -1;
 }
 
+bool bl_settings_ask_for_motion(const bl_settings *settings)
+{
+    const bl_setting *fading = bl_settings_find(settings, "fading");
+    if (fading)
+        return bl_text_same_word(fading->value, "moving");
+    return bl_settings_find(settings, "prbs") || bl_settings_find(settings, "transmissions");
+}
+
 static bool is_need_met(const bl_option *option, const bl_settings *settings,
                         const bl_config *config)
 {
-    if (option->needs.unless_live && config->is_live)
+    if (option->needs.unless_moving && (config->is_live || bl_settings_ask_for_motion(settings)))
         return true;
     const bl_option *needed = bl_option_named(option->needs.option);
     if (!bl_option_decides(needed))
@@ -49,12 +57,16 @@ static bool settle_need(const bl_option *option, bl_settings *settings, const bl
     if (!setting || !needed || is_need_met(option, settings, config) ||
         (option->needs.unless && bl_text_same_word(setting->value, option->needs.unless)))
         return true;
-    const bl_setting *decider = bl_settings_find(settings, needed);
+    const bl_setting *decider =
+        bl_settings_find(settings, option->needs.unless_moving ? "fading" : needed);
     if (decider && (setting->layer < decider->layer || decider->is_swept)) {
         bl_settings_drop(settings, option->flag.name);
         return true;
     }
-    bl_error_set(error, "this needs --%s%s", needed, !values && decider ? " other than none" : "");
+    bl_error_set(error, "this needs --%s%s", needed,
+                 option->needs.unless_moving ? ", or --fading moving"
+                 : !values && decider        ? " other than none"
+                                             : "");
     const char *joint = " ";
     for (char word[LONGEST_WORD]; next_word(&values, word);
          joint = strchr(values, ' ') ? ", " : " or ")
@@ -102,7 +114,8 @@ static void turn_off(const bl_option *option, bl_settings *settings)
     bl_settings_drop(settings, name);
     const bl_option *other;
     for (size_t i = 0; (other = bl_option_at(i)); i++)
-        if (other->needs.option && strcmp(other->needs.option, name) == 0)
+        if (other->needs.option && strcmp(other->needs.option, name) == 0 &&
+            !(other->needs.unless_moving && bl_settings_ask_for_motion(settings)))
             drop_dependant(settings, other->flag.name, &off);
     if (strcmp(name, "ofdm") == 0 || strcmp(name, "subcarriers") == 0)
         dependants = "ofdm subcarriers used-subcarriers cyclic-prefix subcarrier-spacing taps "

@@ -11,3 +11,7 @@ bool bl_settle_conflicts(bl_settings *settings, const bl_config *config, bl_erro
 
 /* Whether the setting has one of the values that turn its option off. */
 bool bl_setting_is_off(const bl_setting *setting);
+
+/* Whether the settings ask for fading that moves, or leave it to a default that does with
+ * --doppler. */
+bool bl_settings_ask_for_motion(const bl_settings *settings);

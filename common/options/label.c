@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "options/matrix.h"
+#include "options/rules.h"
 #include "options/table.h"
 
 #include <string.h>
@@ -28,6 +29,32 @@ static bool is_one_of(const char *name, const char *const *names)
     return *names != NULL;
 }
 
+/* Whether the option has the value that a slot, HARQ or the estimator gives it anyway. */
+static bool is_implied_by_slot(const bl_link *link, const char *name, const char *value)
+{
+    static const char *const decided[] = {
+        "code", "rate", "frame-bits", "subcarriers", "used-subcarriers", "cyclic-prefix", NULL};
+    static const char *const defaults[][2] = {{"mcs-table", "1"},
+                                              {"dmrs", "2"},
+                                              {"rnti", "1"},
+                                              {"estimator", "wiener"},
+                                              {"subcarrier-spacing", "30000"}};
+    if (strcmp(name, "fading") == 0)
+        return bl_link_moves(link) &&
+               (bl_format_is_slot(&link->format) || link->harq.transmissions);
+    if (strcmp(name, "harq-processes") == 0)
+        return link->harq.processes == BL_DEFAULT_PROCESSES;
+    if (strcmp(name, "estimator-delays") == 0) {
+        double delays[2];
+        bl_default_estimator_delays(link, delays);
+        return delays[0] == link->estimation.delays[0] && delays[1] == link->estimation.delays[1];
+    }
+    bool is_implied = is_one_of(name, decided);
+    for (size_t i = 0; i < BL_COUNT(defaults); i++)
+        is_implied |= strcmp(name, defaults[i][0]) == 0 && strcmp(value, defaults[i][1]) == 0;
+    return is_implied && bl_format_is_slot(&link->format);
+}
+
 static bool belongs_in_label(const bl_option *option, const bl_config *config, const char *value)
 {
     static const char *const always[] = {"scheme", "antennas", "mod", NULL};
@@ -35,6 +62,8 @@ static bool belongs_in_label(const bl_option *option, const bl_config *config, c
                                         "sampling",  "frame-seconds",  NULL};
     const bl_link *link = &config->link;
     const char *name = option->flag.name;
+    if (is_implied_by_slot(link, name, value))
+        return false;
     if (strcmp(name, "streams") == 0)
         return link->format.grouping.scheme != BL_ALAMOUTI &&
                link->format.grouping.streams !=
@@ -43,8 +72,7 @@ static bool belongs_in_label(const bl_option *option, const bl_config *config, c
         return strcmp(value, option->fallback) != 0;
     if (strcmp(name, "iterations") == 0)
         return link->format.code.family == BL_LDPC &&
-               link->format.code.ldpc.iterations !=
-                   bl_ldpc_default_iterations(&link->format.code.ldpc);
+               link->format.code.ldpc.iterations != bl_format_default_iterations(&link->format);
     if (strcmp(name, "decoder") == 0)
         return link->format.code.family == BL_LDPC &&
                link->format.code.ldpc.algorithm != BL_MIN_STAR;
@@ -86,8 +114,9 @@ void bl_config_describe(const bl_config *config, const char *const *omitted, cha
 
 void bl_config_describe_channel(const bl_config *config, char *text, size_t size)
 {
-    static const char *const band[] = {"ofdm",          "subcarriers",        "used-subcarriers",
-                                       "cyclic-prefix", "subcarrier-spacing", NULL};
+    static const char *const band[] = {
+        "ofdm", "prbs", "subcarriers", "used-subcarriers", "cyclic-prefix", "subcarrier-spacing",
+        NULL};
     const char *omitted[BL_MAX_SETTINGS + 1] = {0};
     size_t count = 0;
     for (size_t i = 0; i < bl_link_flags.count; i++) {

@@ -37,7 +37,7 @@ typedef struct {
         const char *option; /* that must be given, or have a default, and not be "none" */
         const char *values; /* that it may have; NULL for any */
         const char *unless; /* a value of our own that needs nothing; may be NULL */
-        bool unless_live;   /* a live link does without */
+        bool unless_moving; /* a live link does without, and so does fading that moves */
     } needs;
 } bl_option;
 

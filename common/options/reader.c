@@ -23,7 +23,7 @@ static bool read_rows(bl_config *config, bl_settings *settings, bool is_live, bl
 {
     memset(config, 0, sizeof *config);
     config->is_live = is_live;
-    return read_options(true, settings, config, error) &&
+    return bl_prepare_slot(settings, error) && read_options(true, settings, config, error) &&
            bl_settle_conflicts(settings, config, error) &&
            read_options(false, settings, config, error);
 }
@@ -113,6 +113,6 @@ bool bl_config_check_chain(const bl_config *config, bl_error *error)
 bool bl_config_settle(bl_settings *settings, bl_error *error)
 {
     bl_config config = {0};
-    return read_options(true, settings, &config, error) &&
+    return bl_prepare_slot(settings, error) && read_options(true, settings, &config, error) &&
            bl_settle_conflicts(settings, &config, error);
 }

@@ -5,6 +5,13 @@
 
 #include <math.h>
 
+const char *bl_correlation_option(const bl_channel_model *channel)
+{
+    if (channel->correlation_level)
+        return "correlation";
+    return channel->tx_correlation > 0 ? "tx-correlation" : "rx-correlation";
+}
+
 bool bl_resolve_channel(bl_channel_model *channel, const bl_settings *settings, bl_error *error)
 {
     /* A choice is read before a later layer can drop it. */
@@ -12,6 +19,10 @@ bool bl_resolve_channel(bl_channel_model *channel, const bl_settings *settings, 
         channel->multipath.profile = 0;
         channel->multipath.delay_spread = NAN;
     }
+    if (!bl_settings_find(settings, "correlation"))
+        channel->correlation_level = BL_NO_LEVEL;
+    if (!channel->correlation_level)
+        channel->base_station = BL_BASE_RECEIVES;
     if (!channel->multipath.taps)
         channel->multipath.delays = 0;
     if (channel->recorded_count && !bl_settings_find(settings, "channel"))
@@ -22,11 +33,14 @@ bool bl_resolve_channel(bl_channel_model *channel, const bl_settings *settings, 
         bl_error_set(error, "give either a model or --channel-file");
     } else if (channel->fading == BL_RICIAN && isnan(channel->k_factor_db)) {
         bl_error_set(error, "this needs --k-factor, in dB");
-    } else if (!bl_channel_fades(channel) &&
+    } else if (channel->correlation_level &&
                (channel->tx_correlation > 0 || channel->rx_correlation > 0)) {
+        bl_error_set(error, "give either this or --tx-correlation and --rx-correlation, not both");
+        fault = "correlation";
+    } else if (!bl_channel_fades(channel) && bl_channel_is_correlated(channel)) {
         bl_error_set(error, "this needs a rayleigh or rician channel, not %s",
                      bl_fading_names[channel->fading]);
-        fault = channel->tx_correlation > 0 ? "tx-correlation" : "rx-correlation";
+        fault = bl_correlation_option(channel);
     } else {
         return true;
     }

@@ -1,5 +1,6 @@
 #include "options/rules.h"
 
+#include "ofdm/slot.h"
 #include "options/syntax.h"
 #include "options/table.h"
 
@@ -49,7 +50,8 @@ static bool resolve_streams(bl_link *link, const bl_settings *settings, bl_error
     if (!bl_scheme_has_feedback(g->scheme))
         return resolve_antenna_streams(g, nt, settings, error);
     if (!g->streams)
-        g->streams = BL_MIN(most, BL_MAX_STREAMS);
+        g->streams =
+            BL_MIN(most, bl_format_is_slot(&link->format) ? BL_MAX_SLOT_LAYERS : BL_MAX_STREAMS);
     if (g->streams <= most)
         return true;
     bl_error_set(error, "%dx%d antennas carry at most %d streams", nt, nr, most);
@@ -130,7 +132,7 @@ static bool resolve_ldpc(bl_link *link, const bl_settings *settings, bl_error *e
         code->rate[1] = 3;
     }
     if (!code->iterations)
-        code->iterations = bl_ldpc_default_iterations(code);
+        code->iterations = bl_format_default_iterations(&link->format);
     if (link->detection.metric != BL_L1)
         return true;
     bl_error_set(error, "an LDPC decoder needs true LLRs, which this metric does not give");
@@ -179,6 +181,7 @@ bool bl_resolve_format(bl_config *config, const bl_settings *settings, bl_error 
     bl_link *link = &config->link;
     return take_modulations(config, settings, error) && resolve_streams(link, settings, error) &&
            resolve_groups(&link->format.grouping, settings, error) &&
+           bl_resolve_slot(config, settings, error) &&
            check_power(&link->format, settings, error) &&
            check_modulations(&link->format.grouping, settings, error) &&
            check_precoder(link, settings, error) && resolve_efficiency(config, settings, error) &&

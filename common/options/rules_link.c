@@ -2,6 +2,7 @@
 
 #include "link/analysis.h"
 #include "link/batch.h"
+#include "link/drops.h"
 #include "link/reception.h"
 #include "options/table.h"
 
@@ -80,38 +81,22 @@ static bool check_detector(const bl_link *link, const bl_settings *settings, bl_
     return bl_blame_either(settings, "detector", "detector", error);
 }
 
-/* The channel's motion, and the age of the feedback. */
-static bool resolve_motion(bl_config *config, const bl_settings *settings, bl_error *error)
-{
-    bl_link *link = &config->link;
-    const bool moves =
-        bl_link_fading_moves(link) || (config->is_live && !isnan(link->channel.doppler));
-    if (moves && isnan(link->csi.delay_seconds))
-        link->csi.delay_seconds = 0;
-    if (bl_channel_fades(&link->channel) ||
-        !(moves || link->csi.delay_seconds * link->channel.doppler > 0))
-        return true;
-    const char *fault = moves ? "doppler" : "csi-delay";
-    bl_error_set(error, "this needs a rayleigh or rician channel, not %s",
-                 bl_fading_names[link->channel.fading]);
-    return bl_blame_either(settings, fault, fault, error);
-}
-
 static bool check_sampling(const bl_link *link, const bl_settings *settings, bl_error *error)
 {
     static const char ONLY[] = "this supports the uncorrelated rayleigh channel, not";
     const bl_channel_model *c = &link->channel;
     if (link->sampling != BL_IMPORTANCE)
         return true;
-    if (c->tx_correlation > 0 || c->rx_correlation > 0)
-        bl_error_set(error, "%s --%s-correlation", ONLY, c->tx_correlation > 0 ? "tx" : "rx");
+    if (bl_channel_is_correlated(c))
+        bl_error_set(error, "%s --%s", ONLY, bl_correlation_option(c));
     else if (c->fading != BL_RAYLEIGH)
         bl_error_set(error, "%s channel %s", ONLY, bl_fading_names[c->fading]);
     else if (!bl_scheme_allows_importance(link->format.grouping.scheme))
         bl_error_set(error, "this has no proposal for --scheme %s",
                      bl_scheme_names[link->format.grouping.scheme]);
-    else if (bl_link_fading_moves(link))
-        bl_error_set(error, "this needs frames that fade independently");
+    else if (bl_link_is_paced(link) || bl_link_has_drops(link))
+        bl_error_set(error, "this needs frames that fade independently and are sent once, so not "
+                            "--fading moving or --transmissions");
     else if (BL_MIN(c->tx_antennas, c->rx_antennas) > BL_MAX_STREAMS)
         bl_error_set(error, "this supports up to %d antennas on the smaller side", BL_MAX_STREAMS);
     else
@@ -127,7 +112,7 @@ static bool check_knowledge(const bl_link *link, const bl_settings *settings, bl
     const char *fault = f->psi_bits   ? "feedback-angles"
                         : f->codebook ? "feedback-codebook"
                                       : "feedback-group";
-    if (link->format.pilots % streams) {
+    if (!bl_format_is_slot(&link->format) && link->format.pilots % streams) {
         bl_error_set(error, "%d streams need a multiple of %d pilots, such as %d", streams, streams,
                      (link->format.pilots / streams + 1) * streams);
         fault = "pilots";
@@ -162,7 +147,8 @@ bool bl_resolve_link(bl_config *config, const bl_settings *settings, bl_error *e
         link->feedback.codebook = BL_NO_CODEBOOK;
     return bl_resolve_format(config, settings, error) && resolve_receiver(link, settings, error) &&
            bl_resolve_channel(&link->channel, settings, error) &&
-           resolve_motion(config, settings, error) && check_sampling(link, settings, error) &&
-           bl_resolve_ofdm(config, settings, error) && check_knowledge(link, settings, error) &&
-           check_detector(link, settings, error) && check_frame_size(link, settings, error);
+           bl_resolve_ofdm(config, settings, error) && bl_resolve_time(config, settings, error) &&
+           check_sampling(link, settings, error) && check_knowledge(link, settings, error) &&
+           bl_resolve_estimator(link, settings, error) && check_detector(link, settings, error) &&
+           check_frame_size(link, settings, error);
 }

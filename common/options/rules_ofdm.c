@@ -91,9 +91,14 @@ static bool check_numerology(const bl_link *link, const bl_settings *settings, b
 bool bl_resolve_ofdm(bl_config *config, const bl_settings *settings, bl_error *error)
 {
     bl_link *link = &config->link;
-    if (link->feedback.group == 1)
-        link->feedback.group = 0;
-    fill_numerology(config, settings);
+    if (bl_format_is_slot(&link->format)) {
+        const bool has_beams = bl_scheme_has_feedback(link->format.grouping.scheme);
+        if (has_beams && !link->feedback.group)
+            link->feedback.group = BL_MIN(BL_DEFAULT_SLOT_GROUP, link->ofdm.used);
+    } else {
+        link->feedback.group = link->feedback.group == 1 ? 0 : link->feedback.group;
+        fill_numerology(config, settings);
+    }
     if (!link->ofdm.size)
         return check_flat(settings, error);
     return check_numerology(link, settings, error) &&

@@ -1,6 +1,7 @@
 #include "options/rules.h"
 
 #include "link/analysis.h"
+#include "link/drops.h"
 #include "options/values.h"
 
 #include <math.h>
@@ -8,6 +9,8 @@
 /* 100 failed frames give an interval of about 20%, which is the usual standard for a curve. */
 enum { DEFAULT_FRAME_ERRORS = 100, DEFAULT_POINTS = 8 };
 static const double DEFAULT_PRECISION = 0.1;
+/* Of the share of the throughput, which is worth about 0.1 dB. */
+static const double DEFAULT_SHARE_PRECISION = 0.01;
 
 /* The most bits that are sent, where the user sets no limit. The first takes seconds on the paper's
  * link, and the others are for a user who has said what they are waiting for. */
@@ -66,20 +69,28 @@ static bool resolve_target(bl_config *config, const bl_settings *settings, bl_er
 {
     bl_plan *plan = &config->plan;
     if (!plan->min_frame_errors && !(plan->precision > 0))
-        plan->precision = DEFAULT_PRECISION;
+        plan->precision = plan->target_throughput > 0 ? DEFAULT_SHARE_PRECISION : DEFAULT_PRECISION;
     if (!plan->max_frames && !(plan->max_seconds > 0))
         plan->max_frames = bl_default_search_frames(&config->link);
     if (!plan->shards)
         return true;
     bl_error_set(error, "each step of the search needs the one before, so it cannot have --shard; "
                         "--connect spreads it over machines");
-    return bl_blame_either(settings, "target-ber", "target-fer", error);
+    return bl_blame_either(settings,
+                           plan->target_throughput > 0 ? "target-throughput" : "target-ber",
+                           "target-fer", error);
 }
 
 bool bl_resolve_plan(bl_config *config, const bl_settings *settings, bl_error *error)
 {
     bl_plan *plan = &config->plan;
     const bl_channel_model *channel = &config->link.channel;
+    plan->has_drops = bl_link_has_drops(&config->link);
+    if (plan->wants_limits && plan->has_drops) {
+        bl_error_set(error, "the outage is that of one attempt on a channel that stands still, so "
+                            "this does not go with --transmissions or --fading moving");
+        return bl_blame_either(settings, "limits", "limits", error);
+    }
     if (plan->wants_limits && BL_MIN(channel->tx_antennas, channel->rx_antennas) > BL_MAX_STREAMS) {
         bl_error_set(error, "this supports up to %d antennas on the smaller side", BL_MAX_STREAMS);
         return bl_blame_either(settings, "limits", "antennas", error);
@@ -100,6 +111,8 @@ bool bl_resolve_plan(bl_config *config, const bl_settings *settings, bl_error *e
     /* Under a proposal, a count of failed frames says nothing of the accuracy. */
     if (!has_goal && config->link.sampling == BL_IMPORTANCE)
         plan->precision = DEFAULT_PRECISION;
+    else if (!has_goal && bl_link_has_harq(&config->link))
+        plan->precision = DEFAULT_SHARE_PRECISION;
     else if (!has_goal)
         plan->min_frame_errors = DEFAULT_FRAME_ERRORS;
     return true;

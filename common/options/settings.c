@@ -37,7 +37,9 @@ static const char *our_word_for(const char *name)
                                            {"frame-length", "frame-bits"},
                                            {"trials", "frames"},
                                            {"blocks", "frames"},
-                                           {"fading", "channel"},
+                                           {"harq", "transmissions"},
+                                           {"prb", "prbs"},
+                                           {"rbs", "prbs"},
                                            {"equalizer", "receiver"},
                                            {"fs", "sample-rate"},
                                            {"samp-rate", "sample-rate"}};

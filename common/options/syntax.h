@@ -34,3 +34,16 @@ json_t *bl_write_decoder(const bl_config *config);
 
 /* Writes the cyclic prefix, even where it is 0. */
 json_t *bl_write_prefix(const bl_config *config);
+
+BL_SPECIAL_OPTION(motion);
+BL_SPECIAL_OPTION(estimator_delays);
+
+/* Each of these two writes its number in a slot, even where it is 0. */
+json_t *bl_write_mcs(const bl_config *config);
+json_t *bl_write_rnti(const bl_config *config);
+
+/* Writes the pilots, unless they are a slot's. */
+json_t *bl_write_pilots(const bl_config *config);
+
+/* Writes the estimator, unless it is the least squares that --pilots has by default. */
+json_t *bl_write_estimator(const bl_config *config);

@@ -225,7 +225,7 @@ static bool read_ldpc_rate(bl_ldpc *code, char *text, bl_error *error)
     code->rate[1] = (int)rate.under;
     return bl_ldpc_has_rate(code) ||
            bl_fail(error, "for this code expected %s",
-                   code->standard == BL_NR_LDPC ? "a rate from 1/5 to 0.95"
+                   code->standard == BL_NR_LDPC ? "a rate from 30/1024 to 0.95"
                                                 : "1/2, 2/3, 3/4 or 5/6");
 }
 

@@ -2,6 +2,8 @@
  * wire all come from here. Help that is NULL hides an option that only programs write. */
 #include "options/table.h"
 
+#include "fec/mcs.h"
+#include "ofdm/slot.h"
 #include "options/syntax.h"
 #include "options/values.h"
 
@@ -14,6 +16,9 @@ const char *const bl_fading_names[] = {"rayleigh", "rician", "awgn", "file", NUL
 const char *const bl_channel_order_names[] = {"auto", "frames-first", "frames-last", NULL};
 static const char *const receiver_names[] = {"mmse", "ml", NULL};
 static const char *const codebook_names[] = {"none", "nr", NULL};
+static const char *const level_names[] = {"none", "low", "medium", "medium-a", "high", NULL};
+static const char *const side_names[] = {"rx", "tx", NULL};
+const char *const bl_estimator_names[] = {"ls", "wiener", "known", NULL};
 static const char *const chain_names[] = {"beamlink", "own", NULL};
 static const char *const metric_names[] = {"l2", "l1", NULL};
 static const char *const sampling_names[] = {"direct", "importance", NULL};
@@ -62,14 +67,14 @@ static const bl_option link_options[] = {
     {FLAG("puncture", "PATTERN", "a row for each generator, such as 11:10, or MATLAB's vector"),
      SPECIAL(puncture), .needs = {.option = "code"}},
     {FLAG("rate", "K/N", "1/2, 2/3, 3/4, 4/5, 5/6 or 7/8 (default 2/3 for the codes 133,171 and 5,7; "
-      "other generators are unpunctured). nr-ldpc takes any from 1/5 to 0.95, and Wi-Fi 1/2, 2/3, "
+      "other generators are unpunctured). nr-ldpc takes any from 30/1024 to 0.95, and Wi-Fi 1/2, 2/3, "
       "3/4 or 5/6; their default is 2/3. Decimals work too"),
      SPECIAL(rate), .needs = {.option = "code"}, .overrides = "puncture"},
     {FLAG("efficiency", "BITS", "in place of --rate: the rate at which the link carries so many bit/s/Hz. A "
       "sweep then leaves out the combinations that cannot"),
      REAL(efficiency, 0.01, 100, "bit/s/Hz"), .off = OFF, .excludes = "rate puncture"},
     {FLAG("iterations", "N", "for LDPC: the most passes over a code block, 1 to 1000 (default 25, or "
-      "50 with sum-product)"),
+      "50 with sum-product or in a slot)"),
      WHOLE(link.format.code.ldpc.iterations, 1, 1000),
      .needs = {.option = "code", .values = LDPC_CODES}},
     {FLAG("decoder", "NAME", "for LDPC: min-star (the default), which is layered and in integers, or "
@@ -91,6 +96,22 @@ static const bl_option link_options[] = {
      .fallback = "l2", CHOICE(link.detection.metric, metric_names)},
     {FLAG("count-ops", NULL, "count the sphere decoder's real multiplications"),
      .fallback = "false", SWITCH(link.detection.counting)},
+    {FLAG("prbs", "N", "turns on the slot of 5G NR's shared channel, with 1 to 275 resource blocks. The "
+      "standard then decides the constellation, the code and the frame"),
+     WHOLE(link.format.slot.resource_blocks, 1, BL_MAX_RESOURCE_BLOCKS), .off = OFF,
+     .excludes = "ofdm pilots efficiency puncture"},
+    {FLAG("mcs", "N", "a slot's modulation and coding scheme, from 0 (default 16)"),
+     WHOLE(link.format.slot.mcs, 0, BL_MOST_MCS - 1), .write = bl_write_mcs, .needs = {.option = "prbs"}},
+    {FLAG("mcs-table", "N", "1 up to 64-QAM (the default), 2 up to 256-QAM, or 3 for low rates"),
+     WHOLE(link.format.slot.mcs_table, 1, BL_MCS_TABLES), .needs = {.option = "prbs"}},
+    {FLAG("dmrs", "N", "a slot's DM-RS symbols, 1 to 4 (default 2)"),
+     WHOLE(link.format.slot.dmrs_symbols, 1, BL_MAX_DMRS), .needs = {.option = "prbs"}},
+    {FLAG("rnti", "N", "chooses a slot's scrambling, 0 to 65535 (default 1)"),
+     WHOLE(link.format.slot.rnti, 0, 65535), .write = bl_write_rnti, .needs = {.option = "prbs"}},
+    {FLAG("transmissions", "N", "HARQ: the most attempts at each frame's bits, which are combined, 1 to 16"),
+     WHOLE(link.harq.transmissions, 1, BL_MAX_TRANSMISSIONS), .off = OFF},
+    {FLAG("harq-processes", "N", "which take the frames in turn, 1 to 32 (default 4)"),
+     WHOLE(link.harq.processes, 1, BL_MAX_PROCESSES), .needs = {.option = "transmissions"}},
     {FLAG("ofdm", "NAME", "sets the next four: wifi20, wifi40, wifi80, wifi160, nr5, nr10, nr20, nr40 "
       "or nr100"),
      .kind = BL_SPECIAL, .read = bl_read_ofdm, .off = OFF},
@@ -100,7 +121,8 @@ static const bl_option link_options[] = {
      WHOLE(link.ofdm.used, 2, BL_MAX_SUBCARRIERS)},
     {FLAG("cyclic-prefix", "SAMPLES", "0 to N (default N / 4)"),
      WHOLE(link.ofdm.prefix, 0, BL_MAX_SUBCARRIERS), .write = bl_write_prefix},
-    {FLAG("subcarrier-spacing", "HZ", "the sample rate is N times this (default 312.5kHz)"),
+    {FLAG("subcarrier-spacing", "HZ", "the sample rate is N times this (default 312.5kHz). "
+      "A slot has 15kHz, 30kHz (the default), 60kHz or 120kHz"),
      REAL(link.ofdm.spacing, 1e-3, 1e10, "Hz")},
     {FLAG("taps", "DB,...", "for OFDM: the powers of paths one sample apart, such as 0,-3,-6"),
      .is_of_channel = true, SPECIAL(taps), .off = OFF},
@@ -122,6 +144,11 @@ static const bl_option link_options[] = {
      .is_of_channel = true, .fallback = "0", REAL(link.channel.tx_correlation, 0, 1, "")},
     {FLAG("rx-correlation", "RHO", "the same at the receiver"),
      .is_of_channel = true, .fallback = "0", REAL(link.channel.rx_correlation, 0, 1, "")},
+    {FLAG("correlation", "NAME", "in their place, 3GPP's: low, medium, medium-a or high"),
+     .is_of_channel = true, CHOICE(link.channel.correlation_level, level_names)},
+    {FLAG("base-station", "SIDE", "the side that is the base station for that: rx (the default) or tx"),
+     .is_of_channel = true, CHOICE(link.channel.base_station, side_names),
+     .needs = {.option = "correlation"}},
     {FLAG("channel-digest", "COUNT:CRC", NULL),
      SPECIAL(recording)},
     {FLAG("channel-subcarriers", "U", NULL),
@@ -131,7 +158,13 @@ static const bl_option link_options[] = {
      REAL(link.csi.delay_seconds, 0, 1e3, "s"), .off = OFF, .needs = {.option = "doppler"}},
     {FLAG("doppler", "HZ", "largest Doppler shift"),
      .is_of_channel = true, REAL(link.channel.doppler, 0, 1e6, "Hz"), .off = OFF,
-     .needs = {.option = "csi-delay", .unless_live = true}},
+     .needs = {.option = "csi-delay", .unless_moving = true}},
+    {FLAG("fading", "NAME", "block: the channel stands still for a frame. moving: it runs on from symbol to "
+      "symbol, which is the default where --doppler meets --prbs or --transmissions"),
+     SPECIAL(motion)},
+    {FLAG("sample-rate", "HZ", "symbols a second on a flat link, in a tunnel or with moving fading "
+      "(default 1MHz); OFDM has its own"),
+     REAL(link.sample_rate, 1e3, 1e10, "Hz")},
     {FLAG("frame-seconds", "SECONDS", NULL),
      REAL(link.frame_seconds, 1e-12, 1e9, "s"), .needs = {.option = "doppler"}},
     {FLAG("csi-bits", "N", "bits fed back for each real and imaginary part of H, 1 to 24"),
@@ -139,12 +172,20 @@ static const bl_option link_options[] = {
     {FLAG("csi-error", "DB", "variance of the receiver's error in each entry of H V, such as -20"),
      REAL(link.csi.error_db, -400, 40, "dB"), .off = OFF},
     {FLAG("pilots", "P", "the receiver estimates H V from P training symbols, a multiple of the streams"),
-     WHOLE(link.format.pilots, 1, 256), .off = "none off 0", .excludes = "csi-error"},
+     WHOLE(link.format.pilots, 1, 256), .write = bl_write_pilots, .off = "none off 0",
+     .excludes = "csi-error"},
+    {FLAG("estimator", "NAME", "with pilots: ls (least squares; the default), wiener (the default for a "
+      "slot), or known, which is told H V all the same"),
+     CHOICE(link.estimation.kind, bl_estimator_names), .write = bl_write_estimator},
+    {FLAG("estimator-delays", "FIRST,LAST", "where wiener takes the paths to lie (default -250ns,2.75us in a "
+      "slot, and otherwise -1/4 to 1/2 of the cyclic prefix)"),
+     SPECIAL(estimator_delays)},
     {FLAG("feedback-angles", "PSI,PHI", "V comes back as 802.11 angles of so many bits, such as 4,6"),
      SPECIAL(angles), .off = OFF, .excludes = "csi-bits feedback-codebook"},
     {FLAG("feedback-codebook", "NAME", "nr: V is the best entry of NR's codebook, for Nt = 2 or 4"),
      CHOICE(link.feedback.codebook, codebook_names), .excludes = "csi-bits"},
-    {FLAG("feedback-group", "G", "G neighbouring subcarriers share the V of their middle one"),
+    {FLAG("feedback-group", "G", "G neighbouring subcarriers share the V of their middle one (default 24 in "
+      "a slot)"),
      WHOLE(link.feedback.group, 1, BL_MAX_SUBCARRIERS), .off = OFF},
     {FLAG("sampling", "NAME", "direct (the default), or importance for very low error rates"),
      .fallback = "direct", CHOICE(link.sampling, sampling_names)},
@@ -175,15 +216,19 @@ static const bl_option plan_options[] = {
      .kind = BL_SPECIAL, .read = bl_read_snr},
     {FLAG("target-ber", "P", "in place of a sweep, find the SNR at which the BER is P, such as 1e-5. The "
       "stopping options below then apply to the search as a whole, with --precision 0.1 by default"),
-     REAL(plan.target_ber, 1e-30, 0.4, ""), .excludes = "target-fer snr ebn0 frames"},
+     REAL(plan.target_ber, 1e-30, 0.4, ""), .excludes = "target-fer target-throughput snr ebn0 frames"},
     {FLAG("target-fer", "P", "the same for the frame error rate, such as 0.01 or 10%"),
-     REAL(plan.target_fer, 1e-30, 0.95, ""), .excludes = "snr ebn0 frames"},
+     REAL(plan.target_fer, 1e-30, 0.95, ""), .excludes = "target-throughput snr ebn0 frames"},
+    {FLAG("target-throughput", "SHARE", "the same for a share of the most throughput, such as 0.7. "
+      "--precision is then in that share, and 0.01 by default"),
+     REAL(plan.target_throughput, 0.05, 0.9999, ""), .excludes = "snr ebn0 frames"},
     {FLAG("frames", "N", "exactly this many frames a point"),
      WHOLE(plan.frames, 1, MOST_FRAMES), .excludes = "min-frame-errors max-frames precision"},
     {FLAG("min-frame-errors", "N", "stop a point at this many failed frames (default 100, unless "
       "--precision is given or the sampling is importance)"),
      WHOLE(plan.min_frame_errors, 1, MOST_FRAMES)},
-    {FLAG("precision", "P", "stop a point when its 95% interval is within this fraction, such as 0.1"),
+    {FLAG("precision", "P", "stop a point when its 95% interval is within this fraction, such as 0.1. "
+      "With HARQ it is in the share of the throughput, and 0.01 by default"),
      REAL(plan.precision, 1e-4, 0.99, "")},
     {FLAG("max-frames", "N", "stop a point at this many frames (default: 1e9 bits' worth; 1e10 with "
       "one of the two options above; no limit with --max-seconds)"),

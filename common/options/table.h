@@ -7,6 +7,7 @@
 extern const bl_flag_table bl_link_flags, bl_plan_flags;
 
 /* The names of an option's values, in the order of its enum. Each list ends with NULL. */
+extern const char *const bl_estimator_names[];
 extern const char *const bl_scheme_names[],
     *const bl_method_names[], *const bl_fading_names[], *const bl_channel_order_names[];
 

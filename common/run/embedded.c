@@ -63,12 +63,14 @@ static bool do_job(runner_thread *self, bl_job *job)
     const double start = bl_now();
     const bl_fading_source source = {.proposal = job->proposal,
                                      .recording = self->runner->options->recording};
-    const bool done = bl_chain_run(self->chain, source, job->batch, NULL, &self->cancel,
-                                   (bl_frame_results){.errors = job->errors,
-                                                      .multiplications = job->multiplications,
-                                                      .decoded = NULL,
-                                                      .iterations = job->iterations},
-                                   job->weights);
+    const bl_frame_results results = {.errors = job->errors,
+                                      .multiplications = job->multiplications,
+                                      .iterations = job->iterations};
+    const bool done = bl_link_has_harq(self->runner->link)
+                          ? bl_chain_run_drop(self->chain, source, job->batch, &self->cancel,
+                                              bl_job_outcomes(job))
+                          : bl_chain_run(self->chain, source, job->batch, NULL, &self->cancel,
+                                         results, job->weights);
     job->seconds = bl_now() - start;
     return done;
 }

@@ -18,7 +18,10 @@ static bool same_snr(double a, double b)
  * so then the shards take whole points in turn. */
 static uint64_t shard_start(const bl_plan *plan, int shard)
 {
-    return plan->shards ? plan->frames * (uint64_t)shard / (uint64_t)plan->shards : 0;
+    if (!plan->shards)
+        return 0;
+    const uint64_t start = plan->frames * (uint64_t)shard / (uint64_t)plan->shards;
+    return plan->has_drops && shard < plan->shards ? start - start % BL_DROP_FRAMES : start;
 }
 
 static bool make_room(bl_result *result, int count, bl_error *error)
@@ -34,7 +37,7 @@ bool bl_result_init(bl_result *result, const bl_config *config, bl_error *error)
     const bl_plan *plan = &config->plan;
     bl_weight weight;
     *result = (bl_result){.config = *config, .model_revision = BL_MODEL_REVISION};
-    if (bl_link_fading_moves(&config->link))
+    if (bl_link_is_paced(&config->link))
         return bl_fail(error,
                        "frame-seconds is for a tunnel: a run's intervals need independent frames");
     if (config->chain == BL_OUR_CHAIN && bl_link_weight(&config->link, BL_QUICK_BUDGET, &weight) &&
@@ -219,6 +222,7 @@ static bool add_shard(bl_result *merged, const bl_result *shard, const char *nam
             return bl_fail(error, "%s at %g dB overlaps another shard, or leaves a gap", name,
                            part->snr_db);
         bl_tally_merge(&whole->tally, &part->tally);
+        bl_drop_tally_merge(&whole->drops, &part->drops);
         whole->seconds += part->seconds;
         if (part->has_limits) {
             merged->limit_frames = shard->limit_frames;
@@ -264,8 +268,25 @@ double bl_point_heaviest_weight(const bl_config *config, const bl_point *point)
     return weighted ? 1 / BL_TRUE_SHARE / (1 - point->proposal.noise_share) : 1;
 }
 
+bl_estimate bl_point_rate(const bl_config *config, const bl_point *point, bl_ratio_kind kind)
+{
+    if (bl_link_has_drops(&config->link))
+        return bl_drop_tally_rate(&point->drops, &config->link, kind);
+    const double heaviest = bl_point_heaviest_weight(config, point);
+    return kind == BL_WRONG_BITS
+               ? bl_tally_ber(&point->tally, config->link.format.frame_bits, heaviest)
+               : bl_tally_fer(&point->tally, heaviest);
+}
+
 double bl_point_precision(const bl_config *config, const bl_point *point)
 {
+    if (bl_link_has_drops(&config->link)) {
+        const bool has_harq = bl_link_has_harq(&config->link);
+        const bl_estimate rate =
+            bl_point_rate(config, point, has_harq ? BL_FAILED_FRAMES : BL_WRONG_BITS);
+        const double side = fmax(rate.high - rate.value, rate.value - rate.low);
+        return has_harq ? side : rate.value > 0 ? side / rate.value : INFINITY;
+    }
     return bl_tally_precision(&point->tally, config->link.format.frame_bits,
                               bl_point_heaviest_weight(config, point));
 }
@@ -276,13 +297,21 @@ bool bl_point_is_dominated(const bl_config *config, const bl_point *point)
            bl_tally_is_dominated(&point->tally, point->proposal.noise_share > 0);
 }
 
+/* The start of a recording need not be like the rest. */
+bool bl_point_may_stop(const bl_config *config, const bl_point *point)
+{
+    const uint64_t frames = point->tally.frames, pass = config->link.channel.recorded_count;
+    if (bl_link_has_drops(&config->link))
+        return frames % BL_DROP_FRAMES == 0 &&
+               frames >= BL_MAX((uint64_t)BL_LEAST_DROPS * BL_DROP_FRAMES, pass);
+    return !pass || frames % pass == 0;
+}
+
 static bl_stop goal_met(const bl_config *config, const bl_point *point)
 {
     const bl_plan *plan = &config->plan;
     const bl_tally *tally = &point->tally;
-    const size_t pass = config->link.channel.recorded_count;
-    /* The start of a recording need not be like the rest. */
-    if (pass && tally->frames % pass)
+    if (!bl_point_may_stop(config, point))
         return BL_UNFINISHED;
     if (plan->min_frame_errors && tally->frame_errors >= plan->min_frame_errors)
         return BL_AT_FRAME_ERRORS;

@@ -5,12 +5,13 @@
 #include "channel/importance.h"
 #include "link/chain/capacity.h"
 #include "options/config.h"
-#include "run/statistics.h"
+#include "run/drop_statistics.h"
 
 typedef struct {
     double snr_db;
     uint64_t first_frame; /* the tally covers the frames from here on, with no gap */
-    bl_tally tally;
+    bl_tally tally;       /* with HARQ, its errors are those of the lost payloads */
+    bl_drop_tally drops;  /* if the link counts in those */
     double seconds;
     bool has_proposal; /* with importance sampling, once the calibration is done */
     bl_proposal proposal;
@@ -76,7 +77,16 @@ bool bl_result_merge(bl_result *merged, const bl_result *shards, char *const *na
 /* The most that one of the point's frames can weigh. */
 double bl_point_heaviest_weight(const bl_config *config, const bl_point *point);
 
-/* The larger side of the interval of the point's BER, over that BER. */
+/* One of the point's rates, with its interval. Without HARQ, all but the bits' are the frame error
+ * rate. */
+bl_estimate bl_point_rate(const bl_config *config, const bl_point *point, bl_ratio_kind kind);
+
+/* Whether a goal may stop the point here: after whole passes over a recording, or enough whole
+ * drops. */
+bool bl_point_may_stop(const bl_config *config, const bl_point *point);
+
+/* The larger side of the interval of the point's BER, over that BER. With HARQ it is the larger
+ * side of the interval of the throughput's share. */
 double bl_point_precision(const bl_config *config, const bl_point *point);
 
 /* Whether a few weights dominate it, so that it is only a lower bound. */

@@ -91,6 +91,32 @@ static bool read_sums(const json_t *object, const bl_link *link, bl_point *point
            read_real(object, "largest", 0, most, &t->largest, error);
 }
 
+static bool is_sound(const bl_ratio *r)
+{
+    const double most = 1e40;
+    return r->open_part >= 0 && r->open_part <= r->part && r->open_part <= r->open_whole &&
+           r->open_whole <= r->whole && r->part <= r->whole && r->whole <= 0x1p63 &&
+           fmin(fmin(r->part_squares, r->products), r->whole_squares) >= 0 &&
+           r->part_squares >= r->part - r->open_part && r->part_squares <= r->products &&
+           r->products <= r->whole_squares && r->whole_squares < most;
+}
+
+static bool read_drops(const json_t *object, bl_point *point, bl_error *error)
+{
+    for (int kind = 0; kind < BL_RATIOS; kind++) {
+        bl_ratio *r = &point->drops.ratios[kind];
+        json_t *sums = json_object_get(json_object_get(object, "drop_sums"), bl_ratio_names[kind]);
+        if (json_unpack(sums, "[FFFFFFF!]", &r->part, &r->whole, &r->open_part, &r->open_whole,
+                        &r->part_squares, &r->products, &r->whole_squares) != 0 ||
+            !is_sound(r))
+            return bl_fail(error, "'drop_sums' must have seven sums that agree for '%s'",
+                           bl_ratio_names[kind]);
+    }
+    return (point->drops.ratios[BL_FAILED_FRAMES].whole == (double)point->tally.frames &&
+            point->first_frame % BL_DROP_FRAMES == 0) ||
+           bl_fail(error, "'drop_sums' do not cover its frames");
+}
+
 static bool read_point(const json_t *object, const bl_link *link, bl_point *point, bl_error *error)
 {
     const uint64_t most_frames = (uint64_t)1 << 42;
@@ -109,6 +135,7 @@ static bool read_point(const json_t *object, const bl_link *link, bl_point *poin
             read_count(object, "multiplications", INT64_MAX, &t->multiplications, error)) &&
            (!bl_format_code_sizes(&link->format).blocks ||
             read_count(object, "iterations", INT64_MAX, &t->iterations, error)) &&
+           (!bl_link_has_drops(link) || read_drops(object, point, error)) &&
            read_sums(object, link, point, error);
 }
 

@@ -10,6 +10,7 @@
 #include "run/warnings.h"
 
 #include <math.h>
+#include <stdio.h>
 
 const char *const bl_stop_names[] = {"unfinished", "frames",      "min-frame-errors", "precision",
                                      "max-frames", "max-seconds", "earlier-run",      "target"};
@@ -51,6 +52,33 @@ static json_t *importance_to_json(const bl_point *point, const bl_figures *figur
         point->proposal.noise_share > 0 ? json_real(point->proposal.noise_share) : NULL);
 }
 
+static void add_estimate(json_t *object, const char *name, bl_estimate estimate)
+{
+    const char *const endings[] = {"", "_low", "_high", "_standard_error"};
+    const double values[] = {estimate.value, estimate.low, estimate.high, estimate.standard_error};
+    for (size_t i = 0; i < BL_COUNT(endings); i++) {
+        char key[64];
+        snprintf(key, sizeof key, "%s%s", name, endings[i]);
+        json_object_set_new(object, key, number(values[i]));
+    }
+}
+
+static void add_drops(json_t *object, const bl_point *point)
+{
+    json_t *sums = json_object();
+    for (int kind = 0; kind < BL_RATIOS; kind++) {
+        const bl_ratio *r = &point->drops.ratios[kind];
+        json_object_set_new(sums, bl_ratio_names[kind],
+                            json_pack("[fffffff]", r->part, r->whole, r->open_part, r->open_whole,
+                                      r->part_squares, r->products, r->whole_squares));
+    }
+    const uint64_t drops = (point->tally.frames + BL_DROP_FRAMES - 1) / BL_DROP_FRAMES;
+    json_object_update_new(object,
+                           json_pack("{sI sI so}", "drops", (json_int_t)drops, "payloads",
+                                     (json_int_t)point->drops.ratios[BL_LOST_PAYLOADS].whole,
+                                     "drop_sums", sums));
+}
+
 static json_t *point_to_json(const bl_config *config, const bl_point *point)
 {
     const bl_tally *t = &point->tally;
@@ -72,6 +100,14 @@ static json_t *point_to_json(const bl_config *config, const bl_point *point)
         json_object_set_new(
             object, "throughput_mbit_per_s",
             number(f.throughput.value * bl_ofdm_sample_rate(&config->link.ofdm) / 1e6));
+    if (bl_format_is_slot(&config->link.format) || config->link.harq.transmissions ||
+        bl_link_moves(&config->link) || config->plan.target_throughput > 0) {
+        add_estimate(object, "throughput_share", f.throughput_share);
+        add_estimate(object, "first_bler", f.first_bler);
+        add_estimate(object, "mean_transmissions", f.transmissions);
+    }
+    if (bl_link_has_drops(&config->link))
+        add_drops(object, point);
     if (config->link.detection.counting) {
         json_object_set_new(object, "mults_per_metric", number(f.multiplications));
         json_object_set_new(object, "multiplications",
@@ -133,8 +169,11 @@ static json_t *target_to_json(const bl_result *result)
     const bl_step *step = &result->step;
     const double efficiency_db = 10 * log10(bl_format_efficiency(&result->config.link.format));
     return json_pack(
-        "{ss sf ss so so so so s{sf sI sI}}", "metric", plan->target_ber > 0 ? "ber" : "fer",
-        "rate", plan->target_ber > 0 ? plan->target_ber : plan->target_fer, "state",
+        "{ss sf ss so so so so s{sf sI sI}}", "metric",
+        plan->target_ber > 0   ? "ber"
+        : plan->target_fer > 0 ? "fer"
+                               : "throughput_share",
+        "rate", fmax(fmax(plan->target_ber, plan->target_fer), plan->target_throughput), "state",
         bl_target_state_names[t.state], "snr_db", number(t.snr_db), "snr_low", number(t.low),
         "snr_high", number(t.high), "ebn0_db", number(t.snr_db - efficiency_db), "step", "snr_db",
         step->snr_db, "frames", (json_int_t)step->frames, "failures", (json_int_t)step->failures);
@@ -152,7 +191,7 @@ json_t *bl_result_to_json(const bl_result *result)
             : json_pack("{sf sf sf sf}", "value", slope.value, "standard_error",
                         slope.standard_error, "from_db", slope.from_db, "to_db", slope.to_db);
     const bl_link *link = &result->config.link;
-    const double peak = (double)link->format.frame_bits / (double)bl_link_sizes(link).samples;
+    const double peak = bl_link_peak_throughput(link);
     json_t *object = json_pack(
         "{si ss si so so* so* so* sb so sf sf so? so? so}", "format", BL_RESULT_FORMAT, "version",
         BL_VERSION, "model_revision", result->model_revision, "config",

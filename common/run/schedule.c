@@ -36,7 +36,8 @@ bl_job *bl_job_create(bl_batch batch)
                            .errors = BL_TAKE(&arena, (size_t)batch.frames, uint32_t),
                            .weights = BL_TAKE(&arena, (size_t)batch.frames, double),
                            .multiplications = BL_TAKE(&arena, (size_t)batch.frames, uint64_t),
-                           .iterations = BL_TAKE(&arena, (size_t)batch.frames, uint32_t)};
+                           .iterations = BL_TAKE(&arena, (size_t)batch.frames, uint32_t),
+                           .attempts = BL_TAKE(&arena, (size_t)batch.frames, uint8_t)};
     if (arena.failed) {
         bl_arena_release(&arena);
         return NULL;
@@ -166,7 +167,11 @@ bl_job *bl_schedule_take(bl_schedule *schedule)
     bl_schedule *s = schedule;
     if (s->issued == s->end || s->open_jobs == MOST_OPEN_JOBS)
         return NULL;
-    const int frames = (int)BL_MIN((uint64_t)s->job_frames, s->end - s->issued);
+    /* With HARQ, each frame of a drop depends on those before, so one job has them all. */
+    const uint64_t wanted = bl_link_has_harq(&s->result->config.link)
+                                ? BL_DROP_FRAMES - s->issued % BL_DROP_FRAMES
+                                : (uint64_t)s->job_frames;
+    const int frames = (int)BL_MIN(wanted, s->end - s->issued);
     bl_job *job = bl_job_create(
         (bl_batch){.snr_db = s->point->snr_db, .first_frame = s->issued, .frames = frames});
     if (!job)
@@ -214,6 +219,21 @@ static void commit_fit(bl_schedule *s, const bl_job *job)
     begin_measuring(s);
 }
 
+static void count_frame(bl_point *point, const bl_link *link, const bl_job *job, int frame)
+{
+    const uint32_t errors = job->errors[frame];
+    if (bl_link_has_drops(link)) {
+        const bool is_lost = bl_drop_tally_add(&point->drops, link, job->attempts[frame], errors);
+        bl_tally_add(&point->tally, is_lost ? errors : 0, 1);
+        if (point->tally.frames % BL_DROP_FRAMES == 0)
+            bl_drop_tally_close(&point->drops);
+    } else {
+        bl_tally_add(&point->tally, errors, job->weights[frame]);
+    }
+    point->tally.multiplications += job->multiplications[frame];
+    point->tally.iterations += job->iterations[frame];
+}
+
 static void commit(bl_schedule *s, const bl_job *job)
 {
     s->open_jobs--;
@@ -231,9 +251,7 @@ static void commit(bl_schedule *s, const bl_job *job)
         for (int i = 0; i < job->batch.frames; i++) {
             if (!bl_schedule_wants(s, job))
                 break;
-            bl_tally_add(&s->point->tally, job->errors[i], job->weights[i]);
-            s->point->tally.multiplications += job->multiplications[i];
-            s->point->tally.iterations += job->iterations[i];
+            count_frame(s->point, &s->result->config.link, job, i);
             if (bl_point_rule(&s->result->config, s->point) != BL_UNFINISHED)
                 begin_point(s);
         }

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "channel/calibration.h"
-#include "link/batch.h"
+#include "link/harq.h"
 #include "run/result.h"
 
 typedef struct bl_job {
@@ -18,6 +18,7 @@ typedef struct bl_job {
     double *weights;
     uint64_t *multiplications;
     uint32_t *iterations;
+    uint8_t *attempts; /* with HARQ, where the batch lies within one drop */
     double seconds;
 
     /* The schedule's own. */
@@ -28,6 +29,15 @@ typedef struct bl_job {
 
 /* Makes a job that belongs to no schedule. Returns NULL if out of memory. */
 bl_job *bl_job_create(bl_batch batch);
+
+/* The job's arrays, as HARQ fills them. */
+static inline bl_outcomes bl_job_outcomes(const bl_job *job)
+{
+    return (bl_outcomes){.errors = job->errors,
+                         .attempts = job->attempts,
+                         .multiplications = job->multiplications,
+                         .iterations = job->iterations};
+}
 
 /* Frees a job. It may be NULL. */
 void bl_job_destroy(bl_job *job);

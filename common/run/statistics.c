@@ -48,9 +48,35 @@ static double gamma_quantile(double mean, double variance, double z)
     return mean * root * root * root;
 }
 
-/* Fay and Feuer's interval for a weighted sum of rare events: gamma quantiles, the upper one as if
- * one more event, of size `next`, had been seen. With many events it becomes the normal interval.
- */
+/* Fay and Feuer's interval for a weighted sum of rare events. With many it becomes the normal
+ * interval. */
+bl_estimate bl_gamma_interval(double sum, double variance, double next, double trials)
+{
+    const double student = 1 + 2.5 / trials + 24 / (trials * trials); /* about (t / z)^2 */
+    return (bl_estimate){.value = sum,
+                         .low = gamma_quantile(sum, variance * student, -Z),
+                         .high = gamma_quantile(sum + next, variance * student + next * next, Z),
+                         .standard_error = sqrt(variance)};
+}
+
+double bl_unseen_bound(double trials)
+{
+    return -expm1(log(MISSED) / trials);
+}
+
+double bl_doubt_after(double events)
+{
+    return FEW_EVENTS / (FEW_EVENTS + events - 1);
+}
+
+bl_estimate bl_estimate_complement(bl_estimate share)
+{
+    return (bl_estimate){.value = share.value > 1 ? 0 : 1 - share.value,
+                         .low = fmax(1 - share.high, 0),
+                         .high = fmax(1 - share.low, 0),
+                         .standard_error = share.standard_error};
+}
+
 static bl_estimate estimate(bl_moments m, uint64_t frames, double next, double per_frame,
                             double heaviest)
 {
@@ -60,18 +86,16 @@ static bl_estimate estimate(bl_moments m, uint64_t frames, double next, double p
     if (m.sum == 0)
         return (bl_estimate){.value = 0,
                              .low = 0,
-                             .high = fmin(-heaviest * expm1(log(MISSED) / n), 1),
+                             .high = fmin(heaviest * bl_unseen_bound(n), 1),
                              .standard_error = 0};
     const double variance =
         n > 1 ? fmax(m.squares - m.sum * m.sum / n, 0) * n / (n - 1) : m.squares;
-    const double student = 1 + 2.5 / n + 24 / (n * n); /* about (t / z)^2 */
     const double value = m.sum / total;
-    const double low = gamma_quantile(m.sum, variance * student, -Z);
-    const double high = gamma_quantile(m.sum + next, variance * student + next * next, Z);
+    const bl_estimate sum = bl_gamma_interval(m.sum, variance, next, n);
     /* Frames that all failed alike have no variance, and yet the next one may succeed. */
     return (bl_estimate){.value = value,
-                         .low = fmin(low, m.sum * pow(MISSED / 2, 1 / n)) / total,
-                         .high = fmax(fmin(high / total, 1), value),
+                         .low = fmin(sum.low, m.sum * pow(MISSED / 2, 1 / n)) / total,
+                         .high = fmax(fmin(sum.high / total, 1), value),
                          .standard_error = sqrt(variance) / total};
 }
 
@@ -105,7 +129,7 @@ bl_estimate bl_tally_ber(const bl_tally *tally, size_t frame_bits, double heavie
     const double failed = fmax((double)tally->frame_errors, 1), bits = (double)frame_bits;
     const double seen = typical_size(tally->errors),
                  ruined = bits / 2 * tally->failures.sum / failed;
-    const double doubt = FEW_EVENTS / (FEW_EVENTS + failed - 1);
+    const double doubt = bl_doubt_after(failed);
     const double next = ruined > seen && seen > 0 ? seen * pow(ruined / seen, doubt) : seen;
     return estimate(tally->errors, tally->frames, fmax(next, unseen_tail(tally, heaviest)), bits,
                     heaviest);

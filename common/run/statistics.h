@@ -48,3 +48,17 @@ bool bl_tally_is_dominated(const bl_tally *tally, bool noise_is_biased);
 
 /* The larger side of the BER's interval, over the BER. Infinite until a few frames have failed. */
 double bl_tally_precision(const bl_tally *tally, size_t frame_bits, double heaviest);
+
+/* The rest of 1. */
+bl_estimate bl_estimate_complement(bl_estimate share);
+
+/* The 95% upper bound on the chance of an event that so many trials have not had. */
+double bl_unseen_bound(double trials);
+
+/* How far so many events leave it in doubt that they show the usual size: from 1 after the first,
+ * down to 0. */
+double bl_doubt_after(double events);
+
+/* The 95% interval of a sum of events with this variance, which was found from so many trials. Its
+ * upper end is as if one more event, of size `next`, had been seen. */
+bl_estimate bl_gamma_interval(double sum, double variance, double next, double trials);

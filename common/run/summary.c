@@ -26,32 +26,51 @@ static bool ends_inside_pass(const bl_config *config, const bl_tally *tally)
            partial_pass_bias(tally, pass, config->link.format.frame_bits) > tolerated;
 }
 
+static bl_estimate transmissions_of(const bl_config *config, const bl_point *point)
+{
+    if (!bl_link_has_harq(&config->link))
+        return (bl_estimate){.value = 1, .low = 1, .high = 1};
+    const double repeats = config->link.harq.transmissions - 1;
+    const bl_estimate used = bl_point_rate(config, point, BL_USED_REPEATS);
+    return (bl_estimate){.value = 1 + repeats * used.value,
+                         .low = 1 + repeats * used.low,
+                         .high = 1 + repeats * used.high,
+                         .standard_error = repeats * used.standard_error};
+}
+
 bl_figures bl_point_figures(const bl_config *config, const bl_point *point)
 {
     const bl_link *link = &config->link;
     const bl_tally *tally = &point->tally;
     const bl_frame_sizes sizes = bl_link_sizes(link);
-    const double heaviest = bl_point_heaviest_weight(config, point);
-    const uint64_t bits = tally->frames * link->format.frame_bits;
+    const uint64_t bits = bl_link_has_drops(link)
+                              ? (uint64_t)point->drops.ratios[BL_WRONG_BITS].whole
+                              : tally->frames * link->format.frame_bits;
     /* Each coded bit has two metrics, one for each value. */
     const size_t counted = bl_code_is_soft(&link->format.code) ? 2 * sizes.padded_bits : sizes.uses;
     const size_t blocks = bl_format_code_sizes(&link->format).blocks;
-    const bl_estimate fer = bl_tally_fer(tally, heaviest);
-    const double peak = (double)link->format.frame_bits / (double)sizes.samples;
+    const bl_estimate share =
+        bl_estimate_complement(bl_point_rate(config, point, BL_FAILED_FRAMES));
+    const double peak = bl_link_peak_throughput(link);
     return (bl_figures){
         .ebn0_db =
             round((point->snr_db - 10 * log10(bl_format_efficiency(&link->format))) * 1e8) / 1e8 +
             0.0,
         .bits = bits,
-        .ber = bl_tally_ber(tally, link->format.frame_bits, heaviest),
-        .fer = fer,
-        .throughput = {.value = peak * (fer.value > 1 ? 0 : 1 - fer.value),
-                       .low = peak * fmax(1 - fer.high, 0),
-                       .high = peak * fmax(1 - fer.low, 0)},
+        .ber = bl_point_rate(config, point, BL_WRONG_BITS),
+        .fer = bl_point_rate(config, point, BL_LOST_PAYLOADS),
+        .throughput_share = share,
+        .first_bler = bl_point_rate(config, point, BL_FAILED_FIRSTS),
+        .transmissions = transmissions_of(config, point),
+        .throughput = {.value = peak * share.value,
+                       .low = peak * share.low,
+                       .high = peak * share.high},
         .is_bound = tally->errors.sum == 0,
         .dominated = bl_point_is_dominated(config, point),
         .partial_pass = ends_inside_pass(config, tally),
-        .mbit_per_s = point->seconds > 0 ? (double)bits / point->seconds / 1e6 : 0,
+        .mbit_per_s = point->seconds > 0
+                          ? (double)(tally->frames * link->format.frame_bits) / point->seconds / 1e6
+                          : 0,
         .iterations = blocks && tally->frames
                           ? (double)tally->iterations / (double)tally->frames / (double)blocks
                           : NAN,
@@ -66,7 +85,7 @@ static bool is_trustworthy(const bl_config *config, const bl_point *point)
 {
     const bl_figures figures = bl_point_figures(config, point);
     return bl_tally_effective_events(&point->tally) >= 10 && !figures.dominated &&
-           !figures.partial_pass;
+           !figures.partial_pass && isfinite(figures.ber.standard_error);
 }
 
 static const bl_point *highest_below(const bl_result *result, double limit)
@@ -123,7 +142,7 @@ static double frames_to_goal(const bl_config *config, const bl_point *point)
     double needed = INFINITY;
     if (plan->min_frame_errors && tally->frame_errors)
         needed = frames * (double)plan->min_frame_errors / (double)tally->frame_errors;
-    if (plan->precision > 0 && tally->frame_errors)
+    if (plan->precision > 0 && (tally->frame_errors || bl_link_has_harq(&config->link)))
         needed = fmin(needed, frames * pow(bl_point_precision(config, point) / plan->precision, 2));
     return bl_whole_passes(&config->link.channel, fmax(needed, frames));
 }

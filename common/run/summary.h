@@ -7,8 +7,9 @@ typedef struct {
     double ebn0_db;
     uint64_t bits;
     bl_estimate ber, fer;
-    bool is_bound;          /* no error was seen */
-    bool dominated;         /* by a few weights */
+    bl_estimate throughput_share, first_bler, transmissions; /* the last are for each payload */
+    bool is_bound;                                           /* no error was seen */
+    bool dominated;                                          /* by a few weights */
     bool partial_pass;      /* it ends inside a pass over a recording, by enough to matter */
     double mbit_per_s;      /* of the simulation */
     bl_estimate throughput; /* bit/s/Hz: the bits of good frames, over all the air time */

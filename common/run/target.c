@@ -1,6 +1,7 @@
-/* A point's level is ln(rate / target). The search comes down the curve from where errors are
- * cheap, until it has a point a little above the target and one a little below. Those two give the
- * slope. Then nearly all frames go to a point at the target itself. */
+/* A point's level is ln(rate / target). For a throughput, that rate is the share of the frames that
+ * fail. The search comes down the curve from where errors are cheap, until it has a point a little
+ * above the target and one a little below. Those two give the slope. Then nearly all frames go to a
+ * point at the target itself. */
 #include "run/target.h"
 
 #include "base/error.h"
@@ -51,17 +52,40 @@ typedef struct {
     const bl_point *points[BL_MAX_SWEEP];
 } search;
 
+static bl_ratio_kind kind_of(const bl_plan *plan)
+{
+    return plan->target_ber > 0   ? BL_WRONG_BITS
+           : plan->target_fer > 0 ? BL_LOST_PAYLOADS
+                                  : BL_FAILED_FRAMES;
+}
+
+static double wanted_rate(const bl_plan *plan)
+{
+    return fmax(fmax(plan->target_ber, plan->target_fer),
+                1 - plan->target_throughput); /* which passes over NaN */
+}
+
+/* Whether the rate counts failed frames that a point's frame errors leave out. */
+static bool counts_every_attempt(const bl_config *config)
+{
+    return config->plan.target_throughput > 0 && bl_link_has_harq(&config->link);
+}
+
+static double failures_of(const bl_config *config, const bl_point *point)
+{
+    return counts_every_attempt(config) ? point->drops.ratios[BL_FAILED_FRAMES].part
+                                        : (double)point->tally.frame_errors;
+}
+
 static bl_sample sample_of(const bl_config *config, const bl_point *point)
 {
     const bl_figures f = bl_point_figures(config, point);
-    const bool is_ber = config->plan.target_ber > 0;
-    const bl_estimate rate = is_ber ? f.ber : f.fer;
+    const bl_estimate rate = bl_point_rate(config, point, kind_of(&config->plan));
     const bool is_sound =
-        point->tally.frame_errors >= LEAST_FAILURES && !f.dominated && !f.partial_pass;
-    return (bl_sample){
-        .x = point->snr_db,
-        .y = log(rate.value / (is_ber ? config->plan.target_ber : config->plan.target_fer)),
-        .deviation = is_sound ? log(rate.high / rate.low) / (2 * Z) : INFINITY};
+        failures_of(config, point) >= LEAST_FAILURES && !f.dominated && !f.partial_pass;
+    return (bl_sample){.x = point->snr_db,
+                       .y = log(rate.value / wanted_rate(&config->plan)),
+                       .deviation = is_sound ? log(rate.high / rate.low) / (2 * Z) : INFINITY};
 }
 
 /* The result's points rise in SNR. */
@@ -69,7 +93,7 @@ static void survey(search *s, const bl_result *result)
 {
     const bl_plan *plan = &result->config.plan;
     s->result = result;
-    s->highest = plan->target_ber > 0 ? log(0.5 / plan->target_ber) : -log(plan->target_fer);
+    s->highest = plan->target_ber > 0 ? log(0.5 / plan->target_ber) : -log(wanted_rate(plan));
     s->unit = fmin(s->highest / 3, 1);
     s->above = s->below = -1;
     s->count = 0;
@@ -108,7 +132,8 @@ static double rough_frames(const search *s, double level)
 {
     if (s->above < 0 || s->result->config.link.sampling == BL_IMPORTANCE)
         return FIRST_FRAMES / (s->unit * s->unit);
-    const double each = frames_of(s, s->above) / (double)s->points[s->above]->tally.frame_errors;
+    const double each =
+        frames_of(s, s->above) / failures_of(&s->result->config, s->points[s->above]);
     return fmin(ROUGH_MARGIN * rough_failures(s) * each * exp(s->samples[s->above].y - level),
                 MOST_FRAMES);
 }
@@ -184,7 +209,7 @@ static double failures_between_sides(const search *s)
 {
     double failures = 0;
     for (int i = s->above; i <= s->below; i++)
-        failures += (double)s->points[i]->tally.frame_errors;
+        failures += failures_of(&s->result->config, s->points[i]);
     return failures;
 }
 
@@ -192,7 +217,9 @@ static double failures_between_sides(const search *s)
 static double shortfall(const search *s, const bl_crossing *crossing)
 {
     const bl_plan *plan = &s->result->config.plan;
-    const double by_precision = pow(Z * crossing->deviation / log1p(plan->precision), 2);
+    const double relative =
+        plan->target_throughput > 0 ? plan->precision / wanted_rate(plan) : plan->precision;
+    const double by_precision = pow(Z * crossing->deviation / log1p(relative), 2);
     return fmin(by_precision, /* fmin passes over NaN */
                 plan->min_frame_errors ? (double)plan->min_frame_errors / failures_between_sides(s)
                                        : INFINITY);
@@ -261,11 +288,22 @@ static bool is_pending(const bl_result *result)
 {
     const bl_step *step = &result->step;
     const bl_point *point = bl_result_point(result, step->snr_db);
-    const size_t pass = BL_MAX(result->config.link.channel.recorded_count, 1);
     return step->frames &&
            (!point || (point->tally.frames < step->frames &&
                        (!step->failures || point->tally.frame_errors < step->failures ||
-                        point->tally.frames % pass)));
+                        !bl_point_may_stop(&result->config, point))));
+}
+
+/* A step takes whole passes over a recording, or enough whole drops. */
+static bl_step in_whole_trials(const bl_config *config, bl_step step)
+{
+    step.frames = (uint64_t)bl_whole_passes(&config->link.channel, (double)step.frames);
+    if (step.frames && bl_link_has_drops(&config->link))
+        step.frames = BL_MAX((step.frames + BL_DROP_FRAMES - 1) / BL_DROP_FRAMES, BL_LEAST_DROPS) *
+                      BL_DROP_FRAMES;
+    if (counts_every_attempt(config))
+        step.failures = 0;
+    return step;
 }
 
 static uint64_t frames_in(const bl_result *result)
@@ -282,8 +320,7 @@ bl_target bl_result_target(const bl_result *result)
     search s;
     survey(&s, result);
     bl_target target = choose(&s);
-    target.next.frames =
-        (uint64_t)bl_whole_passes(&result->config.link.channel, (double)target.next.frames);
+    target.next = in_whole_trials(&result->config, target.next);
     if (is_pending(result)) {
         target.state = BL_SEARCHING;
         target.next = result->step;
@@ -319,6 +356,7 @@ bool bl_target_begin_step(bl_result *result, bl_result *part, bl_error *error)
                                  .max_seconds = seconds,
                                  .target_ber = NAN,
                                  .target_fer = NAN,
+                                 .target_throughput = NAN,
                                  .min_frame_errors = step.failures};
     *(step.failures ? &next.config.plan.max_frames : &next.config.plan.frames) =
         BL_MIN(BL_MIN(step.frames, allowed), (uint64_t)MOST_FRAMES);

@@ -1,5 +1,6 @@
-/* The search for the SNR at which a link reaches --target-ber or --target-fer. Each step follows
- * from the counts so far, so a search repeats, and resumes, like any other run. */
+/* The search for the SNR at which a link reaches its target for the BER, the FER or the throughput.
+ * Each step follows from the counts so far, so a search repeats, and resumes, like any other run.
+ */
 #pragma once
 
 #include "base/error.h"

@@ -152,7 +152,13 @@ static void check_paths(json_t *list, const bl_link *link)
     const double rate = bl_ofdm_sample_rate(&link->ofdm);
     bl_delay_line line;
     bl_delay_line_for_ofdm(&line, &link->channel, &link->ofdm);
-    if (line.power_beyond_prefix > 0)
+    if (line.power_beyond_prefix > 0 && bl_format_is_slot(&link->format))
+        warn(list,
+             "paths with %.2g%% of the power come after the slot's prefix of %.4g ns, so the "
+             "symbols interfere, at %.0f dB",
+             100 * line.power_beyond_prefix, 1e9 * link->ofdm.prefix / rate,
+             10 * log10(line.interference));
+    else if (line.power_beyond_prefix > 0)
         warn(list,
              "paths with %.2g%% of the power come after the cyclic prefix of %.4g ns, the last at "
              "%.4g ns, so the symbols interfere and the BER has a floor; they need --cyclic-prefix "
@@ -164,6 +170,13 @@ static void check_paths(json_t *list, const bl_link *link)
              "paths between samples are interpolated only to %.0f dB at the band's edge; fewer "
              "--used-subcarriers or a longer --cyclic-prefix make that better",
              10 * log10(line.error));
+    const double *assumed = link->estimation.delays;
+    if (link->estimation.kind == BL_WIENER && !link->channel.recorded_subcarriers &&
+        (assumed[0] > 0 || line.longest_seconds > assumed[1] * (1 + 1e-9)))
+        warn(list,
+             "the estimator takes the paths to lie from %.4g to %.4g ns, but they lie from 0 to "
+             "%.4g ns, which puts a floor under its error; set --estimator-delays",
+             1e9 * assumed[0], 1e9 * assumed[1], 1e9 * line.longest_seconds);
     if (bl_taps_look_linear(&link->channel.multipath))
         warn(list, "--taps is in dB, so these paths are almost equally strong; for half the power "
                    "give -3");
@@ -215,8 +228,9 @@ bool bl_target_check_budget(const bl_config *config, bl_error *error)
     if (!bl_plan_has_target(plan) || config->link.sampling != BL_DIRECT)
         return true;
     const double bits = (double)config->link.format.frame_bits;
-    const double most_fer =
-        plan->target_ber > 0 ? fmin(plan->target_ber * bits, 1) : plan->target_fer;
+    const double most_fer = plan->target_ber > 0
+                                ? fmin(plan->target_ber * bits, 1)
+                                : fmax(plan->target_fer, 1 - plan->target_throughput);
     const double needed = least_failures / most_fer;
     const bool lacks_frames = plan->max_frames && (double)plan->max_frames < needed;
     if (!lacks_frames && !(plan->max_seconds * fastest_bits < needed * bits))
@@ -293,6 +307,31 @@ json_t *bl_config_warnings(const bl_config *config)
     return list;
 }
 
+/* A channel that moves within a symbol leaks (pi fd / spacing)^2 / 6 of each subcarrier into the
+ * others. */
+static void check_motion(json_t *list, const bl_result *result)
+{
+    const double tolerated = 0.05; /* of the noise, which is 0.2 dB */
+    const bl_link *link = &result->config.link;
+    if (!bl_link_moves(link) || !result->count)
+        return;
+    const bl_framing framing = bl_link_framing(link);
+    const double window =
+        link->ofdm.size ? 1 / link->ofdm.spacing : bl_framing_symbol_seconds(&framing);
+    const double leak = pow(M_PI * link->channel.doppler * window, 2) / 6,
+                 from_db = 10 * log10(tolerated / leak);
+    double highest = -INFINITY;
+    for (int i = 0; i < result->count; i++)
+        highest = fmax(highest, result->points[i].snr_db);
+    if (bl_plan_has_target(&result->config.plan))
+        highest = bl_result_target(result).snr_db;
+    if (highest > from_db)
+        warn(list,
+             "the channel is held still within a symbol, which leaves out interference %sat %.0f "
+             "dB; above an SNR of %.0f dB the link does better than a real one would",
+             link->ofdm.size ? "between subcarriers " : "", 10 * log10(leak), from_db);
+}
+
 static void check_point(json_t *list, const bl_config *config, const bl_point *point)
 {
     const bl_figures figures = bl_point_figures(config, point);
@@ -308,6 +347,13 @@ static void check_point(json_t *list, const bl_config *config, const bl_point *p
              "at %g dB the frames end inside a pass over the channel file's %zu matrices, so the "
              "first %llu count more than the others; allow a multiple of %zu frames",
              point->snr_db, count, frames % count, count);
+    if (bl_link_has_drops(&config->link) && frames &&
+        frames < (uint64_t)BL_LEAST_DROPS * BL_DROP_FRAMES &&
+        bl_point_stop(config, point) != BL_UNFINISHED && !config->plan.shards &&
+        !bl_plan_has_target(&config->plan))
+        warn(list,
+             "at %g dB there are fewer than %d drops of %d frames, so the intervals are rough",
+             point->snr_db, BL_LEAST_DROPS, BL_DROP_FRAMES);
     if (figures.dominated)
         warn(list,
              "at %g dB a few weights dominate (%.1f effective events), so the true BER may be many "
@@ -322,8 +368,14 @@ static void check_target(json_t *list, const bl_result *result)
     if (target.state == BL_LEVELS_OFF) {
         const bl_point *last = &result->points[result->count - 1];
         const bl_figures f = bl_point_figures(&result->config, last);
-        warn(list, "the target is not clearly reached: the %s levels off, and is %.1e at %g dB",
-             is_ber ? "BER" : "FER", is_ber ? f.ber.value : f.fer.value, last->snr_db);
+        if (result->config.plan.target_throughput > 0)
+            warn(list,
+                 "the target is not clearly reached: the share of the throughput levels off, and "
+                 "is %.3f at %g dB",
+                 f.throughput_share.value, last->snr_db);
+        else
+            warn(list, "the target is not clearly reached: the %s levels off, and is %.1e at %g dB",
+                 is_ber ? "BER" : "FER", is_ber ? f.ber.value : f.fer.value, last->snr_db);
     } else if (target.state == BL_ALWAYS_MET) {
         warn(list, "the target is met at every SNR that was tried, down to %g dB",
              result->points[0].snr_db);
@@ -357,6 +409,7 @@ json_t *bl_result_warnings(const bl_result *result)
     json_t *list = bl_config_warnings(&result->config);
     if (result->model_revision <= BL_FIRST_MODELS)
         check_first_models(list, &result->config);
+    check_motion(list, result);
     for (int i = 0; i < result->count; i++)
         check_point(list, &result->config, &result->points[i]);
     if (bl_plan_has_target(&result->config.plan))

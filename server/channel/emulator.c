@@ -51,7 +51,7 @@ bool bl_batch_buffers_init(bl_batch_buffers *buffers, bl_shared_link *shared, bl
     buffers->signals.h = BL_TAKE(&buffers->arena, frames * sizes.channel, float complex);
     buffers->signals.feedback = BL_TAKE(&buffers->arena, frames * sizes.channel, float complex);
     buffers->signals.effective = BL_TAKE(&buffers->arena, frames * sizes.effective, float complex);
-    buffers->signals.weights = weights;
+    buffers->signals.weights = weights ? weights : BL_TAKE(&buffers->arena, frames, double);
     return !buffers->arena.failed;
 }
 

@@ -40,8 +40,8 @@ typedef struct {
     zmq_msg_t received;
 } bl_batch_buffers;
 
-/* Takes the arrays for a batch, and a reference to its link. Finish the buffers even if this fails
- * for lack of memory. */
+/* Takes the arrays for a batch, and a reference to its link. `weights` may be NULL. Finish the
+ * buffers even if this fails for lack of memory. */
 bool bl_batch_buffers_init(bl_batch_buffers *buffers, bl_shared_link *shared, bl_batch batch,
                            double *weights);
 

@@ -130,9 +130,10 @@ static void compute(bl_dispatch *d, bl_transfer *transfer)
 }
 
 static bl_transfer *add_transfer(bl_dispatch *d, bl_shared_link *shared, bl_job *job,
-                                 uint64_t owner)
+                                 uint64_t owner, bool is_of_run)
 {
-    bl_transfer *transfer = bl_transfer_create(shared, job, d->kernels), **end = &d->transfers;
+    bl_transfer *transfer = bl_transfer_create(shared, job, is_of_run, d->kernels),
+                **end = &d->transfers;
     while (*end)
         end = &(*end)->next;
     if (transfer) {
@@ -148,7 +149,7 @@ void bl_steps_start_job(bl_dispatch *d, bl_run *run, bl_job *job)
 {
     if (!run->owner)
         run->owner = ++d->next_number;
-    bl_transfer *transfer = add_transfer(d, run->shared, job, run->owner);
+    bl_transfer *transfer = add_transfer(d, run->shared, job, run->owner, true);
     if (!transfer) {
         bl_steps_end_run(d, run, BL_STATE(FAILED), "out of memory");
         return;
@@ -160,7 +161,7 @@ void bl_steps_start_job(bl_dispatch *d, bl_run *run, bl_job *job)
 
 bool bl_steps_carry(bl_dispatch *d, bl_shared_link *shared, bl_batch batch, bl_message *request)
 {
-    bl_transfer *transfer = add_transfer(d, shared, bl_job_create(batch), ++d->next_number);
+    bl_transfer *transfer = add_transfer(d, shared, bl_job_create(batch), ++d->next_number, false);
     if (!transfer)
         return false;
     transfer->carry = request;
@@ -173,6 +174,11 @@ bool bl_steps_take_answer(bl_dispatch *d, bl_transfer *transfer, bl_message *mes
 {
     const Beamlink__Done *done = message->envelope->done;
     transfer->job->seconds += done->seconds;
+    if (transfer->step == BL_RECEIVING && transfer->run && bl_transfer_next_round(transfer)) {
+        transfer->created_at = transfer->run->worked_at = bl_now();
+        compute(d, transfer);
+        return false;
+    }
     if (transfer->step == BL_RECEIVING) {
         if (transfer->carry)
             bl_transfer_send_carried(transfer, done, d->runs.control);

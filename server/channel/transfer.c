@@ -9,7 +9,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-bl_transfer *bl_transfer_create(bl_shared_link *shared, bl_job *job, const bl_kernels *kernels)
+static void begin_round(bl_transfer *t, const bl_link *link)
+{
+    t->round = bl_harq_begin_round(t->harq, bl_link_batch_frames(link, BL_MAX_BATCH_BYTES));
+}
+
+bl_transfer *bl_transfer_create(bl_shared_link *shared, bl_job *job, bool is_of_run,
+                                const bl_kernels *kernels)
 {
     bl_transfer *transfer = job ? calloc(1, sizeof *transfer) : NULL;
     if (!transfer) {
@@ -18,10 +24,41 @@ bl_transfer *bl_transfer_create(bl_shared_link *shared, bl_job *job, const bl_ke
     }
     transfer->job = job;
     transfer->kernels = kernels;
-    if (bl_batch_buffers_init(&transfer->buffers, shared, job->batch, job->weights))
+    if (is_of_run && bl_link_has_harq(&shared->link))
+        transfer->harq = bl_harq_create(&job->arena, &shared->link);
+    if (transfer->harq) {
+        bl_harq_start(transfer->harq, job->batch, bl_job_outcomes(job));
+        begin_round(transfer, &shared->link);
+    }
+    const bl_batch batch = transfer->harq ? transfer->round.transmission.air : job->batch;
+    if (bl_batch_buffers_init(&transfer->buffers, shared, batch,
+                              transfer->harq ? NULL : job->weights) &&
+        !job->arena.failed)
         return transfer;
     bl_transfer_destroy(transfer);
     return NULL;
+}
+
+bool bl_transfer_next_round(bl_transfer *transfer)
+{
+    bl_transfer *t = transfer;
+    if (!t->harq)
+        return false;
+    bl_shared_link *shared = t->buffers.shared;
+    bl_harq_end_round(t->harq, &t->round);
+    begin_round(t, &shared->link);
+    if (t->round.transmission.air.frames == 0)
+        return false;
+    shared->references++;
+    bl_batch_buffers_finish(&t->buffers);
+    bl_batch_buffers_init(&t->buffers, shared, t->round.transmission.air, NULL);
+    bl_shared_link_release(shared);
+    json_decref(t->snapshot);
+    t->snapshot = NULL;
+    t->wants_snapshot = false;
+    t->failures = 0;
+    t->step = BL_DRAWING;
+    return true;
 }
 
 void bl_transfer_destroy(bl_transfer *transfer)
@@ -43,6 +80,8 @@ static bool compute(bl_transfer *t)
 {
     if (t->job->calibration)
         return bl_calibration_fit(t->job->calibration) || bl_fail(&t->error, "out of memory");
+    if (t->buffers.arena.failed)
+        return bl_fail(&t->error, "out of memory");
     bl_medium *medium =
         bl_emulator_medium(t->buffers.shared, t->item.thread_index, t->kernels, &t->error);
     if (!medium)
@@ -63,6 +102,30 @@ void bl_transfer_compute(bl_pool_item *item)
         transfer->snapshot = bl_snapshot_take(&transfer->buffers, transfer->kernels);
 }
 
+/* A round's attempts, or those that a client gave with its own batch. */
+static void add_attempts(const bl_transfer *t, Beamlink__Work *work)
+{
+    const bool receives = t->step == BL_RECEIVING;
+    if (t->carry) {
+        const Beamlink__Work *own = t->carry->envelope->carry->work;
+        work->versions = own->versions;
+        work->combines = receives && own->combines;
+        if (receives)
+            work->soft = own->soft;
+    } else if (t->harq) {
+        const bl_transmission *round = &t->round.transmission;
+        const size_t bytes =
+            work->frames * bl_link_sizes(&t->buffers.shared->link).soft * sizeof(float);
+        work->n_payload_numbers = work->frames;
+        work->payload_numbers = (uint64_t *)round->payloads.numbers;
+        work->versions =
+            (ProtobufCBinaryData){.len = work->frames, .data = (uint8_t *)round->versions};
+        work->combines = receives;
+        if (receives && t->round.has_repeats)
+            work->soft = (ProtobufCBinaryData){.len = bytes, .data = (uint8_t *)t->round.soft};
+    }
+}
+
 bool bl_transfer_send(bl_transfer *transfer, uint64_t ticket, void *socket, const bl_peer *worker)
 {
     bl_batch_buffers *buffers = &transfer->buffers;
@@ -76,6 +139,7 @@ bool bl_transfer_send(bl_transfer *transfer, uint64_t ticket, void *socket, cons
     work.first_frame = buffers->batch.first_frame;
     work.frames = (uint32_t)frames;
     work.owner = transfer->owner;
+    add_attempts(transfer, &work);
     if (transfer->step == BL_TRANSMITTING) {
         work.matrices = bl_complex_bytes(buffers->signals.feedback, frames * sizes.channel);
         if (transfer->carry)
@@ -95,7 +159,8 @@ static bool count_errors(bl_transfer *transfer, uint8_t *decoded)
 {
     const bl_link *link = &transfer->buffers.shared->link;
     const size_t length = bl_link_sizes(link).bytes;
-    if (!bl_payload_scramble(link, transfer->kernels, transfer->buffers.batch, decoded))
+    const bl_transmission sent = bl_first_transmission(link, transfer->buffers.batch, NULL);
+    if (!bl_payload_scramble(transfer->kernels, &sent, decoded))
         return false;
     for (int frame = 0; frame < transfer->buffers.batch.frames; frame++, decoded += length) {
         decoded[length - 1] >>= 8 * length - link->format.frame_bits;
@@ -106,18 +171,37 @@ static bool count_errors(bl_transfer *transfer, uint8_t *decoded)
     return true;
 }
 
+static bool take_soft_buffers(bl_transfer *transfer, const Beamlink__Done *done, bl_error *error)
+{
+    const int frames = transfer->buffers.batch.frames;
+    if (done->n_errors != (size_t)frames)
+        return bl_fail(error, "with HARQ, expected the errors of %d frames", frames);
+    bool has_failure = false;
+    for (int frame = 0; frame < frames; frame++)
+        has_failure |= done->errors[frame] > 0;
+    if (!has_failure)
+        return true;
+    if (!bl_check_soft(done->soft, &transfer->buffers.shared->link, frames, error))
+        return false;
+    memcpy(transfer->round.soft, done->soft.data, done->soft.len);
+    return true;
+}
+
 bool bl_transfer_take_results(bl_transfer *transfer, Beamlink__Done *done, bl_error *error)
 {
     const bl_link *link = &transfer->buffers.shared->link;
     const size_t frames = (size_t)transfer->buffers.batch.frames;
-    if (!bl_check_frame_results(done, link, (int)frames, transfer->carry, error))
+    if (!bl_check_frame_results(done, link, (int)frames, transfer->carry, error) ||
+        (transfer->harq && !take_soft_buffers(transfer, done, error)))
         return false;
+    const bl_outcomes out =
+        transfer->harq ? transfer->round.results : bl_job_outcomes(transfer->job);
     if (link->detection.counting)
-        memcpy(transfer->job->multiplications, done->multiplications, frames * sizeof(uint64_t));
+        memcpy(out.multiplications, done->multiplications, frames * sizeof(uint64_t));
     if (bl_format_code_sizes(&link->format).blocks)
-        memcpy(transfer->job->iterations, done->iterations, frames * sizeof(uint32_t));
+        memcpy(out.iterations, done->iterations, frames * sizeof(uint32_t));
     if (done->n_errors == frames)
-        memcpy(transfer->job->errors, done->errors, frames * sizeof(uint32_t));
+        memcpy(out.errors, done->errors, frames * sizeof(uint32_t));
     else if (!transfer->carry && !count_errors(transfer, done->decoded.data))
         return bl_fail(error, "out of memory");
     return true;
@@ -132,6 +216,7 @@ void bl_transfer_send_carried(bl_transfer *transfer, const Beamlink__Done *done,
     zmq_msg_t part;
     zmq_msg_init(&part);
     carried.decoded = done->decoded;
+    carried.soft = done->soft;
     float complex *samples =
         transfer->carry->envelope->carry->capture
             ? bl_samples_allocate(&part, frames * (sizes.sent + sizes.received))

@@ -3,7 +3,10 @@
  *     DRAWING -> TRANSMITTING -> FADING -> RECEIVING
  *
  * The daemon's own threads do the first and third steps, and workers the others. All that a
- * worker was given is kept until one answers, so that the step can be handed out again. */
+ * worker was given is kept until one answers, so that the step can be handed out again.
+ *
+ * With HARQ the job is a drop, and each of its rounds takes all four steps. The soft buffers stay
+ * here between rounds, and go to whichever receiver gets the next. */
 #pragma once
 
 #include "channel/runs.h"
@@ -19,6 +22,8 @@ typedef struct bl_transfer {
     enum { BL_DRAWING, BL_TRANSMITTING, BL_FADING, BL_RECEIVING } step;
     bl_batch_buffers buffers;
     bl_job *job;
+    bl_harq *harq;  /* for a run with HARQ; it lives in the job's arena */
+    bl_round round; /* of that, which the buffers hold */
 
     /* Who wants it: a run, or a client's own batch, or nobody any more. */
     bl_run *run;
@@ -56,9 +61,14 @@ static inline Beamlink__Hello__Role bl_transfer_role(const bl_transfer *transfer
     return transfer->step == BL_TRANSMITTING ? BL_ROLE(TRANSMITTER) : BL_ROLE(RECEIVER);
 }
 
-/* Makes a transfer for a job, and takes the job over even if it fails. Returns NULL if out of
- * memory. */
-bl_transfer *bl_transfer_create(bl_shared_link *shared, bl_job *job, const bl_kernels *kernels);
+/* Makes a transfer for a job, and takes the job over even if it fails. A client's own batch is no
+ * drop. Returns NULL if out of memory. */
+bl_transfer *bl_transfer_create(bl_shared_link *shared, bl_job *job, bool is_of_run,
+                                const bl_kernels *kernels);
+
+/* After a receiver's answer, starts the next round of a drop. Returns false if there is none. If
+ * memory runs out for it, the round's first step fails. */
+bool bl_transfer_next_round(bl_transfer *transfer);
 
 /* Frees the transfer, with its job and its buffers. */
 void bl_transfer_destroy(bl_transfer *transfer);

@@ -36,17 +36,27 @@ static bool receive(void *stage, bl_request *a)
     if (a->work->wants_decoded)
         answer->decoded = (ProtobufCBinaryData){frames * sizes.bytes,
                                                 BL_TAKE(&a->arena, frames * sizes.bytes, uint8_t)};
+    float *soft = a->work->soft.len ? (float *)a->work->soft.data : NULL;
+    if (a->work->combines && !soft)
+        soft = BL_TAKE(&a->arena, frames * sizes.soft, float);
     if (a->arena.failed)
         return bl_fail(&a->error, "out of memory");
-    const bl_transmission transmission = bl_first_transmission(a->link, a->batch, NULL);
+    const bl_transmission transmission = bl_transmission_from_wire(a->work, a->link, a->batch);
     const bl_reception reception = {
         .samples = zmq_msg_data(samples),
-        .effective = sizes.effective ? (const float complex *)effective.data : NULL};
+        .effective = sizes.effective ? (const float complex *)effective.data : NULL,
+        .soft = soft};
     const bl_frame_results results = {.errors = answer->errors,
                                       .multiplications = answer->multiplications,
                                       .decoded = answer->decoded.data,
                                       .iterations = answer->iterations};
-    return bl_receiver_receive(stage, &transmission, reception, &a->cancel, results);
+    if (!bl_receiver_receive(stage, &transmission, reception, &a->cancel, results))
+        return false;
+    for (size_t frame = 0; frame < frames; frame++)
+        if (soft && answer->errors[frame])
+            answer->soft = (ProtobufCBinaryData){.len = frames * sizes.soft * sizeof *soft,
+                                                 .data = (uint8_t *)soft};
+    return true;
 }
 
 int main(int argc, char **argv)

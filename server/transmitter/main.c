@@ -14,7 +14,7 @@ static bool transmit(void *stage, bl_request *a)
 {
     const bl_frame_sizes sizes = bl_link_sizes(a->link);
     const size_t frames = (size_t)a->batch.frames;
-    const ProtobufCBinaryData feedback = a->work->matrices, payload = a->work->payload;
+    const ProtobufCBinaryData feedback = a->work->matrices;
     if (!bl_check_complex("the feedback", feedback.data, feedback.len, frames * sizes.channel,
                           &a->error))
         return false;
@@ -22,8 +22,7 @@ static bool transmit(void *stage, bl_request *a)
     float complex *samples = bl_samples_allocate(&a->samples, frames * sizes.sent);
     if (!precoders || !samples)
         return bl_fail(&a->error, "out of memory");
-    const bl_transmission transmission =
-        bl_first_transmission(a->link, a->batch, payload.len ? payload.data : NULL);
+    const bl_transmission transmission = bl_transmission_from_wire(a->work, a->link, a->batch);
     bl_transmitter_send(stage, &transmission, (const float complex *)feedback.data, precoders,
                         samples);
     a->answer.precoders = bl_complex_bytes(precoders, frames * sizes.precoder);

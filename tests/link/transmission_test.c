@@ -32,7 +32,7 @@ static stages stages_for(bl_framing framing)
 }
 
 /* Returns the bit errors of one block. */
-static double transmit(stages *s, const bl_transmission *block, bl_soft_buffer *soft)
+static double transmit(stages *s, const bl_transmission *block, float *soft)
 {
     const atomic_bool cancel = false;
     const bl_signals *signals = &s->signals;
@@ -76,18 +76,18 @@ END_TEST
 START_TEST(combined_attempts_err_as_one_of_their_summed_snr)
 {
     enum { BLOCKS = 10, BITS = BLOCKS * BL_LANES * 1024 };
-    bl_link link = config_of("antennas=1x1 channel=awgn mod=bpsk code=none").link;
-    link.detection.is_complete = true;
+    const bl_link link =
+        config_of("antennas=1x1 channel=awgn mod=bpsk code=none transmissions=3").link;
     stages s = stages_for(bl_link_framing(&link));
-    bl_soft_buffer soft = bl_soft_buffer_take(&s.arena, &s.framing);
+    float *soft = BL_TAKE(&s.arena, BL_LANES * s.framing.sizes.soft, float);
     const double snrs_db[] = {0, -6, 2};
     double errors[BL_COUNT(snrs_db)] = {0}, total_snr = 0;
     for (uint64_t first = 0; first < (uint64_t)BLOCKS * BL_LANES; first += BL_LANES) {
         bl_transmission block = bl_first_transmission(&link, (bl_batch){0, first, BL_LANES}, NULL);
-        bl_soft_buffer_clear(&soft, UINT32_MAX);
+        memset(soft, 0, BL_LANES * s.framing.sizes.soft * sizeof *soft);
         for (size_t attempt = 0; attempt < BL_COUNT(snrs_db); attempt++) {
             block.air = (bl_batch){snrs_db[attempt], first + 1000 * attempt, BL_LANES};
-            errors[attempt] += transmit(&s, &block, &soft);
+            errors[attempt] += transmit(&s, &block, soft);
         }
     }
     for (size_t attempt = 0; attempt < BL_COUNT(snrs_db); attempt++) {

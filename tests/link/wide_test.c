@@ -149,7 +149,7 @@ START_TEST(each_window_is_the_convolution_with_the_paths)
     bl_delay_line_for_ofdm(&line, &link.channel, &link.ofdm);
     for (const bl_tapped_path *path = line.paths; path < line.paths + line.count; path++) {
         bl_fading_draw(&link.channel, best_kernels(), (bl_fading_source){0}, &path->path,
-                       bl_csi_instants(&link, all.air), (bl_path_matrices){.now = gains});
+                       bl_frame_instants(&framing, all.air), (bl_path_matrices){.now = gains});
         convolve(&framing, path, gains, FRAMES, ours.sent, exact);
     }
     ck_assert((line.power_beyond_prefix > 0) == (_i >= 2));

@@ -122,8 +122,8 @@ def test_bpsk_and_1024qam_have_their_closed_forms():
 @pytest.mark.parametrize(
     "options, words",
     [
-        ("--code nr-ldpc --rate 1/6", "1/5 to 0.95"),
-        ("--code nr-ldpc --rate 0.96", "1/5 to 0.95"),
+        ("--code nr-ldpc --rate 1/40", "30/1024 to 0.95"),
+        ("--code nr-ldpc --rate 0.96", "30/1024 to 0.95"),
         ("--code wifi-648 --rate 4/5", "3/4 or 5/6"),
         ("--code wifi-640", "wifi-648"),
         ("--code nr-ldpc --puncture 11:10", "--rate"),

@@ -62,7 +62,7 @@ START_TEST(nr_meets_the_vectors)
     ck_assert(plan.z == v->z && plan.sent == (size_t)v->n && plan.blocks == 1);
     make_input(v->k, NULL);
     bl_ldpc_codec.encode(&code, information, plan.bits, codeword);
-    bl_ldpc_codec.list_sent(&code, plan.bits, positions);
+    bl_ldpc_codec.list_sent(&code, plan.bits, 0, positions);
     if (v->version)
         send_later_version(&code.ldpc, plan, v);
     for (int i = 0; i < v->n; i++) /* the standard's interleaver */
@@ -80,7 +80,7 @@ START_TEST(wifi_meets_the_vectors)
         config_of("code=wifi-%d rate=%d/%d", v->n, v->numerator, v->denominator).link.format.code;
     make_input(k, v->input);
     bl_ldpc_codec.encode(&code, information, (size_t)k, codeword);
-    bl_ldpc_codec.list_sent(&code, (size_t)k, positions);
+    bl_ldpc_codec.list_sent(&code, (size_t)k, 0, positions);
     for (int i = 0; i < v->n; i++)
         sent[i] = codeword[positions[i]];
     ck_assert_uint_eq(checksum(sent, v->n), v->crc);
@@ -131,7 +131,7 @@ START_TEST(the_integer_decoder_is_the_same_on_every_level)
     bl_reals *llrs = BL_TAKE(&arena, sizes.sent + 1, bl_reals);
     best_kernels()->random_words((bl_draw){.key = (uint64_t)_i}, LONGEST, information);
     bl_ldpc_codec.encode(&link.format.code, information, link.format.frame_bits, words);
-    bl_ldpc_codec.list_sent(&link.format.code, link.format.frame_bits, positions);
+    bl_ldpc_codec.list_sent(&link.format.code, link.format.frame_bits, 0, positions);
     for (size_t i = 0; i < sizes.sent * BL_LANES; i++) {
         const size_t lane = i % BL_LANES;
         const double noise = 0.05 * exp(0.17 * (double)lane),
@@ -146,7 +146,8 @@ START_TEST(the_integer_decoder_is_the_same_on_every_level)
         bl_decoder_effort *effort = &efforts[level > 0];
         void *decoder = bl_ldpc_codec.create_decoder(
             &arena, bl_kernels_level(level), &link.format.code,
-            (bl_code_frame){link.format.frame_bits, places, sizes.sent});
+            (bl_code_frame){
+                .bits = link.format.frame_bits, .places = places, .length = sizes.sent});
         *effort = (bl_decoder_effort){.cancel = &cancel};
         bl_ldpc_codec.decode(decoder, llrs, 1, BL_LANES, level ? codeword : sent, effort);
         ck_assert_mem_eq(level ? codeword : sent, sent, link.format.frame_bits * sizeof *sent);

@@ -13,7 +13,10 @@ let drawing = false;
 const curveId = (report) => report.search_id ?? report.id;
 
 function describeTarget({ metric, rate, state, snr_db, snr_low, snr_high }) {
-  const goal = `target ${metric.toUpperCase()} ${rate.toExponential()}`;
+  const goal =
+    metric === "throughput_share"
+      ? `target throughput ${(100 * rate).toFixed(0)}%`
+      : `target ${metric.toUpperCase()} ${rate.toExponential()}`;
   const where = snr_db === null ? "" : ` at ${snr_db.toFixed(2)} dB (${snr_low.toFixed(2)} to ${snr_high.toFixed(2)})`;
   return [state === "unfinished" ? "searching" : state, goal + where];
 }

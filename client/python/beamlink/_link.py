@@ -8,7 +8,7 @@ import operator
 import os
 import threading
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -38,6 +38,9 @@ class Link:
     Frames come first: bits are [frame][bit], h is [frame][Nr][Nt], v is [frame][Nt][stream], and x
     and y are [frame][antenna][sample]. OFDM adds a subcarrier axis to h and v, after the frames.
     One frame may leave that axis out. An SNR is one number, or one for each frame.
+
+    Where the fading moves, h has an axis of symbols after the frames, and v has one of length 1.
+    With `prbs`, `rv` is the redundancy version, and `slot` the number that chooses the DM-RS.
     """
 
     def __init__(self, **options: Any) -> None:
@@ -95,8 +98,14 @@ class Link:
 
     def _shape(self, *names: str) -> tuple[int, ...]:
         """From the library, so that no change to an attribute can mislead it about an array."""
-        has_subcarriers = self._size("fft_size") > 0
-        return tuple(self._size(name) for name in names if has_subcarriers or name != "subcarriers")
+        has_axis = {"subcarriers": self._size("fft_size") > 0, "symbols": self._size("moves") > 0}
+        return tuple(self._size(name) for name in names if has_axis.get(name, True))
+
+    def _call_in_slot(self, rv: int, slot: int, stage: Callable[..., int], *arguments: Any) -> None:
+        numbers = [operator.index(rv), operator.index(slot)]
+        with self._lock:
+            self._call(library.beamlink_link_set_slot, *np.clip(numbers, -1, 2**31 - 1).tolist())
+            self._call(stage, *arguments)
 
     def _call(self, function: Callable[..., int], *arguments: Any) -> None:
         pointers = [a.ctypes.data if isinstance(a, np.ndarray) else a for a in arguments]
@@ -116,7 +125,7 @@ class Link:
         return frames.take("bits", bits, np.uint8, self._shape("frame_bits"))
 
     def _channel(self, frames: Frames, h: ArrayLike) -> Samples:
-        shape = self._shape("subcarriers", "rx_antennas", "tx_antennas")
+        shape = self._shape("symbols", "subcarriers", "rx_antennas", "tx_antennas")
         return frames.take("h", h, np.complex64, shape)
 
     def _received(self, frames: Frames, y: ArrayLike) -> Samples:
@@ -131,35 +140,52 @@ class Link:
         each = [library.beamlink_link_noise_variance(self._handle, snr) for snr in snrs.flat]
         return np.reshape(each, snrs.shape) if snrs.ndim else each[0]
 
-    def encode(self, bits: ArrayLike) -> Bits:
+    def encode(self, bits: ArrayLike, rv: int = 0) -> Bits:
         """The bits that `transmit` sends for the same array, in the order of the LLRs."""
         frames = Frames()
         checked = self._bits(frames, bits)
         sent = self._empty(len(checked), np.uint8, "sent_bits")
-        self._call(library.beamlink_link_encode, len(checked), checked, sent)
+        self._call_in_slot(rv, 0, library.beamlink_link_encode, len(checked), checked, sent)
         return frames.give(sent)
 
+    def grid(self, bits: ArrayLike, rv: int = 0, slot: int = 0) -> Samples:
+        """A slot before V: [frame][layer][symbol][subcarrier], with its DM-RS, at unit energy."""
+        frames = Frames()
+        checked = self._bits(frames, bits)
+        shape = [self._size(name) for name in ("streams", "symbols", "subcarriers")]
+        grid = np.empty((len(checked), *shape), np.complex64)
+        self._call_in_slot(rv, slot, library.beamlink_link_grid, len(checked), checked, grid)
+        return frames.give(grid)
+
     def transmit(
-        self, bits: ArrayLike, h: ArrayLike, snr_db: ArrayLike | None = None
+        self,
+        bits: ArrayLike,
+        h: ArrayLike,
+        snr_db: ArrayLike | None = None,
+        rv: int = 0,
+        slot: int = 0,
     ) -> tuple[Samples, Samples]:
         """The samples x and the precoder v, for the channel as the transmitter knows it.
 
         Only `feedback_codebook` and water-filling need the SNR. v includes the streams' powers.
+        Where the fading moves, v is for the channel of the first symbol.
         """
         frames = Frames()
         checked, channel = self._bits(frames, bits), self._channel(frames, h)
+        moves = self._size("moves") > 0
+        channel = np.ascontiguousarray(channel[:, 0]) if moves else channel
         x = self._empty(len(checked), np.complex64, "tx_antennas", "samples")
         v = self._empty(len(checked), np.complex64, "subcarriers", "tx_antennas", "streams")
         for part, snr in frames.parts(math.nan if snr_db is None else snr_db):
             arguments = checked[part], channel[part], snr, x[part], v[part]
-            self._call(library.beamlink_link_transmit, len(x[part]), *arguments)
-        return frames.give(x), frames.give(v)
+            self._call_in_slot(rv, slot, library.beamlink_link_transmit, len(x[part]), *arguments)
+        return frames.give(x), frames.give(v[:, None] if moves else v)
 
     def fading(self, frames: int) -> Samples:
         """h for so many new frames, from the link's channel model and seed."""
         self._check_process()
         frames = operator.index(frames)
-        h = self._empty(frames, np.complex64, "subcarriers", "rx_antennas", "tx_antennas")
+        h = self._empty(frames, np.complex64, "symbols", "subcarriers", "rx_antennas", "tx_antennas")
         with self._lock:
             self._call(library.beamlink_link_fade, frames, self._faded, h)
             self._faded += frames
@@ -185,7 +211,9 @@ class Link:
                 self._noised += count
         return frames.give(noisy)
 
-    def detect(self, y: ArrayLike, hv: ArrayLike | None, snr_db: ArrayLike) -> NDArray[np.float32]:
+    def detect(
+        self, y: ArrayLike, hv: ArrayLike | None, snr_db: ArrayLike, slot: int = 0
+    ) -> NDArray[np.float32]:
         """The max-log LLRs, ln P(0) / P(1), in the order sent.
 
         hv is `h @ v` as the receiver knows it. With None, a link with pilots estimates it.
@@ -194,22 +222,32 @@ class Link:
         received, told = self._received(frames, y), None
         stage = library.beamlink_link_detect
         if hv is not None or not self._size("pilots"):
-            shape = self._shape("subcarriers", "rx_antennas", "streams")
+            shape = self._shape("symbols", "subcarriers", "rx_antennas", "streams")
             told = frames.take("hv", np.asarray(hv), np.complex64, shape)
             stage = library.beamlink_link_detect_with_estimate
         llrs = self._empty(len(received), np.float32, "sent_bits")
         for part, snr in frames.parts(snr_db, _STEP):
             estimate = None if told is None else told[part]
-            self._call(stage, len(llrs[part]), received[part], estimate, snr, llrs[part])
+            arguments = received[part], estimate, snr, llrs[part]
+            self._call_in_slot(0, slot, stage, len(llrs[part]), *arguments)
         return frames.give(llrs)
 
-    def decode(self, llrs: ArrayLike) -> Bits:
-        """The information bits. An LDPC decoder relies on the scale of the LLRs."""
+    def decode(self, llrs: ArrayLike, rv: int | Sequence[int] = 0) -> Bits:
+        """The information bits. An LDPC decoder relies on the scale of the LLRs.
+
+        To combine attempts, give a list of their LLRs, and a list of their redundancy versions.
+        """
         frames = Frames()
-        checked = frames.take("llrs", llrs, np.float32, self._shape("sent_bits"))
+        versions = np.clip([operator.index(each) for each in np.ravel(rv)], -1, 99).astype(np.intc)
+        attempts = [llrs] if np.ndim(rv) == 0 else list(np.asarray(llrs))
+        if len(attempts) != len(versions) or not attempts:
+            raise ValueError(f"llrs has {len(attempts)} attempts, and rv has {len(versions)}")
+        each = [frames.take("llrs", a, np.float32, self._shape("sent_bits")) for a in attempts]
+        checked = each[0] if len(each) == 1 else np.stack(each, axis=1)
         bits = self._empty(len(checked), np.uint8, "frame_bits")
         for first in range(0, len(checked), _STEP):
             part = slice(first, first + _STEP)
-            self._call(library.beamlink_link_decode, len(bits[part]), checked[part], bits[part])
+            arguments = len(versions), versions, checked[part], bits[part]
+            self._call(library.beamlink_link_decode_attempts, len(bits[part]), *arguments)
         decoded.frame_bits = bits.shape[1]
         return frames.give(bits)

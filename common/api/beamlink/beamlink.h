@@ -61,6 +61,9 @@ BEAMLINK_API const char *beamlink_run_error(const beamlink_run *run);
  *     v      [frame][subcarriers][tx_antennas][streams], complex; hv is their product
  *     x, y   [frame][tx_antennas or rx_antennas][samples], complex
  *
+ * Where the fading moves, h and hv have an axis [symbols] after the frames. Only the h that
+ * beamlink_link_transmit takes, and its v, have none.
+ *
  * An input with a NaN in it is an error. */
 typedef struct beamlink_link beamlink_link;
 
@@ -74,9 +77,9 @@ BEAMLINK_API const char *beamlink_link_error(const beamlink_link *link);
 /* A reason to doubt the options, counting from 0, or NULL after the last. */
 BEAMLINK_API const char *beamlink_link_warning(const beamlink_link *link, int index);
 
-/* One of the sizes above, or "slots" of a codeword, "symbol_bits", "pilots", "fft_size" or
- * "cyclic_prefix". A flat link has one subcarrier, and no FFT. -1 for any other name, and for
- * "symbol_bits" if the streams differ in it. */
+/* One of the sizes above, or "slots" of a codeword, "symbol_bits", "pilots", "symbols" of a frame,
+ * "prbs", "moves" (1 or 0), "fft_size" or "cyclic_prefix". A flat link has one subcarrier, and no
+ * FFT. -1 for any other name, and for "symbol_bits" if the streams differ in it. */
 BEAMLINK_API long beamlink_link_size(const beamlink_link *link, const char *name);
 
 /* N0, of one complex sample. */
@@ -91,6 +94,15 @@ BEAMLINK_API int beamlink_link_describe(beamlink_link *link, float *constellatio
 /* Writes the complex point of each label on one stream, unless `points` is NULL. Returns how many
  * there are, or -1. */
 BEAMLINK_API int beamlink_link_constellation(beamlink_link *link, int stream, float *points);
+
+/* With "prbs": sets the redundancy version, and the slot's number for its DM-RS. They hold for
+ * every frame of all later calls, and are 0 at first. */
+BEAMLINK_API int beamlink_link_set_slot(beamlink_link *link, int rv, int slot);
+
+/* With "prbs": the layers before V, with their DM-RS and at unit energy each, as complex
+ * [frame][streams][symbols][subcarriers]. */
+BEAMLINK_API int beamlink_link_grid(beamlink_link *link, size_t frames, const uint8_t *bits,
+                                    float *grid);
 
 /* The bits that the next function sends for the same array. */
 BEAMLINK_API int beamlink_link_encode(beamlink_link *link, size_t frames, const uint8_t *bits,
@@ -112,7 +124,8 @@ BEAMLINK_API int beamlink_link_add_noise(beamlink_link *link, size_t frames, uin
 BEAMLINK_API int beamlink_link_propagate(beamlink_link *link, size_t frames, const float *x,
                                          const float *h, float *y);
 
-/* A link with "pilots" estimates H V itself, and does not read hv. */
+/* A link with "pilots" or "prbs" estimates H V itself, and does not read hv, unless its "estimator"
+ * is known. */
 BEAMLINK_API int beamlink_link_detect(beamlink_link *link, size_t frames, const float *y,
                                       const float *hv, double snr_db, float *llrs);
 
@@ -124,6 +137,11 @@ BEAMLINK_API int beamlink_link_detect_with_estimate(beamlink_link *link, size_t 
 /* An LLR beyond +-1e5, infinity included, is taken as that. */
 BEAMLINK_API int beamlink_link_decode(beamlink_link *link, size_t frames, const float *llrs,
                                       uint8_t *bits);
+
+/* The same from several attempts at each frame, which it combines. llrs is
+ * [frame][attempt][sent_bits], and rvs has each attempt's redundancy version. */
+BEAMLINK_API int beamlink_link_decode_attempts(beamlink_link *link, size_t frames, int attempts,
+                                               const int *rvs, const float *llrs, uint8_t *bits);
 
 #ifdef __cplusplus
 }

@@ -1,17 +1,43 @@
 #include "link/medium/csi.h"
 
+#include "base/error.h"
+#include "link/drops.h"
 #include "link/matrices.h"
 
 #include <math.h>
 
-bl_instants bl_csi_instants(const bl_link *link, bl_batch block)
+bl_instants bl_frame_instants(const bl_framing *framing, bl_batch block)
 {
-    /* Fading that moves in time is the same at every SNR, so that the SNR may change on the way. */
-    const double snr_db = bl_link_fading_moves(link) ? 0 : block.snr_db;
-    return (bl_instants){.key = bl_philox_key(link->seed, snr_db),
-                         .first = (int64_t)block.first_frame,
-                         .count = block.frames,
-                         .step_seconds = link->frame_seconds};
+    const bl_link *link = framing->link;
+    bl_instants when = {.key = bl_philox_key(link->seed, block.snr_db),
+                        .first = (int64_t)block.first_frame,
+                        .count = block.frames};
+    if (bl_link_is_paced(link)) {
+        when.key = bl_philox_key(link->seed, 0); /* so that the SNR may change on the way */
+        when.step_seconds = link->frame_seconds;
+    } else if (bl_link_moves(link)) {
+        const uint64_t length = bl_link_drop_length(link), within = block.first_frame % length;
+        when.key +=
+            block.first_frame / length * BL_MAX_CHANNEL_PATHS; /* each path adds its number */
+        when.first = (int64_t)within;
+        when.count = (int)BL_MIN((uint64_t)block.frames, length - within);
+        when.step_seconds = (double)framing->sizes.symbols * bl_framing_symbol_seconds(framing);
+    }
+    return when;
+}
+
+void bl_draw_path(const bl_framing *framing, const bl_kernels *kernels, bl_fading_source source,
+                  const bl_path *path, bl_batch block, bl_path_matrices out)
+{
+    const bl_channel_model *channel = &framing->link->channel;
+    for (size_t done = 0; done < (size_t)block.frames;) {
+        const bl_instants when = bl_frame_instants(framing, bl_batch_part(block, done, BL_LANES));
+        bl_fading_draw(channel, kernels, source, path, when, out);
+        const size_t entries = (size_t)when.count * bl_channel_entries(channel);
+        out.now += entries;
+        out.earlier = out.earlier ? out.earlier + entries : NULL;
+        done += (size_t)when.count;
+    }
 }
 
 /* The levels are uniform over the largest part in the matrix. V does not depend on that scale. */

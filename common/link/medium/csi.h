@@ -5,8 +5,13 @@
 #include "link/batch.h"
 #include "link/signals.h"
 
-/* The times at which the frames of a block meet the link's channel. */
-bl_instants bl_csi_instants(const bl_link *link, bl_batch block);
+/* The times at which a block's frames start, with a frame as the step. They end early where a drop
+ * does. */
+bl_instants bl_frame_instants(const bl_framing *framing, bl_batch block);
+
+/* Draws one path as it is at the start of each of a block's frames. */
+void bl_draw_path(const bl_framing *framing, const bl_kernels *kernels, bl_fading_source source,
+                  const bl_path *path, bl_batch block, bl_path_matrices out);
 
 /* Rounds each of `count` matrices, which lie one after another, to the bits that the link feeds
  * back. It leaves them alone if that feedback is exact. */

@@ -40,13 +40,12 @@ void bl_flat_draw(bl_flat_medium *medium, bl_fading_source source, bl_batch bloc
 {
     const bl_flat_medium *m = medium;
     const bl_link *link = m->framing.link;
-    const bl_instants when = bl_csi_instants(link, block);
     const size_t count = (size_t)block.frames * bl_channel_entries(&link->channel);
     bl_path_matrices out = {.now = signals->h,
                             .earlier = signals->feedback,
                             .age_seconds = link->csi.delay_seconds,
                             .weights = signals->weights};
-    bl_fading_draw(&link->channel, m->kernels, source, &m->paths[0], when, out);
+    bl_draw_path(&m->framing, m->kernels, source, &m->paths[0], block, out);
 
     /* Further paths have no delay either, so they just add to the matrix. */
     out.now = m->now;
@@ -54,7 +53,7 @@ void bl_flat_draw(bl_flat_medium *medium, bl_fading_source source, bl_batch bloc
     for (int p = 1; p < m->path_count; p++) {
         const float so_far = p == 1 ? (float)sqrt(m->paths[0].power) : 1;
         const float amplitude = (float)sqrt(m->paths[p].power);
-        bl_fading_draw(&link->channel, m->kernels, source, &m->paths[p], when, out);
+        bl_draw_path(&m->framing, m->kernels, source, &m->paths[p], block, out);
         for (size_t i = 0; i < count; i++) {
             signals->h[i] = so_far * signals->h[i] + amplitude * m->now[i];
             signals->feedback[i] = so_far * signals->feedback[i] + amplitude * m->earlier[i];

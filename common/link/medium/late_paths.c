@@ -51,31 +51,60 @@ static void load_differences(bl_late_paths *l, const float complex *sent, ptrdif
     }
 }
 
+/* The symbols that the lanes hold. */
+typedef struct {
+    int lanes;
+    int frames[BL_LANES];
+    size_t times[BL_LANES];
+} lane_symbols;
+
+/* The taps must have the gains of those frames. `frames` are those of the block. */
+static void correct(bl_late_paths *l, const lane_symbols *held, int frames,
+                    const bl_signals *signals)
+{
+    const bl_ofdm *ofdm = &l->framing->link->ofdm;
+    for (int lane = 0; lane < held->lanes; lane++)
+        load_differences(l, signals->sent + held->frames[lane], frames,
+                         (ptrdiff_t)bl_ofdm_window(ofdm, held->times[lane]) - ofdm->prefix, lane);
+    l->kernels->filter(&l->taps.filter, l->differences + l->before * l->nt, (size_t)l->spoiled,
+                       held->lanes, l->corrections);
+    for (int lane = 0; lane < held->lanes; lane++) {
+        float complex *window =
+            signals->received +
+            (ptrdiff_t)bl_ofdm_window(ofdm, held->times[lane]) * l->nr * frames +
+            held->frames[lane];
+        for (ptrdiff_t i = 0; i < l->spoiled * l->nr; i++)
+            window[i * frames] += bl_lanes_get(&l->corrections[i], lane);
+    }
+}
+
 void bl_late_paths_correct(bl_late_paths *late, const float complex *paths, int frames,
                            const bl_signals *signals)
 {
-    bl_late_paths *l = late;
-    const bl_ofdm *ofdm = &l->framing->link->ofdm;
-    const ptrdiff_t all = (ptrdiff_t)l->framing->sizes.symbols * frames;
-    for (ptrdiff_t done = 0; done < all; done += BL_LANES) {
-        const int lanes = (int)BL_MIN(BL_LANES, all - done);
-        int frame_of[BL_LANES];
-        ptrdiff_t start_of[BL_LANES];
-        for (int lane = 0; lane < lanes; lane++) {
-            frame_of[lane] = (int)((done + lane) % frames);
-            start_of[lane] = (done + lane) / frames * (ofdm->prefix + ofdm->size);
-            load_differences(l, signals->sent + frame_of[lane], frames, start_of[lane], lane);
+    const size_t all = late->framing->sizes.symbols * (size_t)frames;
+    for (size_t done = 0; done < all; done += BL_LANES) {
+        lane_symbols held = {.lanes = (int)BL_MIN(BL_LANES, all - done)};
+        for (size_t lane = 0; lane < (size_t)held.lanes; lane++) {
+            held.frames[lane] = (int)((done + lane) % (size_t)frames);
+            held.times[lane] = (done + lane) / (size_t)frames;
         }
         if (done == 0 || BL_LANES % frames != 0) /* otherwise each lane has kept its frame */
-            bl_taps_set_gains(&l->taps, paths, frame_of, lanes);
-        l->kernels->filter(&l->taps.filter, l->differences + l->before * l->nt, (size_t)l->spoiled,
-                           lanes, l->corrections);
-        for (int lane = 0; lane < lanes; lane++) {
-            float complex *window = signals->received +
-                                    (start_of[lane] + ofdm->prefix) * l->nr * frames +
-                                    frame_of[lane];
-            for (ptrdiff_t i = 0; i < l->spoiled * l->nr; i++)
-                window[i * frames] += bl_lanes_get(&l->corrections[i], lane);
-        }
+            bl_taps_set_gains(&late->taps, paths, held.frames, held.lanes);
+        correct(late, &held, frames, signals);
     }
+}
+
+void bl_late_paths_correct_symbols(bl_late_paths *late, const float complex *paths,
+                                   size_t first_time, int count, bl_portion frame,
+                                   const bl_signals *signals)
+{
+    lane_symbols held = {.lanes = count};
+    int in_turn[BL_LANES];
+    for (int lane = 0; lane < count; lane++) {
+        held.frames[lane] = frame.first;
+        held.times[lane] = first_time + (size_t)lane;
+        in_turn[lane] = lane;
+    }
+    bl_taps_set_gains(&late->taps, paths, in_turn, count);
+    correct(late, &held, frame.block_frames, signals);
 }

@@ -21,3 +21,9 @@ bl_late_paths *bl_late_paths_create(bl_arena *arena, const bl_kernels *kernels,
  * BL_LANES frames. */
 void bl_late_paths_correct(bl_late_paths *late, const float complex *paths, int frames,
                            const bl_signals *signals);
+
+/* The same for up to BL_LANES consecutive symbols of one frame, each with gains of its own. `paths`
+ * is [path][symbol][entry], with room for BL_LANES symbols. */
+void bl_late_paths_correct_symbols(bl_late_paths *late, const float complex *paths,
+                                   size_t first_time, int count, bl_portion frame,
+                                   const bl_signals *signals);

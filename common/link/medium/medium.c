@@ -1,6 +1,7 @@
 #include "link/medium/medium.h"
 
 #include "link/medium/flat.h"
+#include "link/medium/moving.h"
 #include "link/medium/multipath.h"
 
 #include <assert.h>
@@ -9,6 +10,7 @@ struct bl_medium {
     bl_frame_sizes sizes;
     bl_flat_medium *flat; /* one of these two */
     bl_multipath_medium *multipath;
+    bl_moving_medium *moving; /* carries the frames in its place, if the fading moves */
 };
 
 bl_medium *bl_medium_create(bl_arena *arena, const bl_kernels *kernels, const bl_framing *framing)
@@ -21,6 +23,8 @@ bl_medium *bl_medium_create(bl_arena *arena, const bl_kernels *kernels, const bl
         medium->multipath = bl_multipath_create(arena, kernels, framing);
     else
         medium->flat = bl_flat_create(arena, kernels, framing);
+    if (bl_link_moves(framing->link))
+        medium->moving = bl_moving_create(arena, kernels, framing);
     return arena->failed ? NULL : medium;
 }
 
@@ -48,7 +52,9 @@ void bl_medium_carry(bl_medium *medium, bl_fading_source source, bl_batch air,
     for (size_t done = 0; done < (size_t)air.frames; done += BL_LANES) {
         const bl_batch block = bl_batch_part(air, done, BL_LANES);
         const bl_signals part = bl_signals_from(signals, &medium->sizes, done);
-        if (medium->multipath)
+        if (medium->moving)
+            bl_moving_carry(medium->moving, block, &part);
+        else if (medium->multipath)
             bl_multipath_carry(medium->multipath, source, block, &part);
         else
             bl_flat_carry(medium->flat, source.proposal, block, &part);

@@ -77,6 +77,8 @@ bl_multipath_medium *bl_multipath_create(bl_arena *arena, const bl_kernels *kern
     m->past_sum = bl_path_sum_take(arena, responses);
     m->h = BL_TAKE(arena, m->entries, bl_lanes);
     m->matrices = BL_TAKE(arena, BL_LANES * m->entries, float complex);
+    if (bl_link_moves(link))
+        return arena->failed ? NULL : m; /* link/medium/moving.c carries its frames */
     if (takes_filter(m))
         m->filter = bl_tap_filter_create(arena, kernels, &m->framing, &m->line);
     else
@@ -89,13 +91,12 @@ static void draw_paths(bl_multipath_medium *m, bl_fading_source source, bl_batch
                        bool wants_past)
 {
     const bl_link *link = m->framing.link;
-    const bl_instants when = bl_csi_instants(link, block);
     for (size_t p = 0; p < (size_t)m->line.count; p++) {
         const size_t start = p * BL_LANES * m->entries;
         const bl_path_matrices out = {.now = m->paths + start,
                                       .earlier = wants_past ? m->past_paths + start : NULL,
                                       .age_seconds = link->csi.delay_seconds};
-        bl_fading_draw(&link->channel, m->kernels, source, &m->line.paths[p].path, when, out);
+        bl_draw_path(&m->framing, m->kernels, source, &m->line.paths[p].path, block, out);
     }
 }
 

@@ -28,12 +28,13 @@ bl_path_responses *bl_path_responses_create(bl_arena *arena, const bl_framing *f
         r->each = BL_TAKE(arena, framing->tiles * paths, float complex);
     if (arena->failed)
         return NULL;
-    for (int k = 0; k < ofdm->used; k++)
+    for (int k = 0; k < (int)framing->sizes.subcarriers; k++)
         for (size_t p = 0; p < paths; p++) {
             const bl_tapped_path *path = &line->paths[p];
             const int frequency = bl_ofdm_frequency(ofdm, k);
-            const double complex unit = are_whole ? bl_path_whole_response(path, ofdm, frequency)
-                                                  : bl_path_response(path, ofdm, frequency);
+            const double complex unit = !ofdm->size ? 1
+                                        : are_whole ? bl_path_whole_response(path, ofdm, frequency)
+                                                    : bl_path_response(path, ofdm, frequency);
             const float complex response = (float complex)(sqrt(path->path.power) * unit);
             if (r->is_wide)
                 bl_lanes_set(&r->tiles[(size_t)(k / BL_LANES) * paths + p], k % BL_LANES, response);

@@ -7,7 +7,8 @@ struct bl_response {
     const bl_kernels *kernels;
     bl_framing framing;
     bl_frame_buffer *sent, *received;
-    bl_lanes *h; /* of one tile */
+    bl_portion portion; /* in hand */
+    bl_lanes *h;        /* of one tile */
 };
 
 bl_response *bl_response_create(bl_arena *arena, const bl_kernels *kernels,
@@ -25,11 +26,9 @@ bl_response *bl_response_create(bl_arena *arena, const bl_kernels *kernels,
     return arena->failed ? NULL : r;
 }
 
-static void multiply(const bl_response *r, size_t tile, bl_content content, int lanes)
+static void multiply(const bl_response *r, bl_symbols all, int lanes)
 {
     const bl_channel_model *channel = &r->framing.link->channel;
-    const bl_symbols all = {
-        .tile = tile, .content = content, .count = r->framing.map.symbols[content]};
     if (all.count == 0)
         return;
     const bl_elements in = bl_frame_buffer_read(r->sent, all),
@@ -45,22 +44,53 @@ static void multiply(const bl_response *r, size_t tile, bl_content content, int 
     bl_frame_buffer_commit(r->received, all);
 }
 
+static void load_channel(const bl_response *r, bl_response_source from, size_t tile)
+{
+    const bl_matrix_array channels =
+        bl_matrix_array_of(&r->framing, r->kernels, BL_CHANNELS, r->portion);
+    if (from.sum)
+        bl_path_sum_tile(from.sum, r->kernels, tile,
+                         bl_framing_lanes(&r->framing, r->portion, tile), r->h);
+    else
+        bl_matrices_load(&channels, from.matrices, tile, r->h);
+}
+
+void bl_response_begin(bl_response *response, bl_portion portion, const bl_signals *signals)
+{
+    response->portion = portion;
+    bl_frame_buffer_receive(response->sent, signals->sent, portion);
+    bl_frame_buffer_begin(response->received, signals->received, portion);
+}
+
+void bl_response_apply_symbol(bl_response *response, bl_response_source from, size_t time)
+{
+    const bl_response *r = response;
+    const bl_symbol symbol = bl_resource_map_at(&r->framing.map, time);
+    for (size_t tile = 0; tile < r->framing.tiles; tile++) {
+        const bl_symbols one = {
+            .tile = tile, .content = symbol.content, .first = symbol.number, .count = 1};
+        load_channel(r, from, tile);
+        multiply(r, one, bl_framing_lanes(&r->framing, r->portion, tile));
+    }
+}
+
+void bl_response_end(bl_response *response)
+{
+    bl_frame_buffer_end(response->received);
+}
+
 void bl_response_apply(bl_response *response, const bl_path_sum *sum, bl_portion portion,
                        const bl_signals *signals)
 {
     const bl_response *r = response;
-    const bl_matrix_array channels =
-        bl_matrix_array_of(&r->framing, r->kernels, BL_CHANNELS, portion);
-    bl_frame_buffer_receive(r->sent, signals->sent, portion);
-    bl_frame_buffer_begin(r->received, signals->received, portion);
+    bl_response_begin(response, portion, signals);
     for (size_t tile = 0; tile < r->framing.tiles; tile++) {
-        const int lanes = bl_framing_lanes(&r->framing, portion, tile);
-        if (sum)
-            bl_path_sum_tile(sum, r->kernels, tile, lanes, r->h);
-        else
-            bl_matrices_load(&channels, signals->h, tile, r->h);
-        multiply(r, tile, BL_PILOTS, lanes);
-        multiply(r, tile, BL_DATA, lanes);
+        load_channel(r, (bl_response_source){.sum = sum, .matrices = signals->h}, tile);
+        for (bl_content content = 0; content < BL_CONTENTS; content++) {
+            const bl_symbols all = {
+                .tile = tile, .content = content, .count = r->framing.map.symbols[content]};
+            multiply(r, all, bl_framing_lanes(&r->framing, portion, tile));
+        }
     }
-    bl_frame_buffer_end(r->received);
+    bl_response_end(response);
 }

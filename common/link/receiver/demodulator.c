@@ -37,7 +37,7 @@ bl_demodulator *bl_demodulator_create(bl_arena *arena, const bl_kernels *kernels
                                        .detection = bl_detection_for(link, format),
                                        .streams_interfere = d->is_joint,
                                        .chunk = framing->chunk,
-                                       .channel_codewords = framing->subcarrier_codewords};
+                                       .channel_codewords = framing->segment_codewords};
         d->detectors[g] = bl_detector_create(arena, &spec);
     }
     d->coupling = BL_TAKE(arena, streams * streams, bl_lanes);

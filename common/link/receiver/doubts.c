@@ -23,7 +23,7 @@ bl_doubts *bl_doubts_create(bl_arena *arena, const bl_kernels *kernels, const bl
                      .format = framing->format,
                      .places = framing->sizes.padded_bits,
                      .encoded_words = encoded_words,
-                     .sources = bl_framing_sources(framing, places, arena),
+                     .sources = bl_framing_sources(framing, places, 0, arena),
                      .encoded = BL_TAKE(arena, encoded_words, uint32_t),
                      .marks = BL_TAKE(arena, framing->sizes.padded_bits, uint32_t)};
     return arena->failed ? NULL : d;

@@ -1,6 +1,7 @@
 #include "link/receiver/receiver.h"
 
 #include "link/payload.h"
+#include "link/receiver/chase.h"
 #include "link/receiver/demodulator.h"
 #include "link/receiver/doubts.h"
 #include "link/receiver/error_counter.h"
@@ -25,12 +26,16 @@ struct bl_receiver {
     estimator told, from_pilots;
 
     bl_demodulator *demodulator;
-    /* Refining comes back to every tile, so then each has a channel. Otherwise one serves all. */
+    /* Refining comes back to every segment of every tile, so then each has a channel. Otherwise one
+     * serves all. */
     bl_rx_channel *channels;
     size_t channel_count;
+    double *changes; /* of the channel within a codeword, by segment */
+    double *noises;  /* what the detector takes for the noise, by segment */
     bl_metrics metrics;
     bl_doubts *doubts; /* NULL unless the metrics are refined */
 
+    const uint8_t *flips; /* of a slot */
     void *decoder;
     uint32_t *decoded;
     bl_error_counter *counter;
@@ -40,9 +45,9 @@ struct bl_receiver {
 typedef struct {
     bl_portion portion;
     estimator estimate;
-    double noise;         /* what the detector takes for it */
-    const bl_reals *llrs; /* what the decoder gets */
-    double nat;           /* what a true LLR of 1 measures in them */
+    double nat; /* what a true LLR of 1 measures in the metrics */
+    int version;
+    float *soft; /* of the portion's frames, or NULL */
     bl_effort detecting;
     bl_decoder_effort decoding;
 } progress;
@@ -50,6 +55,14 @@ typedef struct {
 static estimator create_estimator(bl_receiver *rx, bl_arena *arena, const bl_estimator *kind)
 {
     return (estimator){.kind = kind, .self = kind->create(arena, rx->kernels, &rx->framing)};
+}
+
+static const bl_estimator *choose_estimator(const bl_framing *framing)
+{
+    if (framing->link->estimation.kind == BL_WIENER)
+        return &bl_wiener_estimator;
+    return bl_format_is_slot(framing->format) ? &bl_dmrs_least_squares_estimator
+                                              : &bl_least_squares_estimator;
 }
 
 static void create_detection(bl_receiver *rx, bl_arena *arena, const uint32_t *places)
@@ -63,10 +76,14 @@ static void create_detection(bl_receiver *rx, bl_arena *arena, const uint32_t *p
     if (is_lazy && bl_code_is_soft(code) && !bl_code_needs_true_llrs(code))
         rx->doubts = bl_doubts_create(arena, rx->kernels, framing, places);
     rx->demodulator = bl_demodulator_create(arena, rx->kernels, framing);
-    rx->channel_count = rx->doubts ? framing->tiles : 1;
+    rx->channel_count = rx->doubts ? framing->tiles * framing->segments : 1;
+    rx->changes = BL_TAKE(arena, framing->segments, double);
+    rx->noises = BL_TAKE(arena, framing->segments, double);
     rx->channels = BL_TAKE(arena, rx->channel_count, bl_rx_channel);
     if (arena->failed)
         return;
+    for (size_t segment = 0; segment < framing->segments; segment++)
+        rx->changes[segment] = bl_codeword_change(framing, segment);
     for (size_t k = 0; k < rx->channel_count; k++)
         rx->channels[k] = bl_demodulator_add_channel(rx->demodulator, arena);
 }
@@ -84,12 +101,16 @@ bl_receiver *bl_receiver_create(bl_arena *arena, const bl_kernels *kernels,
                         .interference = bl_interference_allowance(framing->link, format)};
     rx->frame = bl_frame_buffer_create(arena, kernels, framing, framing->link->channel.rx_antennas);
     rx->told = create_estimator(rx, arena, &bl_told_estimator);
-    if (format->pilots)
-        rx->from_pilots = create_estimator(rx, arena, &bl_least_squares_estimator);
+    if (!bl_link_tells_receiver(framing->link, format))
+        rx->from_pilots = create_estimator(rx, arena, choose_estimator(framing));
+    if (bl_format_is_slot(format))
+        rx->flips = bl_framing_flips(framing, places, arena);
     create_detection(rx, arena, places);
 
-    const bl_code_frame frame = {
-        .bits = format->frame_bits, .places = places, .length = bl_framing_place_count(framing)};
+    const bl_code_frame frame = {.bits = format->frame_bits,
+                                 .places = places,
+                                 .length = bl_framing_place_count(framing),
+                                 .is_alone = framing->is_wide};
     rx->decoder = bl_codec_of(&format->code)->create_decoder(arena, kernels, &format->code, frame);
     rx->decoded = BL_TAKE(arena, format->frame_bits, uint32_t);
     rx->counter = bl_error_counter_create(arena, kernels, &rx->framing);
@@ -103,40 +124,61 @@ static progress start(bl_portion portion, const atomic_bool *cancel)
         .portion = portion, .detecting = {.cancel = cancel}, .decoding = {.cancel = cancel}};
 }
 
-static void estimate(bl_receiver *rx, bl_reception in, double snr_db, progress *p)
+static void estimate(bl_receiver *rx, bl_reception in, bl_batch block, progress *p)
 {
     assert(in.samples && (in.effective || rx->from_pilots.kind));
     const bl_format *format = rx->framing.format;
-    const bl_observation observation = {.received = rx->frame,
-                                        .told = in.effective,
-                                        .noise = bl_format_noise(format, snr_db) + rx->interference,
-                                        .portion = p->portion};
+    const bl_observation observation = {
+        .received = rx->frame,
+        .told = in.effective,
+        .noise = bl_format_noise(format, block.snr_db) + rx->interference,
+        .portion = p->portion,
+        .first_frame = block.first_frame + (uint64_t)p->portion.first};
     bl_frame_buffer_receive(rx->frame, in.samples, p->portion);
     p->estimate = in.effective ? rx->told : rx->from_pilots;
-    const double error = p->estimate.kind->estimate(p->estimate.self, &observation);
+    p->estimate.kind->estimate(p->estimate.self, &observation);
 
     /* Each stream meets the estimate's error as further noise. That matters only to a decoder that
      * relies on the scale of its LLRs. */
-    p->noise = observation.noise;
-    if (bl_code_needs_true_llrs(&format->code))
-        p->noise += format->grouping.streams * error;
+    for (size_t segment = 0; segment < rx->framing.segments; segment++) {
+        rx->noises[segment] = observation.noise;
+        if (bl_code_needs_true_llrs(&format->code))
+            rx->noises[segment] +=
+                format->grouping.streams *
+                (p->estimate.kind->error_at(p->estimate.self, segment) + rx->changes[segment]);
+    }
 }
 
-static bool detect_tile(bl_receiver *rx, size_t tile, progress *p)
+static void scale_rows(bl_reals *rows, size_t count, float factor)
+{
+    for (size_t row = 0; row < count; row++)
+        for (int lane = 0; lane < BL_LANES; lane++)
+            rows[row].lane[lane] *= factor;
+}
+
+/* The metrics of all segments are brought to the scale of the first. */
+static bool detect_segment(bl_receiver *rx, size_t tile, size_t segment, progress *p)
 {
     const bl_framing *f = &rx->framing;
     const int lanes = bl_framing_lanes(f, p->portion, tile);
-    bl_rx_channel *channel = &rx->channels[rx->doubts ? tile : 0];
-    const bl_lanes *effective = p->estimate.kind->channel_at(p->estimate.self, tile);
-    bl_demodulator_prepare(rx->demodulator, channel, effective, p->noise, lanes);
-    for (size_t done = 0; done < f->subcarrier_codewords; done += f->chunk) {
+    const size_t first = segment * f->segment_codewords;
+    bl_rx_channel *channel = &rx->channels[rx->doubts ? tile * f->segments + segment : 0];
+    const bl_lanes *effective = p->estimate.kind->channel_at(p->estimate.self, tile, segment);
+    bl_demodulator_prepare(rx->demodulator, channel, effective, rx->noises[segment], lanes);
+    for (size_t done = first; done < first + f->segment_codewords; done += f->chunk) {
         const bl_chunk chunk = bl_framing_chunk(f, tile, done);
         const bl_elements received = bl_frame_buffer_read(rx->frame, chunk.symbols);
         if (!bl_demodulator_take(rx->demodulator, channel, received, &chunk, lanes, rx->metrics,
                                  &p->detecting))
             return false;
     }
-    return bl_demodulator_finish(rx->demodulator, channel, rx->metrics, &p->detecting);
+    if (!bl_demodulator_finish(rx->demodulator, channel, rx->metrics, &p->detecting))
+        return false;
+    if (rx->noises[segment] != rx->noises[0])
+        scale_rows(rx->metrics.llrs + bl_framing_chunk(f, tile, first).first_row,
+                   f->segment_codewords * f->codeword_bits,
+                   (float)(rx->noises[0] / rx->noises[segment]));
+    return true;
 }
 
 /* The lanes of a wide frame are all its own. Those beyond its last subcarrier may hold anything. */
@@ -156,25 +198,33 @@ static bool detect(bl_receiver *rx, progress *p)
     if (rx->metrics.bounded)
         memset(rx->metrics.bounded, 0, rx->framing.rows * sizeof *rx->metrics.bounded);
     for (size_t tile = 0; tile < rx->framing.tiles; tile++)
-        if (!detect_tile(rx, tile, p))
-            return false;
+        for (size_t segment = 0; segment < rx->framing.segments; segment++)
+            if (!detect_segment(rx, tile, segment, p))
+                return false;
     if (rx->framing.is_wide)
         join_lanes(rx, p);
-    p->llrs = rx->metrics.llrs;
-    p->nat = rx->framing.link->detection.metric == BL_L1 ? sqrt(p->noise) : p->noise;
+    p->nat = rx->framing.link->detection.metric == BL_L1 ? sqrt(rx->noises[0]) : rx->noises[0];
     return true;
 }
 
-static void combine(const bl_receiver *rx, bl_soft_buffer *soft, progress *p)
+static void descramble(const bl_receiver *rx)
 {
-    if (!soft)
-        return;
-    assert(rx->framing.link->detection.is_complete && soft->rows == rx->framing.rows);
-    assert(p->portion.count == p->portion.block_frames);
-    (void)rx;
-    bl_soft_buffer_add(soft, p->llrs, p->nat, p->portion.count);
-    p->llrs = soft->llrs;
-    p->nat = 1;
+    const uint8_t *restrict flips = rx->flips;
+    float *restrict metrics = (float *)rx->metrics.llrs;
+    for (size_t place = 0, count = bl_framing_place_count(&rx->framing); place < count; place++)
+        metrics[place] *= (float)(1 - 2 * flips[place]);
+}
+
+/* A slot's decoder combines its redundancy versions itself. */
+static void combine(const bl_receiver *rx, progress *p)
+{
+    if (rx->flips) {
+        descramble(rx);
+    } else if (p->soft) {
+        assert(!rx->doubts);
+        bl_combine_attempts(&rx->framing, p->portion.count, p->nat, rx->metrics.llrs, p->soft);
+        p->nat = 1;
+    }
 }
 
 /* With lazy metrics, this decodes until no decision rests on a bound. A frame that is done keeps
@@ -183,11 +233,16 @@ static bool decode(bl_receiver *rx, progress *p)
 {
     const bl_codec *codec = bl_codec_of(&rx->framing.format->code);
     if (rx->framing.is_wide) {
-        codec->decode_alone(rx->decoder, (const float *)p->llrs, p->nat, rx->decoded, &p->decoding);
+        const bl_lone_frame frame = {.llrs = (const float *)rx->metrics.llrs,
+                                     .nat = p->nat,
+                                     .version = p->version,
+                                     .soft = p->soft};
+        codec->decode_alone(rx->decoder, &frame, rx->decoded, &p->decoding);
         return !*p->decoding.cancel;
     }
     for (int pass = 1;; pass++) {
-        codec->decode(rx->decoder, p->llrs, p->nat, p->portion.count, rx->decoded, &p->decoding);
+        codec->decode(rx->decoder, rx->metrics.llrs, p->nat, p->portion.count, rx->decoded,
+                      &p->decoding);
         const uint32_t *doubtful =
             rx->doubts ? bl_doubts_find(rx->doubts, rx->decoded, rx->metrics, pass) : NULL;
         if (!doubtful)
@@ -218,10 +273,12 @@ static bool receive_portion(bl_receiver *rx, const bl_transmission *block, bl_po
                             bl_reception in, const atomic_bool *cancel, bl_frame_results results)
 {
     progress p = start(portion, cancel);
-    estimate(rx, in, block->air.snr_db, &p);
+    p.version = bl_transmission_version(block, portion.first);
+    p.soft = in.soft ? in.soft + (size_t)portion.first * rx->framing.sizes.soft : NULL;
+    estimate(rx, in, block->air, &p);
     if (!detect(rx, &p))
         return false;
-    combine(rx, in.soft, &p);
+    combine(rx, &p);
     if (!decode(rx, &p))
         return false;
     report(rx, block, &p, results);
@@ -240,17 +297,17 @@ bl_frame_results bl_frame_results_from(bl_frame_results results, size_t done, si
 bool bl_receiver_receive(bl_receiver *rx, const bl_transmission *transmission, bl_reception in,
                          const atomic_bool *cancel, bl_frame_results results)
 {
-    assert(transmission->format == rx->framing.format && transmission->redundancy_version == 0);
-    assert(!in.soft || transmission->air.frames <= BL_LANES);
+    assert(transmission->format == rx->framing.format);
     const bl_frame_sizes *sizes = &rx->framing.sizes;
-    const size_t told_entries = sizes->subcarriers * (size_t)rx->framing.link->channel.rx_antennas *
+    const size_t told_entries = rx->framing.segments * sizes->subcarriers *
+                                (size_t)rx->framing.link->channel.rx_antennas *
                                 (size_t)transmission->format->grouping.streams;
     for (size_t done = 0; done < (size_t)transmission->air.frames; done += BL_LANES) {
         const bl_transmission block = bl_transmission_part(transmission, done, BL_LANES);
         const bl_reception part = {.samples = in.samples + done * sizes->received,
                                    .effective =
                                        in.effective ? in.effective + done * told_entries : NULL,
-                                   .soft = in.soft};
+                                   .soft = in.soft ? in.soft + done * sizes->soft : NULL};
         BL_FOR_PORTIONS (portion, &rx->framing, block.air.frames)
             if (!receive_portion(rx, &block, portion, part, cancel,
                                  bl_frame_results_from(results, done, sizes->bytes)))
@@ -265,18 +322,25 @@ bl_reals *bl_receiver_detect(bl_receiver *rx, bl_batch block, bl_reception in, d
 {
     assert(rx->framing.link->detection.is_complete);
     progress p = start(bl_first_portion(&rx->framing, block.frames), &NEVER_CANCELLED);
-    estimate(rx, in, block.snr_db, &p);
+    estimate(rx, in, block, &p);
     detect(rx, &p);
     *nat = p.nat;
     return rx->metrics.llrs;
 }
 
-void bl_receiver_decode(bl_receiver *rx, const bl_soft_buffer *soft, int frames, uint8_t *decoded)
+bl_reals *bl_receiver_metrics(bl_receiver *rx)
+{
+    return rx->metrics.llrs;
+}
+
+void bl_receiver_decode(bl_receiver *rx, int frames, int version, float *soft, uint8_t *decoded)
 {
     assert(!rx->doubts);
     progress p = start(bl_first_portion(&rx->framing, frames), &NEVER_CANCELLED);
-    p.llrs = soft->llrs;
     p.nat = 1;
+    p.version = version;
+    p.soft = soft;
+    combine(rx, &p);
     decode(rx, &p);
     bl_bits_to_bytes(rx->decoded, rx->framing.format->frame_bits, frames, decoded);
 }

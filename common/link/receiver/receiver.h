@@ -1,7 +1,7 @@
 /* The receiver: estimate -> detect -> combine -> decode -> count errors */
 #pragma once
 
-#include "link/receiver/soft_buffer.h"
+#include "link/framing.h"
 #include "link/transmission.h"
 
 /* What the receiver gets of a transmission. */
@@ -9,9 +9,9 @@ typedef struct {
     const float complex *samples;
     /* H V, if the receiver is told it. If this is NULL, the format must have pilots. */
     const float complex *effective;
-    /* What earlier transmissions of the same payloads left, to which this one is added; or NULL.
-     * It holds one portion, and needs a link whose metrics are complete. */
-    bl_soft_buffer *soft;
+    /* Each frame's soft buffer, of sizes.soft floats: what earlier attempts at its payload left, or
+     * zeros. This attempt is added to it. It may be NULL, and must be unless the link has HARQ. */
+    float *soft;
 } bl_reception;
 
 /* What became of each frame. All but the first may be NULL. */
@@ -41,5 +41,9 @@ bool bl_receiver_receive(bl_receiver *rx, const bl_transmission *transmission, b
  * LLRs once they have been divided by *nat. */
 bl_reals *bl_receiver_detect(bl_receiver *rx, bl_batch block, bl_reception in, double *nat);
 
-/* The second half alone. It decodes the true LLRs of one portion into bytes. */
-void bl_receiver_decode(bl_receiver *rx, const bl_soft_buffer *soft, int frames, uint8_t *decoded);
+/* The rows of metrics, for a caller to put its own LLRs in. */
+bl_reals *bl_receiver_metrics(bl_receiver *rx);
+
+/* The second half alone. It takes the true LLRs of one portion from those rows, adds them to `soft`
+ * unless that is NULL, and decodes them into bytes. */
+void bl_receiver_decode(bl_receiver *rx, int frames, int version, float *soft, uint8_t *decoded);

@@ -23,21 +23,27 @@ static void *create(bl_arena *arena, const bl_kernels *kernels, const bl_framing
     return s;
 }
 
-static double estimate(void *self, const bl_observation *observation)
+static void estimate(void *self, const bl_observation *observation)
 {
     assert(observation->told);
     state *s = self;
     s->told = observation->told;
     s->shape.portion = observation->portion;
-    return s->error_variance;
 }
 
-static const bl_lanes *channel_at(void *self, size_t tile)
+static const bl_lanes *channel_at(void *self, size_t tile, size_t segment)
 {
     const state *s = self;
-    bl_matrices_load(&s->shape, s->told, tile, s->channel);
+    bl_matrices_load(&s->shape, s->told + bl_matrices_segment(&s->shape, segment), tile,
+                     s->channel);
     return s->channel;
 }
 
+static double error_at(const void *self, size_t segment)
+{
+    (void)segment;
+    return ((const state *)self)->error_variance;
+}
+
 const bl_estimator bl_told_estimator = {
-    .create = create, .estimate = estimate, .channel_at = channel_at};
+    .create = create, .estimate = estimate, .channel_at = channel_at, .error_at = error_at};

@@ -20,3 +20,7 @@ void bl_transmitter_send(bl_transmitter *tx, const bl_transmission *transmission
  * `places` says which place each of a frame's bits is taken from. */
 void bl_transmitter_list_bits(bl_transmitter *tx, const bl_transmission *block,
                               const uint32_t *places, uint8_t *bits);
+
+/* Writes one slot's layers as they are before V, as [layer][symbol][subcarrier]. */
+void bl_transmitter_write_grid(bl_transmitter *tx, const bl_transmission *slot,
+                               float complex *grid);

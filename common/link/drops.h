@@ -1,0 +1,32 @@
+/* Where frames depend on each other, the trial is the drop: one draw of the channel, followed for
+ * some hundreds of frames. That is so with fading that moves, and with HARQ.
+ *
+ * A run numbers only the frames that it counts. On the air, each drop starts with a warm-up that is
+ * not counted, in which the HARQ processes reach their usual state. */
+#pragma once
+
+#include "link/link.h"
+
+/* With 24 more as a warm-up, an independent model's SNR for 70% of the throughput was within 0.01
+ * dB of an endless run's. */
+enum { BL_DROP_FRAMES = 240 };
+
+/* Whether a run of this link counts in drops. */
+static inline bool bl_link_has_drops(const bl_link *link)
+{
+    return bl_link_moves(link) || bl_link_has_harq(link);
+}
+
+/* The frames at the start of a drop that are not counted. Each process has time for one and a half
+ * payloads that fail throughout, and for 6 attempts at least. */
+static inline uint64_t bl_link_warm_up(const bl_link *link)
+{
+    const int turns = link->harq.transmissions <= 4 ? 6 : (3 * link->harq.transmissions + 1) / 2;
+    return bl_link_has_harq(link) ? (uint64_t)turns * (uint64_t)link->harq.processes : 0;
+}
+
+/* The frames that a drop has on the air. */
+static inline uint64_t bl_link_drop_length(const bl_link *link)
+{
+    return bl_link_warm_up(link) + BL_DROP_FRAMES;
+}

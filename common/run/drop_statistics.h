@@ -1,0 +1,46 @@
+/* Rates and their 95% intervals where the trial is the drop. Each rate is a ratio of two sums over
+ * the drops, and its interval comes from how the drops scatter around that ratio. */
+#pragma once
+
+#include "link/drops.h"
+#include "run/statistics.h"
+
+/* Fewer drops than this say too little of their scatter, so no goal stops a point sooner. */
+enum { BL_LEAST_DROPS = 10 };
+
+/* A payload is finished once it has been decoded, or has failed in its last attempt. */
+typedef enum {
+    BL_FAILED_FRAMES, /* of all frames on the air; the rest is the share of the throughput */
+    BL_FAILED_FIRSTS, /* of first attempts */
+    BL_LOST_PAYLOADS, /* of the finished ones */
+    BL_WRONG_BITS,    /* of their bits */
+    BL_USED_REPEATS,  /* of the repeats that they were allowed */
+    BL_RATIOS
+} bl_ratio_kind;
+
+/* As the JSON has them. */
+extern const char *const bl_ratio_names[BL_RATIOS];
+
+typedef struct {
+    double part, whole;                           /* over all frames */
+    double open_part, open_whole;                 /* over those of a drop that is not over yet */
+    double part_squares, products, whole_squares; /* of the sums in each drop that is over */
+} bl_ratio;
+
+/* Starts as {0}. */
+typedef struct {
+    bl_ratio ratios[BL_RATIOS];
+} bl_drop_tally;
+
+/* Counts a frame whose payload had so many attempts before, and has so many bit errors now. Returns
+ * whether the payload is lost. */
+bool bl_drop_tally_add(bl_drop_tally *tally, const bl_link *link, int attempts, uint32_t errors);
+
+/* Ends the drop that the latest frames were in. */
+void bl_drop_tally_close(bl_drop_tally *tally);
+
+/* Adds the frames of a later tally. This one's last drop must be over. */
+void bl_drop_tally_merge(bl_drop_tally *tally, const bl_drop_tally *later);
+
+/* One of the rates. It is NaN if there is nothing to count it among. */
+bl_estimate bl_drop_tally_rate(const bl_drop_tally *tally, const bl_link *link, bl_ratio_kind kind);
