@@ -88,6 +88,8 @@ static void *create_decoder(bl_arena *arena, const bl_kernels *kernels, const bl
                         .plan = bl_ldpc_plan_of(&code->ldpc, frame.bits),
                         .length = frame.length};
     bl_block_decoder_init(&d->blocks, arena, kernels, &code->ldpc, &d->plan);
+    /* The rates from 1/5 up keep the approximation, and so the counts of earlier releases. */
+    d->blocks.decoding.has_full_checks = 5 * code->ldpc.rate[0] < code->ldpc.rate[1];
     const size_t room = d->blocks.room;
     d->sources = BL_TAKE(arena, d->plan.blocks * room, uint32_t);
     d->repeats = BL_TAKE(arena, d->plan.blocks * room, uint32_t);

@@ -79,7 +79,7 @@ typedef struct {
     float *received;   /* one block's LLRs, in that order */
     soft_block *own;   /* for a frame that has no soft buffer */
     float *llrs;       /* of one codeword */
-    uint32_t *decoded; /* of one block, with its CRC */
+    uint32_t *decoded; /* [block][bit], with their CRCs */
 } transport_decoder;
 
 static size_t in_whole_vectors(size_t count)
@@ -97,12 +97,13 @@ static void *create_decoder(bl_arena *arena, const bl_kernels *kernels, const bl
         .kernels = kernels, .plan = plan_of(code, frame.bits), .length = frame.length};
     const bl_transport_plan *plan = &d->plan;
     bl_block_decoder_init(&d->blocks, arena, kernels, &code->ldpc, &plan->block);
+    d->blocks.decoding.has_full_checks = true;
     d->sources = BL_TAKE(arena, plan->room.coded_bits + BL_LANES, uint32_t);
     d->received =
         BL_TAKE(arena, in_whole_vectors(bl_transport_sent(plan, plan->blocks - 1)), float);
     d->own = (soft_block *)BL_TAKE(arena, soft_floats(plan), float);
     d->llrs = BL_TAKE(arena, d->blocks.room, float);
-    d->decoded = BL_TAKE(arena, plan->block.bits, uint32_t);
+    d->decoded = BL_TAKE(arena, plan->blocks * plan->block.bits, uint32_t);
     if (arena->failed)
         return NULL;
     for (size_t block = 0, first = 0; block < plan->blocks; block++) {
@@ -152,40 +153,44 @@ static void choose_rows(const transport_decoder *d, const soft_block *soft, bl_l
 static void load_codeword(const transport_decoder *d, const soft_block *soft, int columns)
 {
     const size_t z = (size_t)d->plan.block.z;
-    const float limit = BL_LDPC_LIMIT;
     for (size_t column = 0; column < (size_t)columns; column++) {
         const float *from = soft->llrs + column * z;
         float *to = d->llrs + column * z;
         if (soft->is_heard[column] == 0)
             memset(to, 0, z * sizeof *to);
         else
-            for (size_t i = 0; i < z; i++)
-                to[i] = BL_MAX(BL_MIN(from[i], limit), -limit);
+            d->kernels->limit_llrs(from, z, to);
     }
 }
 
 /* A block of which nothing was received comes out as zeros, and those pass any CRC. */
-static void keep_if_passed(const transport_decoder *d, soft_block *soft)
+static void keep_if_passed(const uint32_t *decoded, size_t count, soft_block *soft)
 {
-    const size_t count = d->plan.block.bits;
     size_t zeros = 0;
-    while (zeros < count && !d->decoded[zeros])
+    while (zeros < count && !decoded[zeros])
         zeros++;
-    if (zeros == count || !bl_crc_holds(bl_crc_24b, d->decoded, count))
+    if (soft->has_passed != 0 || zeros == count || !bl_crc_holds(bl_crc_24b, decoded, count))
         return;
     soft->has_passed = 1;
     for (size_t i = 0; i < count; i++)
-        soft->llrs[i] = (float)d->decoded[i];
+        soft->llrs[i] = (float)decoded[i];
 }
 
-/* Decodes what has been combined into d->decoded. Returns the iterations. */
-static uint32_t decode_block(transport_decoder *d, const soft_block *soft)
+/* Decodes what has been combined, and returns the iterations. */
+static uint32_t decode_block(transport_decoder *d, const soft_block *soft, uint32_t *decoded)
 {
     bl_ldpc_graph graph;
     choose_rows(d, soft, &graph);
     load_codeword(d, soft, graph.columns);
-    memset(d->decoded, 0, d->plan.block.bits * sizeof *d->decoded);
-    return bl_block_decode(&d->blocks, &graph, d->llrs, d->plan.block.bits, 0, d->decoded);
+    memset(decoded, 0, d->plan.block.bits * sizeof *decoded);
+    return bl_block_decode(&d->blocks, &graph, d->llrs, d->plan.block.bits, 0, decoded);
+}
+
+static soft_block *soft_of(const transport_decoder *d, const bl_lone_frame *frame, size_t block)
+{
+    if (!frame->soft)
+        return memset(d->own, 0, sizeof *d->own);
+    return (soft_block *)(frame->soft + block * soft_floats(&d->plan));
 }
 
 static void decode_alone(void *decoder, const bl_lone_frame *frame, uint32_t *bits,
@@ -195,26 +200,32 @@ static void decode_alone(void *decoder, const bl_lone_frame *frame, uint32_t *bi
     const bl_transport_plan *plan = &d->plan;
     const float scale = bl_frame_scale(d->kernels, frame->llrs, d->length, frame->nat);
     const uint32_t *sources = d->sources;
+    bool has_given_up = false; /* on some block */
     for (size_t block = 0; block < plan->blocks; block++) {
         if (*effort->cancel)
             return;
         const size_t sent = bl_transport_sent(plan, block), first = block * plan->share;
-        soft_block *soft = frame->soft ? (soft_block *)(frame->soft + block * soft_floats(plan))
-                                       : memset(d->own, 0, sizeof *d->own);
+        uint32_t *decoded = d->decoded + block * plan->block.bits;
+        soft_block *soft = soft_of(d, frame, block);
         if (soft->has_passed != 0) {
             for (size_t i = 0; i < plan->share; i++)
-                d->decoded[i] = soft->llrs[i] != 0;
+                decoded[i] = soft->llrs[i] != 0;
         } else {
             d->kernels->collect_llrs(frame->llrs, sources, NULL, in_whole_vectors(sent), scale,
                                      d->received);
             combine(d, frame->version, sent, soft);
-            effort->iterations[0] += decode_block(d, soft);
-            if (frame->soft && plan->blocks > 1)
-                keep_if_passed(d, soft);
+            const uint32_t iterations = decode_block(d, soft, decoded);
+            has_given_up |= iterations == (uint32_t)d->blocks.decoding.iterations;
+            effort->iterations[0] += iterations;
         }
-        memcpy(bits + first, d->decoded, BL_MIN(plan->share, plan->bits - first) * sizeof *bits);
+        memcpy(bits + first, decoded, BL_MIN(plan->share, plan->bits - first) * sizeof *bits);
         sources += sent;
     }
+    /* The blocks' CRCs matter only if there will be another attempt. */
+    if (frame->soft && has_given_up && plan->blocks > 1)
+        for (size_t block = 0; block < plan->blocks; block++)
+            keep_if_passed(d->decoded + block * plan->block.bits, plan->block.bits,
+                           soft_of(d, frame, block));
 }
 
 static bl_code_description describe(const bl_code *code)

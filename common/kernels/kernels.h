@@ -255,6 +255,8 @@ typedef struct {
     /* The same for one frame whose LLRs lie one after another. `repeats` may be NULL. */
     void (*collect_llrs)(const float *llrs, const uint32_t *sources, const uint32_t *repeats,
                          size_t count, float scale, float *out);
+    /* Copies LLRs, held within BL_LDPC_LIMIT. Neither array need be aligned. */
+    void (*limit_llrs)(const float *llrs, size_t count, float *out);
     /* Each decodes a codeword's LLRs, which are in nats and are followed by 32 more numbers. It
      * sets this lane of the first `count` bits that are 1, and returns its iterations. */
     int (*min_star)(const bl_ldpc_decoding *decoding, const float *llrs, size_t count, int lane,

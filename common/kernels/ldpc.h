@@ -3,6 +3,7 @@
  */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -10,9 +11,10 @@ enum {
     BL_LDPC_ROWS = 46,
     BL_LDPC_COLUMNS = 68,
     BL_LDPC_EDGES = 316,
-    BL_LDPC_DEGREE = 22, /* of a row */
-    BL_LDPC_LIMIT = 16,  /* nats: a bit that is surer than this is taken to be this sure */
-    BL_LDPC_KNOWN = 64,  /* nats, for a bit that is known to be 0 */
+    BL_LDPC_DEGREE = 22,     /* of a row */
+    BL_LDPC_SHORT_CHECK = 6, /* the highest degree of a short one */
+    BL_LDPC_LIMIT = 16,      /* nats: a bit that is surer than this is taken to be this sure */
+    BL_LDPC_KNOWN = 64,      /* nats, for a bit that is known to be 0 */
 };
 
 /* Check row Z + i holds bit column Z + (i + shift) mod Z. */
@@ -41,7 +43,10 @@ static inline size_t bl_ldpc_column_room(const bl_ldpc_graph *graph)
 
 typedef struct {
     const bl_ldpc_graph *graph;
-    int iterations;   /* at most */
+    int iterations; /* at most */
+    /* Min* is not approximated in short checks. Low rates are mostly such checks, and gain up to
+     * 0.15 dB. */
+    bool has_full_checks;
     void *posteriors; /* work space, aligned: twice a column's room of floats for each column */
     void *messages;   /* the same: a padded Z of floats for each edge */
 } bl_ldpc_decoding;

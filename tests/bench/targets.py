@@ -68,6 +68,9 @@ def against_peers():
             lambda: tool("itpp-ldpc", bits)["mbit_per_s"],
         )
         row(f"LDPC, {bits} bits, 10 full iterations", ours, "IT++'s decoder", theirs, 300)
+    slot = "--prbs 106 --mcs 16 --scheme multiplexing --antennas 1x1 --channel awgn --snr 10.6"
+    ours, theirs = best(lambda: rate(slot), lambda: tool("itpp-ldpc", 8448)["mbit_per_s"])
+    row("an NR slot of 106 resource blocks", ours, "IT++'s decoder", theirs, 500)
     for size in (64, 1024, 4096):
         times = tool("fft", size)
         row(

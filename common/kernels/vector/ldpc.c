@@ -134,6 +134,42 @@ INLINE void min_star_checks(int degree, const char *const *from, char *const *to
     }
 }
 
+INLINE vs join_sizes(vs a, vs b)
+{
+    return box_plus(vs_min(a, b), vs_max(a, b));
+}
+
+/* Min* in full: each bit gets the message of all the others. `degree` is from 3 to
+ * BL_LDPC_SHORT_CHECK. */
+INLINE void full_min_star_checks(int degree, const char *const *from, char *const *to, size_t at,
+                                 vs *messages)
+{
+    vs inputs[BL_LDPC_SHORT_CHECK], sizes[BL_LDPC_SHORT_CHECK], signs = ~(vs){0};
+    vs others[BL_LDPC_SHORT_CHECK]; /* first those before each bit, and then those after it too */
+    UNROLL(6)
+    for (int e = 0; e < degree; e++) {
+        inputs[e] = vs_wrapping_sum((vs)load_bits(from[e] + at), messages[e]);
+        signs ^= inputs[e];
+        sizes[e] = vs_min(vs_abs(inputs[e]), (vs){0} + MOST_MESSAGE);
+    }
+    others[1] = sizes[0];
+    UNROLL(6)
+    for (int e = 2; e < degree; e++)
+        others[e] = join_sizes(others[e - 1], sizes[e - 1]);
+    vs after = sizes[degree - 1];
+    UNROLL(6)
+    for (int e = degree - 2; e > 0; e--) {
+        others[e] = join_sizes(others[e], after);
+        after = join_sizes(after, sizes[e]);
+    }
+    others[0] = after;
+    UNROLL(6)
+    for (int e = 0; e < degree; e++) {
+        messages[e] = vs_negate_where(others[e], signs ^ inputs[e]);
+        *(vs *)(to[e] + at) = vs_wrapping_difference(inputs[e], messages[e]);
+    }
+}
+
 /* exp(-x), for x from 0 to 80. */
 INLINE vf decay(vf x)
 {
@@ -208,22 +244,28 @@ static void flood(const columns *start, const routes *r, vf *messages)
 }
 
 /* Returns the end of the layer's messages. */
-INLINE vs *update_layer(const routes *r, int first, int degree, size_t bytes, vs *messages)
+INLINE vs *update_layer(const routes *r, int first, int degree, bool is_full, size_t bytes,
+                        vs *messages)
 {
     for (int e = 0; e < degree; e++)
         extend(r->to[first + e], r->from[first + e], bytes);
     for (size_t at = 0; at < bytes; at += VECTOR_BYTES, messages += degree)
-        min_star_checks(degree, r->from + first, r->to + first, at, messages);
+        if (is_full && degree >= 3 && degree <= BL_LDPC_SHORT_CHECK)
+            full_min_star_checks(degree, r->from + first, r->to + first, at, messages);
+        else
+            min_star_checks(degree, r->from + first, r->to + first, at, messages);
     return messages;
 }
 
 /* With the degree a constant, a check's inputs stay in registers. */
-static void update_layers(const bl_ldpc_graph *g, const routes *r, vs *messages)
+static void update_layers(const bl_ldpc_decoding *d, const routes *r)
 {
+    const bl_ldpc_graph *g = d->graph;
+    vs *messages = d->messages;
     const size_t bytes = (size_t)g->z * sizeof(int16_t);
 #define WITH_DEGREE(constant)                                                                      \
     case constant:                                                                                 \
-        messages = update_layer(r, g->starts[row], constant, bytes, messages);                     \
+        messages = update_layer(r, g->starts[row], constant, d->has_full_checks, bytes, messages); \
         break
     for (int row = 0; row < g->rows; row++) {
         const int degree = g->starts[row + 1] - g->starts[row];
@@ -238,7 +280,7 @@ static void update_layers(const bl_ldpc_graph *g, const routes *r, vs *messages)
             WITH_DEGREE(10);
             WITH_DEGREE(19);
         default:
-            messages = update_layer(r, g->starts[row], degree, bytes, messages);
+            messages = update_layer(r, g->starts[row], degree, false, bytes, messages);
         }
     }
 }
@@ -290,7 +332,7 @@ INLINE int decode(const bl_ldpc_decoding *d, const float *llrs, size_t size, siz
             start.posteriors = memcpy(c.posteriors + all, c.posteriors, all);
             flood(&start, &r, d->messages);
         } else {
-            update_layers(g, &r, d->messages);
+            update_layers(d, &r);
         }
     } while (++done < d->iterations && !has_zero_syndrome(&c, size));
     write_decisions(&c, size, count, lane, bits);
@@ -339,4 +381,16 @@ void KERNEL(collect_llrs)(const float *llrs, const uint32_t *sources, const uint
             out[i] += llrs[repeats[i]];
     for (size_t i = 0; i < count; i += FLOATS)
         *(vf *)(out + i) = vf_max(vf_min(*(vf *)(out + i) * scale, limit), -limit);
+}
+
+void KERNEL(limit_llrs)(const float *llrs, size_t count, float *out)
+{
+    const vf limit = vf_all(BL_LDPC_LIMIT);
+    size_t i = 0;
+    for (; i + FLOATS <= count; i += FLOATS) {
+        const vf held = vf_max(vf_min((vf)load_bits((const char *)(llrs + i)), limit), -limit);
+        memcpy(out + i, &held, sizeof held);
+    }
+    for (; i < count; i++)
+        out[i] = fmaxf(fminf(llrs[i], BL_LDPC_LIMIT), -BL_LDPC_LIMIT);
 }

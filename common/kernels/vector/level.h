@@ -43,3 +43,4 @@ DECLARE(round_angles);
 DECLARE(screen_precoders);
 DECLARE(collect_llrs);
 DECLARE(mix);
+DECLARE(limit_llrs);

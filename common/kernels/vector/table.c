@@ -37,6 +37,7 @@ const bl_kernels KERNEL(table) = {
     .viterbi_float = KERNEL(viterbi_float),
     .split_frames = KERNEL(split_frames),
     .collect_llrs = KERNEL(collect_llrs),
+    .limit_llrs = KERNEL(limit_llrs),
     .min_star = KERNEL(min_star),
     .sum_product = KERNEL(sum_product),
 };

@@ -5,6 +5,7 @@
 #include "link/medium/csi.h"
 #include "link/medium/late_paths.h"
 #include "link/medium/noise.h"
+#include "link/medium/one_tap.h"
 #include "link/medium/path_sum.h"
 #include "link/medium/response.h"
 #include "link/medium/tap_filter.h"
@@ -20,7 +21,9 @@ struct bl_multipath_medium {
     bl_lanes *h;             /* of one tile */
     float complex *matrices; /* the same, as [lane][entry] */
 
-    /* The channel is applied by the filter, or else by the response and any late paths. */
+    /* The channel is applied as one tap, or by the filter, or else by the response and any late
+     * paths. */
+    bool is_one_tap;
     bl_tap_filter *filter;
     bl_response *response;
     bl_late_paths *late;
@@ -79,9 +82,11 @@ bl_multipath_medium *bl_multipath_create(bl_arena *arena, const bl_kernels *kern
     m->matrices = BL_TAKE(arena, BL_LANES * m->entries, float complex);
     if (bl_link_moves(link))
         return arena->failed ? NULL : m; /* link/medium/moving.c carries its frames */
+    m->is_one_tap =
+        framing->is_wide && !link->channel.recorded_subcarriers && bl_longest_tap(&m->line) == 0;
     if (takes_filter(m))
         m->filter = bl_tap_filter_create(arena, kernels, &m->framing, &m->line);
-    else
+    else if (!m->is_one_tap)
         create_response(m, arena);
     return arena->failed ? NULL : m;
 }
@@ -174,7 +179,9 @@ void bl_multipath_carry(bl_multipath_medium *medium, bl_fading_source source, bl
         bl_csi_tell_receiver(&m->framing, m->kernels, block, signals);
     if (m->filter || m->late)
         draw_paths(m, source, block, false);
-    if (m->filter)
+    if (m->is_one_tap)
+        bl_one_tap_apply(&m->framing, m->kernels, block.frames, signals);
+    else if (m->filter)
         bl_tap_filter_apply(m->filter, m->paths, block.frames, signals);
     else
         apply_response(m, block.frames, signals);
