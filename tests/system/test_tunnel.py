@@ -54,6 +54,13 @@ def test_ping_works_at_30_decibels_and_takes_the_air_time(hosts):
     assert pair.tunnel.stop() == 0
 
 
+def test_harq_carries_pings_that_no_single_attempt_would(hosts):
+    pair = hosts("--prbs 6 --antennas 1x1 --channel awgn --snr 5 --transmissions 4")
+    assert len(pair.ping("-c 5 -i 0.05")) == 5
+    pair.await_statistics()
+    assert pair.total("frames") == 2 * pair.total("retries") == 10
+
+
 def test_ping_gets_nothing_at_minus_5_decibels(hosts):
     pair = hosts("--snr -5 --retries 2")
     assert pair.ping("-c 10 -i 0.02 -W 0.5") == []
