@@ -45,7 +45,10 @@ static bool open_port(bl_radio_port *port, bl_error *error)
     port->monitor = zmq_socket(port->context, ZMQ_PAIR);
     set_option(port->monitor, ZMQ_LINGER, 0);
     set_option(socket, ZMQ_LINGER, 0);
-    set_option(socket, ZMQ_SNDHWM, QUEUED_MESSAGES);
+    /* A busy ROUTER learns late that its answers have left. With a short queue it would take that
+     * for full, and lose a request. Its readers ask for one message at a time in any case. */
+    if (type != ZMQ_ROUTER)
+        set_option(socket, ZMQ_SNDHWM, QUEUED_MESSAGES);
     set_option(socket, ZMQ_RCVHWM, QUEUED_MESSAGES);
     set_option(socket, ZMQ_RECONNECT_IVL, INT32_MAX / 2);
     set_option(socket, ZMQ_IPV6, strchr(port->address, '[') != NULL);

@@ -92,6 +92,14 @@ def test_srsran_s_handshake(lab, sockets):
         list(sending)
 
 
+def test_no_request_is_lost_while_fade_is_busy(lab, sockets):
+    options = "--antennas 1x1 --profile etu --doppler 300 --sample-rate 30MHz --snr 10"
+    ports = "--input /dev/zero --output rep:tcp://127.0.0.1:0"
+    process = lab.start(BUILD / "bin/beamlink", "fade", ports, options)
+    (reader,) = sockets(zmq.REQ, addresses_of(process, 1))
+    assert len(read(reader, 4000000, struct.pack("<I", 30000))) >= 4000000
+
+
 @pytest.mark.long
 @pytest.mark.parametrize(
     "kinds,length,options",
