@@ -24,10 +24,12 @@ typedef struct {
 typedef enum { BL_BLOCK_FADING, BL_MOVING_FADING } bl_motion;
 
 /* How the receiver learns H V, where the format has pilots. */
+typedef enum { BL_LEAST_SQUARES, BL_WIENER, BL_KNOWN } bl_estimator_kind;
+
 typedef struct {
-    enum { BL_LEAST_SQUARES, BL_WIENER, BL_KNOWN } kind;
-    double
-        delays[2]; /* seconds after the first path, between which Wiener's takes all paths to lie */
+    bl_estimator_kind kind;
+    /* Seconds after the first path, between which Wiener's estimator takes all paths to lie. */
+    double delays[2];
 } bl_estimation;
 
 /* Hybrid automatic repeat request. All zero is one attempt for each payload. */

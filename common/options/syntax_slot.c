@@ -2,7 +2,7 @@
 #include "options/syntax.h"
 
 #include "base/text.h"
-#include "options/table.h"
+#include "options/names.h"
 #include "options/values.h"
 
 #include <math.h>

@@ -9,16 +9,10 @@
 
 #include <string.h>
 
-const char *const bl_scheme_names[] = {"pc",        "fp",           "pp",       "pp-pc", "plain",
-                                       "open-loop", "multiplexing", "alamouti", NULL};
-const char *const bl_method_names[] = {"auto", "sphere", "exhaustive", "zf", "ep", NULL};
-const char *const bl_fading_names[] = {"rayleigh", "rician", "awgn", "file", NULL};
-const char *const bl_channel_order_names[] = {"auto", "frames-first", "frames-last", NULL};
 static const char *const receiver_names[] = {"mmse", "ml", NULL};
 static const char *const codebook_names[] = {"none", "nr", NULL};
 static const char *const level_names[] = {"none", "low", "medium", "medium-a", "high", NULL};
 static const char *const side_names[] = {"rx", "tx", NULL};
-const char *const bl_estimator_names[] = {"ls", "wiener", "known", NULL};
 static const char *const chain_names[] = {"beamlink", "own", NULL};
 static const char *const metric_names[] = {"l2", "l1", NULL};
 static const char *const sampling_names[] = {"direct", "importance", NULL};

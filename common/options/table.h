@@ -1,15 +1,11 @@
 /* The one table of a run's options. */
 #pragma once
 
+#include "options/names.h"
 #include "options/option.h"
 
 /* The options that change the frames, and those that only choose among frames or label them. */
 extern const bl_flag_table bl_link_flags, bl_plan_flags;
-
-/* The names of an option's values, in the order of its enum. Each list ends with NULL. */
-extern const char *const bl_estimator_names[];
-extern const char *const bl_scheme_names[],
-    *const bl_method_names[], *const bl_fading_names[], *const bl_channel_order_names[];
 
 /* The option of this number, counting the link's first. Returns NULL past the last. */
 const bl_option *bl_option_at(size_t index);

@@ -24,13 +24,6 @@ study feedback-delay "Late feedback: the MMSE receiver, and ML" ber "${feedback[
 study feedback-bits "Coarse feedback: the MMSE receiver, and ML" ber "${feedback[@]}" --sweep "csi-bits=1:4,6"
 study delay-spread "2x2 at 5.33 bit/s/Hz, on TDL-A in 10 MHz" ber "$scenarios/delay-spread.ini"
 study pilots-and-feedback "4x2, 16-QAM, rate 2/3, on TGn D in 20 MHz" throughput "$scenarios/pilots-and-feedback.ini"
-
-# compare_codes NAME TITLE [OPTIONS...]
-compare_codes() {
-    beamlink run "$scenarios/modern-codes.ini" "${@:3}" --output "$data/$1.json" --resume >/dev/null
-    beamlink run "${@:3}" --snr 0 --frame-bits 550 --frames 10000 --capture "$data/$1" --capture-frames 10000 >/dev/null
-    /usr/bin/python3 "$here/outage.py" "$data/$1-h.npy" 5.3333 {11..24} >"$data/$1-outage.csv"
-    beamlink plot "$data/$1.json" "$data/$1-outage.csv" --y fer --title "$2" --output "$here/$1.svg"
-}
-compare_codes codes-flat "2x2 at 5.33 bit/s/Hz, flat fading"
-compare_codes codes-ofdm "2x2 at 5.33 bit/s/Hz, on TGn D in 20 MHz" --ofdm wifi20 --profile tgn-d --snr 11:1:21
+study same-efficiency "2x2 at 5.33 bit/s/Hz, with LDPC on flat fading" fer "$scenarios/same-efficiency.ini" \
+    --code nr-ldpc --snr 12:2:26 --limits
+study harq "One layer of 16-QAM to two antennas, on TDLC300 at 100 Hz" share "$scenarios/harq.ini"

@@ -21,17 +21,27 @@ def assert_gap(found, name, other, decibels):
 
 @pytest.mark.thorough
 @pytest.mark.parametrize(
-    "options,gap", [("--ofdm none --code nr-ldpc", -2.1), ("--ofdm wifi20 --code 133,171", 0.6)]
+    "options,rival,gap",
+    [
+        ("--code nr-ldpc", "64-QAM + QPSK", -3.6),
+        ("--ofdm wifi20 --profile tgn-d", "one stream", 0.7),
+        ("--csi-delay 2ms --doppler 50", "one stream", -6.0),
+    ],
 )
-def test_one_stream_beats_pc_on_the_flat_channel_but_not_with_multipath(options, gap):
-    found = targets("same-efficiency.ini", options)
-    assert_gap(found, "one stream, 256-QAM", "pc, 16-QAM", gap)
+def test_pc_and_its_rivals_at_2x2(options, rival, gap):
+    assert_gap(targets("same-efficiency.ini", options), rival, "pc", gap)
 
 
 @pytest.mark.thorough
-def test_three_streams_beat_pc_at_4x4():
-    found = targets("same-efficiency-4x4.ini")
-    assert_gap(found, "plain, three streams of 64-QAM", "pc, four streams of 16-QAM", -3.3)
+def test_three_loaded_streams_beat_pc_at_4x4():
+    assert_gap(targets("same-efficiency-4x4.ini"), "64-QAM + 64-QAM + 16-QAM", "pc", -2.7)
+
+
+@pytest.mark.thorough
+def test_the_perfect_code_wins_where_there_is_no_channel_code():
+    found = targets("no-code.ini")
+    assert_gap(found, "open-loop", "alamouti", -2.9)
+    assert_gap(found, "open-loop", "multiplexing", -3.1)
 
 
 def test_the_tutorials_rival_wins():

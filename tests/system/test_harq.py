@@ -124,9 +124,8 @@ def test_a_file_gets_through_only_when_its_attempts_are_combined(link, options):
     Path("in").write_bytes(bytes(5000))
     send = f"send in --output out --antennas 1x1 --channel awgn --format json {options}"
     beamlink(send, "--retries 3", status=1)
-    here, there = (
-        json.loads(beamlink(send, "--transmissions 4", route).stdout) for route in ([], link.route())
-    )
+    here = json.loads(beamlink(send, "--transmissions 4").stdout)
+    there = json.loads(beamlink(send, "--transmissions 4", link.route()).stdout)
     assert Path("out").read_bytes() == bytes(5000)
     assert here["transmissions"] == there["transmissions"] >= 2 * here["frames"]
     assert "not both" in refusal(send, "--transmissions 4 --retries 3")
@@ -151,7 +150,8 @@ def test_conformance_gives_each_row_its_verdict():
     report = json.loads(beamlink("conformance --rows 1,2 --format json").stdout)
     assert "not a certification" in report["note"] and report["passed"] == 2
     assert [row["required_snr_db"] for row in report["rows"]] == [-2.3, 10.1]
-    assert all(0.7 < row["throughput_share_low"] < row["throughput_share"] for row in report["rows"])
+    for row in report["rows"]:
+        assert 0.7 < row["throughput_share_low"] < row["throughput_share"]
     assert "1 to 76" in refusal("conformance --rows 77")
 
 

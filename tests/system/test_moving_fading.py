@@ -47,8 +47,8 @@ def test_a_channel_that_changes_under_a_codeword_gives_a_floor():
 
 
 def test_paths_beyond_the_prefix_interfere_as_they_do_in_block_fading():
-    link = "--subcarriers 16 --cyclic-prefix 1 --taps 0,-3,-6,-9 --code none --antennas 1x1 --snr 60"
-    link += " --frame-bits 2600 --frames 2400"
+    link = "--subcarriers 16 --cyclic-prefix 1 --taps 0,-3,-6,-9 --code none --antennas 1x1"
+    link += " --snr 60 --frame-bits 2600 --frames 2400"
     still, moving = point(link), point(link, "--fading moving --doppler 2000")
     assert agree(moving, still["ber"], still["ber_standard_error"]) and still["ber"] > 0.01
 

@@ -1,4 +1,4 @@
-"""Loading, multiplexing, Alamouti's code and expectation propagation, against independent values."""
+"""Loading, multiplexing, Alamouti's code and expectation propagation."""
 
 import itertools
 import json
@@ -206,7 +206,8 @@ def test_importance_sampling_agrees_with_a_direct_run(options):
     ],
 )
 def test_the_diversity_is_predicted_only_where_it_is_known(options, order):
-    assert json.loads(beamlink("inspect --format json", options).stdout)["predicted_diversity"] == order
+    report = json.loads(beamlink("inspect --format json", options).stdout)
+    assert report["predicted_diversity"] == order
 
 
 @pytest.mark.parametrize(

@@ -68,7 +68,7 @@ def test_the_samples_are_the_grid_with_the_true_prefixes(bl, kilohertz, slot, pr
     spectrum = np.zeros((2, 14, 512), complex)
     spectrum[..., np.arange(-150, 150)] = link.grid(bits, rv=2, slot=slot)
     symbols = np.fft.ifft(spectrum, norm="ortho")
-    on_air = np.hstack([symbols[:, n, np.arange(-prefix, 512)] for n, prefix in enumerate(prefixes)])
+    on_air = np.hstack([symbols[:, n, np.arange(-size, 512)] for n, size in enumerate(prefixes)])
     x = link.transmit(bits, link.fading(1)[0], rv=2, slot=slot)[0]
     spare = link.samples - on_air.shape[1]
     assert x[:, spare:] == pytest.approx(on_air, abs=1e-5) and not x[:, :spare].any()

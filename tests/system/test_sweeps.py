@@ -132,10 +132,8 @@ def test_the_gap_is_to_the_first_curve():
     width = second["gap_high"] - second["gap_low"]
     assert second["gap_db"] == pytest.approx(-10 * np.log10(2), abs=width) and width < 0.5
     assert second["ebn0_db"] == pytest.approx(first["ebn0_db"], abs=width) and "gap_db" not in first
-    assert (
-        f"{second['gap_db']:+.2f}"
-        in beamlink("run", flags, "--precision 0.03").stdout.splitlines()[-1]
-    )
+    *_, row, note = beamlink("run", flags, "--precision 0.03").stdout.strip().splitlines()
+    assert f"{second['gap_db']:+.2f}" in row and "efficiencies differ" in note
 
 
 def test_a_search_is_the_same_on_the_daemons_and_after_ctrl_c(link):

@@ -185,7 +185,8 @@ class Link:
         """h for so many new frames, from the link's channel model and seed."""
         self._check_process()
         frames = operator.index(frames)
-        h = self._empty(frames, np.complex64, "symbols", "subcarriers", "rx_antennas", "tx_antennas")
+        axes = "symbols", "subcarriers", "rx_antennas", "tx_antennas"
+        h = self._empty(frames, np.complex64, *axes)
         with self._lock:
             self._call(library.beamlink_link_fade, frames, self._faded, h)
             self._faded += frames
