@@ -100,7 +100,7 @@ static bool send_all(sending *s, const char *path, bl_error *error)
                               .retries = BL_MAX(s->retries, 0),
                               .queue = 1,
                               .burst = (int)frames};
-    s->arq = bl_arq_create(bl_arq_spec_with_harq(spec, &s->config.link));
+    s->arq = bl_arq_create(bl_arq_spec_for_link(spec, &s->config.link));
     s->window = BL_TAKE(&s->arena, window, uint8_t);
     s->sent = BL_TAKE(&s->arena, frames * s->frame_size, uint8_t);
     s->decoded = BL_TAKE(&s->arena, frames * s->frame_size, uint8_t);
@@ -166,6 +166,8 @@ static bool check_options(sending *s, const bl_settings *settings, bl_error *err
     if (s->config.link.sampling != BL_DIRECT)
         return bl_fail(error,
                        "--sampling importance does not apply: a file goes over the true channel");
+    if (bl_link_adapts(&s->config.link))
+        return bl_fail(error, "--adapt is for run and tunnel: send carries a file in one format");
     if (s->config.link.harq.transmissions && s->retries >= 0)
         return bl_fail(
             error,

@@ -63,7 +63,8 @@ static void announce(const bl_tunnel_options *o)
     char label[BL_MAX_NAME + 1];
     const size_t data = o->config.link.format.frame_bits / 8 - BL_CRC_BYTES;
     bl_config_label(&o->config, label, sizeof label);
-    bl_log("%s and %s are joined by %s. A frame carries %zu bytes in %.4g us, so up to %.4g Mbit/s "
+    bl_log("%s and %s are joined by %s. A frame carries up to %zu bytes in %.4g us, so up to %.4g "
+           "Mbit/s "
            "each way. Give "
            "the devices addresses, and bring them up",
            o->devices[0].name, o->devices[1].name, label, data, 1e6 * o->frame_seconds,

@@ -70,6 +70,9 @@ const bl_csv_column bl_csv_columns[] = {
     {.heading = "mean_transmissions", .place = BL_IN_POINT},
     {.heading = "mean_transmissions_low", .place = BL_IN_POINT},
     {.heading = "mean_transmissions_high", .place = BL_IN_POINT},
+    {.heading = "mcs", .place = BL_IN_CONFIG, .kind = BL_CSV_TEXT},
+    {.heading = "mean_mcs", .place = BL_IN_POINT},
+    {.heading = "mean_streams", .place = BL_IN_POINT},
     {.heading = NULL},
 };
 

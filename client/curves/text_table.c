@@ -126,11 +126,55 @@ static void write_limits(FILE *out, const json_t *curve)
     }
 }
 
+static void write_adapted_row(FILE *out, const json_t *point)
+{
+    fprintf(out, "%7.2f %9.0f", bl_number(point, "snr_db"), bl_number(point, "frames"));
+    if (bl_number(point, "frames") == 0) {
+        fprintf(out, "  no frame was finished%s\n", remark(point));
+        return;
+    }
+    fprintf(out, " %9.3f %7.3f to %6.3f", bl_number(point, "throughput"),
+            bl_number(point, "throughput_low"), bl_number(point, "throughput_high"));
+    static const struct {
+        const char *key;
+        int width, decimals;
+    } columns[] = {{"throughput_mbit_per_s", 10, 2},
+                   {"capacity_waterfilling", 8, 3},
+                   {"first_bler", 10, 3},
+                   {"fer", 7, 4},
+                   {"mean_transmissions", 8, 3},
+                   {"mean_mcs", 8, 1},
+                   {"mean_streams", 7, 2}};
+    for (size_t i = 0; i < sizeof columns / sizeof *columns; i++) {
+        const double value = bl_number(point, columns[i].key);
+        if (isnan(value))
+            fprintf(out, " %*s", columns[i].width, "-");
+        else
+            fprintf(out, " %*.*f", columns[i].width, columns[i].decimals, value);
+    }
+    fprintf(out, "%s\n", remark(point));
+}
+
+/* A link that adapts holds its error rate, so its table is of the throughput. */
+static void write_adapted_curve(FILE *out, const json_t *curve)
+{
+    const json_t *points = json_object_get(curve, "points");
+    fprintf(out, "%s\n%7s %9s %9s %17s %10s %8s %10s %7s %8s %8s %7s\n", bl_string(curve, "label"),
+            "SNR dB", "frames", "bit/s/Hz", "95% interval", "air Mbit/s", "capacity", "first BLER",
+            "lost", "attempts", "mean MCS", "streams");
+    for (size_t i = 0; i < json_array_size(points); i++)
+        write_adapted_row(out, json_array_get(points, i));
+}
+
 void bl_curve_set_write_table(const json_t *set, FILE *out)
 {
     for (size_t i = 0; i < json_array_size(set); i++) {
         if (i)
             fputc('\n', out);
+        if (json_object_get(json_object_get(json_array_get(set, i), "config"), "adapt")) {
+            write_adapted_curve(out, json_array_get(set, i));
+            continue;
+        }
         write_curve(out, json_array_get(set, i));
         write_limits(out, json_array_get(set, i));
     }

@@ -315,6 +315,8 @@ bool bl_view_init(bl_view *view, const json_t *set, const char *x, const char *y
         bl_number(json_object_get(json_array_get(set, 0), "config"), "transmissions") > 1;
     if (target ? strcmp(bl_string(target, "metric"), "throughput_share") == 0 : has_harq)
         quantity = BL_PLOT_SHARE;
+    if (curves_with(set, "mean_mcs"))
+        quantity = BL_PLOT_THROUGHPUT;
     *view = (bl_view){0};
     if (y && !bl_parse_choice(y, y_names, &quantity, error))
         return bl_fail_in(error, "--y '%.60s'", y);

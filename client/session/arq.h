@@ -6,11 +6,20 @@
  * time, and those lead the next burst. Packets leave in the order in which they came. */
 #pragma once
 
+#include "link/adaptation/adapter.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
 enum { BL_CRC_BYTES = 4 };
+
+/* Whoever chooses the format of each new frame, where the link adapts. */
+typedef struct {
+    void *context;
+    bl_decision (*choose)(void *context, uint64_t time);
+    void (*learn)(void *context, bl_decision decision, bool has_failed);
+} bl_arq_chooser;
 
 typedef struct {
     size_t frame_bytes, data_bytes; /* a frame, and what it carries before any CRC */
@@ -18,14 +27,21 @@ typedef struct {
     int retries;                    /* how often a frame that fails is sent again */
     int queue;                      /* the most packets that are held */
     int burst;                      /* the most frames that are sent together */
-    size_t soft; /* floats in a frame's soft buffer, or 0 if attempts are not combined */
+    size_t soft;        /* floats in a frame's soft buffer, or 0 if attempts are not combined */
+    bool shares_frames; /* a frame is filled up from the next packets */
+    /* All NULL for one format. Otherwise the sizes above are the largest, and frames have a CRC.
+     * Unless attempts are combined, a burst is one frame, and the bytes of one that fails are cut
+     * anew. */
+    bl_arq_chooser chooser;
 } bl_arq_spec;
 
-/* What the frames of a burst bring with them from earlier bursts, where attempts are combined. */
+/* What the frames of a burst bring with them, where attempts are combined or formats chosen. */
 typedef struct {
-    uint64_t *first_times; /* at which each frame was first sent */
-    uint8_t *failures;     /* so far */
-    float *soft;           /* what those attempts left, or zeros */
+    uint64_t *first_times;  /* at which each frame was first sent */
+    uint8_t *failures;      /* so far */
+    float *soft;            /* what those attempts left, or zeros; NULL if they are not combined */
+    size_t soft_size;       /* of each frame's */
+    bl_decision *decisions; /* NULL for one format */
 } bl_attempts;
 
 typedef struct {
@@ -62,7 +78,7 @@ double bl_arq_next_burst(const bl_arq *arq);
  * must not be before bl_arq_next_burst. Call bl_arq_end_burst before beginning another. */
 int bl_arq_begin_burst(bl_arq *arq, uint64_t time, uint8_t *frames);
 
-/* The history of the burst that was begun last, or NULL if attempts are not combined. The caller
+/* The history of the burst that was begun last, or NULL if its frames have none. The caller
  * updates the soft buffers. */
 const bl_attempts *bl_arq_attempts(const bl_arq *arq);
 

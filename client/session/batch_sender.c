@@ -24,14 +24,15 @@ typedef struct {
     const atomic_bool *cancel;
     bl_frame_results results;
     uv_thread_t thread;
-    bool has_thread;
+    bool has_thread, is_done;
 } thread_part;
 
 struct bl_batch_sender {
     bl_arena arena;
     bl_backend *backend;
     const bl_link *link;
-    bl_frame_sizes sizes;
+    bl_link chosen;       /* that link, in the format of the frames in hand */
+    bl_frame_sizes sizes; /* of those */
     const float complex *recording;
     bl_capture *capture;
     int frames;
@@ -69,6 +70,7 @@ bl_batch_sender *bl_batch_sender_create(bl_backend *backend, const bl_config *co
     }
     c->backend = backend;
     c->link = &config->link;
+    c->chosen = config->link;
     c->sizes = bl_link_sizes(c->link);
     c->recording = recording;
     c->capture = capture;
@@ -106,7 +108,8 @@ int bl_batch_sender_frames(const bl_batch_sender *sender)
 static void send_part(void *argument)
 {
     thread_part *s = argument;
-    bl_chain_send(s->chain, s->source, &s->transmission, s->soft, s->cancel, s->results, NULL);
+    s->is_done =
+        bl_chain_send(s->chain, s->source, &s->transmission, s->soft, s->cancel, s->results, NULL);
 }
 
 static bool send_embedded(bl_batch_sender *c, const bl_transmission *all, float *soft,
@@ -131,6 +134,9 @@ static bool send_embedded(bl_batch_sender *c, const bl_transmission *all, float 
             send_part(s);
     if (bl_interrupted)
         return bl_fail(error, "interrupted");
+    for (const thread_part *s = c->parts; s < end; s++)
+        if (!s->is_done)
+            return bl_fail(error, "out of memory");
     if (captures)
         bl_capture_add(c->capture, batch, bl_chain_signals(c->parts[0].chain));
     return true;
@@ -188,7 +194,7 @@ static bool read_soft(const bl_batch_sender *c, const bl_message *answer, int fr
     const ProtobufCBinaryData returned = answer->envelope->carried->soft;
     if (!soft || !returned.len)
         return true;
-    if (!bl_check_soft(returned, c->link, frames, error))
+    if (!bl_check_soft(returned, &c->chosen, frames, error))
         return false;
     memcpy(soft, returned.data, returned.len);
     return true;
@@ -211,6 +217,8 @@ static bool send_remote(bl_batch_sender *c, const bl_transmission *all, float *s
     work.snr_db = batch.snr_db;
     work.first_frame = batch.first_frame;
     work.frames = (uint32_t)frames;
+    work.streams = (uint32_t)all->format->choice.streams;
+    work.mcs = (uint32_t)all->format->choice.mcs;
     work.matrices = bl_complex_bytes(c->replayed, BL_MIN(frames, recorded) * entries);
     work.payload = (ProtobufCBinaryData){.len = all->payloads.bytes ? frames * c->sizes.bytes : 0,
                                          .data = (uint8_t *)all->payloads.bytes};
@@ -249,45 +257,71 @@ static bool send_all(bl_batch_sender *c, const bl_transmission *all, float *soft
 bool bl_batch_sender_send(bl_batch_sender *sender, bl_batch batch, const uint8_t *payload,
                           uint8_t *decoded, bl_error *error)
 {
-    const bl_transmission all = bl_first_transmission(sender->link, batch, payload);
+    const bl_transmission all = bl_first_transmission(&sender->chosen, batch, payload);
     return send_all(sender, &all, NULL, decoded, error);
 }
 
-bool bl_batch_sender_send_scrambled(bl_batch_sender *sender, bl_batch batch, const uint8_t *payload,
-                                    const bl_attempts *attempts, uint8_t *decoded, bl_error *error)
+/* Sends frames of the format in hand. `history` has their own first times, failures and soft
+ * buffers, or only NULLs. */
+static bool send_scrambled(bl_batch_sender *c, bl_batch batch, const uint8_t *payload,
+                           bl_attempts history, uint8_t *decoded, bl_error *error)
 {
-    bl_batch_sender *c = sender;
     const size_t size = (size_t)batch.frames * c->sizes.bytes;
     uint8_t versions[BL_MAX_PROCESSES];
-    bl_transmission all = bl_first_transmission(c->link, batch, c->scrambled), scrambling = all;
-    if (attempts) {
+    bl_transmission all = bl_first_transmission(&c->chosen, batch, c->scrambled), scrambling = all;
+    if (history.soft) {
         /* Attempts that are combined must be scrambled alike, whatever their times and SNRs. */
         assert(batch.frames <= BL_MAX_PROCESSES);
         scrambling.payloads =
-            (bl_payloads){.key = bl_philox_key(c->link->seed, 0), .numbers = attempts->first_times};
+            (bl_payloads){.key = bl_philox_key(c->link->seed, 0), .numbers = history.first_times};
         for (int frame = 0; frame < batch.frames; frame++)
-            versions[frame] = bl_attempt_version(&c->link->format, attempts->failures[frame]);
+            versions[frame] = bl_attempt_version(&c->link->format, history.failures[frame]);
         all.versions = versions;
     }
     memcpy(c->scrambled, payload, size);
     if (!bl_payload_scramble(c->backend->kernels, &scrambling, c->scrambled))
         return bl_fail(error, "out of memory");
-    if (!send_all(c, &all, attempts ? attempts->soft : NULL, decoded, error))
+    if (!send_all(c, &all, history.soft, decoded, error))
         return false;
     for (size_t i = 0; i < size; i++)
         decoded[i] ^= c->scrambled[i] ^ payload[i];
     return true;
 }
 
-bl_arq_spec bl_arq_spec_with_harq(bl_arq_spec spec, const bl_link *link)
+bool bl_batch_sender_send_scrambled(bl_batch_sender *sender, bl_batch batch, const uint8_t *payload,
+                                    const bl_attempts *attempts, uint8_t *decoded, bl_error *error)
 {
-    if (!link->harq.transmissions)
-        return spec;
-    spec.has_crc = true;
-    spec.retries = link->harq.transmissions - 1;
+    bl_batch_sender *c = sender;
+    if (!attempts || !attempts->decisions)
+        return send_scrambled(c, batch, payload, attempts ? *attempts : (bl_attempts){0}, decoded,
+                              error);
+    const size_t stride = bl_link_sizes(c->link).bytes;
+    for (size_t i = 0; i < (size_t)batch.frames; i++) {
+        const bl_attempts own = {.first_times = attempts->first_times + i,
+                                 .failures = attempts->failures + i,
+                                 .soft = attempts->soft ? attempts->soft + i * attempts->soft_size
+                                                        : NULL};
+        c->chosen = bl_link_with_choice(c->link, attempts->decisions[i].choice);
+        c->sizes = bl_link_sizes(&c->chosen);
+        if (!send_scrambled(c, bl_batch_part(batch, i, 1), payload + i * stride, own,
+                            decoded + i * stride, error))
+            return false;
+    }
+    return true;
+}
+
+bl_arq_spec bl_arq_spec_for_link(bl_arq_spec spec, const bl_link *link)
+{
+    spec.shares_frames = bl_format_is_slot(&link->format) || bl_link_adapts(link);
+    if (link->harq.transmissions) {
+        spec.has_crc = true;
+        spec.retries = link->harq.transmissions - 1;
+    }
     if (bl_link_has_harq(link)) {
         spec.burst = BL_MIN(spec.burst, link->harq.processes);
-        spec.soft = bl_link_sizes(link).soft;
+        spec.soft = bl_link_largest_sizes(link).soft;
+    } else if (bl_link_adapts(link)) {
+        spec.burst = 1;
     }
     return spec;
 }

@@ -25,11 +25,11 @@ bool bl_batch_sender_send(bl_batch_sender *sender, bl_batch batch, const uint8_t
                           uint8_t *decoded, bl_error *error);
 
 /* Sends a batch with its payload scrambled on the air, and writes the decoded bytes unscrambled.
- * Zeros would otherwise send only the constellation's corner. With HARQ, `attempts` has the frames'
- * history, and its soft buffers are added to. Otherwise it is NULL. */
+ * Zeros would otherwise send only the constellation's corner. With HARQ or adaptation, `attempts`
+ * has the frames' history and formats, and its soft buffers are added to. Otherwise it is NULL. */
 bool bl_batch_sender_send_scrambled(bl_batch_sender *sender, bl_batch batch, const uint8_t *payload,
                                     const bl_attempts *attempts, uint8_t *decoded, bl_error *error);
 
-/* Fits an ARQ's retries and bursts to the link's HARQ, if it has any. A burst is then a round of
- * its processes. */
-bl_arq_spec bl_arq_spec_with_harq(bl_arq_spec spec, const bl_link *link);
+/* Fits an ARQ to the link's slots, HARQ and adaptation. A burst is then a round of its processes.
+ */
+bl_arq_spec bl_arq_spec_for_link(bl_arq_spec spec, const bl_link *link);

@@ -119,10 +119,10 @@ static bool prepare(run *r, bl_settings *flags, bl_error *error)
            (r->study.measured == 1 || !bl_settings_find(&r->whole, "capture") ||
             bl_fail(error, "--capture records one curve, and this run has %d",
                     r->study.measured)) &&
-           (!bl_link_has_harq(&r->study.curves.items[0].config.link) ||
+           (!bl_link_has_rounds(&r->study.curves.items[0].config.link) ||
             !bl_settings_find(&r->whole, "capture") ||
-            bl_fail(error,
-                    "--capture records first attempts, so it does not go with --transmissions")) &&
+            bl_fail(error, "--capture records first attempts in one format, so it does not go with "
+                           "--transmissions or --adapt")) &&
            bl_capture_open(&r->capture, &r->whole, &r->study.curves.items[0].config, error);
 }
 

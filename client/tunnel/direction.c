@@ -107,6 +107,8 @@ static void add_traffic(bl_direction *d, const bl_packet_counts *more)
     t->added_seconds += more->added_seconds;
     t->work_seconds += more->work_seconds;
     t->lag_seconds = fmax(t->lag_seconds, more->lag_seconds);
+    if (d->chooser)
+        bl_format_chooser_add_choices(d->chooser, &t->choices);
     d->heard_at = bl_now();
     uv_mutex_unlock(&d->lock);
 }
@@ -142,13 +144,20 @@ bool bl_direction_open(bl_direction *direction, const bl_settings *settings, bl_
         return false;
     const double fitting =
         fmin(floor(BURST_SECONDS / d->frame_seconds), bl_batch_sender_frames(d->sender));
-    const bl_arq_spec spec = {.frame_bytes = bl_link_sizes(&d->config.link).bytes,
-                              .data_bytes = d->config.link.format.frame_bits / 8 - BL_CRC_BYTES,
-                              .has_crc = true,
-                              .retries = d->retries,
-                              .queue = d->queue,
-                              .burst = (int)fmax(fitting, 1)};
-    d->arq = bl_arq_create(bl_arq_spec_with_harq(spec, &d->config.link));
+    bl_arq_spec spec = {.frame_bytes = bl_link_sizes(&d->config.link).bytes,
+                        .data_bytes = d->config.link.format.frame_bits / 8 - BL_CRC_BYTES,
+                        .has_crc = true,
+                        .retries = d->retries,
+                        .queue = d->queue,
+                        .burst = (int)fmax(fitting, 1)};
+    if (bl_link_adapts(&d->config.link)) {
+        d->chooser = bl_format_chooser_create(&d->arena, d->backend.kernels, &d->config.link,
+                                              d->recording, d->trace, d->frame_seconds);
+        if (!d->chooser)
+            return bl_fail(error, "out of memory");
+        spec.chooser = bl_format_chooser_for_arq(d->chooser);
+    }
+    d->arq = bl_arq_create(bl_arq_spec_for_link(spec, &d->config.link));
     d->frames = calloc((size_t)spec.burst, spec.frame_bytes);
     d->decoded = calloc((size_t)spec.burst, spec.frame_bytes);
     d->has_lock = uv_mutex_init(&d->lock) == 0;
@@ -176,6 +185,7 @@ void bl_direction_close(bl_direction *direction)
     if (d->has_lock)
         uv_mutex_destroy(&d->lock);
     bl_arq_destroy(d->arq);
+    bl_arena_release(&d->arena);
     free(d->frames);
     free(d->decoded);
     bl_batch_sender_destroy(d->sender);
@@ -187,7 +197,7 @@ bl_packet_counts bl_direction_take_traffic(bl_direction *direction)
     uv_mutex_lock(&direction->lock);
     bl_packet_counts traffic = direction->traffic;
     traffic.lag_seconds = fmax(traffic.lag_seconds, bl_now() - direction->heard_at - LONGEST_SLEEP);
-    direction->traffic = (bl_packet_counts){0};
+    direction->traffic = (bl_packet_counts){.choices.latest = traffic.choices.latest};
     uv_mutex_unlock(&direction->lock);
     return traffic;
 }

@@ -5,7 +5,7 @@
 
 #include "session/arq.h"
 #include "session/batch_sender.h"
-#include "tunnel/snr_trace.h"
+#include "tunnel/format_chooser.h"
 
 #include <uv.h>
 
@@ -19,6 +19,7 @@ typedef struct {
     double added_seconds; /* the same, of what the emulation added to the link's own delay */
     double work_seconds;  /* that the emulation took */
     double lag_seconds;   /* the most that the emulation was behind the air */
+    bl_choices_made choices;
 } bl_packet_counts;
 
 /* Fill in the first group, and leave it where it is. */
@@ -33,6 +34,8 @@ typedef struct {
 
     bl_backend backend;
     bl_batch_sender *sender;
+    bl_arena arena;
+    bl_format_chooser *chooser; /* if the link adapts */
     bl_arq *arq;
     uint8_t *frames, *decoded;
     uint64_t last_end; /* of the packets so far; the next must wait for that too */

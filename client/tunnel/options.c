@@ -95,6 +95,13 @@ static bool check_link(const bl_config *config, const bl_settings *settings, bl_
     if (config->link.sampling != BL_DIRECT || config->link.detection.counting)
         return bl_fail(error, "--%s is for measuring curves, and does not apply to a tunnel",
                        config->link.detection.counting ? "count-ops" : "sampling importance");
+    if (bl_link_adapts(&config->link)) {
+        const bl_choice lowest = bl_link_lowest_choice(&config->link);
+        return bl_link_with_choice(&config->link, lowest).format.frame_bits / 8 > BL_CRC_BYTES ||
+               bl_fail(error,
+                       "at the lowest MCS a frame cannot hold a byte and its CRC; raise --%s",
+                       bl_format_is_slot(&config->link.format) ? "prbs" : "frame-bits");
+    }
     return config->link.format.frame_bits / 8 > BL_CRC_BYTES ||
            bl_fail(error,
                    "--frame-bits '%zu': a frame must hold a byte and its CRC, so at least %d bits",

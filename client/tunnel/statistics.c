@@ -19,21 +19,34 @@ static bool keeps_up(const bl_packet_counts *t, double air_use, double interval)
     return t->lag_seconds < TOLERATED_LAG && !(is_busy && (holds_up || t->dropped));
 }
 
+static json_t *describe_choices(const bl_choices_made *made)
+{
+    const bool has_chosen = made->latest.streams > 0;
+    return json_pack("{so? so? so? so?}", "mcs", has_chosen ? json_integer(made->latest.mcs) : NULL,
+                     "streams", has_chosen ? json_integer(made->latest.streams) : NULL, "mean_mcs",
+                     json_real(made->mcs_sum / made->count), "mean_streams",
+                     json_real(made->streams_sum / made->count));
+}
+
 static json_t *describe(bl_direction *d, double interval)
 {
     const bl_packet_counts t = bl_direction_take_traffic(d);
     const double air_use = (double)t.air.frames * d->frame_seconds / interval;
     const double failed = (double)(t.lost + t.dropped);
-    return json_pack("{ss ss sf sI sI sI sI so? sI sI sI so? so? sf sb}", "from", d->from, "to",
-                     d->to, "goodput_mbit_per_s", 8e-6 * (double)t.bytes / interval, "delivered",
-                     (json_int_t)t.delivered, "lost", (json_int_t)t.lost, "dropped",
-                     (json_int_t)t.dropped, "refused", (json_int_t)t.refused, "loss",
-                     json_real(failed / (failed + (double)(t.delivered + t.refused))), "frames",
-                     (json_int_t)t.air.frames, "frame_errors", (json_int_t)t.air.frame_errors,
-                     "retries", (json_int_t)t.air.retries, "delay_ms",
-                     json_real(1e3 * t.delay_seconds / (double)t.delivered), "added_delay_ms",
-                     json_real(1e3 * t.added_seconds / (double)t.delivered), "air_use", air_use,
-                     "keeps_up", keeps_up(&t, air_use, interval));
+    json_t *all =
+        json_pack("{ss ss sf sI sI sI sI so? sI sI sI so? so? sf sb}", "from", d->from, "to", d->to,
+                  "goodput_mbit_per_s", 8e-6 * (double)t.bytes / interval, "delivered",
+                  (json_int_t)t.delivered, "lost", (json_int_t)t.lost, "dropped",
+                  (json_int_t)t.dropped, "refused", (json_int_t)t.refused, "loss",
+                  json_real(failed / (failed + (double)(t.delivered + t.refused))), "frames",
+                  (json_int_t)t.air.frames, "frame_errors", (json_int_t)t.air.frame_errors,
+                  "retries", (json_int_t)t.air.retries, "delay_ms",
+                  json_real(1e3 * t.delay_seconds / (double)t.delivered), "added_delay_ms",
+                  json_real(1e3 * t.added_seconds / (double)t.delivered), "air_use", air_use,
+                  "keeps_up", keeps_up(&t, air_use, interval));
+    if (d->chooser)
+        json_object_update_new(all, describe_choices(&t.choices));
+    return all;
 }
 
 json_t *bl_tunnel_statistics(bl_direction directions[2], const char *id, double interval)
@@ -59,6 +72,8 @@ void bl_tunnel_write_line(const json_t *statistics, FILE *out)
                 bl_string(d, "to"), bl_number(d, "goodput_mbit_per_s"),
                 100 * fmax(bl_number(d, "loss"), 0), bl_number(d, "retries"),
                 json_is_true(json_object_get(d, "keeps_up")) ? "" : " (CPU-limited)");
+        if (bl_number(d, "streams") > 0)
+            fprintf(out, ", MCS %2.0f x %.0f", bl_number(d, "mcs"), bl_number(d, "streams"));
         if (bl_number(d, "refused") > 0 && bl_number(d, "delivered") == 0)
             fprintf(out, " (%s is down)", bl_string(d, "to"));
     }

@@ -71,6 +71,7 @@ static bool check_options(const beamlink_link *link, bl_error *error)
         {!isnan(l->csi.error_db), "csi-error", "give detect H V as the receiver should know it"},
         {l->detection.metric == BL_L1, "metric", "l1 gives no true LLRs"},
         {l->detection.counting, "count-ops", "only a run counts operations"},
+        {bl_link_adapts(l), "adapt", "a Link has one format, so make one for each that you choose"},
         {l->sampling != BL_DIRECT, "sampling", "only a run weighs its frames"},
     };
     for (size_t i = 0; i < BL_COUNT(refused); i++)

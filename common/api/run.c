@@ -105,7 +105,7 @@ static bool start_counting(beamlink_run *run)
             "sampling, count-ops, shard and limits do not apply to a chain of one's own");
     if (bl_link_has_drops(&config.link))
         return bl_fail(&run->error, "a chain of one's own is counted in independent frames, so not "
-                                    "with transmissions or fading that moves");
+                                    "with transmissions, adapt or fading that moves");
     return run->is_counting = bl_result_init(&run->counter.result, &config, &run->error);
 }
 

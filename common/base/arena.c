@@ -23,12 +23,24 @@ void *bl_arena_take(bl_arena *arena, size_t count, size_t size)
     return (char *)block + ALIGNMENT - (uintptr_t)block % ALIGNMENT;
 }
 
+bl_arena *bl_arena_take_child(bl_arena *arena)
+{
+    bl_arena *child = BL_TAKE(arena, 1, bl_arena);
+    if (child) {
+        child->sibling = arena->children;
+        arena->children = child;
+    }
+    return child;
+}
+
 void bl_arena_release(bl_arena *arena)
 {
+    for (bl_arena *child = arena->children; child; child = child->sibling)
+        bl_arena_release(child);
     for (void **block = arena->newest; block;) {
         void **older = *block;
         free(block);
         block = older;
     }
-    *arena = (bl_arena){0};
+    *arena = (bl_arena){.sibling = arena->sibling};
 }

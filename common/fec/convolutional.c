@@ -1,5 +1,6 @@
 #include "fec/convolutional.h"
 
+#include <assert.h>
 #include <string.h>
 
 size_t bl_convolutional_kept_bits(const bl_convolutional *code, size_t steps)
@@ -33,6 +34,18 @@ const char *bl_convolutional_tabled_pattern(const bl_trellis *trellis, int k)
         if (k >= 0 && k < RATES && memcmp(trellis, &table[i].trellis, sizeof *trellis) == 0)
             return table[i].patterns[k];
     return NULL;
+}
+
+void bl_convolutional_set_rate(bl_convolutional *code, int k)
+{
+    const char *pattern = bl_convolutional_tabled_pattern(&code->trellis, k);
+    assert(pattern);
+    code->period = k;
+    for (int output = 0; output < code->trellis.outputs; output++) {
+        code->kept[output] = 0;
+        for (int step = 0; step < k; step++)
+            code->kept[output] |= (uint32_t)(pattern[output * (k + 1) + step] - '0') << step;
+    }
 }
 
 static void add_words(uint32_t *restrict sum, const uint32_t *restrict words, size_t count)

@@ -29,6 +29,9 @@ size_t bl_convolutional_kept_bits(const bl_convolutional *code, size_t steps);
 /* The usual pattern for rate k/(k+1), such as "11:10", or NULL if none is tabled. */
 const char *bl_convolutional_tabled_pattern(const bl_trellis *trellis, int k);
 
+/* Gives the code the usual pattern for rate k/(k+1), which must be tabled. */
+void bl_convolutional_set_rate(bl_convolutional *code, int k);
+
 /* Encodes sliced bits and the tail into mother[output][step], with nothing punctured yet. */
 void bl_convolutional_encode(const bl_convolutional *code, const uint32_t *bits, size_t count,
                              uint32_t *mother);

@@ -58,3 +58,12 @@ size_t bl_transport_block_bits(bl_mcs mcs, int layers, int elements, int resourc
                                            : 1;
     return (size_t)(8 * blocks * ceil((rounded + 24) / (8 * blocks)) - 24);
 }
+
+bl_wifi_mcs bl_wifi_mcs_at(int index)
+{
+    static const bl_wifi_mcs schemes[BL_WIFI_MCS_COUNT] = {
+        {1, {1, 2}}, {2, {1, 2}}, {2, {3, 4}}, {4, {1, 2}}, {4, {3, 4}},  {6, {2, 3}},
+        {6, {3, 4}}, {6, {5, 6}}, {8, {3, 4}}, {8, {5, 6}}, {10, {3, 4}}, {10, {5, 6}}};
+    assert(index >= 0 && index < BL_WIFI_MCS_COUNT);
+    return schemes[index];
+}

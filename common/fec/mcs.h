@@ -1,4 +1,5 @@
-/* NR's modulation and coding schemes, and its transport block sizes, from 3GPP TS 38.214. */
+/* Modulation and coding schemes: NR's, with its transport block sizes, from 3GPP TS 38.214, and
+ * Wi-Fi's, from IEEE 802.11. */
 #pragma once
 
 #include <stddef.h>
@@ -18,3 +19,14 @@ bl_mcs bl_mcs_at(int table, int index);
 
 /* The bits of a transport block, for so many data elements in each of so many resource blocks. */
 size_t bl_transport_block_bits(bl_mcs mcs, int layers, int elements, int resource_blocks);
+
+/* Wi-Fi's schemes up to 1024-QAM. */
+enum { BL_WIFI_MCS_COUNT = 12 };
+
+typedef struct {
+    int symbol_bits;
+    int rate[2]; /* in lowest terms */
+} bl_wifi_mcs;
+
+/* One of Wi-Fi's schemes, counting from 0. */
+bl_wifi_mcs bl_wifi_mcs_at(int index);

@@ -24,7 +24,7 @@ int bl_link_batch_frames(const bl_link *link, size_t bytes)
 
 int bl_link_block_frames(const bl_link *link)
 {
-    if (bl_link_framing(link).is_wide)
+    if (bl_link_framing(link).is_wide || bl_link_adapts(link))
         return 1;
     return BL_MIN(BL_LANES, bl_link_batch_frames(link, BL_MAX_BATCH_BYTES));
 }

@@ -20,7 +20,7 @@ size_t bl_link_frame_bytes(const bl_link *link);
 int bl_link_batch_frames(const bl_link *link, size_t bytes);
 
 /* The frames that go through the stages together: BL_LANES, or fewer if those would be too large,
- * or one if it is wide. */
+ * or one if it is wide or its format is chosen for it. */
 int bl_link_block_frames(const bl_link *link);
 
 /* The part of a batch that follows its first `done` frames, with at most `most` frames. */

@@ -16,12 +16,19 @@ typedef struct {
     int rnti; /* which chooses the scrambling */
 } bl_slot;
 
+/* One of the formats that link adaptation chooses among. */
 typedef struct {
+    int streams, mcs;
+} bl_choice;
+
+typedef struct {
+    bl_choice choice; /* all zero unless the link adapts */
     bl_slot slot;
     bl_grouping grouping;
     bl_power power;
     bl_code code;
-    size_t frame_bits; /* information bits */
+    size_t frame_bits;   /* information bits */
+    size_t data_symbols; /* that padding fills the frame up to, or 0 for as few as will do */
     uint64_t interleaver_seed;
     int pilots; /* symbols; without any, the receiver is told H V */
 } bl_format;

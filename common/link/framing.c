@@ -42,8 +42,11 @@ static bool is_wide(const bl_framing *framing)
     const bl_frame_sizes *sizes = &framing->sizes;
     if (bl_format_is_slot(framing->format))
         return true; /* its DM-RS and its decoder know no other way */
-    return bl_codec_of(&framing->format->code)->decode_alone &&
-           sizes->subcarriers >= LEAST_SUBCARRIERS &&
+    if (!bl_codec_of(&framing->format->code)->decode_alone)
+        return false;
+    if (bl_link_adapts(framing->link))
+        return framing->link->ofdm.size > 0; /* its frames come one at a time in any case */
+    return sizes->subcarriers >= LEAST_SUBCARRIERS &&
            sizes->sent + sizes->received + sizes->channel >= LEAST_VALUES;
 }
 
@@ -69,7 +72,8 @@ bl_framing bl_framing_of(const bl_link *link, const bl_format *format)
     const size_t coded_bits = bl_format_code_sizes(format).sent;
     const size_t bits_across_band = bl_link_subcarriers(link) * framing.codeword_bits;
     const size_t antennas = (size_t)BL_MAX(link->channel.tx_antennas, link->channel.rx_antennas);
-    framing.subcarrier_codewords = (coded_bits + bits_across_band - 1) / bits_across_band;
+    framing.subcarrier_codewords = BL_MAX((coded_bits + bits_across_band - 1) / bits_across_band,
+                                          format->data_symbols / framing.codeword_uses);
     framing.chunk = BL_MAX(BL_CACHED_VALUES / (antennas * framing.codeword_uses), LEAST_CHUNK);
     framing.map =
         bl_format_resource_map(format, framing.subcarrier_codewords * framing.codeword_uses);

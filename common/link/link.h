@@ -38,6 +38,15 @@ typedef struct {
     int processes;     /* which take the frames in turn */
 } bl_harq_rule;
 
+typedef enum { BL_FIXED_FORMAT, BL_ADAPT_ALL, BL_ADAPT_MCS } bl_adaptation_kind;
+
+/* Link adaptation, which chooses a format for each new payload. All zero is none. */
+typedef struct {
+    bl_adaptation_kind kind;
+    double bler;       /* of the first attempts, which it aims at */
+    size_t least_bits; /* in a frame that is no slot; they decide every frame's length */
+} bl_adaptation;
+
 enum { BL_MAX_TRANSMISSIONS = 16, BL_MAX_PROCESSES = BL_LANES };
 
 typedef struct {
@@ -51,13 +60,14 @@ typedef struct {
     bl_sampling sampling;
     bl_ofdm ofdm;
 
-    /* The format that the options give. The stages never read it, since each is made for a format
-     * of its caller's choice. */
+    /* The format that the options give, or the largest that adaptation may choose. The stages never
+     * read it, since each is made for a format of its caller's choice. */
     bl_format format;
 
     bl_csi csi;
     bl_feedback feedback;
     bl_harq_rule harq;
+    bl_adaptation adaptation;
     bl_estimation estimation;
     bl_receiver_kind receiver;
     bl_detection detection;
@@ -79,6 +89,18 @@ static inline bool bl_link_moves(const bl_link *link)
 static inline bool bl_link_has_harq(const bl_link *link)
 {
     return link->harq.transmissions > 1;
+}
+
+/* Whether the feedback chooses the format. */
+static inline bool bl_link_adapts(const bl_link *link)
+{
+    return link->adaptation.kind != BL_FIXED_FORMAT;
+}
+
+/* Whether what is sent depends on what became of earlier frames. */
+static inline bool bl_link_has_rounds(const bl_link *link)
+{
+    return bl_link_has_harq(link) || bl_link_adapts(link);
 }
 
 /* Whether the receiver is told H V, and need not estimate it. */

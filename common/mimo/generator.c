@@ -74,6 +74,10 @@ void bl_optimized_precoder(int size, bl_modulation modulation, double complex *t
     static const double table[BL_OPTIMIZED_MODULATIONS][2 * (4 + 9 + 16 + 25 + 36 + 49 + 64)] = {
 #include "mimo/optimized.inc"
     };
+    if ((int)modulation >= BL_OPTIMIZED_MODULATIONS) {
+        bl_vandermonde_precoder(size, theta);
+        return;
+    }
     size_t skipped = 0;
     for (size_t smaller = 2; smaller < (size_t)size; smaller++)
         skipped += 2 * smaller * smaller;

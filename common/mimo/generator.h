@@ -16,7 +16,8 @@ enum { BL_OPTIMIZED_MODULATIONS = BL_64HEX + 1 };
 /* Writes the Vandermonde precoder of a size from 1 to 8, by rows. */
 void bl_vandermonde_precoder(int size, double complex *theta);
 
-/* Writes the precoder that was optimized for this constellation, of a size from 1 to 8, by rows. */
+/* Writes the precoder that was optimized for this constellation, of a size from 1 to 8, by rows.
+ * Link adaptation may ask for a constellation that has none, and gets Vandermonde's. */
 void bl_optimized_precoder(int size, bl_modulation modulation, double complex *theta);
 
 /* The largest entry of M M^H - I. */

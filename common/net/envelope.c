@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "link/batch.h"
+#include "link/choices.h"
 #include "link/framing.h"
 #include "options/reader.h"
 #include "options/settings.h"
@@ -166,6 +167,16 @@ bool bl_config_from_wire(bl_config *config, Beamlink__Setting *const *settings, 
             bl_fail(error, "a daemon opens no channel-file; send the matrices and their digest"));
 }
 
+bool bl_choice_from_wire(const Beamlink__Work *work, const bl_link *link, bl_choice *choice,
+                         bl_error *error)
+{
+    *choice = (bl_choice){.streams = (int)BL_MIN(work->streams, INT16_MAX),
+                          .mcs = (int)BL_MIN(work->mcs, INT16_MAX)};
+    return bl_link_offers(link, *choice) ||
+           bl_fail(error, "this link has no format with %u streams and MCS %u", work->streams,
+                   work->mcs);
+}
+
 bool bl_batch_from_wire(const Beamlink__Work *work, const bl_link *link, bl_batch *batch,
                         bl_error *error)
 {
@@ -223,7 +234,8 @@ bool bl_check_attempts(const Beamlink__Work *work, const bl_link *link, bl_error
 {
     if (!work->n_payload_numbers && !work->versions.len && !work->combines && !work->soft.len)
         return true;
-    if (!bl_link_has_harq(link))
+    if (!bl_link_has_harq(link) &&
+        (!bl_link_adapts(link) || work->versions.len || work->combines || work->soft.len))
         return bl_fail(error, "the work has attempts, but its link has no HARQ");
     if ((work->n_payload_numbers && work->n_payload_numbers != work->frames) ||
         (work->versions.len && work->versions.len != work->frames))

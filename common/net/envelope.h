@@ -69,6 +69,10 @@ bool bl_wire_settings_init(bl_wire_settings *wire, const bl_config *config, bool
 bool bl_config_from_wire(bl_config *config, Beamlink__Setting *const *settings, size_t count,
                          bl_error *error);
 
+/* The format that a piece of work chooses, if the link offers it. */
+bool bl_choice_from_wire(const Beamlink__Work *work, const bl_link *link, bl_choice *choice,
+                         bl_error *error);
+
 /* The batch of a piece of work, if the link allows one so large. */
 bool bl_batch_from_wire(const Beamlink__Work *work, const bl_link *link, bl_batch *batch,
                         bl_error *error);

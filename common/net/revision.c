@@ -9,6 +9,8 @@ bl_revision bl_link_revision(const bl_link *link)
     const bl_format *format = &link->format;
     const bool has_low_rate =
         format->code.family == BL_LDPC && 5 * format->code.ldpc.rate[0] < format->code.ldpc.rate[1];
+    if (bl_link_adapts(link))
+        return BL_ADAPTATION_REVISION;
     if (bl_format_is_slot(format) || link->harq.transmissions || bl_link_moves(link) ||
         link->estimation.kind != BL_LEAST_SQUARES || link->channel.correlation_level ||
         has_low_rate)

@@ -5,6 +5,13 @@
 
 #include <string.h>
 
+/* A value that may be left out is a bare word, which tells it from a flag and from a file's name.
+ */
+static bool is_left_out(const bl_flag *flag, const char *next)
+{
+    return !flag->value || (*flag->value == '[' && (!next || *next == '-' || strpbrk(next, "./")));
+}
+
 static bool take_flag(bl_arguments *arguments, int argc, char **argv, int *at,
                       const bl_flag_table *const *tables, bl_error *error)
 {
@@ -17,7 +24,7 @@ static bool take_flag(bl_arguments *arguments, int argc, char **argv, int *at,
         return false;
     if (value)
         value++;
-    else if (!flag->value)
+    else if (is_left_out(flag, *at + 1 < argc ? argv[*at + 1] : NULL))
         value = "true";
     else if (*at + 1 < argc && strncmp(argv[*at + 1], "--", 2) != 0)
         value = argv[++*at];

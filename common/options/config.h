@@ -5,11 +5,12 @@
 #include "channel/recording.h"
 #include "link/link.h"
 
-enum { BL_MAX_SWEEP = 512, BL_MAX_NAME = 200, BL_MAX_SHARDS = 10000 };
+enum { BL_MAX_SWEEP = 512, BL_MAX_NAME = 200, BL_MAX_SHARDS = 10000, BL_MAX_FRAME_BITS = 4000000 };
 
 /* NR precodes two resource blocks together unless it is told otherwise. */
 enum { BL_DEFAULT_MCS = 16, BL_DEFAULT_SLOT_GROUP = 24, BL_DEFAULT_PROCESSES = 4 };
 #define BL_DEFAULT_SAMPLE_RATE 1e6
+#define BL_DEFAULT_ADAPTED_BLER 0.1
 
 /* Which frames a run measures. A limit that is not above zero is not in force. */
 typedef struct {
@@ -69,3 +70,12 @@ typedef struct {
     bl_link link;
     bl_plan plan;
 } bl_config;
+
+/* Whether the results have the channel's limits. A link that adapts has its capacity unasked. */
+static inline bool bl_config_has_limits(const bl_config *config)
+{
+    const bl_channel_model *channel = &config->link.channel;
+    const bool is_small =
+        channel->tx_antennas <= BL_MAX_STREAMS || channel->rx_antennas <= BL_MAX_STREAMS;
+    return config->plan.wants_limits || (bl_link_adapts(&config->link) && is_small);
+}

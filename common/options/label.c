@@ -57,13 +57,17 @@ static bool is_implied_by_slot(const bl_link *link, const char *name, const char
 
 static bool belongs_in_label(const bl_option *option, const bl_config *config, const char *value)
 {
-    static const char *const always[] = {"scheme", "antennas", "mod", NULL};
+    static const char *const always[] = {"scheme", "antennas", NULL};
     static const char *const never[] = {"count-ops", "channel-digest", "channel-subcarriers",
                                         "sampling",  "frame-seconds",  NULL};
     const bl_link *link = &config->link;
     const char *name = option->flag.name;
     if (is_implied_by_slot(link, name, value))
         return false;
+    if (strcmp(name, "adapt-bler") == 0)
+        return bl_link_adapts(link) && link->adaptation.bler != BL_DEFAULT_ADAPTED_BLER;
+    if (strcmp(name, "mod") == 0)
+        return !bl_link_adapts(link);
     if (strcmp(name, "streams") == 0)
         return link->format.grouping.scheme != BL_ALAMOUTI &&
                link->format.grouping.streams !=
@@ -79,7 +83,7 @@ static bool belongs_in_label(const bl_option *option, const bl_config *config, c
     if (strcmp(name, "puncture") == 0) {
         const bl_convolutional *code = &link->format.code.convolutional;
         const char *tabled = bl_convolutional_tabled_pattern(&code->trellis, code->period);
-        return code->period > 1 && (!tabled || strcmp(value, tabled) != 0);
+        return code->period > 1 && !bl_link_adapts(link) && (!tabled || strcmp(value, tabled) != 0);
     }
     const bool is_default =
         strcmp(value, "none") == 0 || (option->fallback && strcmp(value, option->fallback) == 0);

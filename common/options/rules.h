@@ -31,6 +31,9 @@ bool bl_resolve_slot(bl_config *config, const bl_settings *settings, bl_error *e
 /* The fading's motion, the age of the feedback, and HARQ. */
 bool bl_resolve_time(bl_config *config, const bl_settings *settings, bl_error *error);
 
+/* Link adaptation, once the format and the subcarriers are known. It leaves the largest format. */
+bool bl_resolve_adaptation(bl_link *link, const bl_settings *settings, bl_error *error);
+
 /* The receiver's estimator. */
 bool bl_resolve_estimator(bl_link *link, const bl_settings *settings, bl_error *error);
 

@@ -96,7 +96,7 @@ static bool check_sampling(const bl_link *link, const bl_settings *settings, bl_
                      bl_scheme_names[link->format.grouping.scheme]);
     else if (bl_link_is_paced(link) || bl_link_has_drops(link))
         bl_error_set(error, "this needs frames that fade independently and are sent once, so not "
-                            "--fading moving or --transmissions");
+                            "--fading moving, --transmissions or --adapt");
     else if (BL_MIN(c->tx_antennas, c->rx_antennas) > BL_MAX_STREAMS)
         bl_error_set(error, "this supports up to %d antennas on the smaller side", BL_MAX_STREAMS);
     else
@@ -147,8 +147,9 @@ bool bl_resolve_link(bl_config *config, const bl_settings *settings, bl_error *e
         link->feedback.codebook = BL_NO_CODEBOOK;
     return bl_resolve_format(config, settings, error) && resolve_receiver(link, settings, error) &&
            bl_resolve_channel(&link->channel, settings, error) &&
-           bl_resolve_ofdm(config, settings, error) && bl_resolve_time(config, settings, error) &&
-           check_sampling(link, settings, error) && check_knowledge(link, settings, error) &&
-           bl_resolve_estimator(link, settings, error) && check_detector(link, settings, error) &&
-           check_frame_size(link, settings, error);
+           bl_resolve_ofdm(config, settings, error) &&
+           bl_resolve_adaptation(link, settings, error) &&
+           bl_resolve_time(config, settings, error) && check_sampling(link, settings, error) &&
+           check_knowledge(link, settings, error) && bl_resolve_estimator(link, settings, error) &&
+           check_detector(link, settings, error) && check_frame_size(link, settings, error);
 }

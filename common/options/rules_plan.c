@@ -11,6 +11,8 @@ enum { DEFAULT_FRAME_ERRORS = 100, DEFAULT_POINTS = 8 };
 static const double DEFAULT_PRECISION = 0.1;
 /* Of the share of the throughput, which is worth about 0.1 dB. */
 static const double DEFAULT_SHARE_PRECISION = 0.01;
+/* Of the throughput of a link that adapts, as a fraction of it. That is worth about 0.3 dB. */
+static const double DEFAULT_ADAPTED_PRECISION = 0.05;
 
 /* The most bits that are sent, where the user sets no limit. The first takes seconds on the paper's
  * link, and the others are for a user who has said what they are waiting for. */
@@ -43,9 +45,11 @@ static int default_step(const bl_link *link)
 /* From where capacity allows the rate to where a curve of this diversity has fallen far. */
 static void default_sweep(const bl_link *link, bl_plan *plan)
 {
-    const int step = default_step(link);
-    const double first =
-        round(bl_link_capacity_snr_db(link) / step) + (link->channel.fading == BL_AWGN);
+    enum { ADAPTED_STEP = 5 }; /* from one step below 0 dB, which spans all of a table */
+    const int step = bl_link_adapts(link) ? ADAPTED_STEP : default_step(link);
+    const double first = bl_link_adapts(link) ? -1
+                                              : round(bl_link_capacity_snr_db(link) / step) +
+                                                    (link->channel.fading == BL_AWGN);
     plan->points = DEFAULT_POINTS;
     for (int i = 0; i < plan->points; i++)
         plan->snr_db[i] = step * (first + i) + 0.0; /* never -0 */
@@ -86,7 +90,7 @@ bool bl_resolve_plan(bl_config *config, const bl_settings *settings, bl_error *e
     bl_plan *plan = &config->plan;
     const bl_channel_model *channel = &config->link.channel;
     plan->has_drops = bl_link_has_drops(&config->link);
-    if (plan->wants_limits && plan->has_drops) {
+    if (plan->wants_limits && plan->has_drops && !bl_link_adapts(&config->link)) {
         bl_error_set(error, "the outage is that of one attempt on a channel that stands still, so "
                             "this does not go with --transmissions or --fading moving");
         return bl_blame_either(settings, "limits", "limits", error);
@@ -104,13 +108,17 @@ bool bl_resolve_plan(bl_config *config, const bl_settings *settings, bl_error *e
     if (plan->frames)
         return true;
     const bool has_goal = plan->min_frame_errors || plan->precision > 0;
+    /* Most frames of a link that adapts are far smaller than its largest. */
+    const bool may_be_long = has_goal || bl_link_adapts(&config->link);
     if (!plan->max_frames && !(plan->max_seconds > 0))
         plan->max_frames = (uint64_t)bl_whole_passes(
             &config->link.channel,
-            frames_for(&config->link, has_goal ? BITS_FOR_A_GOAL : BITS_BY_DEFAULT));
+            frames_for(&config->link, may_be_long ? BITS_FOR_A_GOAL : BITS_BY_DEFAULT));
     /* Under a proposal, a count of failed frames says nothing of the accuracy. */
     if (!has_goal && config->link.sampling == BL_IMPORTANCE)
         plan->precision = DEFAULT_PRECISION;
+    else if (!has_goal && bl_link_adapts(&config->link))
+        plan->precision = DEFAULT_ADAPTED_PRECISION;
     else if (!has_goal && bl_link_has_harq(&config->link))
         plan->precision = DEFAULT_SHARE_PRECISION;
     else if (!has_goal)

@@ -91,6 +91,8 @@ bool bl_resolve_slot(bl_config *config, const bl_settings *settings, bl_error *e
         return false;
     link->ofdm = bl_slot_numerology(link->format.slot.resource_blocks, link->ofdm.spacing);
     link->format.interleaver_seed = 1;
+    if (bl_link_adapts(link))
+        link->format.slot.mcs = bl_mcs_count(link->format.slot.mcs_table) - 1;
     bl_format_fill_slot(&link->format);
 
     for (size_t i = 0; i < BL_COUNT(decided); i++) {

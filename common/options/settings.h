@@ -7,7 +7,8 @@
 
 typedef struct {
     const char *name;
-    const char *value; /* a placeholder for the help, or NULL for a switch */
+    /* A placeholder for the help, or NULL for a switch. One in brackets may be left out. */
+    const char *value;
     const char *help;
     bool repeats; /* every value counts; a setting has them on a line each */
 } bl_flag;

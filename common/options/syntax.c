@@ -119,6 +119,8 @@ bool bl_read_modulation(bl_config *config, char *text, bl_error *error)
 
 json_t *bl_write_modulation(const bl_config *config)
 {
+    if (bl_link_adapts(&config->link))
+        return NULL;
     const bl_grouping *grouping = &config->link.format.grouping;
     const int count = bl_grouping_is_mixed(grouping) ? grouping->streams : 1;
     char text[16 * BL_MAX_STREAMS] = "";

@@ -35,6 +35,11 @@ json_t *bl_write_decoder(const bl_config *config);
 /* Writes the cyclic prefix, even where it is 0. */
 json_t *bl_write_prefix(const bl_config *config);
 
+BL_SPECIAL_OPTION(adaptation);
+
+/* Writes the frame's bits as they were given, where adaptation has changed them. */
+json_t *bl_write_frame_bits(const bl_config *config);
+
 BL_SPECIAL_OPTION(motion);
 BL_SPECIAL_OPTION(estimator_delays);
 

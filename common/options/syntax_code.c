@@ -161,7 +161,7 @@ bool bl_read_puncture(bl_config *config, char *text, bl_error *error)
 json_t *bl_write_puncture(const bl_config *config)
 {
     const bl_code_description code = describe_code(config);
-    return *code.pattern ? json_string(code.pattern) : NULL;
+    return *code.pattern && !bl_link_adapts(&config->link) ? json_string(code.pattern) : NULL;
 }
 
 typedef struct {
@@ -268,7 +268,7 @@ bool bl_read_rate(bl_config *config, char *text, bl_error *error)
 json_t *bl_write_rate(const bl_config *config)
 {
     const bl_code_description code = describe_code(config);
-    return config->link.format.code.family == BL_NO_CODE
+    return config->link.format.code.family == BL_NO_CODE || bl_link_adapts(&config->link)
                ? NULL
                : json_sprintf("%d/%d", code.rate[0], code.rate[1]);
 }

@@ -57,7 +57,9 @@ json_t *bl_write_estimator_delays(const bl_config *config)
 json_t *bl_write_mcs(const bl_config *config)
 {
     const bl_format *format = &config->link.format;
-    return bl_format_is_slot(format) ? json_integer(format->slot.mcs) : NULL;
+    return bl_format_is_slot(format) && !bl_link_adapts(&config->link)
+               ? json_integer(format->slot.mcs)
+               : NULL;
 }
 
 json_t *bl_write_rnti(const bl_config *config)

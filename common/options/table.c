@@ -76,7 +76,7 @@ static const bl_option link_options[] = {
      CHOICE(link.format.code.ldpc.algorithm, bl_ldpc_algorithm_names), .write = bl_write_decoder,
      .needs = {.option = "code", .values = LDPC_CODES}},
     {FLAG("frame-bits", "N", "information bits in a frame, 1 to 4000000 (default 1024)"),
-     .fallback = "1024", WHOLE(link.format.frame_bits, 1, 4e6)},
+     .fallback = "1024", WHOLE(link.format.frame_bits, 1, BL_MAX_FRAME_BITS), .write = bl_write_frame_bits},
     {FLAG("interleaver-seed", "N", "chooses the interleaver (default 1)"),
      .fallback = "1", WHOLE(link.format.interleaver_seed, 0, MOST_SEED)},
     {FLAG("receiver", "NAME", "for streams that interfere, as with imperfect feedback: mmse (the "
@@ -106,6 +106,12 @@ static const bl_option link_options[] = {
      WHOLE(link.harq.transmissions, 1, BL_MAX_TRANSMISSIONS), .off = OFF},
     {FLAG("harq-processes", "N", "which take the frames in turn, 1 to 32 (default 4)"),
      WHOLE(link.harq.processes, 1, BL_MAX_PROCESSES), .needs = {.option = "transmissions"}},
+    {FLAG("adapt", "[mcs]", "the feedback chooses each new frame's streams and MCS, from NR's table with "
+      "--prbs, or else from Wi-Fi's. --streams is then the most. With mcs, it holds the streams fixed"),
+     SPECIAL(adaptation), .off = "none off false no 0",
+     .excludes = "mcs mod rate puncture efficiency ebn0 target-ber target-fer target-throughput"},
+    {FLAG("adapt-bler", "P", "the share of first attempts that adaptation lets fail (default 0.1)"),
+     REAL(link.adaptation.bler, 0.001, 0.9, ""), .needs = {.option = "adapt"}},
     {FLAG("ofdm", "NAME", "sets the next four: wifi20, wifi40, wifi80, wifi160, nr5, nr10, nr20, nr40 "
       "or nr100"),
      .kind = BL_SPECIAL, .read = bl_read_ofdm, .off = OFF},
@@ -222,7 +228,8 @@ static const bl_option plan_options[] = {
       "--precision is given or the sampling is importance)"),
      WHOLE(plan.min_frame_errors, 1, MOST_FRAMES)},
     {FLAG("precision", "P", "stop a point when its 95% interval is within this fraction, such as 0.1. "
-      "With HARQ it is in the share of the throughput, and 0.01 by default"),
+      "With HARQ it is in the share of the throughput, and 0.01 by default. With --adapt it is a fraction "
+      "of the throughput, and 0.05 by default"),
      REAL(plan.precision, 1e-4, 0.99, "")},
     {FLAG("max-frames", "N", "stop a point at this many frames (default: 1e9 bits' worth; 1e10 with "
       "one of the two options above; no limit with --max-seconds)"),

@@ -5,7 +5,7 @@
 #include <math.h>
 
 const char *const bl_ratio_names[BL_RATIOS] = {"failed_frames", "failed_firsts", "lost_payloads",
-                                               "wrong_bits", "used_repeats"};
+                                               "wrong_bits",    "used_repeats",  "missed_bits"};
 
 static void count(bl_ratio *ratio, double part, double whole)
 {
@@ -15,16 +15,23 @@ static void count(bl_ratio *ratio, double part, double whole)
     ratio->open_whole += whole;
 }
 
-bool bl_drop_tally_add(bl_drop_tally *tally, const bl_link *link, int attempts, uint32_t errors)
+bool bl_drop_tally_add(bl_drop_tally *tally, const bl_link *link, bl_attempt frame, uint32_t errors)
 {
+    const int attempts = frame.attempts;
     const int repeats = bl_link_has_harq(link) ? link->harq.transmissions - 1 : 0;
     const bool has_failed = errors > 0, is_finished = !has_failed || attempts == repeats;
     count(&tally->ratios[BL_FAILED_FRAMES], has_failed, 1);
+    const size_t most_bits = link->format.frame_bits, delivered = has_failed ? 0 : frame.frame_bits;
+    count(&tally->ratios[BL_MISSED_BITS], (double)(most_bits - delivered), (double)most_bits);
     if (attempts == 0)
         count(&tally->ratios[BL_FAILED_FIRSTS], has_failed, 1);
+    if (attempts == 0 && bl_link_adapts(link)) {
+        tally->by_mcs[frame.choice.mcs]++;
+        tally->by_streams[frame.choice.streams - 1]++;
+    }
     if (is_finished) {
         count(&tally->ratios[BL_LOST_PAYLOADS], has_failed, 1);
-        count(&tally->ratios[BL_WRONG_BITS], errors, (double)link->format.frame_bits);
+        count(&tally->ratios[BL_WRONG_BITS], errors, (double)frame.frame_bits);
         count(&tally->ratios[BL_USED_REPEATS], attempts, repeats);
     }
     return is_finished && has_failed;
@@ -57,6 +64,10 @@ void bl_drop_tally_merge(bl_drop_tally *tally, const bl_drop_tally *later)
         r->products += more->products;
         r->whole_squares += more->whole_squares;
     }
+    for (int mcs = 0; mcs < BL_MOST_MCS; mcs++)
+        tally->by_mcs[mcs] += later->by_mcs[mcs];
+    for (int i = 0; i < BL_MAX_STREAMS; i++)
+        tally->by_streams[i] += later->by_streams[i];
 }
 
 /* The share of a drop that one fade may take: half a Doppler period, and all of a payload's

@@ -66,7 +66,7 @@ static bool do_job(runner_thread *self, bl_job *job)
     const bl_frame_results results = {.errors = job->errors,
                                       .multiplications = job->multiplications,
                                       .iterations = job->iterations};
-    const bool done = bl_link_has_harq(self->runner->link)
+    const bool done = bl_link_has_rounds(self->runner->link)
                           ? bl_chain_run_drop(self->chain, source, job->batch, &self->cancel,
                                               bl_job_outcomes(job))
                           : bl_chain_run(self->chain, source, job->batch, NULL, &self->cancel,

@@ -50,11 +50,13 @@ bool bl_result_add_limits(bl_result *result, const bl_kernels *kernels,
                           const float complex *recording, bl_error *error)
 {
     const bl_plan *plan = &result->config.plan;
-    if (!plan->wants_limits)
+    if (!bl_config_has_limits(&result->config))
         return true;
     bl_arena arena = {0};
     const double bits = bl_format_efficiency(&result->config.link.format);
-    const bl_gains gains = bl_gains_draw(&arena, kernels, &result->config.link, recording);
+    const bl_gains gains = (bl_link_adapts(&result->config.link)
+                                ? bl_gains_draw_for_mean
+                                : bl_gains_draw)(&arena, kernels, &result->config.link, recording);
     if (arena.failed) {
         bl_arena_release(&arena);
         return bl_fail(error, "--limits: out of memory");

@@ -37,7 +37,7 @@ static bl_estimate read_estimate(const json_t *object, const char *name, bl_allo
 
 void bl_limits_to_json(const bl_result *result, json_t *object)
 {
-    if (!result->config.plan.wants_limits || !result->limit_frames)
+    if (!bl_config_has_limits(&result->config) || !result->limit_frames)
         return;
     char channel[BL_MAX_NAME + 1];
     bl_config_describe_channel(&result->config, channel, sizeof channel);
@@ -52,8 +52,9 @@ void bl_limits_to_json(const bl_result *result, json_t *object)
             json_t *point = json_array_get(json_object_get(object, "points"), i);
             if (!result->points[i].has_limits)
                 continue;
-            write_estimate(point, "outage", allocation, PLAIN,
-                           result->points[i].outage[allocation]);
+            if (!bl_link_adapts(&result->config.link))
+                write_estimate(point, "outage", allocation, PLAIN,
+                               result->points[i].outage[allocation]);
             write_estimate(point, "capacity", allocation, PLAIN,
                            result->points[i].capacity[allocation]);
         }

@@ -278,8 +278,21 @@ bl_estimate bl_point_rate(const bl_config *config, const bl_point *point, bl_rat
                : bl_tally_fer(&point->tally, heaviest);
 }
 
+bl_estimate bl_point_share(const bl_config *config, const bl_point *point)
+{
+    const bl_ratio_kind missed = bl_link_adapts(&config->link) ? BL_MISSED_BITS : BL_FAILED_FRAMES;
+    return bl_estimate_complement(bl_point_rate(config, point, missed));
+}
+
 double bl_point_precision(const bl_config *config, const bl_point *point)
 {
+    if (bl_link_adapts(&config->link)) {
+        const double least_share = 1e-3; /* so that a point ends at which nothing gets through */
+        const bl_estimate share = bl_point_share(config, point);
+        return share.value > 0 ? fmax(share.high - share.value, share.value - share.low) /
+                                     fmax(share.value, least_share)
+                               : 0;
+    }
     if (bl_link_has_drops(&config->link)) {
         const bool has_harq = bl_link_has_harq(&config->link);
         const bl_estimate rate =

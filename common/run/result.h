@@ -81,12 +81,15 @@ double bl_point_heaviest_weight(const bl_config *config, const bl_point *point);
  * rate. */
 bl_estimate bl_point_rate(const bl_config *config, const bl_point *point, bl_ratio_kind kind);
 
+/* The point's throughput, as a share of the most that its link can carry. */
+bl_estimate bl_point_share(const bl_config *config, const bl_point *point);
+
 /* Whether a goal may stop the point here: after whole passes over a recording, or enough whole
  * drops. */
 bool bl_point_may_stop(const bl_config *config, const bl_point *point);
 
 /* The larger side of the interval of the point's BER, over that BER. With HARQ it is the larger
- * side of the interval of the throughput's share. */
+ * side of the interval of the throughput's share, and with adaptation that over the share. */
 double bl_point_precision(const bl_config *config, const bl_point *point);
 
 /* Whether a few weights dominate it, so that it is only a lower bound. */

@@ -101,9 +101,33 @@ static bool is_sound(const bl_ratio *r)
            r->products <= r->whole_squares && r->whole_squares < most;
 }
 
-static bool read_drops(const json_t *object, bl_point *point, bl_error *error)
+/* Reads a list that counts all of a point's first attempts. */
+static bool read_counts(const json_t *object, const char *key, size_t size, const bl_point *point,
+                        uint64_t *counts, bl_error *error)
 {
-    for (int kind = 0; kind < BL_RATIOS; kind++) {
+    const json_t *list = json_object_get(object, key);
+    double left = point->drops.ratios[BL_FAILED_FIRSTS].whole;
+    for (size_t i = 0; i < size; i++) {
+        const double count = json_number_value(json_array_get(list, i));
+        counts[i] = count >= 0 && count <= left ? (uint64_t)count : 0;
+        left -= (double)counts[i];
+    }
+    return (json_array_size(list) == size && left == 0) ||
+           bl_fail(error, "'%s' must have %zu counts that add up to the first attempts", key, size);
+}
+
+static bool read_choices(const json_t *object, const bl_link *link, bl_point *point,
+                         bl_error *error)
+{
+    return read_counts(object, "mcs_counts", (size_t)bl_link_mcs_count(link), point,
+                       point->drops.by_mcs, error) &&
+           read_counts(object, "stream_counts", (size_t)link->format.grouping.streams, point,
+                       point->drops.by_streams, error);
+}
+
+static bool read_drops(const json_t *object, const bl_link *link, bl_point *point, bl_error *error)
+{
+    for (int kind = 0; kind < bl_link_ratios(link); kind++) {
         bl_ratio *r = &point->drops.ratios[kind];
         json_t *sums = json_object_get(json_object_get(object, "drop_sums"), bl_ratio_names[kind]);
         if (json_unpack(sums, "[FFFFFFF!]", &r->part, &r->whole, &r->open_part, &r->open_whole,
@@ -135,7 +159,8 @@ static bool read_point(const json_t *object, const bl_link *link, bl_point *poin
             read_count(object, "multiplications", INT64_MAX, &t->multiplications, error)) &&
            (!bl_format_code_sizes(&link->format).blocks ||
             read_count(object, "iterations", INT64_MAX, &t->iterations, error)) &&
-           (!bl_link_has_drops(link) || read_drops(object, point, error)) &&
+           (!bl_link_has_drops(link) || read_drops(object, link, point, error)) &&
+           (!bl_link_adapts(link) || read_choices(object, link, point, error)) &&
            read_sums(object, link, point, error);
 }
 

@@ -63,10 +63,26 @@ static void add_estimate(json_t *object, const char *name, bl_estimate estimate)
     }
 }
 
-static void add_drops(json_t *object, const bl_point *point)
+/* Adds a list of counts, and the mean of the values that they count, of which the first is `first`.
+ */
+static void add_counts(json_t *object, const char *name, const char *mean_name,
+                       const uint64_t *counts, int size, int first)
+{
+    json_t *list = json_array();
+    double total = 0, sum = 0;
+    for (int i = 0; i < size; i++) {
+        json_array_append_new(list, json_integer((json_int_t)counts[i]));
+        total += (double)counts[i];
+        sum += (double)counts[i] * (first + i);
+    }
+    json_object_set_new(object, mean_name, number(sum / total));
+    json_object_set_new(object, name, list);
+}
+
+static void add_drops(json_t *object, const bl_link *link, const bl_point *point)
 {
     json_t *sums = json_object();
-    for (int kind = 0; kind < BL_RATIOS; kind++) {
+    for (int kind = 0; kind < bl_link_ratios(link); kind++) {
         const bl_ratio *r = &point->drops.ratios[kind];
         json_object_set_new(sums, bl_ratio_names[kind],
                             json_pack("[fffffff]", r->part, r->whole, r->open_part, r->open_whole,
@@ -85,8 +101,8 @@ static json_t *point_to_json(const bl_config *config, const bl_point *point)
     const bl_figures f = bl_point_figures(config, point);
     const bool weighted = config->link.sampling == BL_IMPORTANCE;
     json_t *object = json_pack(
-        "{sf sf sI sI sI sI so sf sf so so sf sf sb sb sf sf ss sI}", "snr_db", point->snr_db,
-        "ebn0_db", f.ebn0_db, "frames", (json_int_t)t->frames, "bits", (json_int_t)f.bits,
+        "{sf so sI sI sI sI so sf sf so so sf sf sb sb sf sf ss sI}", "snr_db", point->snr_db,
+        "ebn0_db", number(f.ebn0_db), "frames", (json_int_t)t->frames, "bits", (json_int_t)f.bits,
         "bit_errors", (json_int_t)t->bit_errors, "frame_errors", (json_int_t)t->frame_errors, "ber",
         number(f.ber.value), "ber_low", f.ber.low, "ber_high", f.ber.high, "ber_standard_error",
         number(f.ber.standard_error), "fer", number(f.fer.value), "fer_low", f.fer.low, "fer_high",
@@ -101,13 +117,19 @@ static json_t *point_to_json(const bl_config *config, const bl_point *point)
             object, "throughput_mbit_per_s",
             number(f.throughput.value * bl_ofdm_sample_rate(&config->link.ofdm) / 1e6));
     if (bl_format_is_slot(&config->link.format) || config->link.harq.transmissions ||
-        bl_link_moves(&config->link) || config->plan.target_throughput > 0) {
+        bl_link_has_drops(&config->link) || config->plan.target_throughput > 0) {
         add_estimate(object, "throughput_share", f.throughput_share);
         add_estimate(object, "first_bler", f.first_bler);
         add_estimate(object, "mean_transmissions", f.transmissions);
     }
     if (bl_link_has_drops(&config->link))
-        add_drops(object, point);
+        add_drops(object, &config->link, point);
+    if (bl_link_adapts(&config->link)) {
+        add_counts(object, "mcs_counts", "mean_mcs", point->drops.by_mcs,
+                   bl_link_mcs_count(&config->link), 0);
+        add_counts(object, "stream_counts", "mean_streams", point->drops.by_streams,
+                   config->link.format.grouping.streams, 1);
+    }
     if (config->link.detection.counting) {
         json_object_set_new(object, "mults_per_metric", number(f.multiplications));
         json_object_set_new(object, "multiplications",

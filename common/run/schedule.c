@@ -37,7 +37,7 @@ bl_job *bl_job_create(bl_batch batch)
                            .weights = BL_TAKE(&arena, (size_t)batch.frames, double),
                            .multiplications = BL_TAKE(&arena, (size_t)batch.frames, uint64_t),
                            .iterations = BL_TAKE(&arena, (size_t)batch.frames, uint32_t),
-                           .attempts = BL_TAKE(&arena, (size_t)batch.frames, uint8_t)};
+                           .attempts = BL_TAKE(&arena, (size_t)batch.frames, bl_attempt)};
     if (arena.failed) {
         bl_arena_release(&arena);
         return NULL;
@@ -167,8 +167,8 @@ bl_job *bl_schedule_take(bl_schedule *schedule)
     bl_schedule *s = schedule;
     if (s->issued == s->end || s->open_jobs == MOST_OPEN_JOBS)
         return NULL;
-    /* With HARQ, each frame of a drop depends on those before, so one job has them all. */
-    const uint64_t wanted = bl_link_has_harq(&s->result->config.link)
+    /* With rounds, each frame of a drop depends on those before, so one job has them all. */
+    const uint64_t wanted = bl_link_has_rounds(&s->result->config.link)
                                 ? BL_DROP_FRAMES - s->issued % BL_DROP_FRAMES
                                 : (uint64_t)s->job_frames;
     const int frames = (int)BL_MIN(wanted, s->end - s->issued);
@@ -223,7 +223,10 @@ static void count_frame(bl_point *point, const bl_link *link, const bl_job *job,
 {
     const uint32_t errors = job->errors[frame];
     if (bl_link_has_drops(link)) {
-        const bool is_lost = bl_drop_tally_add(&point->drops, link, job->attempts[frame], errors);
+        const bl_attempt attempt = bl_link_has_rounds(link)
+                                       ? job->attempts[frame]
+                                       : (bl_attempt){.frame_bits = link->format.frame_bits};
+        const bool is_lost = bl_drop_tally_add(&point->drops, link, attempt, errors);
         bl_tally_add(&point->tally, is_lost ? errors : 0, 1);
         if (point->tally.frames % BL_DROP_FRAMES == 0)
             bl_drop_tally_close(&point->drops);

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "channel/calibration.h"
-#include "link/harq.h"
+#include "link/chain/rounds.h"
 #include "run/result.h"
 
 typedef struct bl_job {
@@ -18,7 +18,7 @@ typedef struct bl_job {
     double *weights;
     uint64_t *multiplications;
     uint32_t *iterations;
-    uint8_t *attempts; /* with HARQ, where the batch lies within one drop */
+    bl_attempt *attempts; /* on a link with rounds, where the batch lies within one drop */
     double seconds;
 
     /* The schedule's own. */
@@ -30,7 +30,7 @@ typedef struct bl_job {
 /* Makes a job that belongs to no schedule. Returns NULL if out of memory. */
 bl_job *bl_job_create(bl_batch batch);
 
-/* The job's arrays, as HARQ fills them. */
+/* The job's arrays, as a drop's rounds fill them. */
 static inline bl_outcomes bl_job_outcomes(const bl_job *job)
 {
     return (bl_outcomes){.errors = job->errors,

@@ -48,14 +48,15 @@ bl_figures bl_point_figures(const bl_config *config, const bl_point *point)
                               : tally->frames * link->format.frame_bits;
     /* Each coded bit has two metrics, one for each value. */
     const size_t counted = bl_code_is_soft(&link->format.code) ? 2 * sizes.padded_bits : sizes.uses;
-    const size_t blocks = bl_format_code_sizes(&link->format).blocks;
-    const bl_estimate share =
-        bl_estimate_complement(bl_point_rate(config, point, BL_FAILED_FRAMES));
+    const bool adapts = bl_link_adapts(link);
+    const size_t blocks = adapts ? 0 : bl_format_code_sizes(&link->format).blocks;
+    const double carried =
+        adapts ? (double)bits : (double)(tally->frames * link->format.frame_bits);
+    const double ebn0_db = point->snr_db - 10 * log10(bl_format_efficiency(&link->format));
+    const bl_estimate share = bl_point_share(config, point);
     const double peak = bl_link_peak_throughput(link);
     return (bl_figures){
-        .ebn0_db =
-            round((point->snr_db - 10 * log10(bl_format_efficiency(&link->format))) * 1e8) / 1e8 +
-            0.0,
+        .ebn0_db = adapts ? NAN : round(ebn0_db * 1e8) / 1e8 + 0.0,
         .bits = bits,
         .ber = bl_point_rate(config, point, BL_WRONG_BITS),
         .fer = bl_point_rate(config, point, BL_LOST_PAYLOADS),
@@ -68,9 +69,7 @@ bl_figures bl_point_figures(const bl_config *config, const bl_point *point)
         .is_bound = tally->errors.sum == 0,
         .dominated = bl_point_is_dominated(config, point),
         .partial_pass = ends_inside_pass(config, tally),
-        .mbit_per_s = point->seconds > 0
-                          ? (double)(tally->frames * link->format.frame_bits) / point->seconds / 1e6
-                          : 0,
+        .mbit_per_s = point->seconds > 0 ? carried / point->seconds / 1e6 : 0,
         .iterations = blocks && tally->frames
                           ? (double)tally->iterations / (double)tally->frames / (double)blocks
                           : NAN,
@@ -84,8 +83,8 @@ bl_figures bl_point_figures(const bl_config *config, const bl_point *point)
 static bool is_trustworthy(const bl_config *config, const bl_point *point)
 {
     const bl_figures figures = bl_point_figures(config, point);
-    return bl_tally_effective_events(&point->tally) >= 10 && !figures.dominated &&
-           !figures.partial_pass && isfinite(figures.ber.standard_error);
+    return !bl_link_adapts(&config->link) && bl_tally_effective_events(&point->tally) >= 10 &&
+           !figures.dominated && !figures.partial_pass && isfinite(figures.ber.standard_error);
 }
 
 static const bl_point *highest_below(const bl_result *result, double limit)
@@ -142,7 +141,7 @@ static double frames_to_goal(const bl_config *config, const bl_point *point)
     double needed = INFINITY;
     if (plan->min_frame_errors && tally->frame_errors)
         needed = frames * (double)plan->min_frame_errors / (double)tally->frame_errors;
-    if (plan->precision > 0 && (tally->frame_errors || bl_link_has_harq(&config->link)))
+    if (plan->precision > 0 && (tally->frame_errors || bl_link_has_rounds(&config->link)))
         needed = fmin(needed, frames * pow(bl_point_precision(config, point) / plan->precision, 2));
     return bl_whole_passes(&config->link.channel, fmax(needed, frames));
 }

@@ -4,7 +4,7 @@
 #include "run/result.h"
 
 typedef struct {
-    double ebn0_db;
+    double ebn0_db; /* NaN if the link adapts, since it then has no one efficiency */
     uint64_t bits;
     bl_estimate ber, fer;
     bl_estimate throughput_share, first_bler, transmissions; /* the last are for each payload */

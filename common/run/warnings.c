@@ -291,8 +291,11 @@ json_t *bl_config_warnings(const bl_config *config)
     if (config->link.ofdm.size) {
         check_spacing(list, &config->link);
         check_paths(list, &config->link);
-        check_padding(list, &config->link);
     }
+    if (bl_link_adapts(&config->link))
+        return list; /* the rest concerns a frame's size and rate, which are then not the user's */
+    if (config->link.ofdm.size)
+        check_padding(list, &config->link);
     if (!bl_code_is_decodable(&config->link.format.code, config->link.format.frame_bits))
         warn(
             list,

@@ -70,9 +70,13 @@ static bool start_carry(bl_dispatch *d, bl_message *request, int carries)
     const Beamlink__Work *work = request->envelope->carry->work;
     bl_error *error = &request->problem;
     bl_config config;
+    bl_choice choice;
     bl_batch batch;
     if (!bl_config_from_wire(&config, work->settings, work->n_settings, error) ||
-        !bl_batch_from_wire(work, &config.link, &batch, error) ||
+        !bl_choice_from_wire(work, &config.link, &choice, error))
+        return false;
+    const bl_link chosen = bl_link_with_choice(&config.link, choice);
+    if (!bl_batch_from_wire(work, &chosen, &batch, error) ||
         !bl_check_complex("the channel matrices", work->matrices.data, work->matrices.len,
                           BL_MIN(config.link.channel.recorded_count, work->frames) *
                               bl_recorded_entries(&config.link.channel),
@@ -86,8 +90,8 @@ static bool start_carry(bl_dispatch *d, bl_message *request, int carries)
         return false;
     const char *lack;
     shared->recording_start = batch.first_frame;
-    const bool started =
-        bl_workers_credit(&d->workers, shared, &lack) && bl_steps_carry(d, shared, batch, request);
+    const bool started = bl_workers_credit(&d->workers, shared, &lack) &&
+                         bl_steps_carry(d, shared, choice, batch, request);
     bl_shared_link_release(shared);
     return started || bl_fail(error, "%s", lack ? lack : "out of memory");
 }

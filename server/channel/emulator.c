@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/memory.h"
 #include "link/analysis.h"
+#include "link/choices.h"
 #include "link/reception.h"
 #include "options/settings.h"
 
@@ -19,6 +20,7 @@ bl_shared_link *bl_shared_link_create(const bl_config *config, ProtobufCBinaryDa
     }
     shared->references = 1;
     shared->link = config->link;
+    shared->largest = bl_link_largest_sizes(&config->link);
     shared->is_lazy = bl_search_for(&config->link, &config->link.format).is_lazy;
     if (recording.len && (shared->recording = malloc(recording.len)))
         memcpy(shared->recording, recording.data, recording.len);
@@ -34,7 +36,7 @@ void bl_shared_link_release(bl_shared_link *shared)
     if (!shared || --shared->references)
         return;
     for (int i = 0; i < BL_MOST_POOL_THREADS; i++)
-        bl_arena_release(&shared->media[i].arena);
+        bl_arena_release(&shared->threads[i].arena);
     bl_settings_free(&shared->wire.settings);
     free(shared->recording);
     free(shared);
@@ -43,9 +45,9 @@ void bl_shared_link_release(bl_shared_link *shared)
 bool bl_batch_buffers_init(bl_batch_buffers *buffers, bl_shared_link *shared, bl_batch batch,
                            double *weights)
 {
-    const bl_frame_sizes sizes = bl_link_sizes(&shared->link);
+    const bl_frame_sizes sizes = shared->largest;
     const size_t frames = (size_t)batch.frames;
-    *buffers = (bl_batch_buffers){.shared = shared, .batch = batch};
+    *buffers = (bl_batch_buffers){.shared = shared, .link = shared->link, .batch = batch};
     shared->references++;
     zmq_msg_init(&buffers->received);
     buffers->signals.h = BL_TAKE(&buffers->arena, frames * sizes.channel, float complex);
@@ -70,31 +72,31 @@ static bl_fading_source source_of(const bl_shared_link *shared, const bl_proposa
                               .recording_start = shared->recording_start};
 }
 
-bl_medium *bl_emulator_medium(bl_shared_link *shared, int thread_index, const bl_kernels *kernels,
-                              bl_error *error)
+const bl_media *bl_emulator_media(bl_shared_link *shared, int thread_index,
+                                  const bl_kernels *kernels, bl_error *error)
 {
-    bl_arena *arena = &shared->media[thread_index].arena;
-    bl_medium **medium = &shared->media[thread_index].medium;
-    if (*medium)
-        return *medium;
-    const bl_framing framing = bl_link_framing(&shared->link);
-    *medium = bl_medium_create(arena, kernels, &framing);
+    bl_arena *arena = &shared->threads[thread_index].arena;
+    bl_media **media = &shared->threads[thread_index].media;
+    if (*media)
+        return *media;
+    *media = bl_media_create(arena, kernels, &shared->link);
     if (!bl_memory_fits(arena, 1, error)) {
         bl_arena_release(arena);
-        *medium = NULL;
+        *media = NULL;
     }
-    return *medium;
+    return *media;
 }
 
-void bl_emulator_draw(bl_batch_buffers *buffers, bl_medium *medium, const bl_proposal *proposal)
+void bl_emulator_draw(bl_batch_buffers *buffers, const bl_media *media, const bl_proposal *proposal)
 {
-    bl_medium_draw(medium, source_of(buffers->shared, proposal), buffers->batch, &buffers->signals);
+    bl_medium_draw(bl_media_for_drawing(media), source_of(buffers->shared, proposal),
+                   buffers->batch, &buffers->signals);
 }
 
-bool bl_emulator_fade(bl_batch_buffers *buffers, bl_medium *medium, const bl_proposal *proposal,
+bool bl_emulator_fade(bl_batch_buffers *buffers, const bl_media *media, const bl_proposal *proposal,
                       bl_error *error)
 {
-    const bl_link *link = &buffers->shared->link;
+    const bl_link *link = &buffers->link;
     const bl_frame_sizes sizes = bl_link_sizes(link);
     const size_t frames = (size_t)buffers->batch.frames;
     const ProtobufCBinaryData precoders = buffers->transmission->envelope->done->precoders;
@@ -110,6 +112,7 @@ bool bl_emulator_fade(bl_batch_buffers *buffers, bl_medium *medium, const bl_pro
     signals->received = bl_samples_allocate(&buffers->received, frames * sizes.received);
     if (!signals->received)
         return bl_fail(error, "out of memory");
-    bl_medium_carry(medium, source_of(buffers->shared, proposal), buffers->batch, signals);
+    bl_medium_carry(bl_media_for(media, link->format.choice), source_of(buffers->shared, proposal),
+                    buffers->batch, signals);
     return true;
 }

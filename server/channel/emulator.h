@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/error.h"
-#include "link/medium/medium.h"
+#include "link/medium/media.h"
 #include "net/message.h"
 #include "shared/thread_pool.h"
 
@@ -11,15 +11,17 @@
 typedef struct {
     int references;
     bl_link link;
-    bool is_lazy; /* its receiver uses lazy metrics */
+    bl_frame_sizes largest; /* among its formats */
+    bool is_lazy;           /* its receiver uses lazy metrics */
     bl_wire_settings wire;
     float complex *recording;
     uint64_t recording_start;
-    /* A medium keeps nothing from one call to the next, so each of the pool's threads has one. */
+    /* A medium keeps nothing from one call to the next, so each of the pool's threads has its own.
+     */
     struct {
         bl_arena arena;
-        bl_medium *medium;
-    } media[BL_MOST_POOL_THREADS];
+        bl_media *media;
+    } threads[BL_MOST_POOL_THREADS];
 } bl_shared_link;
 
 /* Makes a link with one reference. It copies the recorded matrices, which must have been checked.
@@ -33,6 +35,7 @@ void bl_shared_link_release(bl_shared_link *shared);
 /* One batch on its way through the channel. It must not move. */
 typedef struct {
     bl_shared_link *shared;
+    bl_link link; /* the shared one, in the batch's format once that is chosen */
     bl_batch batch;
     bl_arena arena;
     bl_signals signals;
@@ -48,14 +51,15 @@ bool bl_batch_buffers_init(bl_batch_buffers *buffers, bl_shared_link *shared, bl
 /* Frees the arrays and messages of a batch, and releases its link. */
 void bl_batch_buffers_finish(bl_batch_buffers *buffers);
 
-/* Returns the link's medium for one of the pool's threads, which only that thread may ask for.
- * Returns NULL if it does not fit in memory. */
-bl_medium *bl_emulator_medium(bl_shared_link *shared, int thread_index, const bl_kernels *kernels,
-                              bl_error *error);
+/* Returns the link's media for one of the pool's threads, which only that thread may ask for.
+ * Returns NULL if they do not fit in memory. */
+const bl_media *bl_emulator_media(bl_shared_link *shared, int thread_index,
+                                  const bl_kernels *kernels, bl_error *error);
 
 /* Draws the batch's channels and their feedback. The proposal may be NULL. */
-void bl_emulator_draw(bl_batch_buffers *buffers, bl_medium *medium, const bl_proposal *proposal);
+void bl_emulator_draw(bl_batch_buffers *buffers, const bl_media *media,
+                      const bl_proposal *proposal);
 
 /* Checks the transmitter's answer, and applies the channel to it. The proposal may be NULL. */
-bool bl_emulator_fade(bl_batch_buffers *buffers, bl_medium *medium, const bl_proposal *proposal,
+bool bl_emulator_fade(bl_batch_buffers *buffers, const bl_media *media, const bl_proposal *proposal,
                       bl_error *error);

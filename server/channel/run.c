@@ -7,6 +7,7 @@
 #include "net/report.h"
 #include "options/label.h"
 #include "options/writer.h"
+#include "run/limits.h"
 #include "run/result.h"
 #include "run/result_json.h"
 #include "run/summary.h"
@@ -131,6 +132,11 @@ static bool bring_to_life(bl_run *run, ProtobufCBinaryData matrices, bl_error *e
         return false;
     if (run->shared->recording)
         bl_recording_examine(&config->link.channel, run->shared->recording, &config->recording);
+    /* The live page shows this capacity. Any other limits take too long, and are left to the
+     * client. */
+    if (bl_link_adapts(&config->link) && !run->shared->recording &&
+        !bl_result_add_limits(&run->result, bl_kernels_level(0), NULL, error))
+        return false;
     run->schedule = bl_schedule_create(&run->result, 0);
     return run->schedule || bl_fail(error, "out of memory");
 }

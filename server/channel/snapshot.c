@@ -101,7 +101,7 @@ static void describe_streams(view *v, double noise, json_t *snapshot)
 static json_t *singular_values(const bl_batch_buffers *buffers, size_t frame_entries)
 {
     enum { FRAMES = 128, ENTRIES = 8192 };
-    const bl_link *link = &buffers->shared->link;
+    const bl_link *link = &buffers->link;
     const int rows = link->channel.rx_antennas, columns = link->channel.tx_antennas;
     json_t *all = json_array();
     const int shown = BL_MIN(buffers->batch.frames, BL_MIN(FRAMES, ENTRIES / rows / columns));
@@ -125,7 +125,7 @@ static json_t *singular_values(const bl_batch_buffers *buffers, size_t frame_ent
 
 json_t *bl_snapshot_take(const bl_batch_buffers *buffers, const bl_kernels *kernels)
 {
-    const bl_link *link = &buffers->shared->link;
+    const bl_link *link = &buffers->link;
     const size_t nt = (size_t)link->channel.tx_antennas, nr = (size_t)link->channel.rx_antennas;
     bl_arena arena = {0};
     view v = {.link = link,

@@ -159,11 +159,13 @@ void bl_steps_start_job(bl_dispatch *d, bl_run *run, bl_job *job)
     compute(d, transfer);
 }
 
-bool bl_steps_carry(bl_dispatch *d, bl_shared_link *shared, bl_batch batch, bl_message *request)
+bool bl_steps_carry(bl_dispatch *d, bl_shared_link *shared, bl_choice choice, bl_batch batch,
+                    bl_message *request)
 {
     bl_transfer *transfer = add_transfer(d, shared, bl_job_create(batch), ++d->next_number, false);
     if (!transfer)
         return false;
+    transfer->buffers.link = bl_link_with_choice(&shared->link, choice);
     transfer->carry = request;
     transfer->asked_at = bl_now();
     compute(d, transfer);

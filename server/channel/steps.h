@@ -19,7 +19,7 @@ typedef struct {
 void bl_steps_start_job(bl_dispatch *dispatch, bl_run *run, bl_job *job);
 
 /* Starts a transfer for a client's own batch. If it returns true, it has taken the request over. */
-bool bl_steps_carry(bl_dispatch *dispatch, bl_shared_link *shared, bl_batch batch,
+bool bl_steps_carry(bl_dispatch *dispatch, bl_shared_link *shared, bl_choice choice, bl_batch batch,
                     bl_message *request);
 
 /* Goes on from a worker's `done`. If it returns true, it has taken the message over. */

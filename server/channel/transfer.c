@@ -11,7 +11,7 @@
 
 static void begin_round(bl_transfer *t, const bl_link *link)
 {
-    t->round = bl_harq_begin_round(t->harq, bl_link_batch_frames(link, BL_MAX_BATCH_BYTES));
+    t->round = bl_rounds_begin(t->rounds, bl_link_batch_frames(link, BL_MAX_BATCH_BYTES));
 }
 
 bl_transfer *bl_transfer_create(bl_shared_link *shared, bl_job *job, bool is_of_run,
@@ -24,15 +24,15 @@ bl_transfer *bl_transfer_create(bl_shared_link *shared, bl_job *job, bool is_of_
     }
     transfer->job = job;
     transfer->kernels = kernels;
-    if (is_of_run && bl_link_has_harq(&shared->link))
-        transfer->harq = bl_harq_create(&job->arena, &shared->link);
-    if (transfer->harq) {
-        bl_harq_start(transfer->harq, job->batch, bl_job_outcomes(job));
+    if (is_of_run && bl_link_has_rounds(&shared->link))
+        transfer->rounds = bl_rounds_create(&job->arena, kernels, &shared->link);
+    if (transfer->rounds) {
+        bl_rounds_start(transfer->rounds, job->batch, bl_job_outcomes(job));
         begin_round(transfer, &shared->link);
     }
-    const bl_batch batch = transfer->harq ? transfer->round.transmission.air : job->batch;
+    const bl_batch batch = transfer->rounds ? transfer->round.transmission.air : job->batch;
     if (bl_batch_buffers_init(&transfer->buffers, shared, batch,
-                              transfer->harq ? NULL : job->weights) &&
+                              transfer->rounds ? NULL : job->weights) &&
         !job->arena.failed)
         return transfer;
     bl_transfer_destroy(transfer);
@@ -42,10 +42,10 @@ bl_transfer *bl_transfer_create(bl_shared_link *shared, bl_job *job, bool is_of_
 bool bl_transfer_next_round(bl_transfer *transfer)
 {
     bl_transfer *t = transfer;
-    if (!t->harq)
+    if (!t->rounds)
         return false;
     bl_shared_link *shared = t->buffers.shared;
-    bl_harq_end_round(t->harq, &t->round);
+    bl_rounds_end(t->rounds, &t->round);
     begin_round(t, &shared->link);
     if (t->round.transmission.air.frames == 0)
         return false;
@@ -82,13 +82,17 @@ static bool compute(bl_transfer *t)
         return bl_calibration_fit(t->job->calibration) || bl_fail(&t->error, "out of memory");
     if (t->buffers.arena.failed)
         return bl_fail(&t->error, "out of memory");
-    bl_medium *medium =
-        bl_emulator_medium(t->buffers.shared, t->item.thread_index, t->kernels, &t->error);
-    if (!medium)
+    const bl_media *media =
+        bl_emulator_media(t->buffers.shared, t->item.thread_index, t->kernels, &t->error);
+    if (!media)
         return false;
     if (t->step == BL_FADING)
-        return bl_emulator_fade(&t->buffers, medium, t->job->proposal, &t->error);
-    bl_emulator_draw(&t->buffers, medium, t->job->proposal);
+        return bl_emulator_fade(&t->buffers, media, t->job->proposal, &t->error);
+    bl_emulator_draw(&t->buffers, media, t->job->proposal);
+    if (t->rounds) {
+        bl_rounds_choose(t->rounds, &t->round, t->buffers.signals.feedback);
+        t->buffers.link = bl_link_with_choice(&t->buffers.shared->link, t->round.choice);
+    }
     return true;
 }
 
@@ -112,12 +116,13 @@ static void add_attempts(const bl_transfer *t, Beamlink__Work *work)
         work->combines = receives && own->combines;
         if (receives)
             work->soft = own->soft;
-    } else if (t->harq) {
+    } else if (t->rounds) {
         const bl_transmission *round = &t->round.transmission;
-        const size_t bytes =
-            work->frames * bl_link_sizes(&t->buffers.shared->link).soft * sizeof(float);
+        const size_t bytes = work->frames * bl_link_sizes(&t->buffers.link).soft * sizeof(float);
         work->n_payload_numbers = work->frames;
         work->payload_numbers = (uint64_t *)round->payloads.numbers;
+        if (!t->round.soft)
+            return;
         work->versions =
             (ProtobufCBinaryData){.len = work->frames, .data = (uint8_t *)round->versions};
         work->combines = receives;
@@ -130,7 +135,7 @@ bool bl_transfer_send(bl_transfer *transfer, uint64_t ticket, void *socket, cons
 {
     bl_batch_buffers *buffers = &transfer->buffers;
     bl_shared_link *shared = buffers->shared;
-    const bl_frame_sizes sizes = bl_link_sizes(&shared->link);
+    const bl_frame_sizes sizes = bl_link_sizes(&buffers->link);
     const size_t frames = (size_t)buffers->batch.frames;
     Beamlink__Work work = BEAMLINK__WORK__INIT;
     work.n_settings = shared->wire.count;
@@ -139,6 +144,8 @@ bool bl_transfer_send(bl_transfer *transfer, uint64_t ticket, void *socket, cons
     work.first_frame = buffers->batch.first_frame;
     work.frames = (uint32_t)frames;
     work.owner = transfer->owner;
+    work.streams = (uint32_t)buffers->link.format.choice.streams;
+    work.mcs = (uint32_t)buffers->link.format.choice.mcs;
     add_attempts(transfer, &work);
     if (transfer->step == BL_TRANSMITTING) {
         work.matrices = bl_complex_bytes(buffers->signals.feedback, frames * sizes.channel);
@@ -148,7 +155,7 @@ bool bl_transfer_send(bl_transfer *transfer, uint64_t ticket, void *socket, cons
                                NULL);
     }
     work.matrices = bl_complex_bytes(buffers->signals.effective, frames * sizes.effective);
-    work.noise_variance = bl_format_noise(&shared->link.format, work.snr_db);
+    work.noise_variance = bl_format_noise(&buffers->link.format, work.snr_db);
     work.wants_decoded = transfer->carry != NULL;
     return bl_message_send(socket, worker, BL_ENVELOPE(ticket, RECEIVE, receive, &work),
                            &buffers->received);
@@ -157,7 +164,7 @@ bool bl_transfer_send(bl_transfer *transfer, uint64_t ticket, void *socket, cons
 /* For a receiver that cannot regenerate the sent bits. Spoils `decoded`. */
 static bool count_errors(bl_transfer *transfer, uint8_t *decoded)
 {
-    const bl_link *link = &transfer->buffers.shared->link;
+    const bl_link *link = &transfer->buffers.link;
     const size_t length = bl_link_sizes(link).bytes;
     const bl_transmission sent = bl_first_transmission(link, transfer->buffers.batch, NULL);
     if (!bl_payload_scramble(transfer->kernels, &sent, decoded))
@@ -175,13 +182,13 @@ static bool take_soft_buffers(bl_transfer *transfer, const Beamlink__Done *done,
 {
     const int frames = transfer->buffers.batch.frames;
     if (done->n_errors != (size_t)frames)
-        return bl_fail(error, "with HARQ, expected the errors of %d frames", frames);
+        return bl_fail(error, "with HARQ or adaptation, expected the errors of %d frames", frames);
     bool has_failure = false;
     for (int frame = 0; frame < frames; frame++)
         has_failure |= done->errors[frame] > 0;
-    if (!has_failure)
+    if (!has_failure || !transfer->round.soft)
         return true;
-    if (!bl_check_soft(done->soft, &transfer->buffers.shared->link, frames, error))
+    if (!bl_check_soft(done->soft, &transfer->buffers.link, frames, error))
         return false;
     memcpy(transfer->round.soft, done->soft.data, done->soft.len);
     return true;
@@ -189,13 +196,13 @@ static bool take_soft_buffers(bl_transfer *transfer, const Beamlink__Done *done,
 
 bool bl_transfer_take_results(bl_transfer *transfer, Beamlink__Done *done, bl_error *error)
 {
-    const bl_link *link = &transfer->buffers.shared->link;
+    const bl_link *link = &transfer->buffers.link;
     const size_t frames = (size_t)transfer->buffers.batch.frames;
     if (!bl_check_frame_results(done, link, (int)frames, transfer->carry, error) ||
-        (transfer->harq && !take_soft_buffers(transfer, done, error)))
+        (transfer->rounds && !take_soft_buffers(transfer, done, error)))
         return false;
     const bl_outcomes out =
-        transfer->harq ? transfer->round.results : bl_job_outcomes(transfer->job);
+        transfer->rounds ? transfer->round.results : bl_job_outcomes(transfer->job);
     if (link->detection.counting)
         memcpy(out.multiplications, done->multiplications, frames * sizeof(uint64_t));
     if (bl_format_code_sizes(&link->format).blocks)
@@ -209,7 +216,7 @@ bool bl_transfer_take_results(bl_transfer *transfer, Beamlink__Done *done, bl_er
 
 void bl_transfer_send_carried(bl_transfer *transfer, const Beamlink__Done *done, void *control)
 {
-    const bl_frame_sizes sizes = bl_link_sizes(&transfer->buffers.shared->link);
+    const bl_frame_sizes sizes = bl_link_sizes(&transfer->buffers.link);
     const bl_signals *signals = &transfer->buffers.signals;
     const size_t frames = (size_t)transfer->buffers.batch.frames;
     Beamlink__Carried carried = BEAMLINK__CARRIED__INIT;

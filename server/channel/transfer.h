@@ -5,8 +5,8 @@
  * The daemon's own threads do the first and third steps, and workers the others. All that a
  * worker was given is kept until one answers, so that the step can be handed out again.
  *
- * With HARQ the job is a drop, and each of its rounds takes all four steps. The soft buffers stay
- * here between rounds, and go to whichever receiver gets the next. */
+ * With HARQ or adaptation the job is a drop, and each of its rounds takes all four steps. The soft
+ * buffers stay here between rounds, and go to whichever receiver gets the next. */
 #pragma once
 
 #include "channel/runs.h"
@@ -22,8 +22,8 @@ typedef struct bl_transfer {
     enum { BL_DRAWING, BL_TRANSMITTING, BL_FADING, BL_RECEIVING } step;
     bl_batch_buffers buffers;
     bl_job *job;
-    bl_harq *harq;  /* for a run with HARQ; it lives in the job's arena */
-    bl_round round; /* of that, which the buffers hold */
+    bl_rounds *rounds; /* for a run that has them; it lives in the job's arena */
+    bl_round round;    /* of that, which the buffers hold */
 
     /* Who wants it: a run, or a client's own batch, or nobody any more. */
     bl_run *run;

@@ -17,12 +17,12 @@
 enum { HELLO_MILLISECONDS = 500 };
 static const double FIRST_PATIENCE = 3, IDLE_SECONDS = 5;
 
-/* A thread's stage, kept while the batches are of one link. */
+/* A thread's stages, kept while the batches are of one link. */
 typedef struct {
     bl_arena arena;
     char *settings;
     bl_link link;
-    void *stage;
+    bl_stage_cache *formats;
 } cached_stage;
 
 typedef struct queued_request queued_request;
@@ -83,7 +83,7 @@ static bool prepare_stage(const worker *w, cached_stage *b, const Beamlink__Work
     char *settings = join_settings(work);
     if (!settings)
         return bl_fail(error, "out of memory");
-    if (b->stage && strcmp(settings, b->settings) == 0) {
+    if (b->formats && strcmp(settings, b->settings) == 0) {
         free(settings);
         return true;
     }
@@ -93,7 +93,7 @@ static bool prepare_stage(const worker *w, cached_stage *b, const Beamlink__Work
     if (!bl_config_from_wire(&config, work->settings, work->n_settings, error))
         return false;
     b->link = config.link;
-    b->stage = w->role->create_stage(&b->arena, w->kernels, &b->link);
+    b->formats = bl_stage_cache_create(&b->arena, w->kernels, &b->link, w->role->create_stage);
     if (bl_memory_fits(&b->arena, 1, error))
         return true;
     clear_stage(b);
@@ -105,12 +105,20 @@ static void perform(bl_pool_item *item)
     queued_request *d = (queued_request *)item;
     bl_request *a = &d->request;
     cached_stage *b = &d->worker->stages[item->thread_index];
+    bl_choice choice;
     if (a->cancel || !prepare_stage(d->worker, b, a->work, &a->error) ||
-        !bl_batch_from_wire(a->work, &b->link, &a->batch, &a->error))
+        !bl_choice_from_wire(a->work, &b->link, &choice, &a->error))
+        return;
+    const bl_cached_stage chosen = bl_stage_cache_get(b->formats, choice);
+    if (!chosen.stage) {
+        bl_error_set(&a->error, "out of memory");
+        return;
+    }
+    if (!bl_batch_from_wire(a->work, chosen.link, &a->batch, &a->error))
         return;
     const double start = bl_now();
-    a->link = &b->link;
-    d->succeeded = d->worker->role->perform(b->stage, a);
+    a->link = chosen.link;
+    d->succeeded = d->worker->role->perform(chosen.stage, a);
     a->answer.seconds = bl_now() - start;
 }
 

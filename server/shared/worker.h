@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "link/batch.h"
+#include "link/stage_cache.h"
 #include "net/message.h"
 
 /* One batch, from its arrival to its answer. */
@@ -22,7 +23,7 @@ typedef struct {
     const char *program, *summary;
     Beamlink__Hello__Role role;
     /* Both run off the event loop. */
-    void *(*create_stage)(bl_arena *arena, const bl_kernels *kernels, const bl_link *link);
+    bl_stage_maker create_stage;
     bool (*perform)(void *stage, bl_request *request);
 } bl_role;
 

@@ -12,7 +12,7 @@ from harness import BUILD, ROOT, call
 # A folder may use those before it in its own list. The programs may use all of common.
 LAYERS = {
     "common": "base kernels fec modem mimo ofdm detect channel link link/transmitter link/medium "
-    "link/receiver link/chain options run net api",
+    "link/receiver link/adaptation link/chain options run net api",
     "server": "shared transmitter receiver channel",
     "client": "arrays curves mat input output session radio tunnel dashboard commands python",
 }

@@ -37,10 +37,10 @@ const intervals = {
         stroke(set.target.x === null ? `M${chartArea.left} ${y}H${chartArea.right}` : `M${chartArea.left} ${y}H${x}V${chartArea.bottom}`);
         ctx.setLineDash([]);
       }
-      for (const { x: decibels, low, high, point } of set.data) {
+      for (const { x: decibels, low, high, point } of set.id ? set.data : []) {
         const [x, top, bottom] = [scales.x.getPixelForValue(decibels), yOf(high), yOf(low)];
-        if (point.is_bound) stroke(`M${x - 4} ${top}h8m-4 0v16m-4-6 4 6 4-6`);
-        else if (isLowerBound(point)) stroke(`M${x - 4} ${bottom}h8m-4 0v-16m-4 6 4-6 4 6`);
+        if (point.is_bound && set.isRate) stroke(`M${x - 4} ${top}h8m-4 0v16m-4-6 4 6 4-6`);
+        else if (isLowerBound(point) && set.isRate) stroke(`M${x - 4} ${bottom}h8m-4 0v-16m-4 6 4-6 4 6`);
         else stroke(`M${x - 3} ${top}h6m-3 0V${bottom}m-3 0h6`);
       }
     }
@@ -48,16 +48,20 @@ const intervals = {
   },
 };
 
-const berChart = makeChart("ber", "SNR (dB)", "BER", {
+const RATE_SCALE = {
   type: "logarithmic",
+  max: 1,
   afterBuildTicks(scale) {
     scale.ticks = [];
     for (let power = Math.round(Math.log10(scale.min)); power <= 0; power++) scale.ticks.push({ value: 10 ** power });
   },
   ticks: { callback: (value) => value.toExponential(0) },
-}, [intervals]);
+};
+const THROUGHPUT_SCALE = { type: "linear", min: 0, title: { display: true, text: "Throughput (bit/s/Hz)" } };
+
+const berChart = makeChart("ber", "SNR (dB)", "BER", RATE_SCALE, [intervals]);
 Object.assign(berChart.options.plugins.legend, { position: "bottom", align: "start", onClick: null });
-berChart.options.plugins.tooltip.callbacks.label = ({ dataset, raw }) => [dataset.label, ...describePoint(raw.point)];
+berChart.options.plugins.tooltip.callbacks.label = ({ dataset, raw }) => [dataset.label, ...(raw.point ? describePoint(raw.point) : [])];
 
 const AXES = { snr: "SNR (dB)", ebn0: "Eb/N0 (dB)" };
 
@@ -70,15 +74,33 @@ function describePoint(point) {
   };
   const errors = point.importance ? `${point.importance.effective_events.toFixed(1)} effective events`
     : `${whole(point.frame_errors)} failed, ${whole(point.bit_errors)} bit errors`;
-  return [`SNR ${point.snr_db.toFixed(2)} dB, Eb/N0 ${point.ebn0_db.toFixed(2)} dB`,
-          `${whole(point.frames)} frames, ${errors}`, rate("ber"), rate("fer")];
+  const ebn0 = point.ebn0_db === null ? "" : `, Eb/N0 ${point.ebn0_db.toFixed(2)} dB`;
+  const lines = [`SNR ${point.snr_db.toFixed(2)} dB${ebn0}`, `${whole(point.frames)} frames, ${errors}`];
+  if (!point.mcs_counts) return [...lines, rate("ber"), rate("fer")];
+  return [...lines, `${point.throughput.toFixed(2)} bit/s/Hz`, `first BLER ${point.first_bler?.toFixed(3)}`,
+          `mean MCS ${point.mean_mcs?.toFixed(1)}, on ${point.mean_streams?.toFixed(2)} streams`];
 }
 
-// `rate` is "ber" or "fer", and `axis` a key of AXES.
+// One line for each channel whose capacity some run has.
+function capacityLines(runs) {
+  const byChannel = new Map();
+  for (const { report } of runs.filter(({ report }) => report.limits)) {
+    const points = report.points.map((point) => ({ x: point.snr_db, y: point.capacity_waterfilling }));
+    byChannel.set(report.limits.channel, [...byChannel.get(report.limits.channel) ?? [], ...points]);
+  }
+  return [...byChannel].map(([channel, points]) => ({
+    label: `ergodic capacity of ${channel}, water-filling`, data: points.sort((a, b) => a.x - b.x),
+    showLine: true, pointRadius: 0, pointStyle: "line", borderWidth: 2.5, borderColor: "#999999",
+  }));
+}
+
+// `rate` is "ber", "fer" or "throughput", and `axis` a key of AXES.
 function drawCurves(runs, rate, axis) {
   const xOf = (point) => point[`${axis}_db`];
-  berChart.data.datasets = runs.map(({ report, style }) => ({
+  const isRate = rate !== "throughput";
+  const curves = runs.map(({ report, style }) => ({
     id: curveId(report),
+    isRate,
     target: report.target?.metric === rate ? { rate: report.target.rate, x: report.target[`${axis}_db`] } : null,
     label: report.label,
     showLine: true,
@@ -88,19 +110,19 @@ function drawCurves(runs, rate, axis) {
     pointStyle: MARKERS[style % MARKERS.length],
     pointRadius: 4,
     clip: false,
-    data: report.points.filter((point) => point.frames > 0).sort((a, b) => a.snr_db - b.snr_db)
-      .map((point) => ({ x: xOf(point), y: point.is_bound || isLowerBound(point) ? null : point[rate],
+    data: report.points.filter((point) => point.frames > 0 && xOf(point) !== null).sort((a, b) => a.snr_db - b.snr_db)
+      .map((point) => ({ x: xOf(point), y: isRate && (point.is_bound || isLowerBound(point)) ? null : point[rate],
                          low: point[`${rate}_low`], high: point[`${rate}_high`], point })),
   }));
-  const lows = berChart.data.datasets.flatMap((set) => set.data.map(({ y, low, high }) => (y ?? (low || high)) / 3));
-  const snrs = runs.flatMap(({ report }) => report.points.map(xOf));
-  const { x, y } = berChart.options.scales;
-  x.title.text = AXES[axis];
-  y.title.text = rate.toUpperCase();
-  y.max = 1;
-  y.min = 10 ** Math.floor(Math.log10(Math.min(1e-2, ...lows)));
-  x.suggestedMin = snrs.length ? Math.min(...snrs) : 0;
-  x.suggestedMax = snrs.length ? Math.max(...snrs) : 30;
+  berChart.data.datasets = [...curves, ...(isRate || axis !== "snr" ? [] : capacityLines(runs))];
+  const lows = curves.flatMap((set) => set.data.map(({ y, low, high }) => (y ?? (low || high)) / 3));
+  const snrs = runs.flatMap(({ report }) => report.points.map(xOf)).filter((snr) => snr !== null);
+  const least = 10 ** Math.floor(Math.log10(Math.min(1e-2, ...lows)));
+  const { scales } = berChart.options;
+  scales.y = isRate ? { ...RATE_SCALE, min: least, title: { display: true, text: rate.toUpperCase() } } : { ...THROUGHPUT_SCALE };
+  scales.x.title.text = AXES[axis];
+  scales.x.suggestedMin = snrs.length ? Math.min(...snrs) : 0;
+  scales.x.suggestedMax = snrs.length ? Math.max(...snrs) : 30;
   berChart.update();
 }
 

@@ -7,6 +7,7 @@ const runs = new Map();  // curveId -> {report, style, row, chosen, and once it 
 let nextStyle = 0;
 let clicked = null;  // {id, snr} of the point whose counts are shown
 let isWatchChosen = false;
+let isRateChosen = false;
 let drawing = false;
 
 // The steps of a search for a target are runs of their own, but one curve.
@@ -49,6 +50,7 @@ function redraw() {
   });
   const shown = newestFirst.filter(({ row }) => row.querySelector("input").checked);
   const ids = shown.map(({ report }) => report.id).join(",");
+  if (!isRateChosen) byId("rate").value = shown[0]?.report.config.adapt ? "throughput" : "ber";
   const [rate, axis] = [byId("rate").value, byId("axis").value];
   for (const kind of ["csv", "svg"]) {
     if (shown.length) byId(kind).href = `results.${kind}?runs=${ids}&y=${rate}&x=${axis}`;
@@ -131,10 +133,12 @@ byId("watched").addEventListener("change", () => {
   isWatchChosen = true;
   drawSignal();
 });
+byId("rate").addEventListener("change", () => (isRateChosen = true));
 for (const id of ["rate", "axis"]) byId(id).addEventListener("change", redrawSoon);
 berChart.options.onClick = (_, [element]) => {
   if (!element) return;
   const set = berChart.data.datasets[element.datasetIndex];
+  if (!set.id) return;  // the capacity has no counts
   clicked = { id: set.id, snr: set.data[element.index].point.snr_db };
   redrawSoon();
 };

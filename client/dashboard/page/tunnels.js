@@ -15,6 +15,7 @@ goodputChart.options.scales.snr = {
 function describeDirection(direction) {
   const parts = [`${direction.from} → ${direction.to}: ${direction.goodput_mbit_per_s.toFixed(2)} Mbit/s`,
                  `loss ${(100 * direction.loss).toFixed(1)}%`, `${direction.retries} retries`];
+  if (direction.streams) parts.push(`MCS ${direction.mcs} on ${direction.streams} stream${direction.streams > 1 ? "s" : ""}`);
   if (direction.delay_ms !== null) parts.push(`delay ${direction.delay_ms.toFixed(1)} ms`);
   if (!direction.keeps_up) parts.push("WARNING: limited by the CPU, not by the link");
   return parts.join(" · ");

@@ -51,13 +51,13 @@ static void write_block(const bl_framing *framing, const bl_kernels *kernels,
     }
 }
 
-bl_gains bl_gains_draw(bl_arena *arena, const bl_kernels *kernels, const bl_link *link,
-                       const float complex *recording)
+static bl_gains draw(bl_arena *arena, const bl_kernels *kernels, const bl_link *link,
+                     const float complex *recording, size_t frames)
 {
     const bl_channel_model *channel = &link->channel;
     const bl_framing framing = bl_link_framing(link);
     const int block = bl_link_block_frames(link);
-    bl_gains gains = {.frames = frames_to_draw(link),
+    bl_gains gains = {.frames = frames,
                       .is_whole = !bl_channel_fades(channel),
                       .subcarriers = framing.sizes.subcarriers,
                       .rank = BL_MIN(channel->tx_antennas, channel->rx_antennas),
@@ -78,6 +78,29 @@ bl_gains bl_gains_draw(bl_arena *arena, const bl_kernels *kernels, const bl_link
                     gains.gains + first * gains.subcarriers * (size_t)gains.rank);
     }
     return gains;
+}
+
+bl_gains bl_gains_draw(bl_arena *arena, const bl_kernels *kernels, const bl_link *link,
+                       const float complex *recording)
+{
+    return draw(arena, kernels, link, recording, frames_to_draw(link));
+}
+
+/* Where the channel is drawn, each subcarrier at each time has the same distribution. So
+ * independent frames of a few subcarriers will do. */
+bl_gains bl_gains_draw_for_mean(bl_arena *arena, const bl_kernels *kernels, const bl_link *link,
+                                const float complex *recording)
+{
+    enum { ENTRIES = 1 << 16, LEAST_FRAMES = 1 << 8, FEWEST_SUBCARRIERS = 2 };
+    bl_link still = {.channel = link->channel,
+                     .seed = link->seed,
+                     .ofdm = link->ofdm,
+                     .format = {.grouping = {.scheme = BL_PLAIN, .streams = 1}, .frame_bits = 1}};
+    if (!bl_channel_fades(&link->channel))
+        return bl_gains_draw(arena, kernels, &still, recording);
+    still.ofdm.used = BL_MIN(still.ofdm.used, FEWEST_SUBCARRIERS);
+    return draw(arena, kernels, &still, recording,
+                BL_MAX(ENTRIES / bl_channel_entries(&link->channel), LEAST_FRAMES));
 }
 
 double bl_frame_capacity(const bl_gains *gains, size_t frame, bl_allocation allocation, double snr)

@@ -28,6 +28,10 @@ typedef struct {
 bl_gains bl_gains_draw(bl_arena *arena, const bl_kernels *kernels, const bl_link *link,
                        const float complex *recording);
 
+/* The same, but only enough for the ergodic capacity, which takes some milliseconds. */
+bl_gains bl_gains_draw_for_mean(bl_arena *arena, const bl_kernels *kernels, const bl_link *link,
+                                const float complex *recording);
+
 /* One frame's capacity in bits for each use, at an SNR that is not in dB. */
 double bl_frame_capacity(const bl_gains *gains, size_t frame, bl_allocation allocation, double snr);
 
