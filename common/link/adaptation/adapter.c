@@ -1,7 +1,6 @@
 #include "link/adaptation/adapter.h"
 
 #include "link/adaptation/awgn_curves.h"
-#include "link/adaptation/information.h"
 #include "link/adaptation/outer_loop.h"
 #include "link/adaptation/predictor.h"
 
@@ -23,14 +22,12 @@ struct bl_adapter {
 
 static demand demand_of(const bl_link *link)
 {
-    const bl_framing framing = bl_link_framing(link);
-    const int symbol_bits = bl_modulation_bits(link->format.grouping.modulations[0]);
-    const double snr = pow(10, bl_awgn_snr_db(&framing, link->adaptation.bler) / 10);
-    const bool can_work = bl_code_is_decodable(&link->format.code, link->format.frame_bits);
-    return (demand){.frame_bits = link->format.frame_bits,
-                    .symbol_bits = symbol_bits,
-                    .information = can_work ? bl_bit_information(symbol_bits, (float)log2(1 + snr))
-                                            : INFINITY};
+    const bl_format *format = &link->format;
+    const bool can_work = bl_code_is_decodable(&format->code, format->frame_bits);
+    return (demand){.frame_bits = format->frame_bits,
+                    .symbol_bits = bl_modulation_bits(format->grouping.modulations[0]),
+                    .information =
+                        can_work ? bl_needed_information(format, link->adaptation.bler) : INFINITY};
 }
 
 bl_adapter *bl_adapter_create(bl_arena *arena, const bl_kernels *kernels, const bl_link *link)

@@ -2,8 +2,8 @@
  * measured it. */
 #pragma once
 
-#include "link/framing.h"
+#include "link/format.h"
 
-/* The SNR in dB at which this share of the frames of a chosen format would fail, if all their
- * symbols had that SNR. */
-double bl_awgn_snr_db(const bl_framing *framing, double error_rate);
+/* The mutual information of a coded bit at which this share of the frames of a chosen format would
+ * fail. */
+double bl_needed_information(const bl_format *format, double error_rate);

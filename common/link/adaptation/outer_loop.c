@@ -4,20 +4,32 @@
 
 #include <math.h>
 
-/* The sum of the two steps. It starts large, so that the loop can find the 10 dB or so that useless
- * feedback needs, and shrinks while the loop settles. A small one wastes less, and a large one
- * follows a change sooner. Base stations use 0.1 to 1 dB. */
-static const double FIRST_STEP_DB = 5, SETTLED_STEP_DB = 0.4;
-
 /* At an end of the table the outcomes cannot balance, and the margin would grow for ever. No
  * prediction is too gloomy by more than the first, nor too hopeful by more than the second. */
 static const double LEAST_MARGIN_DB = -6, MOST_MARGIN_DB = 30;
 
+/* The error of the fed-back H over H itself, in amplitude, from 0 to 1. */
+static double feedback_error(const bl_link *link)
+{
+    const double correlation = bl_link_feedback_correlation(link);
+    const double of_rounding = link->csi.bits ? 3 * pow(4, -link->csi.bits) : 0;
+    return sqrt(fmin(1 - correlation * correlation + of_rounding, 1));
+}
+
+/* The sum of the two steps. Good predictions need only a small one, which wastes least. With poor
+ * ones the loop must follow the fading itself, by 10 dB and more. The first steps are larger, so
+ * that the loop finds its level in half of the time that it has for settling. */
+static double step_db(const bl_link *link, uint64_t outcomes)
+{
+    const double with_exact_feedback = 0.2, with_useless_feedback = 3, at_first = 2;
+    const double settled =
+        with_exact_feedback + feedback_error(link) * (with_useless_feedback - with_exact_feedback);
+    const double left = 1 - 2 * (double)outcomes / (double)bl_link_settling_frames(link);
+    return settled + at_first * fmax(left, 0);
+}
+
 void bl_outer_loop_learn(bl_outer_loop *loop, const bl_link *link, bool has_failed)
 {
-    const double left =
-        fmax(1 - (double)loop->outcomes++ / (double)bl_link_settling_frames(link), 0);
-    const double step = SETTLED_STEP_DB + left * (FIRST_STEP_DB - SETTLED_STEP_DB);
-    const double margin = loop->margin_db + step * (has_failed - link->adaptation.bler);
-    loop->margin_db = fmin(fmax(margin, LEAST_MARGIN_DB), MOST_MARGIN_DB);
+    const double change = step_db(link, loop->outcomes++) * (has_failed - link->adaptation.bler);
+    loop->margin_db = fmin(fmax(loop->margin_db + change, LEAST_MARGIN_DB), MOST_MARGIN_DB);
 }

@@ -161,10 +161,11 @@ void bl_predictor_look(bl_predictor *predictor, const float complex *feedback, d
 
 /* The share of the headroom that a search gains. Where the noise spans many points, the other
  * symbols might as well be Gaussian and it gains nothing. `load` is the capacity with all of the
- * headroom, over the bits of a symbol. */
+ * headroom, over the bits of a symbol. The line was fitted to the SNRs that pc, fp and multiplexing
+ * need on fixed 2x2 and 4x4 channels, from MCS 3 to 26. They scatter around it by about 0.15. */
 static float gained_share(float load)
 {
-    const float first_load = 0.3f, slope = 1.0f;
+    const float first_load = 0.45f, slope = 0.9f;
     return fminf(fmaxf(slope * (load - first_load), 0), 1);
 }
 
