@@ -99,3 +99,10 @@ void bl_curve_describe_slope(const json_t *curve, const char *plus_minus, char *
     if (!isnan(predicted))
         bl_text_append(text, size, " (predicted diversity %.0f)", predicted);
 }
+
+double bl_curve_data_share(const json_t *curve)
+{
+    const double nearly_all = 0.97, share = bl_number(curve, "peak_throughput") /
+                                            bl_number(curve, "spectral_efficiency");
+    return share < nearly_all ? share : 1;
+}

@@ -32,3 +32,7 @@ void bl_curve_describe_slope(const json_t *curve, const char *plus_minus, char *
 
 /* Writes the curves as tables for a person to read. */
 void bl_curve_set_write_table(const json_t *set, FILE *out);
+
+/* The data symbols of a curve's link for each sample on the air. A capacity times this can be set
+ * beside the throughput. It is 1 if the curve does not tell, or if only a code's tail is lost. */
+double bl_curve_data_share(const json_t *curve);

@@ -126,7 +126,7 @@ static void write_limits(FILE *out, const json_t *curve)
     }
 }
 
-static void write_adapted_row(FILE *out, const json_t *point)
+static void write_adapted_row(FILE *out, const json_t *point, double data_share)
 {
     fprintf(out, "%7.2f %9.0f", bl_number(point, "snr_db"), bl_number(point, "frames"));
     if (bl_number(point, "frames") == 0) {
@@ -146,7 +146,8 @@ static void write_adapted_row(FILE *out, const json_t *point)
                    {"mean_mcs", 8, 1},
                    {"mean_streams", 7, 2}};
     for (size_t i = 0; i < sizeof columns / sizeof *columns; i++) {
-        const double value = bl_number(point, columns[i].key);
+        const bool is_capacity = strstr(columns[i].key, "capacity") != NULL;
+        const double value = bl_number(point, columns[i].key) * (is_capacity ? data_share : 1);
         if (isnan(value))
             fprintf(out, " %*s", columns[i].width, "-");
         else
@@ -163,7 +164,7 @@ static void write_adapted_curve(FILE *out, const json_t *curve)
             "SNR dB", "frames", "bit/s/Hz", "95% interval", "air Mbit/s", "capacity", "first BLER",
             "lost", "attempts", "mean MCS", "streams");
     for (size_t i = 0; i < json_array_size(points); i++)
-        write_adapted_row(out, json_array_get(points, i));
+        write_adapted_row(out, json_array_get(points, i), bl_curve_data_share(curve));
 }
 
 void bl_curve_set_write_table(const json_t *set, FILE *out)

@@ -16,6 +16,9 @@ static json_t *label_of(const json_t *curve, bool is_outage, bl_allocation alloc
 {
     const char *channel = bl_string(json_object_get(curve, "limits"), "channel");
     const char *powers = allocation == BL_WATERFILLED ? "water-filling" : "equal powers";
+    if (!is_outage && bl_curve_data_share(curve) < 1)
+        return json_sprintf("ergodic capacity of %s, %s, with data in %.0f%% of the samples",
+                            channel, powers, 100 * bl_curve_data_share(curve));
     if (!is_outage)
         return json_sprintf("ergodic capacity of %s, %s", channel, powers);
     return json_sprintf("outage of %s at %.3g bit/s/Hz, %s", channel,
@@ -51,9 +54,9 @@ static void add_points(json_t *shown, const json_t *curve, bool is_outage, bl_al
         if (bl_number(point, high) < widest * bl_number(point, key))
             json_array_append_new(
                 points_for(shown, label_of(curve, is_outage, allocation)),
-                json_pack("{sO* sO* sO}", "snr_db", json_object_get(point, "snr_db"), "ebn0_db",
+                json_pack("{sO* sO* sf}", "snr_db", json_object_get(point, "snr_db"), "ebn0_db",
                           json_object_get(point, "ebn0_db"), is_outage ? "fer" : "throughput",
-                          json_object_get(point, key)));
+                          bl_number(point, key) * (is_outage ? 1 : bl_curve_data_share(curve))));
     }
 }
 

@@ -103,6 +103,12 @@ static inline bool bl_link_has_rounds(const bl_link *link)
     return bl_link_has_harq(link) || bl_link_adapts(link);
 }
 
+/* Whether a Doppler shift makes the fading move, unless the options say otherwise. */
+static inline bool bl_link_moves_by_default(const bl_link *link)
+{
+    return bl_format_is_slot(&link->format) || link->harq.transmissions || bl_link_adapts(link);
+}
+
 /* Whether the receiver is told H V, and need not estimate it. */
 static inline bool bl_link_tells_receiver(const bl_link *link, const bl_format *format)
 {

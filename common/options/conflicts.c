@@ -29,7 +29,8 @@ bool bl_settings_ask_for_motion(const bl_settings *settings)
     const bl_setting *fading = bl_settings_find(settings, "fading");
     if (fading)
         return bl_text_same_word(fading->value, "moving");
-    return bl_settings_find(settings, "prbs") || bl_settings_find(settings, "transmissions");
+    return bl_settings_find(settings, "prbs") || bl_settings_find(settings, "transmissions") ||
+           bl_settings_find(settings, "adapt");
 }
 
 static bool is_need_met(const bl_option *option, const bl_settings *settings,

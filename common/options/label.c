@@ -40,8 +40,7 @@ static bool is_implied_by_slot(const bl_link *link, const char *name, const char
                                               {"estimator", "wiener"},
                                               {"subcarrier-spacing", "30000"}};
     if (strcmp(name, "fading") == 0)
-        return bl_link_moves(link) &&
-               (bl_format_is_slot(&link->format) || link->harq.transmissions);
+        return bl_link_moves(link) && bl_link_moves_by_default(link);
     if (strcmp(name, "harq-processes") == 0)
         return link->harq.processes == BL_DEFAULT_PROCESSES;
     if (strcmp(name, "estimator-delays") == 0) {

@@ -25,8 +25,7 @@ bool bl_read_motion(bl_config *config, char *text, bl_error *error)
 json_t *bl_write_motion(const bl_config *config)
 {
     const bl_link *link = &config->link;
-    const bool would_move = !isnan(link->channel.doppler) &&
-                            (bl_format_is_slot(&link->format) || link->harq.transmissions);
+    const bool would_move = !isnan(link->channel.doppler) && bl_link_moves_by_default(link);
     return bl_link_moves(link) || would_move ? json_string(motion_names[link->motion]) : NULL;
 }
 

@@ -160,7 +160,7 @@ static const bl_option link_options[] = {
      .is_of_channel = true, REAL(link.channel.doppler, 0, 1e6, "Hz"), .off = OFF,
      .needs = {.option = "csi-delay", .unless_moving = true}},
     {FLAG("fading", "NAME", "block: the channel stands still for a frame. moving: it runs on from symbol to "
-      "symbol, which is the default where --doppler meets --prbs or --transmissions"),
+      "symbol, which is the default where --doppler meets --prbs, --transmissions or --adapt"),
      SPECIAL(motion)},
     {FLAG("sample-rate", "HZ", "symbols a second on a flat link, in a tunnel or with moving fading "
       "(default 1MHz); OFDM has its own"),

@@ -31,6 +31,7 @@ CHAINS = [  # name, our options, IT++'s arguments, target
         "",
     ),
 ]
+ADAPTED_AND_BEST = ("--adapt", "--streams 2 --mcs 15")
 DETECTOR_BOUND = "--scheme fp --antennas 4x4 --mod 64qam --rate 4/5 --snr 20"
 
 
@@ -101,6 +102,11 @@ def against_ourselves(one, two):
     )
     row("10 times the frames", many, "50,000 frames", few, "1 / 1.3")
     pair, single = best(*(lambda lab=lab: rate(DETECTOR_BOUND, lab.route()) for lab in (two, one)))
+    slots = "--prbs 25 --scheme plain --profile tdla30 --doppler 10 --snr 12 --frames 4800"
+    adapted, fixed = best(
+        *(lambda o=o: 4800 / point("--threads 1", slots, o)["seconds"] for o in ADAPTED_AND_BEST)
+    )
+    row("slots a second with --adapt", adapted, "the best fixed format", fixed, "1 / 1.5")
     row("2 receivers, fp 4x4 64-QAM, 20 dB", pair, "1 receiver", single, 1.7)
 
 

@@ -141,6 +141,20 @@ def test_the_page_shows_the_gains_of_an_ofdm_link(link, page, browser):
 
 
 @pytest.mark.long
+def test_the_page_shows_an_adapted_throughput_under_the_capacity(link, page, browser):
+    link.detach("--prbs 2 --adapt --snr 0:8:24 --frames 480")
+    browser.get(page)
+    lines = "return berChart.data.datasets.map((set) => set.data.map(({ y }) => y))"
+    wait_for(lambda: [len(line) for line in browser.execute_script(lines)] == [4, 4])
+    assert all(0 < carried < limit for carried, limit in zip(*browser.execute_script(lines)))
+    if os.environ.get("SCREENSHOTS"):
+        browser.save_screenshot(f"{os.environ['SCREENSHOTS']}/adapted.png")
+    Select(browser.find_element("id", "rate")).select_by_value("fer")
+    wait_for(lambda: len(browser.execute_script(lines)) == 1)
+    assert browser.get_log("browser") == []
+
+
+@pytest.mark.long
 def test_the_page_shows_a_tunnel(link, page, browser):
     needs(can_make_hosts(), "root, and /dev/net/tun")
     pair = Hosts(link, "--snr 25 --name", [NAME], link.route())

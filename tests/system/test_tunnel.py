@@ -61,6 +61,47 @@ def test_harq_carries_pings_that_no_single_attempt_would(hosts):
     assert pair.total("frames") == 2 * pair.total("retries") == 10
 
 
+WALK = "--prbs 6 --subcarrier-spacing 15kHz --profile tdla30 --doppler 150 --adapt"
+
+
+@pytest.mark.parametrize("harq", ["", "--transmissions 3"])
+def test_a_tunnel_adapts_through_the_daemons(hosts, link, harq):
+    pair = hosts(WALK, "--snr 12", harq, link.route())
+    assert len(pair.ping("-c 10 -i 0.05 -s 5000")) >= 9
+    pair.await_statistics()
+    latest = pair.seconds()[-1]["directions"][0]
+    assert pair.total("frame_errors") > 0 and latest["streams"] in (1, 2) and latest["mcs"] > 5
+
+
+@pytest.mark.long
+@pytest.mark.thorough
+@pytest.mark.parametrize("harq", ["", "--transmissions 4"])
+def test_the_goodput_follows_the_snr_as_a_runs_throughput_does(hosts, harq):
+    steps = {4: 22, 9: 10, 14: -2}
+    rows = (f"{end - 4.99},{snr}\n{end},{snr}\n" for end, snr in steps.items())
+    Path("walk.csv").write_text("".join(rows).replace("-0.99", "0"))
+    pair = hosts(WALK, harq, "--snr-trace walk.csv")
+    pair.python(0, FLOOD % (15, 12, 1200)).finish()
+    for end, snr in steps.items():
+        seconds = [s["directions"][0] for s in pair.seconds() if end - 2.5 < s["seconds"] < end + 0.5]
+        expected = point(WALK, harq, "--frames 4800 --snr", snr)
+        goodput = np.mean([second["goodput_mbit_per_s"] for second in seconds])
+        assert goodput == pytest.approx(expected["throughput_mbit_per_s"], rel=0.1)
+        assert seconds[-1]["mean_mcs"] == pytest.approx(expected["mean_mcs"], abs=1.5)
+
+
+@pytest.mark.long
+@pytest.mark.thorough
+def test_tcp_keeps_flowing_down_to_the_lowest_mcs(hosts):
+    Path("walk.csv").write_text("0,15\n5,-9.5\n")
+    pair = hosts(WALK, "--transmissions 4 --queue 20 --snr-trace walk.csv")
+    pair.python(1, LISTEN).first_line()
+    pair.python(0, SEND % 10**7)
+    wait_for(lambda: len(pair.seconds()) >= 12)
+    seconds = [second["directions"][0] for second in pair.seconds()[1:12]]
+    assert all(second["delivered"] > 0 for second in seconds) and seconds[-1]["mean_mcs"] < 1
+
+
 def test_ping_gets_nothing_at_minus_5_decibels(hosts):
     pair = hosts("--snr -5 --retries 2")
     assert pair.ping("-c 10 -i 0.02 -W 0.5") == []

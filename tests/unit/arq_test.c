@@ -171,6 +171,50 @@ START_TEST(random_failures_cost_what_the_geometric_series_says)
 }
 END_TEST
 
+/* Frames hold from 1 to DATA bytes, at random. */
+static bl_decision choose_at_random(void *context, uint64_t time)
+{
+    (void)context;
+    (void)time;
+    return (bl_decision){.frame_bits = 8 * (size_t)(1 + below(DATA) + BL_CRC_BYTES)};
+}
+
+static void count_outcome(void *context, bl_decision decision, bool has_failed)
+{
+    *(size_t *)context += has_failed ? 0 : decision.frame_bits / 8 - BL_CRC_BYTES;
+}
+
+START_TEST(frames_of_any_size_are_filled_and_failed_ones_cut_anew)
+{
+    enum { PACKETS = 500 };
+    reseed(_i);
+    size_t carried = 0, offered = 0, sizes[PACKETS];
+    bl_arq *arq = bl_arq_create((bl_arq_spec){
+        .frame_bytes = FRAME,
+        .data_bytes = DATA,
+        .has_crc = true,
+        .retries = 100,
+        .queue = PACKETS,
+        .burst = 1,
+        .shares_frames = true,
+        .chooser = {.context = &carried, .choose = choose_at_random, .learn = count_outcome}});
+    for (int tag = 0; tag < PACKETS; tag++) {
+        sizes[tag] = 1 + (size_t)below(2 * DATA);
+        offered += sizes[tag];
+        ck_assert(offer(arq, tag, sizes[tag], 0));
+    }
+    while (!isinf(bl_arq_next_burst(arq)))
+        send_burst(arq, (unsigned)below(2), 0);
+    ck_assert(carried >= offered && carried < offered + DATA);
+    for (int tag = 0; tag < PACKETS; tag++) {
+        const bl_packet *packet = bl_arq_settled(arq);
+        ck_assert_ptr_nonnull(packet);
+        expect_delivered(arq, tag, sizes[tag], packet->end);
+    }
+    bl_arq_destroy(arq);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, a_packet_takes_whole_frames_from_its_arrival_on);
@@ -180,6 +224,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_frame_is_sent_once_more_than_its_retries_and_then_lost, 0, 4);
     tcase_add_test(tests, a_full_queue_refuses_packets_until_one_has_left);
     tcase_add_test(tests, another_frame_with_a_good_crc_is_refused);
+    tcase_add_loop_test(tests, frames_of_any_size_are_filled_and_failed_ones_cut_anew, 0, 4);
     tcase_add_test(tests, without_a_crc_errors_are_delivered);
     tcase_add_loop_test(tests, random_failures_cost_what_the_geometric_series_says, 0, 4);
 }

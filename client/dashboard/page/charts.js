@@ -81,15 +81,17 @@ function describePoint(point) {
           `mean MCS ${point.mean_mcs?.toFixed(1)}, on ${point.mean_streams?.toFixed(2)} streams`];
 }
 
-// One line for each channel whose capacity some run has.
+// One line for each channel whose capacity some run has. Only the samples that carry data count.
 function capacityLines(runs) {
-  const byChannel = new Map();
+  const lines = new Map();
   for (const { report } of runs.filter(({ report }) => report.limits)) {
-    const points = report.points.map((point) => ({ x: point.snr_db, y: point.capacity_waterfilling }));
-    byChannel.set(report.limits.channel, [...byChannel.get(report.limits.channel) ?? [], ...points]);
+    const share = report.peak_throughput / report.spectral_efficiency;
+    const label = `ergodic capacity of ${report.limits.channel}, water-filling, with data in ${(100 * share).toFixed(0)}% of the samples`;
+    const points = report.points.map((point) => ({ x: point.snr_db, y: share * point.capacity_waterfilling }));
+    lines.set(label, [...lines.get(label) ?? [], ...points]);
   }
-  return [...byChannel].map(([channel, points]) => ({
-    label: `ergodic capacity of ${channel}, water-filling`, data: points.sort((a, b) => a.x - b.x),
+  return [...lines].map(([label, points]) => ({
+    label, data: points.sort((a, b) => a.x - b.x),
     showLine: true, pointRadius: 0, pointStyle: "line", borderWidth: 2.5, borderColor: "#999999",
   }));
 }

@@ -17,7 +17,7 @@ struct bl_adapter {
     const bl_link *link;
     bl_predictor *predictors[BL_MAX_STREAMS + 1]; /* by streams; NULL for those not on offer */
     demand demands[BL_MAX_CHOICES];
-    bl_outer_loop loop;
+    double margin_db; /* of the outer loop */
 };
 
 static demand demand_of(const bl_link *link)
@@ -53,7 +53,7 @@ bl_adapter *bl_adapter_create(bl_arena *arena, const bl_kernels *kernels, const 
 
 void bl_adapter_restart(bl_adapter *adapter)
 {
-    adapter->loop = (bl_outer_loop){0};
+    adapter->margin_db = 0;
 }
 
 /* Replaces the best decision so far, if so many streams can carry more. */
@@ -89,7 +89,7 @@ static bl_decision best_at(const bl_adapter *adapter, const float complex *feedb
 
 bl_decision bl_adapter_choose(bl_adapter *adapter, const float complex *feedback, double snr_db)
 {
-    const bl_decision best = best_at(adapter, feedback, snr_db - adapter->loop.margin_db);
+    const bl_decision best = best_at(adapter, feedback, snr_db - adapter->margin_db);
     if (best.frame_bits)
         return best;
     const bl_choice lowest = bl_link_lowest_choice(adapter->link);
@@ -103,5 +103,5 @@ bl_decision bl_adapter_choose(bl_adapter *adapter, const float complex *feedback
 void bl_adapter_learn(bl_adapter *adapter, bl_decision decision, bool has_failed)
 {
     if (!decision.is_hopeless)
-        bl_outer_loop_learn(&adapter->loop, adapter->link, has_failed);
+        adapter->margin_db = bl_next_margin_db(adapter->link, adapter->margin_db, has_failed);
 }

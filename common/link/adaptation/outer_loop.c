@@ -1,7 +1,5 @@
 #include "link/adaptation/outer_loop.h"
 
-#include "link/drops.h"
-
 #include <math.h>
 
 /* At an end of the table the outcomes cannot balance, and the margin would grow for ever. No
@@ -17,19 +15,16 @@ static double feedback_error(const bl_link *link)
 }
 
 /* The sum of the two steps. Good predictions need only a small one, which wastes least. With poor
- * ones the loop must follow the fading itself, by 10 dB and more. The first steps are larger, so
- * that the loop finds its level in half of the time that it has for settling. */
-static double step_db(const bl_link *link, uint64_t outcomes)
+ * ones the loop must follow the fading itself, by 10 dB and more. */
+static double step_db(const bl_link *link)
 {
-    const double with_exact_feedback = 0.2, with_useless_feedback = 3, at_first = 2;
-    const double settled =
-        with_exact_feedback + feedback_error(link) * (with_useless_feedback - with_exact_feedback);
-    const double left = 1 - 2 * (double)outcomes / (double)bl_link_settling_frames(link);
-    return settled + at_first * fmax(left, 0);
+    const double with_exact_feedback = 0.2, with_useless_feedback = 3;
+    return with_exact_feedback +
+           feedback_error(link) * (with_useless_feedback - with_exact_feedback);
 }
 
-void bl_outer_loop_learn(bl_outer_loop *loop, const bl_link *link, bool has_failed)
+double bl_next_margin_db(const bl_link *link, double margin_db, bool has_failed)
 {
-    const double change = step_db(link, loop->outcomes++) * (has_failed - link->adaptation.bler);
-    loop->margin_db = fmin(fmax(loop->margin_db + change, LEAST_MARGIN_DB), MOST_MARGIN_DB);
+    const double change = step_db(link) * (has_failed - link->adaptation.bler);
+    return fmin(fmax(margin_db + change, LEAST_MARGIN_DB), MOST_MARGIN_DB);
 }
