@@ -27,3 +27,4 @@ study pilots-and-feedback "4x2, 16-QAM, rate 2/3, on TGn D in 20 MHz" throughput
 study same-efficiency "2x2 at 5.33 bit/s/Hz, with LDPC on flat fading" fer "$scenarios/same-efficiency.ini" \
     --code nr-ldpc --snr 12:2:26 --limits
 study harq "One layer of 16-QAM to two antennas, on TDLC300 at 100 Hz" share "$scenarios/harq.ini"
+study adaptation "2x2 in a slot of 25 resource blocks, on TDLA30 at 10 Hz" throughput "$scenarios/adaptation.ini"

@@ -31,7 +31,7 @@ CHAINS = [  # name, our options, IT++'s arguments, target
         "",
     ),
 ]
-ADAPTED_AND_BEST = ("--adapt", "--streams 2 --mcs 15")
+ADAPTED_AND_BEST = ("--adapt", "--streams 2 --mcs 13")
 DETECTOR_BOUND = "--scheme fp --antennas 4x4 --mod 64qam --rate 4/5 --snr 20"
 
 
@@ -106,7 +106,7 @@ def against_ourselves(one, two):
     adapted, fixed = best(
         *(lambda o=o: 4800 / point("--threads 1", slots, o)["seconds"] for o in ADAPTED_AND_BEST)
     )
-    row("slots a second with --adapt", adapted, "the best fixed format", fixed, "1 / 1.5")
+    row("counted slots a second with --adapt", adapted, "the best fixed format", fixed, "1 / 1.5")
     row("2 receivers, fp 4x4 64-QAM, 20 dB", pair, "1 receiver", single, 1.7)
 
 

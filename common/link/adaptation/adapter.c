@@ -76,12 +76,13 @@ static void try_streams(const bl_adapter *adapter, int streams, bl_decision *bes
 }
 
 /* It has no bits if no format will do. */
-static bl_decision best_at(const bl_adapter *adapter, const float complex *feedback, double snr_db)
+static bl_decision best_at(const bl_adapter *adapter, const float complex *feedback, double snr_db,
+                           double margin_db)
 {
     bl_decision best = {0};
     for (int streams = 1; streams <= BL_MAX_STREAMS; streams++)
         if (adapter->predictors[streams]) {
-            bl_predictor_look(adapter->predictors[streams], feedback, snr_db);
+            bl_predictor_look(adapter->predictors[streams], feedback, snr_db, margin_db);
             try_streams(adapter, streams, &best);
         }
     return best;
@@ -89,13 +90,13 @@ static bl_decision best_at(const bl_adapter *adapter, const float complex *feedb
 
 bl_decision bl_adapter_choose(bl_adapter *adapter, const float complex *feedback, double snr_db)
 {
-    const bl_decision best = best_at(adapter, feedback, snr_db - adapter->margin_db);
+    const bl_decision best = best_at(adapter, feedback, snr_db, adapter->margin_db);
     if (best.frame_bits)
         return best;
     const bl_choice lowest = bl_link_lowest_choice(adapter->link);
     return (bl_decision){.choice = lowest,
                          .frame_bits = adapter->demands[bl_choice_index(lowest)].frame_bits,
-                         .is_hopeless = !best_at(adapter, feedback, snr_db).frame_bits};
+                         .is_hopeless = !best_at(adapter, feedback, snr_db, 0).frame_bits};
 }
 
 /* No margin would have helped a hopeless frame. Learning from it would only keep the link slow long

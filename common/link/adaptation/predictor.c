@@ -22,6 +22,7 @@ struct bl_predictor {
     const bl_kernels *kernels;
     bl_link link;
     bl_beamformer beamformer;
+    double floor; /* what the receiver adds to N0 at any SNR */
     size_t samples, tiles;
     bl_lanes *h, *precoder, *effective, *columns, *combiner;
     capacities *found; /* [tile][stream] */
@@ -38,6 +39,9 @@ bl_predictor *bl_predictor_create(bl_arena *arena, const bl_kernels *kernels, co
     p->link = *link;
     const bl_framing framing = bl_link_framing(&p->link);
     p->beamformer = bl_beamformer_of(&framing, kernels);
+    p->floor = bl_interference_allowance(link, &link->format);
+    if (!isnan(link->csi.error_db))
+        p->floor += (double)streams * pow(10, link->csi.error_db / 10);
     p->tiles = BL_MAX(used / SUBCARRIERS_FOR_A_SAMPLE / BL_LANES, 1);
     p->samples = BL_MIN(p->tiles * BL_LANES, used);
     p->h = BL_TAKE(arena, nr * nt, bl_lanes);
@@ -152,9 +156,11 @@ static void look_at_tile(bl_predictor *p, const float complex *feedback, size_t 
         spread_over(g->precoded, lanes_of(p), found);
 }
 
-void bl_predictor_look(bl_predictor *predictor, const float complex *feedback, double snr_db)
+void bl_predictor_look(bl_predictor *predictor, const float complex *feedback, double snr_db,
+                       double margin_db)
 {
-    const double noise = bl_format_noise(&predictor->link.format, snr_db);
+    const double noise = (bl_format_noise(&predictor->link.format, snr_db) + predictor->floor) *
+                         pow(10, margin_db / 10);
     for (size_t tile = 0; tile < predictor->tiles; tile++)
         look_at_tile(predictor, feedback, tile, noise);
 }
