@@ -25,7 +25,7 @@ elseif(NOT BEAMLINK_FUZZ)
 endif()
 
 # Without libFuzzer the targets are only compiled, which keeps them in step with the code.
-foreach(target message options result array)
+foreach(target message options result array paths)
     if(BEAMLINK_FUZZ)
         add_executable(fuzz-${target} fuzz/${target}.c)
         target_link_options(fuzz-${target} PRIVATE -fsanitize=fuzzer)

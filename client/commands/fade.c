@@ -48,8 +48,8 @@ static bool read_options(fading *f, const bl_settings *settings, bl_error *error
            bl_antennas_read(&s->outputs, true, settings, f->zmq, &f->arena, error) &&
            bl_antennas_check_distinct(&s->inputs, &s->outputs, error) &&
            bl_antennas_sample_rate(&s->inputs, &recorded_rate, error) &&
-           bl_fader_options_read(&f->options, settings, s->inputs.count, s->outputs.count,
-                                 recorded_rate, error);
+           bl_fader_options_read(&f->options, settings, &(bl_files){0}, s->inputs.count,
+                                 s->outputs.count, recorded_rate, error);
 }
 
 static bool prepare(fading *f, const bl_settings *settings, bl_error *error)
@@ -168,7 +168,7 @@ static void report(const fading *f, json_t *summary)
     if (f->stream.active_samples)
         fprintf(out, "The channel's gain, to the mean receive antenna: %+.2f dB%s\n",
                 bl_number(summary, "channel_gain_db"),
-                f->options.spec.model.doppler > 0 || f->options.spec.model.fading == BL_AWGN
+                f->options.spec.model.doppler > 0 || !bl_channel_fades(&f->options.spec.model)
                     ? ""
                     : ", from one draw that never changes");
     if (isnan(f->options.snr_db))
@@ -247,6 +247,7 @@ static int execute(bl_arguments *arguments, bl_error *error)
     if (summary)
         report(&f, summary);
     json_decref(summary);
+    bl_fader_options_free(&f.options);
     bl_arena_release(&f.arena);
     return status;
 }

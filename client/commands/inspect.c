@@ -8,11 +8,22 @@
 #include "options/label.h"
 #include "options/table.h"
 #include "options/writer.h"
+#include "output/channel_picture.h"
 #include "output/present.h"
+#include "output/svg.h"
 #include "output/warnings.h"
+#include "run/embedded.h"
 
 #include <math.h>
 #include <stdlib.h>
+
+static const bl_flag flags[] = {
+    {.name = "plot",
+     .value = "FILE.svg",
+     .help = "draw the channel: its delay profile, its singular values, and for an array the power "
+             "against the angle"},
+};
+static const bl_flag_table table = BL_FLAG_TABLE("The picture", flags);
 
 static json_t *generator_to_json(const bl_link *link)
 {
@@ -100,11 +111,13 @@ static json_t *delays_to_json(const bl_link *link)
         json_pack("{sf sf}", "sample_rate", rate, "prefix_seconds", link->ofdm.prefix / rate);
     if (!link->channel.recorded_subcarriers)
         json_object_update_new(
-            facts, json_pack("{si sf sf sf si sf}", "paths", line.count, "rms_delay_seconds",
-                             line.rms_seconds, "longest_delay_seconds", line.longest_seconds,
-                             "power_beyond_prefix", line.power_beyond_prefix,
-                             "filter_delay_samples", line.lateness, "interpolation_error_db",
-                             10 * log10(fmax(line.error, 1e-30))));
+            facts,
+            json_pack("{si sf sf sf si sf}", "paths",
+                      link->channel.recorded_paths ? link->channel.recorded_paths : line.count,
+                      "rms_delay_seconds", line.rms_seconds, "longest_delay_seconds",
+                      line.longest_seconds, "power_beyond_prefix", line.power_beyond_prefix,
+                      "filter_delay_samples", line.lateness, "interpolation_error_db",
+                      10 * log10(fmax(line.error, 1e-30))));
     return facts;
 }
 
@@ -260,13 +273,18 @@ static int execute(bl_arguments *arguments, bl_error *error)
 {
     bl_config config;
     bl_print_format format;
-    float complex *recording;
-    const bool ok =
-        bl_config_from_files(&config, &recording, &arguments->settings, &(bl_files){0}, error) &&
-        bl_report_format_from_settings(&arguments->settings, &format, error);
+    float complex *recording = NULL;
+    const char *plot = bl_settings_text(&arguments->settings, "plot");
+    const bl_kernels *kernels = bl_start_kernels(error);
+    const bool ok = kernels && bl_svg_check_name(plot, error) &&
+                    bl_config_from_files(&config, &recording, &arguments->settings,
+                                         &(bl_files){.outputs = {plot}}, error) &&
+                    bl_report_format_from_settings(&arguments->settings, &format, error);
+    const bool is_drawn =
+        ok && (!plot || bl_channel_picture_save(&config, recording, kernels, plot, error));
     free(recording);
-    if (!ok)
-        return BL_BAD_INPUT;
+    if (!is_drawn)
+        return ok ? BL_FAILED : BL_BAD_INPUT;
     bl_warn_about(&config);
     json_t *facts = describe(&config);
     if (!facts) {
@@ -296,5 +314,5 @@ const bl_command bl_inspect_command = {
                "It takes the options of `run`.",
     .examples = "  beamlink inspect --antennas 4x4 --mod 64qam --rate 4/5\n"
                 "  beamlink inspect --scheme plain --rate 2/3 --format json\n",
-    .tables = {&bl_link_flags, &bl_plan_flags, &bl_report_flags},
+    .tables = {&bl_link_flags, &bl_plan_flags, &table, &bl_report_flags},
     .run = execute};

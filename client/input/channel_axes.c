@@ -6,7 +6,8 @@
 
 #include <stdio.h>
 
-static const char *const ROLE_NAMES[] = {"frames", "subcarriers", "rx", "tx", "parts", "1", NULL};
+static const char *const ROLE_NAMES[] = {"frames", "subcarriers", "rx",        "tx", "parts",
+                                         "1",      "paths",       "snapshots", NULL};
 
 enum {
     WIDEBAND_AXES = 4,
@@ -37,9 +38,14 @@ static bool ends_in_parts(const bl_array *array)
 bl_axes_text bl_channel_axes_text(const bl_channel_axes *axes, const bl_array *array)
 {
     bl_axes_text list = {.text = ""};
+    bool has_paths = false;
+    for (int axis = 0; axis < array->axes; axis++)
+        has_paths |= axes->roles[axis] == BL_PATH_AXIS;
     for (int axis = 0; axis < array->axes; axis++)
         bl_text_append(list.text, sizeof list.text, "%s%s", axis ? "," : "",
-                       ROLE_NAMES[axes->roles[axis]]);
+                       axes->roles[axis] == BL_FRAME_AXIS && has_paths
+                           ? "snapshots"
+                           : ROLE_NAMES[axes->roles[axis]]);
     return list;
 }
 
@@ -76,7 +82,7 @@ static int parse_roles(const char *text, bl_axis_role roles[BL_MOST_AXES], bl_er
             bl_error_prefix(error, "'%.30s' is no axis", names[i]);
             return -1;
         }
-        roles[i] = (bl_axis_role)role;
+        roles[i] = role == BL_AXIS_ROLES ? BL_FRAME_AXIS : (bl_axis_role)role;
     }
     return count;
 }
@@ -174,13 +180,14 @@ static bool infer_sionna(bl_channel_axes *axes, const bl_array *array, bl_error 
         return check_stated(axes, array, error);
     if (seventh == 1)
         return bl_fail(error,
-                       "its shape %s looks like Sionna's impulse response, with %zu paths; turn "
-                       "them into a frequency response first",
+                       "its shape %s looks like Sionna's impulse response, with %zu paths; save "
+                       "them with their delays, and give that file as --paths",
                        bl_array_shape(array).text, sixth);
     return bl_fail(
         error,
         "its shape %s does not say what the last two axes are. If they are Sionna's paths "
-        "and time steps, turn them into a frequency response first. If they are OFDM "
+        "and time steps, save them with their delays, and give that file as --paths. If they are "
+        "OFDM "
         "symbols and subcarriers, give --channel-axes %s",
         bl_array_shape(array).text, bl_channel_axes_text(axes, array).text);
 }
@@ -258,4 +265,20 @@ bool bl_channel_axes_infer(bl_channel_axes *axes, const bl_array *array, bl_chan
                        bl_array_shape(array).text,
                        bl_channel_order_text(order == BL_FRAMES_LAST, count > WIDEBAND_AXES));
     return (array->count && fits(axes)) || refuse_shape(axes, array, count, error);
+}
+
+void bl_channel_axes_locate(const bl_channel_axes *axes, const bl_array *array, size_t index,
+                            size_t position[BL_AXIS_ROLES])
+{
+    size_t strides[BL_AXIS_ROLES];
+    for (int role = 0; role < BL_AXIS_ROLES; role++) {
+        position[role] = 0;
+        strides[role] = 1;
+    }
+    for (int axis = array->axes - 1; axis >= 0; axis--) {
+        const bl_axis_role role = axes->roles[axis];
+        position[role] += index % array->shape[axis] * strides[role];
+        strides[role] *= array->shape[axis];
+        index /= array->shape[axis];
+    }
 }

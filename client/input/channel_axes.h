@@ -13,6 +13,7 @@ typedef enum {
     BL_TX_AXIS,
     BL_PARTS_AXIS, /* the real and the imaginary part */
     BL_SPARE_AXIS, /* of length 1 */
+    BL_PATH_AXIS,  /* only in a file of paths, whose frames are called snapshots */
     BL_AXIS_ROLES
 } bl_axis_role;
 
@@ -44,3 +45,7 @@ typedef struct {
 
 /* Writes the axes as --channel-axes takes them. */
 bl_axes_text bl_channel_axes_text(const bl_channel_axes *axes, const bl_array *array);
+
+/* Where a value of the array is along each role. Later axes of one role change faster. */
+void bl_channel_axes_locate(const bl_channel_axes *axes, const bl_array *array, size_t index,
+                            size_t position[BL_AXIS_ROLES]);

@@ -75,7 +75,7 @@ static void doubt_axes(const bl_channel_file *file, const bl_array *array, char 
         snprintf(
             text, size,
             "the channel file's shape %s looks like the paths of a ray tracer, but was read as "
-            "matrices; turn paths into a frequency response first, or give --channel-axes %s",
+            "matrices; give paths with their delays as --paths, or give --channel-axes %s",
             bl_array_shape(array).text, ours.text);
     else if (strcmp(ours.text, other.text) != 0 && antennas_look_like_subcarriers(file, array))
         snprintf(

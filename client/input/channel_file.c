@@ -55,7 +55,7 @@ static bool keep_subcarriers(bl_channel_file *file, const char *list, int *place
     return ok || bl_fail_in(error, "--channel-keep-subcarriers, of the file's %zu", available);
 }
 
-static bool fail_at(const bl_array *array, size_t index, const char *fault, bl_error *error)
+bool bl_refuse_entry(const bl_array *array, size_t index, const char *fault, bl_error *error)
 {
     size_t stride = array->count;
     bl_error_set(error, "entry ");
@@ -68,21 +68,14 @@ static bool fail_at(const bl_array *array, size_t index, const char *fault, bl_e
     return false;
 }
 
-/* Where a value of the array is along each role. Later axes of one role change faster. */
-static void locate(const bl_channel_axes *axes, const bl_array *array, size_t index,
-                   size_t position[BL_AXIS_ROLES])
+bool bl_check_gain(const bl_array *array, size_t index, bool normalizes, bl_error *error)
 {
-    size_t strides[BL_AXIS_ROLES];
-    for (int role = 0; role < BL_AXIS_ROLES; role++) {
-        position[role] = 0;
-        strides[role] = 1;
-    }
-    for (int axis = array->axes - 1; axis >= 0; axis--) {
-        const bl_axis_role role = axes->roles[axis];
-        position[role] += index % array->shape[axis] * strides[role];
-        strides[role] *= array->shape[axis];
-        index /= array->shape[axis];
-    }
+    const double size = cabs(bl_array_at(array, index));
+    if (!isfinite(size))
+        return bl_refuse_entry(array, index, "not finite (NaN or infinity)", error);
+    return size <= LARGEST_ENTRY || normalizes ||
+           bl_refuse_entry(array, index, "above 1e9; --channel-normalize scales the matrices",
+                           error);
 }
 
 static bool sort_values(sorted_values *sorted, const bl_channel_file *file, const bl_array *array,
@@ -90,15 +83,13 @@ static bool sort_values(sorted_values *sorted, const bl_channel_file *file, cons
 {
     for (size_t i = 0; i < array->count; i++) {
         size_t at[BL_AXIS_ROLES];
-        locate(&file->axes, array, i, at);
+        bl_channel_axes_locate(&file->axes, array, i, at);
         const int subcarrier = sorted->places[at[BL_SUBCARRIER_AXIS]];
         if (subcarrier == LEFT_OUT)
             continue;
         const double complex value = bl_array_at(array, i);
-        if (!isfinite(cabs(value)))
-            return fail_at(array, i, "not finite (NaN or infinity)", error);
-        if (cabs(value) > LARGEST_ENTRY && !normalizes)
-            return fail_at(array, i, "above 1e9; --channel-normalize scales the matrices", error);
+        if (!bl_check_gain(array, i, normalizes, error))
+            return false;
         const size_t matrix = at[BL_FRAME_AXIS] * file->subcarriers + (size_t)subcarrier;
         const size_t row = matrix * file->rx_antennas + at[BL_RX_AXIS];
         double *parts = (double *)&sorted->values[row * file->tx_antennas + at[BL_TX_AXIS]];
@@ -109,18 +100,17 @@ static bool sort_values(sorted_values *sorted, const bl_channel_file *file, cons
     return true;
 }
 
-/* The factor that each entry gets. */
-static bool choose_scale(const sorted_values *sorted, bool normalizes, double *scale,
-                         bl_error *error)
+bool bl_choose_gain_scale(const double complex *gains, size_t count, size_t paths, bool normalizes,
+                          double *scale, bl_error *error)
 {
     double largest = 0, energy = 0;
-    for (size_t i = 0; i < sorted->count; i++)
-        largest = fmax(largest, cabs(sorted->values[i]));
+    for (size_t i = 0; i < count; i++)
+        largest = fmax(largest, cabs(gains[i]));
     if (largest < 1e-300)
         return bl_fail(error, "all its matrices are zero, so nothing would be received");
-    for (size_t i = 0; i < sorted->count; i++)
-        energy += pow(cabs(sorted->values[i]) / largest, 2);
-    const double amplitude = largest * sqrt(energy / (double)sorted->count);
+    for (size_t i = 0; i < count; i++)
+        energy += pow(cabs(gains[i]) / largest, 2);
+    const double amplitude = largest * sqrt(energy * (double)paths / (double)count);
     *scale = normalizes ? 1 / amplitude : 1;
     return normalizes || amplitude >= sqrt(LEAST_GAIN) ||
            bl_fail(error,
@@ -161,9 +151,10 @@ static bool read_matrices(bl_channel_file *file, const bl_array *array, bl_chann
                        BL_MOST_CHANNEL_VALUES);
     sorted.values = calloc(sorted.count + 1, sizeof *sorted.values);
     file->matrices = calloc(sorted.count + 1, sizeof *file->matrices);
-    const bool ok = ((sorted.values && file->matrices) || bl_fail(error, "out of memory")) &&
-                    sort_values(&sorted, file, array, reading.normalizes, error) &&
-                    choose_scale(&sorted, reading.normalizes, &scale, error);
+    const bool ok =
+        ((sorted.values && file->matrices) || bl_fail(error, "out of memory")) &&
+        sort_values(&sorted, file, array, reading.normalizes, error) &&
+        bl_choose_gain_scale(sorted.values, sorted.count, 1, reading.normalizes, &scale, error);
     if (ok)
         for (size_t i = 0; i < sorted.count; i++)
             file->matrices[i] = (float complex)(scale * sorted.values[i]);
@@ -178,6 +169,9 @@ bool bl_channel_file_read(bl_channel_file *file, const bl_array *array, bl_chann
     if (reading.axes ? !bl_channel_axes_parse(&file->axes, array, reading.axes, error)
                      : !bl_channel_axes_infer(&file->axes, array, reading.order, error))
         return false;
+    if (file->axes.sizes[BL_PATH_AXIS] > 1)
+        return bl_fail(error,
+                       "a channel file has matrices; give paths, with their delays, as --paths");
     file->count = file->axes.sizes[BL_FRAME_AXIS];
     file->rx_antennas = file->axes.sizes[BL_RX_AXIS];
     file->tx_antennas = file->axes.sizes[BL_TX_AXIS];

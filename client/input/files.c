@@ -6,6 +6,7 @@
 #include "base/log.h"
 #include "base/text.h"
 #include "input/channel_doubts.h"
+#include "input/path_settings.h"
 #include "options/arguments.h"
 #include "options/matrix.h"
 #include "options/reader.h"
@@ -145,7 +146,8 @@ static bool read_recording(bl_settings *settings, const bl_files *files, recordi
     char digest[48], antennas[48], subcarriers[24];
     if (!setting)
         return !bl_settings_find(settings, "channel-digest") ||
-               bl_fail(error, "this run needs its --channel-file");
+               bl_settings_find(settings, "paths") ||
+               bl_fail(error, "this run needs its --channel-file or its --paths");
     bl_channel_reading reading;
     if (!choose_reading(settings, &reading, error))
         return false;
@@ -193,21 +195,54 @@ static bool examine_recording(bl_config *config, const recording_read *read,
     return true;
 }
 
+bool bl_read_paths(bl_path_file *file, bl_settings *settings, const bl_files *files,
+                   bl_error *error)
+{
+    const bl_setting *setting = bl_settings_find(settings, "paths");
+    bl_channel_reading reading;
+    char path[PATH_MAX];
+    *file = (bl_path_file){0};
+    if (!setting)
+        return true;
+    if (bl_settings_find(settings, "channel-file"))
+        return bl_fail(error, "give either --paths or --channel-file, not both");
+    locate(setting, files->scenario, path);
+    if (!choose_reading(settings, &reading, error))
+        return false;
+    if (!bl_check_not_output(files, path, error) || !bl_path_file_read(file, path, reading, error))
+        return bl_setting_blame(setting, error);
+    if (*file->note)
+        bl_log_once("note: %s: %s", setting->value, file->note);
+    return bl_path_file_describe(file, settings, error);
+}
+
+static bool examine_paths(bl_config *config, const bl_path_file *file, const bl_settings *given,
+                          bl_error *error)
+{
+    if (!bl_path_file_check_antennas(file, &config->link.channel, error))
+        return bl_blame_either(given, "paths", "paths", error);
+    bl_recording_examine(&config->link.channel, file->snapshots, &config->recording);
+    return true;
+}
+
 bool bl_config_from_files(bl_config *config, float complex **recording, const bl_settings *settings,
                           const bl_files *files, bl_error *error)
 {
     bl_settings read = {0};
     recording_read channels = {0};
+    bl_path_file paths = {0};
     const bool ok =
         bl_settings_overlay(&read, settings, error) && read_precoder(&read, files, error) &&
+        bl_read_paths(&paths, &read, files, error) &&
         read_recording(&read, files, &channels, error) &&
         (files->is_for_live_link ? bl_live_config_from_settings
                                  : bl_config_from_settings)(config, &read, error) &&
         bl_config_check_chain(config, error) &&
-        (!channels.file.matrices || examine_recording(config, &channels, settings, error));
+        (!channels.file.matrices || examine_recording(config, &channels, settings, error)) &&
+        (!paths.snapshots || examine_paths(config, &paths, settings, error));
     if (!ok && *channels.facts.axes_doubt) /* it may be the cause */
         bl_log_once("warning: %s", channels.facts.axes_doubt);
-    *recording = channels.file.matrices;
+    *recording = paths.snapshots ? paths.snapshots : channels.file.matrices;
     bl_settings_free(&read);
     return ok;
 }

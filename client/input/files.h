@@ -1,7 +1,7 @@
 /* The user's precoder and channel files. Only the client opens them. */
 #pragma once
 
-#include "arrays/array.h"
+#include "input/path_file.h"
 #include "options/config.h"
 #include "options/settings.h"
 
@@ -20,6 +20,11 @@ typedef struct {
  * caller to free. */
 bool bl_config_from_files(bl_config *config, float complex **recording, const bl_settings *settings,
                           const bl_files *files, bl_error *error);
+
+/* Reads the file of --paths, if the settings name one, and adds the settings that describe it. Free
+ * its snapshots even if this fails. */
+bool bl_read_paths(bl_path_file *file, bl_settings *settings, const bl_files *files,
+                   bl_error *error);
 
 /* Refuses an input that would be written over. */
 bool bl_check_not_output(const bl_files *files, const char *path, bl_error *error);

@@ -174,7 +174,7 @@ static int kind_of(const char *name)
         {"name"},
         {"shard"},
         {"limits"},
-        {"channel-file"},
+        {"channel-file", "paths"},
         {"channel-order", "channel-axes"},
         {"channel-keep-subcarriers"},
         {"channel-normalize"}};

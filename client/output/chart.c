@@ -21,11 +21,17 @@ static const char *const keys[][3] = {
     {"mults_per_metric", "", ""},
     {"throughput", "throughput_low", "throughput_high"},
     {"target_snr_db", "target_snr_low", "target_snr_high"},
-    {"throughput_share", "throughput_share_low", "throughput_share_high"}};
+    {"throughput_share", "throughput_share_low", "throughput_share_high"},
+    {"level", "", ""}};
 
 static bool is_throughput(const bl_chart *chart)
 {
     return chart->spec.quantity == BL_PLOT_THROUGHPUT || chart->spec.quantity == BL_PLOT_SHARE;
+}
+
+static bool is_in_decibels(const bl_chart *chart)
+{
+    return chart->spec.quantity == BL_PLOT_TARGET_SNR || chart->spec.quantity == BL_PLOT_LEVEL;
 }
 
 static bool is_drawable(double y)
@@ -40,7 +46,7 @@ static bl_mark read_mark(const bl_chart *chart, const json_t *point)
                           .y = bl_number(point, key[0]),
                           .low = bl_number(point, key[1]),
                           .high = bl_number(point, key[2])};
-    if (chart->spec.quantity == BL_PLOT_TARGET_SNR)
+    if (is_in_decibels(chart))
         return mark;
     if (is_throughput(chart))
         return mark.low >= 0 && is_drawable(mark.high)
@@ -98,6 +104,7 @@ static bool can_show(const bl_chart *chart, bl_mark mark)
         return false;
     switch (chart->spec.quantity) {
     case BL_PLOT_TARGET_SNR:
+    case BL_PLOT_LEVEL:
         return fabs(mark.y) <= BL_MOST_DB && !(fmax(fabs(mark.low), fabs(mark.high)) > BL_MOST_DB);
     case BL_PLOT_THROUGHPUT:
     case BL_PLOT_SHARE:
@@ -112,6 +119,10 @@ static bool can_show(const bl_chart *chart, bl_mark mark)
 static void read_series(bl_chart *chart, bl_series *series)
 {
     series->is_limit = json_is_true(json_object_get(series->curve, "is_limit"));
+    const char *style = bl_string(series->curve, "style");
+    series->style = strcmp(style, "stems") == 0  ? BL_STEMS
+                    : strcmp(style, "line") == 0 ? BL_BARE_LINE
+                                                 : BL_MARKED_LINE;
     series->target = read_target(chart, series->curve);
     chart->has_targets |= !isnan(series->target.rate);
     const json_t *points = json_object_get(series->curve, "points");
@@ -177,7 +188,7 @@ static void choose_axes(bl_chart *chart)
     }
     for (const bl_series *s = chart->series; s < chart->series + chart->count; s++)
         least = fmin(least, s->target.rate);
-    if (chart->spec.quantity == BL_PLOT_TARGET_SNR) {
+    if (is_in_decibels(chart)) {
         choose_decibel_axis(chart);
         return;
     }
@@ -230,7 +241,7 @@ bool bl_chart_init(bl_chart *chart, const json_t *set, bl_chart_spec spec, bl_er
         return bl_fail(error, "there is nothing to draw: no point has %s and %s%s",
                        chart->spec.x_key, keys[spec.quantity][0],
                        spec.quantity == BL_PLOT_MULTIPLICATIONS ? "; run with --count-ops" : "");
-    chart->y_title = y_title(chart);
+    chart->y_title = spec.y_title ? spec.y_title : y_title(chart);
     choose_axes(chart);
     return true;
 }

@@ -10,12 +10,14 @@ typedef enum {
     BL_PLOT_MULTIPLICATIONS,
     BL_PLOT_THROUGHPUT,
     BL_PLOT_TARGET_SNR,
-    BL_PLOT_SHARE /* of the most throughput */
+    BL_PLOT_SHARE, /* of the most throughput */
+    BL_PLOT_LEVEL  /* in decibels, which the spec names */
 } bl_quantity;
 
 typedef struct {
     bl_quantity quantity;
     const char *x_key, *x_title; /* NULL for the SNR */
+    const char *y_title;         /* of a level */
     const char *title;           /* may be NULL */
     bool hides_warnings;
     json_t *x_names; /* of x = 0, 1, 2 and so on, where the axis has no numbers; or NULL */
@@ -35,6 +37,7 @@ typedef struct {
 typedef struct {
     const json_t *curve;
     bool is_limit; /* of a channel, and no measured link */
+    enum { BL_MARKED_LINE, BL_BARE_LINE, BL_STEMS } style;
     bl_target_mark target;
     size_t count;
     bl_mark *marks;     /* by rising x */

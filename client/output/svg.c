@@ -165,6 +165,11 @@ static void write_target(const canvas *c, const bl_target_mark *target)
     fprintf(c->out, "<circle cx='%.1f' cy='%.1f' r='8'/>\n", x_of(c, target->x), y);
 }
 
+static bool has_markers(const bl_series *series)
+{
+    return (!series->is_limit && series->style != BL_BARE_LINE) || series->count == 1;
+}
+
 static void write_series(const canvas *c, size_t index)
 {
     const bl_series *series = &c->chart->series[index];
@@ -174,7 +179,9 @@ static void write_series(const canvas *c, size_t index)
         write_target(c, &series->target);
     fprintf(c->out, "<path stroke-dasharray='%s' d='", dashes[index % BL_COUNT(dashes)]);
     for (const bl_mark *m = series->marks; m < end; m++)
-        if (m->kind == BL_ESTIMATE)
+        if (series->style == BL_STEMS)
+            fprintf(c->out, "M%.1f %.1fV%d", x_of(c, m->x), y_of(c, m->y), c->top + INNER_HEIGHT);
+        else if (m->kind == BL_ESTIMATE)
             fprintf(c->out, "%c%.1f %.1f",
                     c->chart->spec.x_names || m == series->marks || m[-1].kind != BL_ESTIMATE ? 'M'
                                                                                               : 'L',
@@ -190,7 +197,7 @@ static void write_series(const canvas *c, size_t index)
                     x - 3, y_of(c, m->high), y_of(c, m->low));
         if (m->kind == BL_LOWER_BOUND)
             fprintf(c->out, "<path class='at-least' d='M%.1f %.1fv-16m-4 6 4-6 4 6'/>\n", x, y);
-        if (!series->is_limit || series->count == 1)
+        if (has_markers(series))
             write_marker(c->out, index, x, y);
     }
     fputs("</g>\n", c->out);
@@ -215,7 +222,7 @@ static int write_legend(const canvas *c, int y)
         open_series(c->out, &chart->series[i], i);
         fprintf(c->out, "<path d='M%d %dh40' stroke-dasharray='%s'/>\n", LEFT, y - 4,
                 dashes[i % BL_COUNT(dashes)]);
-        if (!chart->series[i].is_limit || chart->series[i].count == 1)
+        if (has_markers(&chart->series[i]))
             write_marker(c->out, i, LEFT + 20, y - 4);
         fputs("</g>\n", c->out);
         y = write_text(c->out, LEFT + 50, y, 13, *text ? text : " ");
@@ -299,19 +306,23 @@ bool bl_svg_check_name(const char *path, bl_error *error)
     return true;
 }
 
+bool bl_svg_save_charts(const bl_chart *charts, int count, const char *path, bl_error *error)
+{
+    bl_output output;
+    if (!bl_output_open(&output, path, 0666, error))
+        return false;
+    bl_svg_write(charts, count, output.stream);
+    return bl_output_commit(&output, error);
+}
+
 bool bl_svg_save(const bl_view *view, const char *path, bl_error *error)
 {
     bl_chart charts[2] = {0};
-    bl_output output;
     bl_error ignored;
     const bool has_second =
         view->below && bl_chart_init(&charts[1], view->below->set, view->below->spec, &ignored);
-    bool ok = bl_chart_init(&charts[0], view->set, view->spec, error) &&
-              bl_output_open(&output, path, 0666, error);
-    if (ok) {
-        bl_svg_write(charts, 1 + has_second, output.stream);
-        ok = bl_output_commit(&output, error);
-    }
+    const bool ok = bl_chart_init(&charts[0], view->set, view->spec, error) &&
+                    bl_svg_save_charts(charts, 1 + has_second, path, error);
     bl_chart_free(&charts[0]);
     bl_chart_free(&charts[1]);
     return ok;

@@ -10,5 +10,8 @@ void bl_svg_write(const bl_chart *charts, int count, FILE *out);
 /* Refuses a name that promises another format. The path may be NULL. */
 bool bl_svg_check_name(const char *path, bl_error *error);
 
+/* Writes that picture as a file. */
+bool bl_svg_save_charts(const bl_chart *charts, int count, const char *path, bl_error *error);
+
 /* Lays out the view's chart, and writes it as an SVG file. */
 bool bl_svg_save(const bl_view *view, const char *path, bl_error *error);

@@ -1,6 +1,7 @@
 #include "radio/channel_options.h"
 
 #include "base/log.h"
+#include "input/path_settings.h"
 #include "options/config.h"
 #include "options/reader.h"
 #include "options/table.h"
@@ -8,6 +9,7 @@
 #include "run/warnings.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 static const bl_flag flags[] = {
@@ -49,18 +51,48 @@ static const bl_flag flags[] = {
     {.name = "rx-correlation", .value = "RHO", .help = "the same at the receiver"},
     {.name = "profile",
      .value = "NAME",
-     .help = "a standard's paths: tdl-a to tdl-e, tdla30, tdlb100, tdlc300, epa, eva, etu, tgn-b, "
+     .help = "a standard's paths: tdl-a to tdl-e, cdl-a to cdl-e, tdla30, tdlb100, tdlc300, epa, "
+             "eva, etu, tgn-b, "
              "tgn-d or "
              "tgn-e"},
     {.name = "delay-spread",
      .value = "SECONDS",
-     .help = "for tdl-a to tdl-e: the RMS delay spread, such as 100ns"},
+     .help = "for the TDLs and CDLs with a letter: the RMS delay spread, such as 100ns"},
     {.name = "taps",
      .value = "DB,...",
      .help = "the powers of paths one sample apart, such as 0,-3,-6"},
     {.name = "tap-delays",
      .value = "SECONDS,...",
      .help = "places those paths freely, such as 0,30ns,110ns"},
+    {.name = "speed",
+     .value = "SPEED",
+     .help = "in place of --doppler: the receiver's, such as 30km/h"},
+    {.name = "carrier", .value = "HZ", .help = "the carrier's frequency for that, such as 3.5GHz"},
+    {.name = "tx-array",
+     .value = "ROWSxCOLUMNS",
+     .help = "for a CDL: the transmitter's array, such as 2x4 or 2x4x2 (default: one row)"},
+    {.name = "rx-array", .value = "ROWSxCOLUMNS", .help = "the same at the receiver"},
+    {.name = "tx-spacing",
+     .value = "ACROSS[,UP]",
+     .help = "of that array, in wavelengths (default 0.5)"},
+    {.name = "rx-spacing", .value = "ACROSS[,UP]", .help = "the same at the receiver"},
+    {.name = "tx-element",
+     .value = "NAME",
+     .help = "of that array: isotropic (the default) or sector"},
+    {.name = "rx-element", .value = "NAME", .help = "the same at the receiver"},
+    {.name = "motion-direction",
+     .value = "AZIMUTH[,ZENITH]",
+     .help = "for a CDL: where the receiver is heading, in degrees (default 0,90)"},
+    {.name = "paths",
+     .value = "FILE",
+     .help = "in place of a model, the gains a and the delays tau of a .npz or .mat file"},
+    {.name = "snapshot-interval",
+     .value = "SECONDS",
+     .help = "the time between that file's snapshots, if it has several"},
+    {.name = "channel-axes",
+     .value = "NAME,...",
+     .help = "what each axis of those gains is, such as snapshots,rx,tx,paths"},
+    {.name = "channel-normalize", .help = "scale those gains to a mean of 0 dB"},
     {.name = "seed", .value = "N", .help = "chooses the fading and the noise (default 1)"},
 };
 const bl_flag_table bl_fader_flags = BL_FLAG_TABLE("The channel", flags);
@@ -72,7 +104,8 @@ static const double DEFAULT_BAND = 0.85;
 static bool read_rate(bl_fader_options *o, const bl_settings *settings, double recorded,
                       bl_error *error)
 {
-    static const char *const need_it[] = {"doppler", "profile", "tap-delays", "bandwidth"};
+    static const char *const need_it[] = {"doppler", "speed",      "paths",
+                                          "profile", "tap-delays", "bandwidth"};
     double rate = recorded, bandwidth = NAN;
     if (!bl_settings_real(settings, "sample-rate", "Hz", 1, 1e10, &rate, error))
         return false;
@@ -90,15 +123,41 @@ static bool read_rate(bl_fader_options *o, const bl_settings *settings, double r
     return true;
 }
 
-/* The antennas are those of the ports, unless the user states them. */
-static bool read_model(bl_fader_spec *spec, const bl_settings *settings, const char *antennas,
-                       bl_error *error)
+static bool check_paths(const bl_path_file *file, const bl_channel_model *model,
+                        const bl_settings *settings, bl_error *error)
+{
+    if (!file->snapshots) {
+        static const char *const of_a_file[] = {"channel-axes", "channel-normalize"};
+        for (size_t i = 0; i < BL_COUNT(of_a_file); i++)
+            if (bl_settings_find(settings, of_a_file[i]))
+                return bl_fail(error, "--%s needs --paths", of_a_file[i]);
+        return true;
+    }
+    if (model->recorded_count > 1 && !bl_channel_is_timed(model))
+        bl_error_set(error, "it has %zu snapshots, so it needs --snapshot-interval",
+                     model->recorded_count);
+    else if (model->doppler > 0 && !bl_channel_is_timed(model))
+        bl_error_set(error, "paths move only with --snapshot-interval; leave out --doppler");
+    else
+        return true;
+    return bl_blame_either(settings, "paths", "paths", error);
+}
+
+/* The antennas are those of the ports, unless the user states them or a file of paths has its own.
+ */
+static bool read_model(bl_fader_spec *spec, const bl_settings *settings, const bl_files *files,
+                       const char *antennas, bl_error *error)
 {
     bl_settings all = {0};
+    bl_path_file file = {0};
     const bool ok =
-        bl_config_setting(&all, "antennas", antennas, error) &&
-        bl_settings_overlay(&all, settings, error) &&
-        bl_channel_from_settings(&spec->model, &spec->seed, &all, spec->sample_rate, error);
+        (bl_settings_find(settings, "paths") ||
+         bl_config_setting(&all, "antennas", antennas, error)) &&
+        bl_settings_overlay(&all, settings, error) && bl_read_paths(&file, &all, files, error) &&
+        bl_channel_from_settings(&spec->model, &spec->seed, &all, spec->sample_rate, error) &&
+        (!file.snapshots || bl_path_file_check_antennas(&file, &spec->model, error)) &&
+        check_paths(&file, &spec->model, settings, error);
+    spec->recording = file.snapshots;
     bl_settings_free(&all);
     if (isnan(spec->model.doppler))
         spec->model.doppler = 0;
@@ -117,6 +176,16 @@ static bool check_doppler(const bl_fader_spec *spec, bl_error *error)
                    spec->sample_rate);
 }
 
+static void warn_about_recording(const bl_fader_spec *spec)
+{
+    bl_config config = {.link.channel = spec->model};
+    bl_recording_examine(&spec->model, spec->recording, &config.recording);
+    json_t *warnings = bl_recording_warnings(&config);
+    for (size_t i = 0; i < json_array_size(warnings); i++)
+        bl_log_once("warning: %s", json_string_value(json_array_get(warnings, i)));
+    json_decref(warnings);
+}
+
 static void warn(const bl_fader_spec *spec, bool knows_rate)
 {
     bl_delay_line line;
@@ -126,7 +195,9 @@ static void warn(const bl_fader_spec *spec, bool knows_rate)
                "edge; a lower "
                "--bandwidth makes that better",
                10 * log10(line.error));
-    if (bl_taps_look_linear(&spec->model.multipath))
+    if (spec->recording)
+        warn_about_recording(spec);
+    else if (bl_taps_look_linear(&spec->model.multipath))
         bl_log("warning: --taps is in dB, so these paths are almost equally strong; for half the "
                "power give -3");
     if (knows_rate && spec->sample_rate < 1000 && line.longest_seconds * spec->sample_rate < 0.01)
@@ -135,8 +206,9 @@ static void warn(const bl_fader_spec *spec, bool knows_rate)
             1 / spec->sample_rate, spec->sample_rate);
 }
 
-bool bl_fader_options_read(bl_fader_options *options, const bl_settings *settings, int inputs,
-                           int outputs, double recorded_rate, bl_error *error)
+bool bl_fader_options_read(bl_fader_options *options, const bl_settings *settings,
+                           const bl_files *files, int inputs, int outputs, double recorded_rate,
+                           bl_error *error)
 {
     bl_fader_options *o = options;
     const bl_channel_model *model = &o->spec.model;
@@ -144,16 +216,23 @@ bool bl_fader_options_read(bl_fader_options *options, const bl_settings *setting
     snprintf(antennas, sizeof antennas, "%dx%d", inputs, outputs);
     *o = (bl_fader_options){.snr_db = NAN, .signal_power = 1};
     if (!read_rate(o, settings, recorded_rate, error) ||
-        !read_model(&o->spec, settings, antennas, error) || !check_doppler(&o->spec, error) ||
+        !read_model(&o->spec, settings, files, antennas, error) ||
+        !check_doppler(&o->spec, error) ||
         !bl_settings_real(settings, "snr", "dB", BL_LEAST_DB, BL_MOST_DB, &o->snr_db, error) ||
         !bl_settings_real(settings, "signal-power", "", 1e-20, 1e20, &o->signal_power, error))
         return false;
     if (model->tx_antennas != inputs || model->rx_antennas != outputs)
-        return bl_fail(error,
-                       "--antennas %dx%d needs an --input and an --output for each antenna, and "
-                       "there are %d and %d",
-                       model->tx_antennas, model->rx_antennas, inputs, outputs);
+        return bl_fail(
+            error,
+            "a channel of %dx%d antennas needs an --input and an --output for each antenna, and "
+            "there are %d and %d",
+            model->tx_antennas, model->rx_antennas, inputs, outputs);
     o->spec.noise_variance = isnan(o->snr_db) ? 0 : o->signal_power / pow(10, o->snr_db / 10);
     warn(&o->spec, o->knows_rate);
     return true;
+}
+
+void bl_fader_options_free(bl_fader_options *options)
+{
+    free((void *)options->spec.recording);
 }

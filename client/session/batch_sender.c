@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "link/chain/chain.h"
 #include "link/payload.h"
+#include "link/replay.h"
 #include "run/embedded.h"
 
 #include <assert.h>
@@ -80,8 +81,10 @@ bl_batch_sender *bl_batch_sender_create(bl_backend *backend, const bl_config *co
     const int least = BL_MIN(BL_LANES, bl_link_batch_frames(c->link, BL_MAX_BATCH_BYTES));
     c->frames = BL_MAX(bl_link_batch_frames(c->link, BATCH_BYTES), least);
     c->scrambled = BL_TAKE(&c->arena, (size_t)c->frames * c->sizes.bytes, uint8_t);
-    c->replayed = BL_TAKE(&c->arena, (size_t)c->frames * bl_recorded_entries(&c->link->channel),
-                          float complex);
+    if (backend->is_remote) /* pages that no batch uses cost nothing */
+        c->replayed = BL_TAKE(
+            &c->arena, c->link->channel.recorded_count * bl_recorded_entries(&c->link->channel),
+            float complex);
     if ((backend->is_remote ||
          create_parts(c, BL_MIN(BL_MIN(backend->threads, MOST_PARTS), c->frames / block), error)) &&
         (!c->arena.failed || bl_fail(error, "out of memory")) &&
@@ -204,11 +207,12 @@ static bool send_remote(bl_batch_sender *c, const bl_transmission *all, float *s
                         uint8_t *decoded, bool captures, bl_error *error)
 {
     const bl_batch batch = all->air;
-    const size_t frames = (size_t)batch.frames, recorded = c->link->channel.recorded_count,
-                 entries = bl_recorded_entries(&c->link->channel);
-    for (size_t i = 0; i < BL_MIN(frames, recorded); i++)
+    const size_t frames = (size_t)batch.frames, entries = bl_recorded_entries(&c->link->channel);
+    const bl_snapshot_range needed = bl_batch_recorded_range(c->link, batch);
+    const bl_fading_source whole = {.recording = c->recording};
+    for (size_t i = 0; i < needed.count; i++)
         memcpy(c->replayed + i * entries,
-               c->recording + (batch.first_frame + i) % recorded * entries,
+               bl_recorded_frame(&c->link->channel, whole, needed.first + (int64_t)i),
                entries * sizeof *c->replayed);
     Beamlink__Work work = BEAMLINK__WORK__INIT;
     Beamlink__Carry carry = BEAMLINK__CARRY__INIT;
@@ -219,7 +223,7 @@ static bool send_remote(bl_batch_sender *c, const bl_transmission *all, float *s
     work.frames = (uint32_t)frames;
     work.streams = (uint32_t)all->format->choice.streams;
     work.mcs = (uint32_t)all->format->choice.mcs;
-    work.matrices = bl_complex_bytes(c->replayed, BL_MIN(frames, recorded) * entries);
+    work.matrices = bl_complex_bytes(c->replayed, needed.count * entries);
     work.payload = (ProtobufCBinaryData){.len = all->payloads.bytes ? frames * c->sizes.bytes : 0,
                                          .data = (uint8_t *)all->payloads.bytes};
     if (soft) {

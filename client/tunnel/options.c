@@ -36,6 +36,7 @@ static const bl_flag flags[] = {
     {.name = "channel-file",
      .value = "FILE",
      .help = "replay these matrices, one in each frame's time, as `run` reads them"},
+    {.name = "paths", .value = "FILE", .help = "replay these paths, as `run` reads them"},
     {.name = "channel-order",
      .value = "NAME",
      .help = "the file's axes: frames-first or frames-last"},
@@ -123,7 +124,7 @@ static bool read_timing(bl_tunnel_options *o, const bl_settings *settings, bl_er
             error, "--sample-rate: OFDM's is --subcarriers times --subcarrier-spacing, here %g Hz",
             own);
     o->frame_seconds = bl_link_air_samples(link) / rate;
-    if (!isnan(link->channel.doppler))
+    if (!isnan(link->channel.doppler) || (link->channel.recorded_count && bl_link_has_rounds(link)))
         link->frame_seconds = o->frame_seconds;
     const double cycles = link->channel.doppler * o->frame_seconds;
     if (!bl_link_moves(link) && cycles > MOST_PERIODS_IN_A_FRAME)

@@ -30,7 +30,8 @@ bool bl_api_configure(bl_config *config, const bl_settings *settings, bl_error *
     return (!bl_settings_find(settings, "precoder") || bl_load_lapack(error)) &&
            bl_config_from_settings(config, settings, error) &&
            bl_config_check_chain(config, error) &&
-           ((!*config->channel_file && config->link.channel.fading != BL_RECORDED) ||
-            bl_fail(error, "the library does not read a channel-file")) &&
+           ((!*config->channel_file && !*config->paths_file &&
+             config->link.channel.fading != BL_RECORDED) ||
+            bl_fail(error, "the library does not read a channel-file or paths")) &&
            (config->link.sampling == BL_DIRECT || bl_load_lapack(error));
 }

@@ -24,6 +24,7 @@ typedef enum {
     BL_DRAW_CELL_NOISE,
     BL_DRAW_NOISY_SUBSPACE,
     BL_DRAW_SINUSOIDS,
+    BL_DRAW_RAYS,
 } bl_purpose;
 
 /* The counters (index, purpose, frame's low half, frame's high half) under one key. */

@@ -6,41 +6,37 @@
 
 /* Keeps an interpolator's gain outside the band moderate where its taps are lopsided. */
 static const double REGULARISER = 1e-7;
-/* A delay this close to a whole number of samples counts as that number. */
-static const double ON_SAMPLE = 1e-6;
 /* The search for the best lateness stops at an error of this power, which is -60 dB. */
 static const double GOOD_ENOUGH = 1e-6;
 
 enum { NO_PREFIX_LIMIT = INT16_MAX };
 
-/* What the taps depend on, of the signal that they will carry. */
-typedef struct {
-    double sample_rate;
-    double band;   /* the share of the sample rate that it fills */
-    double edge;   /* its lowest frequency, in cycles a sample */
-    int prefix;    /* samples of delay that do no harm */
-    double symbol; /* samples in the FFT's window */
-} signal_shape;
-
-static signal_shape shape_of_ofdm(const bl_ofdm *ofdm)
+/* Recorded delays have single precision. */
+static double on_sample_for(const bl_channel_model *model)
 {
-    return (signal_shape){.sample_rate = bl_ofdm_sample_rate(ofdm),
-                          .band = fmin((ofdm->used + 1.0) / ofdm->size, 1),
-                          .edge = (double)bl_ofdm_frequency(ofdm, 0) / ofdm->size,
-                          .prefix = ofdm->prefix,
-                          .symbol = ofdm->size};
+    return model->recorded_paths ? 1e-4 : 1e-6;
 }
 
-static bool is_beyond_prefix(double seconds, const signal_shape *signal)
+static bl_signal_shape shape_of_ofdm(const bl_channel_model *model, const bl_ofdm *ofdm)
 {
-    return seconds * signal->sample_rate > signal->prefix + ON_SAMPLE;
+    return (bl_signal_shape){.sample_rate = bl_ofdm_sample_rate(ofdm),
+                             .band = fmin((ofdm->used + 1.0) / ofdm->size, 1),
+                             .edge = (double)bl_ofdm_frequency(ofdm, 0) / ofdm->size,
+                             .prefix = ofdm->prefix,
+                             .symbol = ofdm->size,
+                             .on_sample = on_sample_for(model)};
+}
+
+static bool is_beyond_prefix(double seconds, const bl_signal_shape *signal)
+{
+    return seconds * signal->sample_rate > signal->prefix + signal->on_sample;
 }
 
 bool bl_paths_exceed_prefix(const bl_channel_model *model, const bl_ofdm *ofdm)
 {
     if (!ofdm->size)
         return false;
-    const signal_shape signal = shape_of_ofdm(ofdm);
+    const bl_signal_shape signal = shape_of_ofdm(model, ofdm);
     return is_beyond_prefix(bl_multipath_longest_delay(&model->multipath, signal.sample_rate),
                             &signal);
 }
@@ -89,13 +85,13 @@ static double fit(bl_tapped_path *p, double band, double delay)
 }
 
 /* Returns the power of the error that the taps and the lateness cause. */
-static double place_taps(bl_tapped_path *p, const signal_shape *signal, int lateness)
+static double place_taps(bl_tapped_path *p, const bl_signal_shape *signal, int lateness)
 {
     const double delay = p->path.seconds * signal->sample_rate + lateness;
     const bool is_within = !is_beyond_prefix(p->path.seconds, signal);
     const int last = is_within ? signal->prefix : NO_PREFIX_LIMIT, reach = reach_of(signal->band);
     const double more_interference = is_within ? 0 : 2.0 * lateness / signal->symbol;
-    if (fabs(delay - round(delay)) < ON_SAMPLE && lround(delay) <= last) {
+    if (fabs(delay - round(delay)) < signal->on_sample && lround(delay) <= last) {
         *p = (bl_tapped_path){
             .path = p->path, .first = (int)lround(delay), .length = 1, .weights = {1}};
         return more_interference;
@@ -105,7 +101,7 @@ static double place_taps(bl_tapped_path *p, const signal_shape *signal, int late
     return fit(p, signal->band, delay) + more_interference;
 }
 
-static double place_all_taps(bl_delay_line *line, const signal_shape *signal, int lateness)
+static double place_all_taps(bl_delay_line *line, const bl_signal_shape *signal, int lateness)
 {
     double error = 0;
     line->lateness = lateness;
@@ -139,7 +135,7 @@ double complex bl_path_whole_response(const bl_tapped_path *path, const bl_ofdm 
 }
 
 /* Fills in the line's figures. A least-squares fit is worst at the edge of its band. */
-static void measure(bl_delay_line *line, const signal_shape *signal)
+static void measure(bl_delay_line *line, const bl_signal_shape *signal)
 {
     double mean = 0, square = 0;
     for (const bl_tapped_path *p = line->paths; p < line->paths + line->count; p++) {
@@ -161,7 +157,7 @@ static void measure(bl_delay_line *line, const signal_shape *signal)
     line->rms_seconds = sqrt(fmax(square - mean * mean, 0));
 }
 
-static int best_lateness(bl_delay_line *line, const signal_shape *signal)
+static int best_lateness(bl_delay_line *line, const bl_signal_shape *signal)
 {
     int best = 0;
     double least = INFINITY;
@@ -177,30 +173,65 @@ static int best_lateness(bl_delay_line *line, const signal_shape *signal)
     return best;
 }
 
+bl_tapped_path bl_delay_line_place(const bl_delay_line *line, double seconds)
+{
+    bl_tapped_path path = {.path.seconds = fmin(fmax(seconds, 0), line->longest_seconds)};
+    place_taps(&path, &line->signal, line->lateness);
+    return path;
+}
+
+/* Replaces the mean profile of recorded paths by one path for each tap that a snapshot may reach.
+ * The profile has every delay unless it is full. */
+static void list_taps(bl_delay_line *line, const bl_multipath *profile)
+{
+    int count = 0;
+    double gain = 0;
+    for (int i = 0; i < line->count; i++) {
+        count = BL_MAX(count, line->paths[i].first + line->paths[i].length);
+        gain += pow(10, profile->powers_db[i] / 10);
+    }
+    if (profile->taps == BL_MAX_PATHS) {
+        const int reach = reach_of(line->signal.band),
+                  longest =
+                      (int)ceil(line->longest_seconds * line->signal.sample_rate) + line->lateness;
+        count = BL_MAX(longest + reach + 1, 2 * reach);
+        count = line->power_beyond_prefix > 0 ? count : BL_MIN(count, line->signal.prefix + 1);
+    }
+    line->interference *= gain;
+    line->count = count;
+    for (int tap = 0; tap < count; tap++)
+        line->paths[tap] = (bl_tapped_path){
+            .path = {.number = tap, .power = 1}, .first = tap, .length = 1, .weights = {1}};
+}
+
 static void make_line(bl_delay_line *line, const bl_channel_model *model,
-                      const signal_shape *signal)
+                      const bl_signal_shape *signal)
 {
     bl_path paths[BL_MAX_CHANNEL_PATHS];
-    *line = (bl_delay_line){.count = bl_channel_paths(model, signal->sample_rate, paths)};
+    *line = (bl_delay_line){.count = bl_channel_paths(model, signal->sample_rate, paths),
+                            .signal = *signal};
     for (int i = 0; i < line->count; i++)
         line->paths[i].path = paths[i];
     place_all_taps(line, signal, best_lateness(line, signal));
     measure(line, signal);
+    if (model->recorded_paths)
+        list_taps(line, &model->multipath);
 }
 
 void bl_delay_line_for_ofdm(bl_delay_line *line, const bl_channel_model *model, const bl_ofdm *ofdm)
 {
-    const signal_shape signal = shape_of_ofdm(ofdm);
+    const bl_signal_shape signal = shape_of_ofdm(model, ofdm);
     make_line(line, model, &signal);
 }
 
 void bl_delay_line_for_stream(bl_delay_line *line, const bl_channel_model *model,
                               double sample_rate, double band)
 {
-    const signal_shape signal = {.sample_rate = sample_rate,
-                                 .band = band,
-                                 .edge = -band / 2,
-                                 .prefix = NO_PREFIX_LIMIT,
-                                 .symbol = INFINITY};
+    const bl_signal_shape signal = {.sample_rate = sample_rate,
+                                    .band = band,
+                                    .edge = -band / 2,
+                                    .prefix = NO_PREFIX_LIMIT,
+                                    .symbol = INFINITY,
+                                    .on_sample = on_sample_for(model)};
     make_line(line, model, &signal);
 }

@@ -1,15 +1,32 @@
 /* Paths as taps one sample apart. A path between two samples gets the least-squares interpolator
  * for the signal's band. That needs taps before the path too, so the whole line is a few samples
  * late. A path within the cyclic prefix has all its taps within it, and so causes no interference.
- */
+ *
+ * Recorded paths have other delays in each snapshot. Their line has one path for each tap, and
+ * channel/snapshots.h spreads a snapshot over those. */
 #pragma once
 
-#include "channel/model.h"
+#include "channel/path_list.h"
 #include "ofdm/numerology.h"
 
 #include <complex.h>
 
-enum { BL_MOST_PATH_TAPS = 48, BL_MOST_DELAY = 8192 /* samples */ };
+enum {
+    BL_MOST_PATH_TAPS = 48,
+    BL_MOST_DELAY = 8192,         /* samples */
+    BL_MOST_RECORDED_DELAY = 600, /* the same for recorded paths; it is twice NR's longest prefix */
+    BL_MOST_LINE_PATHS = BL_MOST_RECORDED_DELAY + 2 * BL_MOST_PATH_TAPS,
+};
+
+/* What the taps depend on, of the signal that they will carry. */
+typedef struct {
+    double sample_rate;
+    double band;      /* the share of the sample rate that it fills */
+    double edge;      /* its lowest frequency, in cycles a sample */
+    int prefix;       /* samples of delay that do no harm */
+    double symbol;    /* samples in the FFT's window */
+    double on_sample; /* a delay this close to a whole number of samples counts as that number */
+} bl_signal_shape;
 
 typedef struct {
     bl_path path;
@@ -19,7 +36,8 @@ typedef struct {
 
 typedef struct {
     int count;
-    bl_tapped_path paths[BL_MAX_CHANNEL_PATHS];
+    bl_tapped_path paths[BL_MOST_LINE_PATHS];
+    bl_signal_shape signal;
     int lateness;                        /* samples */
     double longest_seconds, rms_seconds; /* of the paths themselves */
     double power_beyond_prefix;
@@ -38,6 +56,9 @@ void bl_delay_line_for_ofdm(bl_delay_line *line, const bl_channel_model *model,
  * may be longer than BL_MOST_DELAY. */
 void bl_delay_line_for_stream(bl_delay_line *line, const bl_channel_model *model,
                               double sample_rate, double band);
+
+/* The taps that the line would give a path with this delay, which is held to the line's longest. */
+bl_tapped_path bl_delay_line_place(const bl_delay_line *line, double seconds);
 
 /* What the subcarrier at this frequency, in spacings, gets of its own symbol by the path's taps.
  * That leaves out the path's power. A tap beyond the prefix brings only part of the symbol into the

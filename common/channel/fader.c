@@ -3,7 +3,7 @@
 #include "channel/fader.h"
 
 #include "base/error.h"
-#include "channel/fading.h"
+#include "channel/line_fading.h"
 
 #include <math.h>
 #include <string.h>
@@ -46,9 +46,8 @@ static void draw_knots(bl_fader *f, int64_t segment)
                               .first = segment,
                               .count = BL_LANES,
                               .step_seconds = (double)f->segment / f->spec.sample_rate};
-    for (size_t p = 0; p < (size_t)f->line.count; p++)
-        bl_fading_draw(&f->spec.model, f->kernels, (bl_fading_source){0}, &f->line.paths[p].path,
-                       when, (bl_path_matrices){.now = f->drawn + p * BL_LANES * f->entries});
+    bl_line_draw(&f->spec.model, f->kernels, (bl_fading_source){.recording = f->spec.recording},
+                 &f->line, when, (bl_path_matrices){.now = f->drawn});
 }
 
 /* Shifts the knots along, and adds the one at the start of this segment. */
@@ -84,7 +83,11 @@ static void begin_segment(bl_fader *f)
 
 static size_t segment_length(const bl_fader_spec *spec)
 {
-    const double turn_in_a_sample = 2 * M_PI * spec->model.doppler / spec->sample_rate;
+    /* Snapshots may turn by a radian from one to the next. */
+    const double turn_in_a_second = bl_channel_is_timed(&spec->model)
+                                        ? 1 / spec->model.snapshot_interval
+                                        : 2 * M_PI * spec->model.doppler;
+    const double turn_in_a_sample = turn_in_a_second / spec->sample_rate;
     size_t samples = LONGEST_SEGMENT;
     while (samples > 1 && turn_in_a_sample * (double)samples > LONGEST_TURN)
         samples /= 2;

@@ -8,6 +8,7 @@
 
 typedef struct {
     bl_channel_model model;
+    const float complex *recording; /* of a model with recorded paths; it must outlive the fader */
     double sample_rate;
     double band; /* the part of that rate in which paths between samples are exact */
     double noise_variance;

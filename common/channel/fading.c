@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "channel/correlation.h"
 #include "channel/jakes.h"
+#include "channel/rays.h"
 
 #include <assert.h>
 #include <math.h>
@@ -29,6 +30,14 @@ static double or_zero(double value)
     return value > 0 ? value : 0;
 }
 
+const float complex *bl_recorded_frame(const bl_channel_model *model, bl_fading_source source,
+                                       int64_t step)
+{
+    const int64_t count = (int64_t)model->recorded_count;
+    const int64_t frame = (step % count - source.recording_start % count + 2 * count) % count;
+    return source.recording + (size_t)frame * bl_recorded_entries(model);
+}
+
 /* H = I, or the next matrices of a recording. */
 static void draw_fixed(const bl_channel_model *model, bl_fading_source source, bl_instants when,
                        float complex *h)
@@ -39,9 +48,7 @@ static void draw_fixed(const bl_channel_model *model, bl_fading_source source, b
             for (size_t i = 0; i < entries; i++)
                 h[i] = i / columns == i % columns;
         } else {
-            const uint64_t frame = (uint64_t)when.first + (uint64_t)step - source.recording_start;
-            memcpy(h, source.recording + frame % model->recorded_count * entries,
-                   entries * sizeof *h);
+            memcpy(h, bl_recorded_frame(model, source, when.first + step), entries * sizeof *h);
         }
     }
 }
@@ -129,7 +136,7 @@ void bl_fading_draw(const bl_channel_model *model, const bl_kernels *kernels,
                     bl_path_matrices out)
 {
     assert(when.count > 0 && when.count <= BL_LANES);
-    assert(!model->recorded_subcarriers);
+    assert(!model->recorded_subcarriers && !model->recorded_paths);
     assert(model->fading != BL_RECORDED || source.recording);
     assert(!source.proposal || (out.weights && !(when.step_seconds > 0)));
 
@@ -143,6 +150,10 @@ void bl_fading_draw(const bl_channel_model *model, const bl_kernels *kernels,
     when.key += (uint64_t)path->number;
     if (!bl_channel_fades(model)) {
         draw_fixed(model, source, when, out.now);
+    } else if (bl_channel_has_arrays(model)) {
+        bl_rays_draw(model, kernels, path, when, 0, out.now);
+        if (out.earlier)
+            bl_rays_draw(model, kernels, path, when, out.age_seconds, out.earlier);
     } else if (path->is_line_of_sight) {
         draw_line_of_sight(model, path, when, 0, out.now);
         if (out.earlier)

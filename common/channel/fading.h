@@ -3,24 +3,19 @@
 #pragma once
 
 #include "channel/importance.h"
-#include "channel/model.h"
+#include "channel/instants.h"
+#include "channel/path_list.h"
 
 /* Where the matrices come from, besides the key. All zero is the model's own distribution. */
 typedef struct {
     const bl_proposal *proposal;    /* biases a Rayleigh channel, for importance sampling */
     const float complex *recording; /* the matrices of a recorded channel */
-    uint64_t recording_start;       /* a step that replays the first matrix there */
+    int64_t recording_start;        /* a step that replays the first matrix there */
 } bl_fading_source;
 
-/* Up to BL_LANES consecutive steps of time. A step is whatever suits the caller, such as a frame.
- */
-typedef struct {
-    uint64_t key; /* chooses the drop, which is one draw of the channel for all time */
-    int64_t first;
-    int count;
-    /* Above 0, the fading runs on from step to step. At 0 or NaN, each step is a fresh draw. */
-    double step_seconds;
-} bl_instants;
+/* The values of the recorded frame that a step replays. */
+const float complex *bl_recorded_frame(const bl_channel_model *model, bl_fading_source source,
+                                       int64_t step);
 
 /* Where a path's matrices go: one for each step, Nr x Nt by rows, with entries of unit power. */
 typedef struct {
@@ -31,7 +26,7 @@ typedef struct {
 } bl_path_matrices;
 
 /* Draws one of the paths that bl_channel_paths lists. The caller applies its power and its delay.
- * The model must not be a recording with subcarriers, since that has no paths. */
+ * The model must not be a recording with subcarriers or with paths of its own. */
 void bl_fading_draw(const bl_channel_model *model, const bl_kernels *kernels,
                     bl_fading_source source, const bl_path *path, bl_instants when,
                     bl_path_matrices out);

@@ -21,27 +21,40 @@ typedef struct {
     double tx_correlation, rx_correlation;  /* between neighbouring antennas */
     bl_correlation_level correlation_level; /* in their place */
     bl_base_station base_station;
-    double doppler; /* the largest shift in hertz, or NaN for none */
-    bl_multipath multipath;
+    double doppler;         /* the largest shift in hertz, or NaN for none */
+    bl_multipath multipath; /* for recorded paths, their mean profile */
+
+    /* Of a CDL. */
+    bl_antenna_array arrays[BL_SIDES];
+    bl_direction_angles motion; /* of the receiver */
 
     /* A recorded channel replays frame f % recorded_count as frame f. */
     size_t recorded_count;
     uint32_t recorded_crc;
     int recorded_subcarriers; /* matrices in each recorded frame, or 0 if it is flat */
+    /* Or each recorded frame is a snapshot of paths, as channel/snapshots.h lays it out. */
+    int recorded_paths, recorded_delays; /* the second is of each path */
+    double snapshot_interval;            /* seconds, or NaN if the snapshots have no times */
 } bl_channel_model;
 
-/* A Rician channel adds its line of sight to the profile's paths. */
-enum { BL_MAX_CHANNEL_PATHS = BL_MAX_PATHS + 1 };
-
-/* Lists the channel's paths, and returns how many there are. The earliest has no delay, and their
- * powers sum to 1. The sample rate matters only for paths that were given one sample apart. */
-int bl_channel_paths(const bl_channel_model *model, double sample_rate,
-                     bl_path paths[BL_MAX_CHANNEL_PATHS]);
+enum { BL_MAX_RECORDED_PATHS = 4096 };
 
 /* Whether the channel is random, and not fixed or recorded. */
 static inline bool bl_channel_fades(const bl_channel_model *model)
 {
     return model->fading == BL_RAYLEIGH || model->fading == BL_RICIAN;
+}
+
+/* Whether the channel is a CDL, whose rays meet two arrays. */
+static inline bool bl_channel_has_arrays(const bl_channel_model *model)
+{
+    return bl_profile_clusters(model->multipath.profile) != NULL;
+}
+
+/* Whether the channel is recorded paths whose snapshots follow each other in time. */
+static inline bool bl_channel_is_timed(const bl_channel_model *model)
+{
+    return model->recorded_paths && model->snapshot_interval > 0;
 }
 
 /* Whether the antennas of either side are correlated. */
@@ -66,6 +79,3 @@ size_t bl_recorded_entries(const bl_channel_model *model);
 
 /* The matrices in the whole of a recording. */
 size_t bl_recorded_matrices(const bl_channel_model *model);
-
-/* Rounds a number of frames up to whole passes over the recording, if the channel is one. */
-double bl_whole_passes(const bl_channel_model *model, double frames);

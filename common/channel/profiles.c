@@ -17,7 +17,8 @@ static const double TDL_DOPPLER_SHARE = 0.7;
 
 const char *const bl_profile_names[] = {"none",   "tdl-a",   "tdl-b",   "tdl-c", "tdl-d", "tdl-e",
                                         "tdla30", "tdlb100", "tdlc300", "epa",   "eva",   "etu",
-                                        "tgn-b",  "tgn-d",   "tgn-e",   NULL};
+                                        "tgn-b",  "tgn-d",   "tgn-e",   "cdl-a", "cdl-b", "cdl-c",
+                                        "cdl-d",  "cdl-e",   NULL};
 
 #define ROWS(table) .rows = (table), .count = BL_COUNT(table)
 static const struct {
@@ -40,14 +41,37 @@ static const struct {
                 {ROWS(tgn_d)},
                 {ROWS(tgn_e)}};
 
+/* The CDLs' names follow those of the profiles above. */
+const bl_cdl_table *bl_profile_clusters(int profile)
+{
+    const int first = BL_COUNT(profiles);
+    return profile >= first ? bl_cdl_table_at(profile - first) : NULL;
+}
+
 bool bl_profile_needs_delay_spread(int profile)
 {
-    return profiles[profile].is_normalised;
+    return bl_profile_clusters(profile) || profiles[profile].is_normalised;
 }
 
 bool bl_profile_has_line_of_sight(int profile)
 {
-    return profiles[profile].starts_with_line_of_sight;
+    const bl_cdl_table *cdl = bl_profile_clusters(profile);
+    return cdl ? cdl->starts_with_line_of_sight : profiles[profile].starts_with_line_of_sight;
+}
+
+static int path_count(const bl_multipath *m)
+{
+    const bl_cdl_table *cdl = bl_profile_clusters(m->profile);
+    if (cdl)
+        return cdl->count;
+    return m->profile ? profiles[m->profile].count : BL_MAX(m->taps, 1);
+}
+
+static row row_at(int profile, int i)
+{
+    const bl_cdl_table *cdl = bl_profile_clusters(profile);
+    return cdl ? (row){.delay = cdl->clusters[i].delay, .power_db = cdl->clusters[i].power_db}
+               : profiles[profile].rows[i];
 }
 
 static bl_path path_at(const bl_multipath *m, int i, double sample_rate)
@@ -55,7 +79,7 @@ static bl_path path_at(const bl_multipath *m, int i, double sample_rate)
     if (!m->profile)
         return (bl_path){.seconds = m->delays ? m->seconds[i] : i / sample_rate,
                          .power = pow(10, m->powers_db[i] / 10)};
-    const row r = profiles[m->profile].rows[i];
+    const row r = row_at(m->profile, i);
     const double unit = bl_profile_needs_delay_spread(m->profile) ? m->delay_spread : 1e-9;
     const bool is_line_of_sight = i == 0 && bl_profile_has_line_of_sight(m->profile);
     return (bl_path){.seconds = r.delay * unit,
@@ -67,8 +91,7 @@ static bl_path path_at(const bl_multipath *m, int i, double sample_rate)
 int bl_multipath_paths(const bl_multipath *multipath, double sample_rate,
                        bl_path paths[BL_MAX_PATHS])
 {
-    const int count =
-        multipath->profile ? profiles[multipath->profile].count : BL_MAX(multipath->taps, 1);
+    const int count = path_count(multipath);
     double total = 0, earliest = INFINITY;
     for (int i = 0; i < count; i++) {
         paths[i] = path_at(multipath, i, sample_rate);

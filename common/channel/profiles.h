@@ -1,6 +1,8 @@
 /* Power delay profiles: the standards', and the user's own. */
 #pragma once
 
+#include "channel/clusters.h"
+
 #include <stdbool.h>
 
 enum { BL_MAX_PATHS = 64 };
@@ -21,6 +23,7 @@ typedef struct {
     double seconds, power;
     bool is_line_of_sight;
     double doppler_share; /* of a line of sight: its shift, over the largest Doppler shift */
+    double array_gain;    /* of a cluster: what the elements give it, which its power includes */
 } bl_path;
 
 /* Whether the profile's delays are in units of a delay spread that the user must give. */
@@ -28,6 +31,9 @@ bool bl_profile_needs_delay_spread(int profile);
 
 /* Whether the profile's first path is a line of sight. */
 bool bl_profile_has_line_of_sight(int profile);
+
+/* The profile's clusters, or NULL if it is no CDL. */
+const bl_cdl_table *bl_profile_clusters(int profile);
 
 /* Whether the user gave a profile or taps. */
 static inline bool bl_multipath_is_given(const bl_multipath *multipath)

@@ -42,3 +42,13 @@ static inline uint64_t bl_link_drop_length(const bl_link *link)
 {
     return bl_link_warm_up(link) + BL_DROP_FRAMES;
 }
+
+/* Where a frame on the air is in a recording. The counted frames of a run follow each other there,
+ * and a warm-up replays what comes before its drop. */
+static inline int64_t bl_link_replayed_frame(const bl_link *link, uint64_t frame)
+{
+    if (bl_link_is_paced(link) || !bl_link_has_drops(link))
+        return (int64_t)frame;
+    const uint64_t length = bl_link_drop_length(link);
+    return (int64_t)(frame / length * BL_DROP_FRAMES + frame % length - bl_link_warm_up(link));
+}

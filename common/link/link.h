@@ -106,7 +106,8 @@ static inline bool bl_link_has_rounds(const bl_link *link)
 /* Whether a Doppler shift makes the fading move, unless the options say otherwise. */
 static inline bool bl_link_moves_by_default(const bl_link *link)
 {
-    return bl_format_is_slot(&link->format) || link->harq.transmissions || bl_link_adapts(link);
+    return bl_format_is_slot(&link->format) || link->harq.transmissions || bl_link_adapts(link) ||
+           bl_channel_is_timed(&link->channel);
 }
 
 /* Whether the receiver is told H V, and need not estimate it. */

@@ -163,7 +163,8 @@ bool bl_config_from_wire(bl_config *config, Beamlink__Setting *const *settings, 
     ok = ok && bl_config_from_settings(config, &read, error);
     bl_settings_free(&read);
     return ok && bl_config_check_chain(config, error) &&
-           (!*config->channel_file || config->link.channel.fading == BL_RECORDED ||
+           ((!*config->channel_file && !*config->paths_file) ||
+            config->link.channel.fading == BL_RECORDED ||
             bl_fail(error, "a daemon opens no channel-file; send the matrices and their digest"));
 }
 

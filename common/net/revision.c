@@ -9,6 +9,8 @@ bl_revision bl_link_revision(const bl_link *link)
     const bl_format *format = &link->format;
     const bool has_low_rate =
         format->code.family == BL_LDPC && 5 * format->code.ldpc.rate[0] < format->code.ldpc.rate[1];
+    if (bl_channel_has_arrays(&link->channel) || link->channel.recorded_paths)
+        return BL_RAY_REVISION;
     if (bl_link_adapts(link))
         return BL_ADAPTATION_REVISION;
     if (bl_format_is_slot(format) || link->harq.transmissions || bl_link_moves(link) ||

@@ -17,7 +17,8 @@ typedef enum {
     BL_RIVAL_REVISION = 9, /* loading, schemes with no feedback, and expectation propagation */
     BL_SLOT_REVISION = 10, /* with HARQ, moving fading, estimators, and rates below 1/5 */
     BL_ADAPTATION_REVISION = 11,
-    BL_REVISION = BL_ADAPTATION_REVISION,
+    BL_RAY_REVISION = 12, /* CDLs, and recorded paths */
+    BL_REVISION = BL_RAY_REVISION,
 } bl_revision;
 
 /* The earliest revision whose workers treat the link as this one does. */

@@ -11,6 +11,8 @@ enum { BL_MAX_SWEEP = 512, BL_MAX_NAME = 200, BL_MAX_SHARDS = 10000, BL_MAX_FRAM
 enum { BL_DEFAULT_MCS = 16, BL_DEFAULT_SLOT_GROUP = 24, BL_DEFAULT_PROCESSES = 4 };
 #define BL_DEFAULT_SAMPLE_RATE 1e6
 #define BL_DEFAULT_ADAPTED_BLER 0.1
+#define BL_DEFAULT_ANTENNA_SPACING 0.5 /* wavelengths */
+#define BL_LEVEL_ZENITH 90.0           /* degrees */
 
 /* Which frames a run measures. A limit that is not above zero is not in force. */
 typedef struct {
@@ -53,8 +55,8 @@ static inline const char *bl_channel_order_text(bool frames_last, bool has_subca
 
 typedef struct {
     char name[BL_MAX_NAME + 1];
-    /* These five are for the record, since only the client ever opens the file. */
-    char channel_file[1024];
+    /* These six are for the record, since only the client ever opens the file. */
+    char channel_file[1024], paths_file[1024];
     bl_channel_order channel_order;
     char channel_axes[BL_MAX_NAME + 1], channel_keep_subcarriers[BL_MAX_NAME + 1];
     bool channel_normalize;

@@ -30,13 +30,15 @@ bool bl_settings_ask_for_motion(const bl_settings *settings)
     if (fading)
         return bl_text_same_word(fading->value, "moving");
     return bl_settings_find(settings, "prbs") || bl_settings_find(settings, "transmissions") ||
-           bl_settings_find(settings, "adapt");
+           bl_settings_find(settings, "adapt") || bl_settings_find(settings, "snapshot-interval");
 }
 
 static bool is_need_met(const bl_option *option, const bl_settings *settings,
                         const bl_config *config)
 {
     if (option->needs.unless_moving && (config->is_live || bl_settings_ask_for_motion(settings)))
+        return true;
+    if (option->needs.alternative && bl_settings_find(settings, option->needs.alternative))
         return true;
     const bl_option *needed = bl_option_named(option->needs.option);
     if (!bl_option_decides(needed))
@@ -68,6 +70,8 @@ static bool settle_need(const bl_option *option, bl_settings *settings, const bl
                  option->needs.unless_moving ? ", or --fading moving"
                  : !values && decider        ? " other than none"
                                              : "");
+    if (option->needs.alternative)
+        bl_text_append(error->text, sizeof error->text, " or --%s", option->needs.alternative);
     const char *joint = " ";
     for (char word[LONGEST_WORD]; next_word(&values, word);
          joint = strchr(values, ' ') ? ", " : " or ")
@@ -120,7 +124,8 @@ static void turn_off(const bl_option *option, bl_settings *settings)
             drop_dependant(settings, other->flag.name, &off);
     if (strcmp(name, "ofdm") == 0 || strcmp(name, "subcarriers") == 0)
         dependants = "ofdm subcarriers used-subcarriers cyclic-prefix subcarrier-spacing taps "
-                     "tap-delays profile delay-spread feedback-group";
+                     "tap-delays profile delay-spread feedback-group tx-array rx-array tx-spacing "
+                     "rx-spacing tx-element rx-element motion-direction";
     for (char word[LONGEST_WORD]; next_word(&dependants, word);)
         drop_dependant(settings, word, &off);
 }

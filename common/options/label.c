@@ -57,8 +57,9 @@ static bool is_implied_by_slot(const bl_link *link, const char *name, const char
 static bool belongs_in_label(const bl_option *option, const bl_config *config, const char *value)
 {
     static const char *const always[] = {"scheme", "antennas", NULL};
-    static const char *const never[] = {"count-ops", "channel-digest", "channel-subcarriers",
-                                        "sampling",  "frame-seconds",  NULL};
+    static const char *const never[] = {"count-ops",   "channel-digest", "channel-subcarriers",
+                                        "sampling",    "frame-seconds",  "path-layout",
+                                        "path-powers", "path-delays",    NULL};
     const bl_link *link = &config->link;
     const char *name = option->flag.name;
     if (is_implied_by_slot(link, name, value))
@@ -131,7 +132,8 @@ void bl_config_describe_channel(const bl_config *config, char *text, size_t size
     }
     bl_config_describe(config, omitted, text, size);
     if (config->link.channel.recorded_count)
-        bl_text_append(text, size, " %.60s", config->channel_file);
+        bl_text_append(text, size, " %.60s",
+                       *config->paths_file ? config->paths_file : config->channel_file);
 }
 
 void bl_config_label(const bl_config *config, char *label, size_t size)

@@ -34,10 +34,11 @@ typedef struct {
     const char *excludes;  /* options that cannot be given with this one */
     const char *overrides; /* the same, but in one layer this one's `read` checks that they agree */
     struct {
-        const char *option; /* that must be given, or have a default, and not be "none" */
-        const char *values; /* that it may have; NULL for any */
-        const char *unless; /* a value of our own that needs nothing; may be NULL */
-        bool unless_moving; /* a live link does without, and so does fading that moves */
+        const char *option;      /* that must be given, or have a default, and not be "none" */
+        const char *values;      /* that it may have; NULL for any */
+        const char *alternative; /* another option that will do as well; may be NULL */
+        const char *unless;      /* a value of our own that needs nothing; may be NULL */
+        bool unless_moving;      /* a live link does without, and so does fading that moves */
     } needs;
 } bl_option;
 

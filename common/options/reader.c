@@ -23,7 +23,8 @@ static bool read_rows(bl_config *config, bl_settings *settings, bool is_live, bl
 {
     memset(config, 0, sizeof *config);
     config->is_live = is_live;
-    return bl_prepare_slot(settings, error) && read_options(true, settings, config, error) &&
+    return bl_prepare_slot(settings, error) && bl_prepare_speed(settings, error) &&
+           read_options(true, settings, config, error) &&
            bl_settle_conflicts(settings, config, error) &&
            read_options(false, settings, config, error);
 }
@@ -68,6 +69,7 @@ bool bl_channel_from_settings(bl_channel_model *channel, uint64_t *seed,
     bl_config fields; /* the rows know their fields by their places in this */
     const bool ok = copy_channel_settings(&own, settings, error) &&
                     read_rows(&fields, &own, true, error) &&
+                    bl_resolve_arrays(&fields.link.channel, &own, error) &&
                     bl_resolve_channel(&fields.link.channel, &own, error) &&
                     bl_check_paths(&fields.link.channel, sample_rate, &own, error);
     bl_settings_free(&own);
@@ -113,6 +115,7 @@ bool bl_config_check_chain(const bl_config *config, bl_error *error)
 bool bl_config_settle(bl_settings *settings, bl_error *error)
 {
     bl_config config = {0};
-    return bl_prepare_slot(settings, error) && read_options(true, settings, &config, error) &&
+    return bl_prepare_slot(settings, error) && bl_prepare_speed(settings, error) &&
+           read_options(true, settings, &config, error) &&
            bl_settle_conflicts(settings, &config, error);
 }

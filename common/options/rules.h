@@ -8,6 +8,12 @@
 /* The channel's kind and its correlation. It needs no link. */
 bool bl_resolve_channel(bl_channel_model *channel, const bl_settings *settings, bl_error *error);
 
+/* Runs before any option is read, and turns --speed and --carrier into --doppler. */
+bool bl_prepare_speed(bl_settings *settings, bl_error *error);
+
+/* The arrays of a CDL, which may set the antennas. It needs no link. */
+bool bl_resolve_arrays(bl_channel_model *channel, const bl_settings *settings, bl_error *error);
+
 /* The option that makes a correlated channel so. */
 const char *bl_correlation_option(const bl_channel_model *channel);
 

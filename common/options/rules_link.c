@@ -145,7 +145,8 @@ bool bl_resolve_link(bl_config *config, const bl_settings *settings, bl_error *e
     /* A choice is read before a later layer can drop it. */
     if (!bl_settings_find(settings, "feedback-codebook"))
         link->feedback.codebook = BL_NO_CODEBOOK;
-    return bl_resolve_format(config, settings, error) && resolve_receiver(link, settings, error) &&
+    return bl_resolve_arrays(&link->channel, settings, error) &&
+           bl_resolve_format(config, settings, error) && resolve_receiver(link, settings, error) &&
            bl_resolve_channel(&link->channel, settings, error) &&
            bl_resolve_ofdm(config, settings, error) &&
            bl_resolve_adaptation(link, settings, error) &&

@@ -34,8 +34,8 @@ static void fill_numerology(bl_config *config, const bl_settings *settings)
 static bool check_flat(const bl_settings *settings, bl_error *error)
 {
     static const char *const names[] = {
-        "profile",       "taps", "used-subcarriers", "cyclic-prefix", "subcarrier-spacing",
-        "feedback-group"};
+        "profile",          "paths",         "path-layout",        "taps",
+        "used-subcarriers", "cyclic-prefix", "subcarrier-spacing", "feedback-group"};
     for (size_t i = 0; i < BL_COUNT(names); i++) {
         const bl_setting *setting = bl_settings_find(settings, names[i]);
         if (setting && !bl_text_same_word(setting->value, "none")) {

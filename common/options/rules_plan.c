@@ -2,6 +2,7 @@
 
 #include "link/analysis.h"
 #include "link/drops.h"
+#include "link/replay.h"
 #include "options/values.h"
 
 #include <math.h>
@@ -112,7 +113,7 @@ bool bl_resolve_plan(bl_config *config, const bl_settings *settings, bl_error *e
     const bool may_be_long = has_goal || bl_link_adapts(&config->link);
     if (!plan->max_frames && !(plan->max_seconds > 0))
         plan->max_frames = (uint64_t)bl_whole_passes(
-            &config->link.channel,
+            &config->link,
             frames_for(&config->link, may_be_long ? BITS_FOR_A_GOAL : BITS_BY_DEFAULT));
     /* Under a proposal, a count of failed frames says nothing of the accuracy. */
     if (!has_goal && config->link.sampling == BL_IMPORTANCE)

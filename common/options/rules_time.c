@@ -37,14 +37,22 @@ bool bl_resolve_time(bl_config *config, const bl_settings *settings, bl_error *e
         link->harq.processes = BL_DEFAULT_PROCESSES;
 
     const bool is_paced = bl_link_is_paced(link) || (config->is_live && has_doppler);
-    if (is_paced && isnan(link->csi.delay_seconds))
+    if (is_paced && has_doppler && isnan(link->csi.delay_seconds))
         link->csi.delay_seconds = 0;
-    const bool changes = is_paced || bl_link_moves(link);
-    if (bl_channel_fades(&link->channel) ||
+    if (bl_channel_is_timed(&link->channel) && !bl_link_moves(link)) {
+        bl_error_set(error,
+                     "snapshots with an interval move from symbol to symbol; leave this out");
+        return bl_blame_either(settings, "fading", "snapshot-interval", error);
+    }
+    const bool changes = has_doppler && (is_paced || bl_link_moves(link));
+    if (bl_channel_fades(&link->channel) || bl_channel_is_timed(&link->channel) ||
         !(changes || link->csi.delay_seconds * link->channel.doppler > 0))
         return resolve_sample_rate(config, settings, error);
     const char *fault = changes ? "doppler" : "csi-delay";
-    bl_error_set(error, "this needs a rayleigh or rician channel, not %s",
-                 bl_fading_names[link->channel.fading]);
+    if (link->channel.recorded_paths)
+        bl_error_set(error, "paths move only with --snapshot-interval");
+    else
+        bl_error_set(error, "this needs a rayleigh or rician channel, not %s",
+                     bl_fading_names[link->channel.fading]);
     return bl_blame_either(settings, fault, fault, error);
 }

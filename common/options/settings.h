@@ -44,7 +44,7 @@ typedef struct {
     bool is_swept;
 } bl_setting;
 
-enum { BL_MAX_SETTINGS = 96 };
+enum { BL_MAX_SETTINGS = 128 };
 
 /* Starts as {0}. */
 typedef struct {

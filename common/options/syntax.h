@@ -21,6 +21,21 @@ BL_SPECIAL_OPTION(shard);
 BL_SPECIAL_OPTION(taps);
 BL_SPECIAL_OPTION(tap_delays);
 BL_SPECIAL_OPTION(angles);
+BL_SPECIAL_OPTION(tx_array);
+BL_SPECIAL_OPTION(rx_array);
+BL_SPECIAL_OPTION(tx_spacing);
+BL_SPECIAL_OPTION(rx_spacing);
+BL_SPECIAL_OPTION(tx_element);
+BL_SPECIAL_OPTION(rx_element);
+BL_SPECIAL_OPTION(heading);
+BL_SPECIAL_OPTION(path_layout);
+
+/* The mean profile of recorded paths is read as taps are, and these write it. */
+json_t *bl_write_path_powers(const bl_config *config);
+json_t *bl_write_path_delays(const bl_config *config);
+
+/* For an option that was turned into another before the reading began. */
+bool bl_read_nothing(bl_config *config, char *text, bl_error *error);
 
 /* Reads the name of a preset. It is never written, since the options that it sets are. */
 bool bl_read_ofdm(bl_config *config, char *text, bl_error *error);

@@ -46,7 +46,7 @@ bool bl_read_taps(bl_config *config, char *text, bl_error *error)
 json_t *bl_write_taps(const bl_config *config)
 {
     const bl_multipath *m = &config->link.channel.multipath;
-    return write_reals(m->powers_db, m->taps);
+    return config->link.channel.recorded_paths ? NULL : write_reals(m->powers_db, m->taps);
 }
 
 bool bl_read_tap_delays(bl_config *config, char *text, bl_error *error)
@@ -58,7 +58,19 @@ bool bl_read_tap_delays(bl_config *config, char *text, bl_error *error)
 json_t *bl_write_tap_delays(const bl_config *config)
 {
     const bl_multipath *m = &config->link.channel.multipath;
-    return write_reals(m->seconds, m->delays);
+    return config->link.channel.recorded_paths ? NULL : write_reals(m->seconds, m->delays);
+}
+
+json_t *bl_write_path_powers(const bl_config *config)
+{
+    const bl_multipath *m = &config->link.channel.multipath;
+    return config->link.channel.recorded_paths ? write_reals(m->powers_db, m->taps) : NULL;
+}
+
+json_t *bl_write_path_delays(const bl_config *config)
+{
+    const bl_multipath *m = &config->link.channel.multipath;
+    return config->link.channel.recorded_paths ? write_reals(m->seconds, m->delays) : NULL;
 }
 
 bool bl_read_angles(bl_config *config, char *text, bl_error *error)

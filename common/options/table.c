@@ -30,6 +30,7 @@ static const char *const sampling_names[] = {"direct", "importance", NULL};
 
 static const char LDPC_CODES[] = "nr-ldpc wifi-648 wifi-1296 wifi-1944";
 static const char BEAMFORMED[] = "pc fp pp pp-pc plain";
+static const char CDLS[] = "cdl-a cdl-b cdl-c cdl-d cdl-e";
 static const char OFF[] = "none off";
 static const double MOST_FRAMES = 1e12, MOST_SEED = 0x1p63;
 
@@ -128,13 +129,30 @@ static const bl_option link_options[] = {
      .is_of_channel = true, SPECIAL(taps), .off = OFF},
     {FLAG("tap-delays", "SECONDS,...", "places those paths freely, such as 0,30ns,110ns"),
      .is_of_channel = true, SPECIAL(tap_delays), .off = OFF, .needs = {.option = "taps"}},
-    {FLAG("profile", "NAME", "for OFDM: a standard's paths. tdl-a to tdl-e, tdla30, tdlb100, tdlc300, "
+    {FLAG("profile", "NAME", "for OFDM: a standard's paths. tdl-a to tdl-e, cdl-a to cdl-e, tdla30, tdlb100, tdlc300, "
       "epa, eva, etu, tgn-b, tgn-d or tgn-e"),
      .is_of_channel = true, CHOICE(link.channel.multipath.profile, bl_profile_names),
      .excludes = "taps"},
-    {FLAG("delay-spread", "SECONDS", "for tdl-a to tdl-e: the RMS delay spread, such as 100ns"),
+    {FLAG("delay-spread", "SECONDS", "for tdl-a to tdl-e and cdl-a to cdl-e: the RMS delay spread, such as 100ns"),
      .is_of_channel = true, REAL(link.channel.multipath.delay_spread, 0, 1e6, "s"),
-     .needs = {.option = "profile", .values = "tdl-a tdl-b tdl-c tdl-d tdl-e"}},
+     .needs = {.option = "profile", .values = "tdl-a tdl-b tdl-c tdl-d tdl-e cdl-a cdl-b cdl-c cdl-d cdl-e"}},
+    {FLAG("tx-array", "ROWSxCOLUMNS", "for a CDL: the transmitter's array, which sets its antennas. 2x4x2 has "
+      "cross-polarised pairs (default: one row)"),
+     .is_of_channel = true, SPECIAL(tx_array), .needs = {.option = "profile", .values = CDLS}},
+    {FLAG("rx-array", "ROWSxCOLUMNS", "the same at the receiver"),
+     .is_of_channel = true, SPECIAL(rx_array), .needs = {.option = "profile", .values = CDLS}},
+    {FLAG("tx-spacing", "ACROSS[,UP]", "for a CDL: the wavelengths between that array's columns, and between "
+      "its rows (default 0.5)"),
+     .is_of_channel = true, SPECIAL(tx_spacing), .needs = {.option = "profile", .values = CDLS}},
+    {FLAG("rx-spacing", "ACROSS[,UP]", "the same at the receiver"),
+     .is_of_channel = true, SPECIAL(rx_spacing), .needs = {.option = "profile", .values = CDLS}},
+    {FLAG("tx-element", "NAME", "for a CDL: isotropic (the default), or sector for TR 38.901's element"),
+     .is_of_channel = true, SPECIAL(tx_element), .needs = {.option = "profile", .values = CDLS}},
+    {FLAG("rx-element", "NAME", "the same at the receiver"),
+     .is_of_channel = true, SPECIAL(rx_element), .needs = {.option = "profile", .values = CDLS}},
+    {FLAG("motion-direction", "AZIMUTH[,ZENITH]", "for a CDL: where the receiver is heading, in degrees "
+      "(default 0,90, which is straight away from the transmitter)"),
+     .is_of_channel = true, SPECIAL(heading), .needs = {.option = "profile", .values = CDLS}},
     {FLAG("channel", "NAME", "rayleigh (the default), rician, or awgn for H = I"),
      .is_of_channel = true, .fallback = "rayleigh", CHOICE(link.channel.fading, bl_fading_names)},
     {FLAG("k-factor", "DB", "for rician: the line of sight's power over the scattered power"),
@@ -150,7 +168,18 @@ static const bl_option link_options[] = {
      .is_of_channel = true, CHOICE(link.channel.base_station, side_names),
      .needs = {.option = "correlation"}},
     {FLAG("channel-digest", "COUNT:CRC", NULL),
-     SPECIAL(recording)},
+     .is_of_channel = true, SPECIAL(recording)},
+    {FLAG("path-layout", "PATHS:DELAYS", NULL),
+     .is_of_channel = true, SPECIAL(path_layout), .needs = {.option = "channel-digest"}},
+    {FLAG("path-powers", "DB,...", NULL),
+     .is_of_channel = true, .kind = BL_SPECIAL, .read = bl_read_taps, .write = bl_write_path_powers,
+     .needs = {.option = "path-layout"}},
+    {FLAG("path-delays", "SECONDS,...", NULL),
+     .is_of_channel = true, .kind = BL_SPECIAL, .read = bl_read_tap_delays, .write = bl_write_path_delays,
+     .needs = {.option = "path-layout"}},
+    {FLAG("snapshot-interval", "SECONDS", "the time between the snapshots of --paths, which makes them a "
+      "channel that moves"),
+     .is_of_channel = true, REAL(link.channel.snapshot_interval, 1e-9, 1e6, "s")},
     {FLAG("channel-subcarriers", "U", NULL),
      WHOLE(link.channel.recorded_subcarriers, 2, BL_MAX_SUBCARRIERS),
      .needs = {.option = "channel-digest"}},
@@ -159,6 +188,10 @@ static const bl_option link_options[] = {
     {FLAG("doppler", "HZ", "largest Doppler shift"),
      .is_of_channel = true, REAL(link.channel.doppler, 0, 1e6, "Hz"), .off = OFF,
      .needs = {.option = "csi-delay", .unless_moving = true}},
+    {FLAG("speed", "SPEED", "in its place: the receiver's speed, such as 30km/h or 8.3m/s"),
+     .is_of_channel = true, .kind = BL_SPECIAL, .read = bl_read_nothing},
+    {FLAG("carrier", "HZ", "the carrier's frequency for that, such as 3.5GHz"),
+     .is_of_channel = true, .kind = BL_SPECIAL, .read = bl_read_nothing},
     {FLAG("fading", "NAME", "block: the channel stands still for a frame. moving: it runs on from symbol to "
       "symbol, which is the default where --doppler meets --prbs, --transmissions or --adapt"),
      SPECIAL(motion)},
@@ -166,7 +199,7 @@ static const bl_option link_options[] = {
       "(default 1MHz); OFDM has its own"),
      REAL(link.sample_rate, 1e3, 1e10, "Hz")},
     {FLAG("frame-seconds", "SECONDS", NULL),
-     REAL(link.frame_seconds, 1e-12, 1e9, "s"), .needs = {.option = "doppler"}},
+     REAL(link.frame_seconds, 1e-12, 1e9, "s"), .needs = {.option = "doppler", .alternative = "channel-digest"}},
     {FLAG("csi-bits", "N", "bits fed back for each real and imaginary part of H, 1 to 24"),
      WHOLE(link.csi.bits, 1, 24), .off = OFF},
     {FLAG("csi-error", "DB", "variance of the receiver's error in each entry of H V, such as -20"),
@@ -199,17 +232,20 @@ static const bl_option plan_options[] = {
     {FLAG("channel-file", "FILE", "replay the matrices in a .npy, .npz or .mat file, shaped frames x Nr x "
       "Nt, or frames x subcarriers x Nr x Nt. FILE:NAME chooses one of several arrays"),
      TEXT(channel_file)},
+    {FLAG("paths", "FILE", "replay the paths in a .npz or .mat file: the gains a, shaped snapshots x Nr x Nt x "
+      "paths or as Sionna saves them, and their delays tau"),
+     TEXT(paths_file), .excludes = "channel-file"},
     {FLAG("channel-order", "NAME", "the file's axes: frames-first, or frames-last for Nr x Nt x "
       "frames, which is the default for .mat"),
      CHOICE(channel_order, bl_channel_order_names), .needs = {.option = "channel-file"}},
     {FLAG("channel-axes", "NAME,...", "what each of the file's axes is, such as frames,rx,tx,subcarriers. "
-      "The names are those four, parts for the real and imaginary parts, and 1 for an axis of length 1"),
-     TEXT(channel_axes), .needs = {.option = "channel-file"}, .excludes = "channel-order"},
+      "The names are those four, snapshots and paths, parts for the real and imaginary parts, and 1 for an axis of length 1"),
+     TEXT(channel_axes), .needs = {.option = "channel-file", .alternative = "paths"}, .excludes = "channel-order"},
     {FLAG("channel-keep-subcarriers", "LIST", "the file's subcarriers that carry data, counting from 0 "
       "and from the lowest frequency up, such as 38:63,1:26 (default: all)"),
      TEXT(channel_keep_subcarriers), .needs = {.option = "channel-file"}},
     {FLAG("channel-normalize", NULL, "scale the file's matrices by one factor, to a mean gain of 0 dB"),
-     SWITCH(channel_normalize), .needs = {.option = "channel-file", .unless = "false"}},
+     SWITCH(channel_normalize), .needs = {.option = "channel-file", .alternative = "paths", .unless = "false"}},
     {FLAG("snr", "DB", "12, 0,3,7.5, first:last, or first:step:last (default: a sweep that shows the curve)"),
      SPECIAL(snr), .excludes = "ebn0"},
     {FLAG("ebn0", "DB", "the same, as Eb/N0"),

@@ -78,7 +78,8 @@ static bool read_real(const char *text, const char *unit, double *value)
         double times, over;
     } others[] = {{"s", "ms", 1, 1e3}, {"s", "us", 1, 1e6},   {"s", "\u00B5s", 1, 1e6},
                   {"s", "ns", 1, 1e9}, {"Hz", "MHz", 1e6, 1}, {"s", "min", 60, 1},
-                  {"s", "h", 3600, 1}, {"Hz", "kHz", 1e3, 1}, {"", "%", 1, 100}};
+                  {"s", "h", 3600, 1}, {"Hz", "kHz", 1e3, 1}, {"Hz", "GHz", 1e9, 1},
+                  {"", "%", 1, 100}};
     if (bl_text_number(text, unit, value))
         return true;
     for (size_t i = 0; i < BL_COUNT(others); i++)

@@ -19,8 +19,8 @@ bool bl_parse_count(const char *text, uint64_t least, uint64_t most, uint64_t *v
 bool bl_parse_pair(char *text, const char *separators, uint64_t least, uint64_t most,
                    uint64_t pair[2], bl_error *error);
 
-/* A number that may carry its unit. Seconds may also be ns, us, ms, min or h, hertz kHz or MHz, and
- * a number with no unit a percentage. */
+/* A number that may carry its unit. Seconds may also be ns, us, ms, min or h, hertz kHz, MHz or
+ * GHz, and a number with no unit a percentage. */
 bool bl_parse_real(const char *text, const char *unit, double least, double most, double *value,
                    bl_error *error);
 

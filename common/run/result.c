@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "channel/importance.h"
 #include "link/analysis.h"
+#include "link/replay.h"
 #include "options/writer.h"
 
 #include <math.h>
@@ -313,7 +314,7 @@ bool bl_point_is_dominated(const bl_config *config, const bl_point *point)
 /* The start of a recording need not be like the rest. */
 bool bl_point_may_stop(const bl_config *config, const bl_point *point)
 {
-    const uint64_t frames = point->tally.frames, pass = config->link.channel.recorded_count;
+    const uint64_t frames = point->tally.frames, pass = bl_link_pass_frames(&config->link);
     if (bl_link_has_drops(&config->link))
         return frames % BL_DROP_FRAMES == 0 &&
                frames >= BL_MAX((uint64_t)BL_LEAST_DROPS * BL_DROP_FRAMES, pass);

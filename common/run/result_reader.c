@@ -193,6 +193,7 @@ static bool read_recording(const json_t *object, bl_config *config, bl_error *er
     facts->dead_rx = read_antennas(json_object_get(object, "dead_rx_antennas"));
     facts->may_be_frames_last = json_is_true(json_object_get(object, "may_be_frames_last"));
     facts->may_be_frames_first = json_is_true(json_object_get(object, "may_be_frames_first"));
+    facts->change = json_number_value(json_object_get(object, "snapshot_change"));
     read_sentence(object, "axes_doubt", facts->axes_doubt, sizeof facts->axes_doubt);
     read_sentence(object, "subcarrier_doubt", facts->subcarrier_doubt,
                   sizeof facts->subcarrier_doubt);

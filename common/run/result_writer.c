@@ -164,7 +164,8 @@ static json_t *recording_to_json(const bl_recording_facts *facts)
 {
     if (!facts->is_known)
         return NULL;
-    return json_pack("{sf sI sI so so sb sb ss* ss*}", "mean_gain", facts->mean_gain,
+    return json_pack("{sf so* sI sI so so sb sb ss* ss*}", "mean_gain", facts->mean_gain,
+                     "snapshot_change", facts->change > 0 ? json_real(facts->change) : NULL,
                      "zero_matrices", (json_int_t)facts->zero_matrices, "partial_matrices",
                      (json_int_t)facts->partial_matrices, "dead_tx_antennas",
                      antennas_to_json(facts->dead_tx), "dead_rx_antennas",

@@ -1,6 +1,7 @@
 #include "run/summary.h"
 
 #include "link/framing.h"
+#include "link/replay.h"
 
 #include <math.h>
 
@@ -20,7 +21,7 @@ static double partial_pass_bias(const bl_tally *tally, size_t pass, size_t frame
 static bool ends_inside_pass(const bl_config *config, const bl_tally *tally)
 {
     const double tolerated = 0.02;
-    const size_t pass = config->link.channel.recorded_count;
+    const size_t pass = bl_link_pass_frames(&config->link);
     const bool is_part = config->plan.shards > 1 && config->plan.frames; /* merging will tell */
     return pass && !is_part &&
            partial_pass_bias(tally, pass, config->link.format.frame_bits) > tolerated;
@@ -143,7 +144,7 @@ static double frames_to_goal(const bl_config *config, const bl_point *point)
         needed = frames * (double)plan->min_frame_errors / (double)tally->frame_errors;
     if (plan->precision > 0 && (tally->frame_errors || bl_link_has_rounds(&config->link)))
         needed = fmin(needed, frames * pow(bl_point_precision(config, point) / plan->precision, 2));
-    return bl_whole_passes(&config->link.channel, fmax(needed, frames));
+    return bl_whole_passes(&config->link, fmax(needed, frames));
 }
 
 bl_progress bl_result_progress(const bl_result *result)

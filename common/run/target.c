@@ -6,6 +6,7 @@
 
 #include "base/error.h"
 #include "link/analysis.h"
+#include "link/replay.h"
 #include "run/crossing.h"
 #include "run/summary.h"
 
@@ -297,7 +298,7 @@ static bool is_pending(const bl_result *result)
 /* A step takes whole passes over a recording, or enough whole drops. */
 static bl_step in_whole_trials(const bl_config *config, bl_step step)
 {
-    step.frames = (uint64_t)bl_whole_passes(&config->link.channel, (double)step.frames);
+    step.frames = (uint64_t)bl_whole_passes(&config->link, (double)step.frames);
     if (step.frames && bl_link_has_drops(&config->link))
         step.frames = BL_MAX((step.frames + BL_DROP_FRAMES - 1) / BL_DROP_FRAMES, BL_LEAST_DROPS) *
                       BL_DROP_FRAMES;

@@ -5,6 +5,7 @@
 #include "link/analysis.h"
 #include "link/framing.h"
 #include "link/reception.h"
+#include "link/replay.h"
 #include "run/summary.h"
 #include "run/target.h"
 
@@ -75,6 +76,12 @@ static void check_recording(json_t *list, const bl_config *config)
              "the channel file's mean gain is %+.1f dB, so the SNR at a receive antenna is %.1f dB "
              "%s than stated; --channel-normalize scales the gain to 0 dB",
              gain_db, fabs(gain_db), gain_db > 0 ? "higher" : "lower");
+    if (facts->change > BL_MOST_SMOOTH_CHANGE)
+        warn(list,
+             "the snapshots are too far apart to be interpolated: neighbours differ by %.0f%% of "
+             "their power, so the channel between them is not the real one; save them at most a "
+             "sixth of a wavelength apart",
+             100 * facts->change);
     if (facts->zero_matrices)
         warn(list,
              "%" PRIu64
@@ -93,6 +100,14 @@ static void check_recording(json_t *list, const bl_config *config)
         check_antennas(list, "transmit", facts->dead_tx);
         check_antennas(list, "receive", facts->dead_rx);
     }
+}
+
+json_t *bl_recording_warnings(const bl_config *config)
+{
+    json_t *list = json_array();
+    if (config->recording.is_known)
+        check_recording(list, config);
+    return list;
 }
 
 static void check_estimation_error(json_t *list, double db)
@@ -177,7 +192,7 @@ static void check_paths(json_t *list, const bl_link *link)
              "the estimator takes the paths to lie from %.4g to %.4g ns, but they lie from 0 to "
              "%.4g ns, which puts a floor under its error; set --estimator-delays",
              1e9 * assumed[0], 1e9 * assumed[1], 1e9 * line.longest_seconds);
-    if (bl_taps_look_linear(&link->channel.multipath))
+    if (!link->channel.recorded_paths && bl_taps_look_linear(&link->channel.multipath))
         warn(list, "--taps is in dB, so these paths are almost equally strong; for half the power "
                    "give -3");
 }
@@ -282,9 +297,7 @@ static void check_streams(json_t *list, const bl_link *link)
 
 json_t *bl_config_warnings(const bl_config *config)
 {
-    json_t *list = json_array();
-    if (config->recording.is_known)
-        check_recording(list, config);
+    json_t *list = bl_recording_warnings(config);
     check_estimation_error(list, config->link.csi.error_db);
     check_delay(list, &config->link);
     check_streams(list, &config->link);
@@ -339,7 +352,7 @@ static void check_point(json_t *list, const bl_config *config, const bl_point *p
 {
     const bl_figures figures = bl_point_figures(config, point);
     const unsigned long long frames = point->tally.frames;
-    const size_t count = config->link.channel.recorded_count;
+    const size_t count = bl_link_pass_frames(&config->link);
     if (figures.partial_pass && frames < count)
         warn(list,
              "at %g dB the frames cover only the first %llu of the channel file's %zu matrices, so "

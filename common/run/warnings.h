@@ -24,3 +24,7 @@ bool bl_target_check_budget(const bl_config *config, bl_error *error);
 
 /* Whether the user's --taps look like linear powers, although they are read in dB. */
 bool bl_taps_look_linear(const bl_multipath *multipath);
+
+/* Only the warnings about the configuration's recorded channel, as a list for the caller to
+ * release. */
+json_t *bl_recording_warnings(const bl_config *config);

@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "channel/emulator.h"
 #include "channel/runs.h"
+#include "link/replay.h"
 #include "net/envelope.h"
 #include "net/report.h"
 
@@ -78,7 +79,7 @@ static bool start_carry(bl_dispatch *d, bl_message *request, int carries)
     const bl_link chosen = bl_link_with_choice(&config.link, choice);
     if (!bl_batch_from_wire(work, &chosen, &batch, error) ||
         !bl_check_complex("the channel matrices", work->matrices.data, work->matrices.len,
-                          BL_MIN(config.link.channel.recorded_count, work->frames) *
+                          bl_batch_recorded_range(&config.link, batch).count *
                               bl_recorded_entries(&config.link.channel),
                           error))
         return false;
@@ -89,7 +90,7 @@ static bool start_carry(bl_dispatch *d, bl_message *request, int carries)
     if (!shared)
         return false;
     const char *lack;
-    shared->recording_start = batch.first_frame;
+    shared->recording_start = bl_batch_recorded_range(&config.link, batch).first;
     const bool started = bl_workers_credit(&d->workers, shared, &lack) &&
                          bl_steps_carry(d, shared, choice, batch, request);
     bl_shared_link_release(shared);

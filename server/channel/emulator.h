@@ -15,7 +15,7 @@ typedef struct {
     bool is_lazy;           /* its receiver uses lazy metrics */
     bl_wire_settings wire;
     float complex *recording;
-    uint64_t recording_start;
+    int64_t recording_start;
     /* A medium keeps nothing from one call to the next, so each of the pool's threads has its own.
      */
     struct {

@@ -9,11 +9,8 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    char path[] = "/dev/shm/beamlink-fuzz-XXXXXX";
-    const int descriptor = mkstemp(path);
-    if (descriptor < 0 || write(descriptor, data, size) != (ssize_t)size)
-        abort();
-    close(descriptor);
+    char path[FUZZ_PATH];
+    write_input(data, size, path);
     bl_array array = {0};
     bl_channel_file file = {0};
     bl_error error;

@@ -5,7 +5,7 @@ set -euo pipefail
 cd "$(dirname "$0")/../.."
 seconds=${1:-300}
 targets=("${@:2}")
-[[ ${#targets[@]} -gt 0 ]] || targets=(message options result npy npz mat)
+[[ ${#targets[@]} -gt 0 ]] || targets=(message options result npy npz mat paths)
 
 deploy/install-packages.sh build test fuzz
 CC=clang deploy/build.sh build-fuzz -DBEAMLINK_FUZZ=ON

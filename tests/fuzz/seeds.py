@@ -15,7 +15,7 @@ from matlab import save_matlab_73  # noqa: E402
 
 
 def main(corpus):
-    for target in ("message", "options", "result", "npy", "npz", "mat"):
+    for target in ("message", "options", "result", "npy", "npz", "mat", "paths"):
         (corpus / target).mkdir(parents=True, exist_ok=True)
     for path in ROOT.glob("deploy/scenarios/*.ini"):
         shutil.copy(path, corpus / "options")
@@ -30,6 +30,10 @@ def main(corpus):
     scipy.io.savemat(corpus / "mat/v5.mat", {**arrays, "s": {"a": 1}})
     scipy.io.savemat(corpus / "mat/v7.mat", arrays, do_compression=True)
     save_matlab_73(corpus / "mat/v73.mat", H=np.ones((2, 2, 5), complex))
+    gains, delays = np.ones((3, 2, 1, 2), "c8"), np.array([[0, 1e-7], [2e-8, -1], [0, 3e-7]])
+    np.savez(corpus / "paths/ours.npz", a=gains, tau=delays)
+    np.savez(corpus / "paths/sionna.npz", a=gains[:, None, :, None, :, :, None], tau=delays)
+    scipy.io.savemat(corpus / "paths/v5.mat", {"a": gains, "tau": 1e-7 * gains.real})
 
     config = json.loads((ROOT / "tests/system/stored/format-1/every-option.json").read_text())[
         "config"

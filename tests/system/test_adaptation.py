@@ -85,7 +85,8 @@ def test_the_warm_up_lets_the_loop_settle(bl, age):
         early = bl.run(**link, frames=24, threads=1, sweep={"seed": range(400)})
     whole = bl.run(**link, frames=48000)
     for name in ("first_bler", "throughput"):
-        values, mean, high = getattr(early, name), getattr(whole, name), getattr(whole, name + "_high")
+        values = getattr(early, name)
+        mean, high = getattr(whole, name), getattr(whole, name + "_high")
         doubt = np.hypot(np.std(values) / np.sqrt(400), (high - mean) / 2)
         assert abs(np.mean(values) - mean) < 3 * doubt
 

@@ -83,7 +83,7 @@ def test_the_goodput_follows_the_snr_as_a_runs_throughput_does(hosts, harq):
     pair = hosts(WALK, harq, "--snr-trace walk.csv")
     pair.python(0, FLOOD % (15, 12, 1200)).finish()
     for end, snr in steps.items():
-        seconds = [s["directions"][0] for s in pair.seconds() if end - 2.5 < s["seconds"] < end + 0.5]
+        seconds = [s["directions"][0] for s in pair.seconds() if abs(s["seconds"] - end + 1) < 1.5]
         expected = point(WALK, harq, "--frames 4800 --snr", snr)
         goodput = np.mean([second["goodput_mbit_per_s"] for second in seconds])
         assert goodput == pytest.approx(expected["throughput_mbit_per_s"], rel=0.1)

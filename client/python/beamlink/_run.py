@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
 import ctypes
 import io
 import json
 import os
 import queue
+import tempfile
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -34,6 +36,21 @@ def _take_channels(options: dict[str, Any]) -> bytes:
     file = io.BytesIO()
     np.save(file, array, allow_pickle=False)
     return file.getvalue()
+
+
+@contextlib.contextmanager
+def _paths_in_a_file(options: dict[str, Any]) -> Iterator[None]:
+    """Puts a file in the place of the arrays (a, tau), for as long as the run takes."""
+    paths = options.get("paths")
+    if isinstance(paths, (type(None), str, bytes, os.PathLike)):
+        yield
+        return
+    if not isinstance(paths, (tuple, list)) or len(paths) != 2:
+        raise ValueError("paths: expected a file's name, or the pair (a, tau)")
+    with tempfile.TemporaryDirectory() as folder:
+        options["paths"] = os.path.join(folder, "paths.npz")
+        np.savez(options["paths"], a=np.asarray(paths[0]), tau=np.asarray(paths[1]))
+        yield
 
 
 class _Run:
@@ -86,12 +103,21 @@ def run(
 ) -> Result:
     """Measures what `beamlink run` would, with its options as keywords: `frame_bits=512`.
 
-    `channel` and `precoder` may be arrays, and `sweep` a dictionary of lists. `progress` gets the
-    curve that is being measured, about ten times a second.
+    `channel` and `precoder` may be arrays, `paths` the pair of arrays (a, tau), and `sweep` a
+    dictionary of lists. `progress` gets the curve that is being measured, about ten times a second.
 
     Bad options raise ValueError, and a run that fails RuntimeError. Whatever ends a run early, be
     it Ctrl-C or an exception from `progress`, has the counts so far as its attribute `result`.
     """
+    with _paths_in_a_file(options):
+        return _measure(scenario, progress, options)
+
+
+def _measure(
+    scenario: str | os.PathLike[str] | None,
+    progress: Callable[[Result], object] | None,
+    options: dict[str, Any],
+) -> Result:
     data = _take_channels(options)
     words = [f"--{name}={text}" for name, text in to_settings(options)]
     running = _Run(words if scenario is None else [*words, "--", os.fspath(scenario)], data)

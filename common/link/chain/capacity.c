@@ -12,7 +12,10 @@ static size_t frames_to_draw(const bl_link *link)
     enum { ENTRIES = 1 << 24, LEAST_FRAMES = 1 << 9, MOST_FRAMES = 1 << 20 };
     if (!bl_channel_fades(&link->channel))
         return BL_MAX(link->channel.recorded_count, 1);
-    return BL_MIN(BL_MAX(ENTRIES / bl_link_sizes(link).channel, LEAST_FRAMES), MOST_FRAMES);
+    enum { RAY_COST = 2000 }; /* of drawing a CDL, in entries */
+    const size_t cost =
+        bl_link_sizes(link).channel + (bl_channel_has_arrays(&link->channel) ? RAY_COST : 0);
+    return BL_MIN(BL_MAX(ENTRIES / cost, LEAST_FRAMES), MOST_FRAMES);
 }
 
 /* The gains are the energies of the columns of H V. Lane l's go to out[l * stride] onward. */
@@ -86,21 +89,30 @@ bl_gains bl_gains_draw(bl_arena *arena, const bl_kernels *kernels, const bl_link
     return draw(arena, kernels, link, recording, frames_to_draw(link));
 }
 
+bl_link bl_link_of_channel(const bl_link *link)
+{
+    bl_link still = {.channel = link->channel,
+                     .seed = link->seed,
+                     .ofdm = link->ofdm,
+                     .format = {.grouping = {.scheme = BL_PLAIN, .streams = 1}, .frame_bits = 1}};
+    still.channel.snapshot_interval = NAN;
+    return still;
+}
+
 /* Where the channel is drawn, each subcarrier at each time has the same distribution. So
  * independent frames of a few subcarriers will do. */
 bl_gains bl_gains_draw_for_mean(bl_arena *arena, const bl_kernels *kernels, const bl_link *link,
                                 const float complex *recording)
 {
-    enum { ENTRIES = 1 << 16, LEAST_FRAMES = 1 << 8, FEWEST_SUBCARRIERS = 2 };
-    bl_link still = {.channel = link->channel,
-                     .seed = link->seed,
-                     .ofdm = link->ofdm,
-                     .format = {.grouping = {.scheme = BL_PLAIN, .streams = 1}, .frame_bits = 1}};
+    enum { ENTRIES = 1 << 16, LEAST_FRAMES = 1 << 8, FEWEST_SUBCARRIERS = 2, RAY_COST = 60 };
+    bl_link still = bl_link_of_channel(link);
     if (!bl_channel_fades(&link->channel))
         return bl_gains_draw(arena, kernels, &still, recording);
+    /* The rays of a CDL take far longer to draw. */
+    const size_t cost =
+        bl_channel_entries(&link->channel) + (bl_channel_has_arrays(&link->channel) ? RAY_COST : 0);
     still.ofdm.used = BL_MIN(still.ofdm.used, FEWEST_SUBCARRIERS);
-    return draw(arena, kernels, &still, recording,
-                BL_MAX(ENTRIES / bl_channel_entries(&link->channel), LEAST_FRAMES));
+    return draw(arena, kernels, &still, recording, BL_MAX(ENTRIES / cost, LEAST_FRAMES));
 }
 
 double bl_frame_capacity(const bl_gains *gains, size_t frame, bl_allocation allocation, double snr)

@@ -28,7 +28,11 @@ typedef struct {
 bl_gains bl_gains_draw(bl_arena *arena, const bl_kernels *kernels, const bl_link *link,
                        const float complex *recording);
 
-/* The same, but only enough for the ergodic capacity, which takes some milliseconds. */
+/* A link that has only this one's channel and subcarriers. Each of its frames is a fresh draw, or
+ * the next of a recording. */
+bl_link bl_link_of_channel(const bl_link *link);
+
+/* As bl_gains_draw, but only enough for the ergodic capacity, which takes some milliseconds. */
 bl_gains bl_gains_draw_for_mean(bl_arena *arena, const bl_kernels *kernels, const bl_link *link,
                                 const float complex *recording);
 

@@ -23,21 +23,45 @@ bl_instants bl_frame_instants(const bl_framing *framing, bl_batch block)
         when.count = (int)BL_MIN((uint64_t)block.frames, length - within);
         when.step_seconds = (double)framing->sizes.symbols * bl_framing_symbol_seconds(framing);
     }
+    if (link->channel.recorded_count) {
+        when.first = bl_link_replayed_frame(link, block.first_frame);
+        if (!bl_link_is_paced(link) && bl_link_has_drops(link))
+            when.count = (int)BL_MIN((uint64_t)block.frames,
+                                     bl_link_drop_length(link) -
+                                         block.first_frame % bl_link_drop_length(link));
+    }
     return when;
 }
 
-void bl_draw_path(const bl_framing *framing, const bl_kernels *kernels, bl_fading_source source,
-                  const bl_path *path, bl_batch block, bl_path_matrices out)
+/* Draws the line, or the path if there is no line. */
+static void draw(const bl_framing *framing, const bl_kernels *kernels, bl_fading_source source,
+                 const bl_delay_line *line, const bl_path *path, bl_batch block,
+                 bl_path_matrices out)
 {
     const bl_channel_model *channel = &framing->link->channel;
     for (size_t done = 0; done < (size_t)block.frames;) {
         const bl_instants when = bl_frame_instants(framing, bl_batch_part(block, done, BL_LANES));
-        bl_fading_draw(channel, kernels, source, path, when, out);
+        if (line)
+            bl_line_draw(channel, kernels, source, line, when, out);
+        else
+            bl_fading_draw(channel, kernels, source, path, when, out);
         const size_t entries = (size_t)when.count * bl_channel_entries(channel);
         out.now += entries;
         out.earlier = out.earlier ? out.earlier + entries : NULL;
         done += (size_t)when.count;
     }
+}
+
+void bl_draw_path(const bl_framing *framing, const bl_kernels *kernels, bl_fading_source source,
+                  const bl_path *path, bl_batch block, bl_path_matrices out)
+{
+    draw(framing, kernels, source, NULL, path, block, out);
+}
+
+void bl_draw_line(const bl_framing *framing, const bl_kernels *kernels, bl_fading_source source,
+                  const bl_delay_line *line, bl_batch block, bl_path_matrices out)
+{
+    draw(framing, kernels, source, line, NULL, block, out);
 }
 
 /* The levels are uniform over the largest part in the matrix. V does not depend on that scale. */

@@ -53,7 +53,7 @@ void bl_medium_carry(bl_medium *medium, bl_fading_source source, bl_batch air,
         const bl_batch block = bl_batch_part(air, done, BL_LANES);
         const bl_signals part = bl_signals_from(signals, &medium->sizes, done);
         if (medium->moving)
-            bl_moving_carry(medium->moving, block, &part);
+            bl_moving_carry(medium->moving, source, block, &part);
         else if (medium->multipath)
             bl_multipath_carry(medium->multipath, source, block, &part);
         else

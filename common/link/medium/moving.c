@@ -15,6 +15,7 @@ struct bl_moving_medium {
     bl_framing framing;
     size_t entries, path_values; /* the second is the room for [path][BL_LANES][entry] */
     bl_delay_line line;
+    bl_fading_source source; /* of the block in hand */
     bl_response *response;
     bl_late_paths *late;        /* or NULL */
     bl_path_sum sum, whole_sum; /* what a symbol gets of itself, and what the response applies */
@@ -84,12 +85,8 @@ static int draw_symbols(const bl_moving_medium *m, bl_batch block, bl_portion po
         when.first = when.first * (int64_t)symbols + (int64_t)time;
         when.count = count;
         when.step_seconds /= (double)symbols;
-        for (size_t p = 0; p < (size_t)m->line.count; p++) {
-            const bl_path_matrices out = {.now = m->drawn + frame * m->path_values +
-                                                 p * BL_LANES * m->entries};
-            bl_fading_draw(&m->framing.link->channel, m->kernels, (bl_fading_source){0},
-                           &m->line.paths[p].path, when, out);
-        }
+        bl_line_draw(&m->framing.link->channel, m->kernels, m->source, &m->line, when,
+                     (bl_path_matrices){.now = m->drawn + frame * m->path_values});
     }
     return count;
 }
@@ -194,8 +191,10 @@ static void add_errors(const bl_moving_medium *m, bl_batch block, float complex 
                     bl_matrices_place(link, count, block.frames, frame, 0));
 }
 
-void bl_moving_carry(bl_moving_medium *medium, bl_batch block, const bl_signals *signals)
+void bl_moving_carry(bl_moving_medium *medium, bl_fading_source source, bl_batch block,
+                     const bl_signals *signals)
 {
+    medium->source = source;
     BL_FOR_PORTIONS (portion, &medium->framing, block.frames)
         carry_portion(medium, block, portion, signals);
     if (!isnan(medium->framing.link->csi.error_db))

@@ -1,6 +1,7 @@
 #include "link/medium/multipath.h"
 
 #include "base/error.h"
+#include "link/drops.h"
 #include "link/matrices.h"
 #include "link/medium/csi.h"
 #include "link/medium/late_paths.h"
@@ -96,26 +97,24 @@ static void draw_paths(bl_multipath_medium *m, bl_fading_source source, bl_batch
                        bool wants_past)
 {
     const bl_link *link = m->framing.link;
-    for (size_t p = 0; p < (size_t)m->line.count; p++) {
-        const size_t start = p * BL_LANES * m->entries;
-        const bl_path_matrices out = {.now = m->paths + start,
-                                      .earlier = wants_past ? m->past_paths + start : NULL,
-                                      .age_seconds = link->csi.delay_seconds};
-        bl_draw_path(&m->framing, m->kernels, source, &m->line.paths[p].path, block, out);
-    }
+    const bl_path_matrices out = {.now = m->paths,
+                                  .earlier = wants_past ? m->past_paths : NULL,
+                                  .age_seconds = link->csi.delay_seconds};
+    bl_draw_line(&m->framing, m->kernels, source, &m->line, block, out);
 }
 
 static void replay(bl_multipath_medium *m, bl_fading_source source, uint64_t first_frame,
                    size_t tile, int lanes)
 {
-    const size_t recorded = m->framing.link->channel.recorded_count;
+    const bl_link *link = m->framing.link;
     const bool is_wide = m->framing.is_wide;
     for (size_t lane = 0; lane < (size_t)lanes; lane++) {
-        const uint64_t frame = first_frame + (is_wide ? 0 : lane) - source.recording_start;
+        const int64_t frame = bl_link_replayed_frame(link, first_frame + (is_wide ? 0 : lane));
         const size_t subcarrier = is_wide ? tile * BL_LANES + lane : tile;
-        const size_t matrix = frame % recorded * m->framing.sizes.subcarriers + subcarrier;
+        const float complex *matrix =
+            bl_recorded_frame(&link->channel, source, frame) + subcarrier * m->entries;
         for (size_t i = 0; i < m->entries; i++)
-            bl_lanes_set(&m->h[i], (int)lane, source.recording[matrix * m->entries + i]);
+            bl_lanes_set(&m->h[i], (int)lane, matrix[i]);
     }
 }
 
