@@ -13,11 +13,11 @@ static bool read_array(bl_antenna_array *array, char *text, bl_error *error)
     uint64_t sizes[3] = {0, 0, 1};
     size_t count = 0;
     bl_error ignored;
-    while (text && count < BL_COUNT(sizes) &&
-           bl_parse_count(bl_text_trim(strsep(&text, "xX*")), 1, BL_MAX_ANTENNAS, &sizes[count],
-                          &ignored))
-        count++;
-    if (text || count < 2 || sizes[2] > 2 || !sizes[1] ||
+    bool are_numbers = true;
+    while (text && count < BL_COUNT(sizes))
+        are_numbers &= bl_parse_count(bl_text_trim(strsep(&text, "xX*")), 1, BL_MAX_ANTENNAS,
+                                      &sizes[count++], &ignored);
+    if (text || !are_numbers || count < 2 || sizes[2] > 2 ||
         sizes[0] * sizes[1] * sizes[2] > BL_MAX_ANTENNAS)
         return bl_fail(error,
                        "expected ROWSxCOLUMNS, or ROWSxCOLUMNSx2 for cross-polarised pairs, with "

@@ -28,3 +28,4 @@ study same-efficiency "2x2 at 5.33 bit/s/Hz, with LDPC on flat fading" fer "$sce
     --code nr-ldpc --snr 12:2:26 --limits
 study harq "One layer of 16-QAM to two antennas, on TDLC300 at 100 Hz" share "$scenarios/harq.ini"
 study adaptation "2x2 in a slot of 25 resource blocks, on TDLA30 at 10 Hz" throughput "$scenarios/adaptation.ini"
+beamlink inspect --prbs 25 --profile cdl-c --delay-spread 300ns --tx-array 2x8x2 --plot "$here/cdl-c.svg" >/dev/null

@@ -65,6 +65,13 @@ def main():
         memory = f"{ours[1]:.0f} | {most} | {theirs[1]:.0f}" if most else "| |"
         speed = f"{rate:.3g} | {theirs[0] / ours[0]:.3g} | {target}"
         print(f"| {name} | {speed} | {memory} |", flush=True)
+    slot = "run --threads 1 --prbs 273 --delay-spread 300ns --scheme plain --snr 10 --frames 16"
+    arrays = "--profile cdl-c --tx-array 2x8x2 --rx-array 1x2x2", "--profile tdl-c --antennas 32x4"
+    for fading in "", "--doppler 30":
+        pairs = [[measure(BUILD / "bin", slot, a, fading)[0] for a in arrays] for _ in range(3)]
+        clusters, taps = map(min, zip(*pairs))
+        name = f"a 32x4 slot {fading}: cdl-c against tdl-c"
+        print(f"| {name} | | {taps / clusters:.3g} | 0.5 | | | |")
     with tempfile.TemporaryDirectory() as directory:
         for antenna, samples in enumerate(noise(2, 10**7)):
             samples.tofile(f"{directory}/{antenna}")

@@ -162,6 +162,7 @@ except KeyboardInterrupt as stopped:
         ("plot_curve", "curve.png"),
         ("own_detector", "detectors.png"),
         ("training_set", "training.npz"),
+        pytest.param("route", "route.svg", marks=pytest.mark.thorough),
     ],
 )
 def test_the_examples_run(example, made):
@@ -172,6 +173,10 @@ def test_the_examples_run(example, made):
             float(line.split()[5]) for line in printed.splitlines() if line.startswith("  24.00")
         )
         assert ours < theirs / 10
+    if example == "route":
+        places, rates = np.array([line.split()[::2] for line in printed.splitlines()], float).T
+        hidden = (places > 45) & (places < 60)
+        assert 0 < rates[hidden].max() < 0.85 * rates[~hidden].min()
     if example == "training_set":
         data = np.load(made)
         assert ((data["llrs"] < 0) == data["sent"])[data["snr_db"] == 20].mean() > 0.9

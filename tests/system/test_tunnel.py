@@ -73,6 +73,13 @@ def test_a_tunnel_adapts_through_the_daemons(hosts, link, harq):
     assert pair.total("frame_errors") > 0 and latest["streams"] in (1, 2) and latest["mcs"] > 5
 
 
+@pytest.mark.parametrize("options", ["", "--snapshot-interval 0.1s"])
+def test_a_tunnel_replays_paths(hosts, link, options):
+    np.savez("p.npz", a=np.ones((9, 1, 1, 2)) * [1, 0.3j], tau=[0, 1e-7])
+    pair = hosts("--prbs 4 --adapt --snr 12 --paths p.npz", options, link.route())
+    assert len(pair.ping("-c 5 -i 0.05 -s 2000")) == 5
+
+
 @pytest.mark.long
 @pytest.mark.thorough
 @pytest.mark.parametrize("harq", ["", "--transmissions 4"])
