@@ -1,3 +1,4 @@
+#!/usr/bin/python3
 """A walk along a wall, traced with plain geometry, and the throughput that adaptation gets on it.
 
 A base station with 8 antennas stands at the origin. A phone with 2 walks 60 m down a street. It
