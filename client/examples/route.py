@@ -20,7 +20,7 @@ SNR_AT_30_METRES = 18
 
 def row_of_antennas(count: int, sine: float) -> NDArray[np.complex128]:
     """The phases at antennas that are half a wavelength apart, across the street."""
-    return np.exp(1j * np.pi * np.arange(count) * sine)
+    return np.asarray(np.exp(1j * np.pi * np.arange(count) * sine))
 
 
 def trace(x: float, y: float) -> tuple[NDArray[np.complex128], list[float]]:

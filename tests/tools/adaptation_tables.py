@@ -9,9 +9,11 @@ import functools
 import json
 import os
 import subprocess
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -32,21 +34,23 @@ WIFI_SCHEMES = (
     "1,1/2 2,1/2 2,3/4 4,1/2 4,3/4 6,2/3 6,3/4 6,5/6 8,3/4 8,5/6 10,3/4 10,5/6".split()
 )
 
+Link = tuple[str, list[str]]  # its place in the table, and its options for each size of block
 
-def beamlink(options):
-    command = [ROOT / "build/bin/beamlink", *options.split(), "--format", "json"]
+
+def beamlink(options: str) -> Any:
+    command = [str(ROOT / "build/bin/beamlink"), *options.split(), "--format", "json"]
     return json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
 
 
 @functools.cache
-def snrs_for(options):
+def snrs_for(options: str) -> list[float]:
     search = f"run {AWGN} {options} --precision 0.25 --target-fer"
     return [beamlink(f"{search} {rate}")["target"]["snr_db"] for rate in ERROR_RATES]
 
 
-def nr_links():
+def nr_links() -> Iterator[Link]:
     """Schemes that several tables share are measured once."""
-    first_with = {}
+    first_with: dict[tuple[str, str], str] = {}
     for table, count in NR_TABLES.items():
         for mcs in range(count):
             own = f"--mcs-table {table} --mcs {mcs} --estimator known"
@@ -55,10 +59,10 @@ def nr_links():
             yield f"[NR_TABLE_{table}][{mcs}]", [f"{shared} --prbs {n // 144}" for n in SYMBOLS]
 
 
-def wifi_links():
+def wifi_links() -> Iterator[Link]:
     for code, length in WIFI_CODES.items():
         for mcs, scheme in enumerate(WIFI_SCHEMES):
-            bits, rate = (Fraction(part) for part in scheme.split(","))
+            bits, rate = int(scheme.split(",")[0]), Fraction(scheme.split(",")[1])
             mod = "bpsk" if bits == 1 else f"{2**bits}qam"
             coded = [n * bits for n in SYMBOLS]
             if length:
@@ -68,13 +72,13 @@ def wifi_links():
             yield f"[{name}][{mcs}]", [f"{own} {int(each * rate)}" for each in coded]
 
 
-def curve_row(link):
+def curve_row(link: Link) -> str:
     place, sizes = link
     pairs = ("{%.2ff, %.2ff}" % tuple(snrs_for(options)) for options in sizes)
     return f"{place} = {{{', '.join(pairs)}}},\n"
 
 
-def information(bits, snr):
+def information(bits: int, snr: float) -> float:
     """Of one bit of a Gray-labelled QAM symbol, or of BPSK, on average. One axis tells it."""
     axis_bits = max(bits // 2, 1)
     levels = np.arange(2**axis_bits)
@@ -84,7 +88,7 @@ def information(bits, snr):
     noise, weights = np.polynomial.hermite.hermgauss(80)
     received = points[:, None] + noise
     metrics = -((received[..., None] - points) ** 2)
-    doubt = 0
+    doubt = 0.0
     for bit in range(axis_bits):
         values = labels >> bit & 1
         agrees = (values[:, None] == values)[:, None, :]
@@ -93,7 +97,7 @@ def information(bits, snr):
     return 1 - doubt / axis_bits
 
 
-def information_row(bits):
+def information_row(bits: int) -> str:
     values = [f"{abs(information(bits, 2**capacity - 1)):.5f}f," for capacity in CAPACITIES]
     lines = (" ".join(values[start:][:9]) for start in range(0, len(values), 9))
     return "{" + "\n ".join(lines) + "},\n"
@@ -103,5 +107,5 @@ if __name__ == "__main__":
     rows = map(information_row, (1, 2, 4, 6, 8, 10))
     (TABLES / "information.inc").write_text(NOTE + "".join(rows))
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        rows = pool.map(curve_row, [*nr_links(), *wifi_links()])
-        (TABLES / "awgn_curves.inc").write_text(NOTE + "".join(rows))
+        curves = pool.map(curve_row, [*nr_links(), *wifi_links()])
+        (TABLES / "awgn_curves.inc").write_text(NOTE + "".join(curves))
