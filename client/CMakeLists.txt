@@ -11,7 +11,7 @@ file(GENERATE OUTPUT asset_table.c
 
 set(BEAMLINK_CHART_JS /usr/share/javascript/chart.js/chart.js CACHE FILEPATH "Chart.js 3 or later")
 file(GLOB parts CONFIGURE_DEPENDS arrays/*.c curves/*.c dashboard/*.c input/*.c
-    output/*.c radio/*.c session/*.c tunnel/*.c)
+    network/*.c output/*.c radio/*.c session/*.c tunnel/*.c)
 add_library(client STATIC ${parts} assets.c ${CMAKE_CURRENT_BINARY_DIR}/asset_table.c)
 target_include_directories(client PUBLIC .)
 target_compile_definitions(client PRIVATE BL_CHART_JS="${BEAMLINK_CHART_JS}")

@@ -8,13 +8,25 @@
 #include <signal.h>
 #include <string.h>
 
-const bl_command *const bl_commands[] = {
-    &bl_run_command,    &bl_inspect_command,    &bl_plot_command,
-    &bl_merge_command,  &bl_reproduce_command,  &bl_conformance_command,
-    &bl_send_command,   &bl_fade_command,       &bl_tunnel_command,
-    &bl_up_command,     &bl_status_command,     &bl_watch_command,
-    &bl_stop_command,   &bl_results_command,    &bl_dashboard_command,
-    &bl_keygen_command, &bl_completion_command, NULL};
+const bl_command *const bl_commands[] = {&bl_run_command,
+                                         &bl_inspect_command,
+                                         &bl_plot_command,
+                                         &bl_merge_command,
+                                         &bl_reproduce_command,
+                                         &bl_conformance_command,
+                                         &bl_send_command,
+                                         &bl_fade_command,
+                                         &bl_steer_command,
+                                         &bl_tunnel_command,
+                                         &bl_up_command,
+                                         &bl_status_command,
+                                         &bl_watch_command,
+                                         &bl_stop_command,
+                                         &bl_results_command,
+                                         &bl_dashboard_command,
+                                         &bl_keygen_command,
+                                         &bl_completion_command,
+                                         NULL};
 
 static void print_overview(FILE *out)
 {

@@ -15,7 +15,7 @@ foreach(level ${levels})
 endforeach()
 
 file(GLOB core_sources CONFIGURE_DEPENDS kernels/*.c)
-foreach(folder base fec modem mimo ofdm detect channel link options run)
+foreach(folder base fec modem mimo ofdm detect channel air link options run)
     file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.c)
     list(APPEND core_sources ${sources})
 endforeach()

@@ -72,16 +72,6 @@ static void announce(const bl_tunnel_options *o)
 }
 
 /* Nothing is awaited. Only a daemon that does not know the message answers it. */
-static void publish(tunnel *t, json_t *statistics)
-{
-    bl_connection_update(&t->remote.control);
-    for (bl_message *answer; (answer = bl_message_receive(t->remote.control.socket, false));
-         bl_message_free(answer))
-        bl_log_once("the channel daemon does not publish this tunnel's statistics; it may be of an "
-                    "older release");
-    bl_document_send(t->remote.control.socket, NULL, 0, BL_BODY(TUNNEL), json_incref(statistics));
-}
-
 static void warn_if_behind(tunnel *t, const json_t *statistics)
 {
     const json_t *directions = json_object_get(statistics, "directions");
@@ -122,7 +112,7 @@ static int watch(tunnel *t, bl_error *error)
         fflush(stdout);
         warn_if_behind(t, statistics);
         if (t->remote.zmq)
-            publish(t, statistics);
+            bl_remote_publish(&t->remote, BL_BODY(TUNNEL), statistics);
         json_decref(statistics);
     }
     return BL_DONE;

@@ -59,6 +59,25 @@ static void keep_report(bl_subscriber *subscriber, const char *id, json_t *repor
     json_object_set(subscriber->reports, id, report);
 }
 
+/* What the page calls such a message, or NULL if it is none for the page. */
+static const char *event_of(Beamlink__Envelope__BodyCase body)
+{
+    switch (body) {
+    case BL_BODY(REPORT):
+        return "run";
+    case BL_BODY(STATUS):
+        return "status";
+    case BL_BODY(SIGNAL):
+        return "signal";
+    case BL_BODY(TUNNEL):
+        return "tunnel";
+    case BL_BODY(NETWORK):
+        return "network";
+    default:
+        return NULL;
+    }
+}
+
 void bl_subscriber_hear(bl_subscriber *subscriber, void *socket)
 {
     bl_message *message = bl_message_receive(socket, socket == subscriber->statistics);
@@ -66,11 +85,8 @@ void bl_subscriber_hear(bl_subscriber *subscriber, void *socket)
         return;
     const bl_envelope *e = message->envelope;
     const Beamlink__Envelope__BodyCase body = e ? e->body_case : BEAMLINK__ENVELOPE__BODY__NOT_SET;
-    const char *text =
-        body == BL_BODY(REPORT) ? e->report->json
-        : body == BL_BODY(STATUS) || body == BL_BODY(SIGNAL) || body == BL_BODY(TUNNEL)
-            ? e->status->json
-            : NULL;
+    const char *event = event_of(body);
+    const char *text = !event ? NULL : body == BL_BODY(REPORT) ? e->report->json : e->status->json;
     json_t *value = text ? bl_json_parse(text, &message->problem) : NULL;
     subscriber->heard_at = bl_now();
     if (!value) {
@@ -81,11 +97,7 @@ void bl_subscriber_hear(bl_subscriber *subscriber, void *socket)
     } else {
         if (body == BL_BODY(REPORT))
             keep_report(subscriber, e->report->run, value);
-        subscriber->announce(subscriber->context,
-                             body == BL_BODY(REPORT)   ? "run"
-                             : body == BL_BODY(TUNNEL) ? "tunnel"
-                                                       : "signal",
-                             value);
+        subscriber->announce(subscriber->context, event, value);
     }
     json_decref(value);
     bl_message_free(message);

@@ -12,7 +12,7 @@ typedef struct {
     json_t *status;  /* the latest, with "connected" added */
     json_t *reports; /* by run id */
     double heard_at;
-    /* Called for each "status", "run", "signal" and "tunnel". */
+    /* Called for each "status", "run", "signal", "tunnel" and "network". */
     void (*announce)(void *context, const char *event, const json_t *value);
     void *context;
 } bl_subscriber;

@@ -18,7 +18,7 @@
 #include <unistd.h>
 #include <zlib.h>
 
-static void locate(const bl_setting *setting, const char *scenario, char path[PATH_MAX])
+void bl_locate_file(const bl_setting *setting, const char *scenario, char path[PATH_MAX])
 {
     const bool relative = scenario && setting->layer != BL_FLAG_LAYER && *setting->value != '/';
     const char *slash = relative ? strrchr(scenario, '/') : NULL;
@@ -76,7 +76,7 @@ static bool read_precoder(bl_settings *settings, const bl_files *files, bl_error
         bl_text_same_word(setting->value, "optimized") ||
         bl_text_same_word(setting->value, "optimised"))
         return true;
-    locate(setting, files->scenario, path);
+    bl_locate_file(setting, files->scenario, path);
     const bl_array_address at = bl_array_address_of(path);
     if (access(at.path, F_OK) != 0) {
         if (strpbrk(setting->value, "[;")) /* it may be the matrix itself */
@@ -108,7 +108,7 @@ static bool load_recording(const bl_setting *setting, const bl_files *files,
     char path[PATH_MAX];
     bl_array loaded = {0};
     const bl_array *array = is_in_memory ? files->channels : &loaded;
-    locate(setting, files->scenario, path);
+    bl_locate_file(setting, files->scenario, path);
     const bool ok =
         (is_in_memory || (bl_check_not_output(files, bl_array_address_of(path).path, error) &&
                           bl_array_load(&loaded, path, BL_MOST_CHANNEL_VALUES, error))) &&
@@ -206,7 +206,7 @@ bool bl_read_paths(bl_path_file *file, bl_settings *settings, const bl_files *fi
         return true;
     if (bl_settings_find(settings, "channel-file"))
         return bl_fail(error, "give either --paths or --channel-file, not both");
-    locate(setting, files->scenario, path);
+    bl_locate_file(setting, files->scenario, path);
     if (!choose_reading(settings, &reading, error))
         return false;
     if (!bl_check_not_output(files, path, error) || !bl_path_file_read(file, path, reading, error))

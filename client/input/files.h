@@ -5,6 +5,8 @@
 #include "options/config.h"
 #include "options/settings.h"
 
+#include <limits.h>
+
 /* The value of --channel-file that stands for an array in memory. */
 #define BL_GIVEN_CHANNELS "<array>"
 
@@ -25,6 +27,9 @@ bool bl_config_from_files(bl_config *config, float complex **recording, const bl
  * its snapshots even if this fails. */
 bool bl_read_paths(bl_path_file *file, bl_settings *settings, const bl_files *files,
                    bl_error *error);
+
+/* Writes the path of the file that a setting names. One in a scenario lies beside that scenario. */
+void bl_locate_file(const bl_setting *setting, const char *scenario, char path[PATH_MAX]);
 
 /* Refuses an input that would be written over. */
 bool bl_check_not_output(const bl_files *files, const char *path, bl_error *error);

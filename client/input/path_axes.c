@@ -1,5 +1,7 @@
 #include "input/path_axes.h"
 
+#include <assert.h>
+
 enum { OUR_AXES = 4, TRACER_AXES = BL_SIONNA_AXES - 1 };
 
 /* Sionna's receivers are places that one receiver could be in. Several transmitters are no one
@@ -81,6 +83,7 @@ static axis_sets sort_axes(const bl_channel_axes *axes, int count)
 static bool matches_without(unsigned lacking, const bl_array *gains, const bl_array *delays,
                             bl_delay_strides *found)
 {
+    assert(gains->axes >= 0 && gains->axes <= BL_MOST_AXES);
     int own = delays->axes - 1;
     size_t stride = 1;
     *found = (bl_delay_strides){0};

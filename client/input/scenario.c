@@ -65,7 +65,8 @@ static bool open_section(parser *p)
     if (!*name)
         return bl_fail(p->error, "a section needs a name");
     if (s->count == BL_MAX_CURVES || !(s->sections[s->count] = calloc(1, sizeof(bl_settings))))
-        return bl_fail(p->error, "a scenario has at most %d curves", BL_MAX_CURVES);
+        return bl_fail(p->error, "a scenario has at most %d %s", BL_MAX_CURVES,
+                       s->section_tables ? "sections" : "curves");
     s->count++;
     return put(p, bl_flag_find(plan, "name", "", p->error), name);
 }
@@ -106,7 +107,8 @@ static bool take_key(parser *p, const char *typed)
     const bl_flag *flag = bl_flag_find(p->tables, bl_text_trim(key), "", p->error);
     if (!flag || !cut_comment(value, p->error))
         return false;
-    if (s->count && !bl_flag_find(curve, flag->name, "", p->error))
+    if (s->count &&
+        !bl_flag_find(s->section_tables ? s->section_tables : curve, flag->name, "", p->error))
         return bl_fail(p->error, "%s is for the whole run, so it goes before the first section",
                        flag->name);
     const bl_setting *earlier =

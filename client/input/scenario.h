@@ -1,4 +1,5 @@
-/* Scenario files: keys before any section are shared, and each [section] is a named curve. */
+/* Scenario files: keys before any section are shared, and each [section] has a name and keys of its
+ * own. */
 #pragma once
 
 #include "input/sweep.h"
@@ -6,13 +7,15 @@
 
 /* Starts as {0}. */
 typedef struct {
+    /* The keys that a section takes. With NULL it is a curve, and takes those that describe one. */
+    const bl_flag_table *const *section_tables;
     bl_settings shared;
     int count;
     bl_settings *sections[BL_MAX_CURVES];
 } bl_scenario;
 
 /* Reads a scenario from UTF-8 text with "\n" line ends. `path` is for messages. The shared part
- * takes the keys of `tables`, and sections take those that describe a curve. Free the scenario even
+ * takes the keys of `tables`. Free the scenario even
  * if this fails. */
 bool bl_scenario_parse(bl_scenario *scenario, const char *text, const char *path,
                        const bl_flag_table *const *tables, bl_error *error);

@@ -15,13 +15,12 @@ static const bl_flag flags[] = {
      .help =
          "the transmit antennas: raw files or pipes, - for standard input, .wav, .sigmf-data or "
          ".sigmf "
-         "files, or ZeroMQ addresses to connect to, as pull:tcp://HOST:PORT or req:tcp://HOST:PORT",
+         "files, or ZeroMQ addresses to connect to, as pull:tcp://HOST:PORT, or with req: or sub:",
      .repeats = true},
     {.name = "output",
      .value = "TARGET,...",
      .help = "one for each receive antenna: the same, with an address to listen on as "
-             "push:tcp://HOST:PORT "
-             "or rep:tcp://HOST:PORT",
+             "push:tcp://HOST:PORT, or with rep: or pub:",
      .repeats = true},
     {.name = "input-format",
      .value = "NAME",
@@ -42,7 +41,7 @@ const bl_flag_table bl_port_flags = BL_FLAG_TABLE("Samples", flags);
 
 bool bl_port_blame(const bl_radio_port *port, bl_error *error)
 {
-    return bl_fail_in(error, "--%s '%s'", port->is_output ? "output" : "input", port->name);
+    return bl_fail_in(error, "%s '%s'", port->origin, port->name);
 }
 
 static bool has_wav_header(const char *path)
@@ -112,36 +111,49 @@ static bool read_shared_options(bl_radio_port *port, const bl_settings *settings
     return true;
 }
 
-bool bl_antennas_read(bl_antennas *side, bool are_outputs, const bl_settings *settings,
-                      void *context, bl_arena *arena, bl_error *error)
+/* A file that a scenario names lies beside the scenario. */
+static const char *locate(const char *name, const char *scenario, bl_arena *arena)
 {
-    const char *flag = are_outputs ? "output" : "input", *text = bl_settings_text(settings, flag);
-    bl_radio_port shared = {.is_output = are_outputs,
+    const bool is_relative = *name != '/' && strcmp(name, "-") != 0 && !strstr(name, "://");
+    const char *slash = scenario && is_relative ? strrchr(scenario, '/') : NULL;
+    return bl_arena_print(arena, "%.*s%s", slash ? (int)(slash + 1 - scenario) : 0,
+                          slash ? scenario : "", name);
+}
+
+bool bl_antennas_read(bl_antennas *side, bool are_outputs, const bl_settings *settings,
+                      bl_port_surroundings surroundings, bl_error *error)
+{
+    const bl_setting *list = bl_settings_find(settings, are_outputs ? "output" : "input");
+    bl_arena *arena = surroundings.arena;
+    bool insecure = false;
+    if (!list)
+        return true;
+    bl_radio_port shared = {.origin = bl_arena_print(arena, "%s", list->origin),
+                            .is_output = are_outputs,
                             .channels = 1,
                             .sample_rate = NAN,
                             .frequency = NAN,
                             .descriptor = -1};
-    bool insecure = false;
-    if (!text)
-        return bl_fail(error, "fade needs --%s, with a file or an address for each antenna", flag);
     if (!bl_settings_switch(settings, "insecure", &insecure, error) ||
         !read_shared_options(&shared, settings, error))
         return false;
-    char *names = BL_TAKE(arena, strlen(text) + 1, char);
+    char *names = bl_arena_print(arena, "%s", list->value);
     side->ports = BL_TAKE(arena, BL_MAX_ANTENNAS, bl_radio_port);
-    if (arena->failed)
-        return bl_fail(error, "out of memory");
-    memcpy(names, text, strlen(text) + 1);
-    while (names) {
-        bl_radio_port port = shared;
-        port.name = bl_text_trim_spaces(strsep(&names, ",\n"));
-        if (!*port.name)
-            return bl_fail(error, "--%s: expected 1 to %d names with commas between", flag,
+    while (names && !arena->failed) {
+        const char *name = bl_text_trim_spaces(strsep(&names, ",\n"));
+        if (!*name)
+            return bl_fail(error, "%s: expected 1 to %d names with commas between", list->origin,
                            BL_MAX_ANTENNAS);
-        if (!init_port(&port, context, insecure, error) || !add_ports(side, port, error))
+        bl_radio_port port = shared;
+        port.name = locate(name, surroundings.scenario, arena);
+        if (port.name &&
+            (!init_port(&port, surroundings.zmq, insecure, error) || !add_ports(side, port, error)))
             return bl_port_blame(&port, error);
     }
+    if (arena->failed)
+        return bl_fail(error, "out of memory");
     return !shared.counts_vectors || bl_antennas_have_sockets(side) ||
+           bl_settings_find(settings, "vector-length")->layer == BL_SHARED_LAYER ||
            bl_fail(error, "--vector-length is for outputs that are ZeroMQ sockets");
 }
 
@@ -156,36 +168,18 @@ static bool may_repeat(const bl_radio_port *port)
            (is_regular_input || strncmp(port->address, "/dev/", 5) == 0);
 }
 
-static bool check_unlike(const bl_radio_port *port, const bl_radio_port *others, int count,
-                         bl_error *error)
+bool bl_ports_check_distinct(const bl_radio_port *earlier, const bl_radio_port *port,
+                             bl_error *error)
 {
-    for (int i = 0; i < count; i++) {
-        const bool is_same = strcmp(port->address, others[i].address) == 0 ||
-                             bl_same_file(port->address, others[i].address);
-        if (is_same && !may_repeat(port))
-            return bl_fail(
-                error, "%s is given twice; each antenna needs an input and an output of its own",
-                port->name);
-    }
-    return true;
-}
-
-bool bl_antennas_check_distinct(const bl_antennas *inputs, const bl_antennas *outputs,
-                                bl_error *error)
-{
-    for (int a = 0; a < inputs->count; a++)
-        if (!check_unlike(&inputs->ports[a], inputs->ports, a, error))
-            return false;
-    for (int a = 0; a < outputs->count; a++)
-        if (!check_unlike(&outputs->ports[a], inputs->ports, inputs->count, error) ||
-            !check_unlike(&outputs->ports[a], outputs->ports, a, error))
-            return false;
-    return true;
+    const bool is_same = strcmp(port->address, earlier->address) == 0 ||
+                         bl_same_file(port->address, earlier->address);
+    return !is_same || (may_repeat(port) && may_repeat(earlier)) ||
+           bl_fail(error, "%s is given twice; each antenna needs an input and an output of its own",
+                   port->name);
 }
 
 bool bl_antennas_sample_rate(const bl_antennas *inputs, double *rate, bl_error *error)
 {
-    *rate = NAN;
     for (const bl_radio_port *port = inputs->ports; port < inputs->ports + inputs->count; port++) {
         if (fabs(port->sample_rate / *rate - 1) > 1e-6) {
             bl_error_set(error, "its sample rate is %g Hz, and another input's %g Hz",
@@ -204,4 +198,20 @@ bool bl_antennas_have_sockets(const bl_antennas *side)
         if (side->ports[a].context)
             return true;
     return false;
+}
+
+size_t bl_antennas_least_queued(const bl_antennas *side)
+{
+    size_t least = SIZE_MAX;
+    for (int a = 0; a < side->count; a++)
+        least = BL_MIN(least, bl_queue_samples(&side->ports[a].queue));
+    return least;
+}
+
+size_t bl_antennas_most_queued(const bl_antennas *side)
+{
+    size_t most = 0;
+    for (int a = 0; a < side->count; a++)
+        most = BL_MAX(most, bl_queue_samples(&side->ports[a].queue));
+    return most;
 }

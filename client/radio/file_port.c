@@ -31,7 +31,8 @@ static bool is_standard(const bl_radio_port *port)
 static bool open_port(bl_radio_port *port, bl_error *error)
 {
     const int mode = port->is_output ? O_WRONLY : O_RDONLY;
-    if (is_pipe(port->address) && !(is_standard(port) && !port->is_output)) {
+    port->is_pipe = is_pipe(port->address);
+    if (port->is_pipe && !(is_standard(port) && !port->is_output)) {
         port->descriptor = open(port->address, mode | O_NONBLOCK | O_CLOEXEC);
         if (port->descriptor >= 0 || (errno == ENXIO && !is_standard(port)))
             return true;
@@ -72,6 +73,12 @@ static bool give(bl_radio_port *port, bl_error *error)
     const char *bytes = bl_port_peek(port, count);
     const ssize_t put =
         bytes ? write(port->descriptor, bytes + port->written, count * size - port->written) : -1;
+    if (put < 0 && errno == EPIPE && port->may_lose_reader) {
+        bl_log("warning: %s has lost its reader, and gets no more samples", port->name);
+        bl_port_remove(port, count);
+        port->has_ended = true;
+        return true;
+    }
     if (put < 0)
         return errno == EAGAIN || errno == EINTR ||
                bl_fail(error, "cannot write it: %s", strerror(errno));

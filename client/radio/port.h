@@ -11,6 +11,9 @@
 
 typedef struct bl_radio_port bl_radio_port;
 
+/* ZeroMQ's pairs of sockets: PUSH and PULL, REP and REQ, PUB and SUB. */
+typedef enum { BL_PUSHED, BL_REQUESTED, BL_PUBLISHED } bl_socket_pattern;
+
 /* None of these waits. */
 typedef struct {
     /* Once all ports have been checked. */
@@ -26,12 +29,14 @@ typedef struct {
 } bl_port_kind;
 
 struct bl_radio_port {
-    const char *name; /* as it was typed */
+    const char *name;   /* as it was typed */
+    const char *origin; /* where that was, such as "--input" */
     bool is_output;
     const bl_port_kind *kind;
     char address[PATH_MAX]; /* the data's path, or the socket's endpoint */
     bl_sample_queue queue;
-    bool has_ended; /* an input has no more */
+    bool has_ended; /* an input has no more, or an output takes no more */
+    bool is_joined; /* it goes in step with the clock; otherwise it is silent, or deaf */
     /* When its peer went away, or 0. It then rests until this is 0 again, so that the antennas can
      * be brought into line before the next peer's samples. */
     double left_at;
@@ -46,14 +51,17 @@ struct bl_radio_port {
         clipped; /* samples of an input that were no numbers, and of an output too large */
 
     /* Of a file. */
-    bool is_sigmf;
+    bool is_sigmf, is_pipe;
+    bool may_lose_reader; /* an output's pipe may be closed, and it has then ended */
     int descriptor;
     size_t written; /* bytes of an output's next sample */
     bl_output output;
     void *container; /* libsndfile's or libarchive's handle */
 
     /* Of a socket. */
-    bool is_on_request, is_asking, has_peer;
+    bl_socket_pattern pattern;
+    bool is_asking;
+    int peers, strangers; /* connections that have finished their handshake, and that have not */
     void *context, *socket, *monitor;
     double retry_at;
     /* An input's messages have all been multiples of so many samples, and an output's are made so.
@@ -61,6 +69,12 @@ struct bl_radio_port {
     size_t vector_length;
     bool counts_vectors; /* a request's count is of such vectors, and not of samples */
 };
+
+/* Whether the port is a PUB socket, which drops the samples that its readers are too slow for. */
+static inline bool bl_port_publishes(const bl_radio_port *port)
+{
+    return port->context && port->is_output && port->pattern == BL_PUBLISHED;
+}
 
 /* Makes the port a file or a pipe of raw samples. It fills in the kind and the address from the
  * name, and what any metadata says of the samples. It leaves nothing open. */

@@ -14,6 +14,23 @@
 static const double RETRY_SECONDS = 0.1;
 enum { QUEUED_MESSAGES = 4, LONGEST_MESSAGE = 1 << 15 /* samples that we send */, MOST_PARTS = 4 };
 
+/* PUB and SUB drop what does not fit, so their queues are longer. */
+enum { QUEUED_PUBLISHED_MESSAGES = 256 };
+
+/* By pattern, for an input and then for an output. A ROUTER stands in for a REP, since it tells us
+ * when the asker has gone, and we then keep the samples. */
+static const struct {
+    const char *prefix, *peer;
+    int type;
+} sockets[][2] = {
+    [BL_PUSHED] = {{.prefix = "pull:", .peer = "PUSH", .type = ZMQ_PULL},
+                   {.prefix = "push:", .peer = "PULL", .type = ZMQ_PUSH}},
+    [BL_REQUESTED] = {{.prefix = "req:", .peer = "REP", .type = ZMQ_REQ},
+                      {.prefix = "rep:", .peer = "REQ", .type = ZMQ_ROUTER}},
+    [BL_PUBLISHED] = {{.prefix = "sub:", .peer = "PUB", .type = ZMQ_SUB},
+                      {.prefix = "pub:", .peer = "SUB", .type = ZMQ_PUB}},
+};
+
 static void set_option(void *socket, int option, int value)
 {
     zmq_setsockopt(socket, option, &value, sizeof value);
@@ -31,16 +48,15 @@ static void close_sockets(bl_radio_port *port)
     port->is_asking = false;
 }
 
-/* An input gets a new socket for each connection, so that two peers' samples never share a queue. A
- * ROUTER stands in for a REP, since it tells us when the asker has gone, and we then keep the
- * samples. */
+/* An input gets a new socket for each connection, so that two peers' samples never share a queue.
+ */
 static bool open_port(bl_radio_port *port, bl_error *error)
 {
     static unsigned long monitors;
     char events[48];
     snprintf(events, sizeof events, "inproc://events-%lu", monitors++);
-    const int type = port->is_output ? (port->is_on_request ? ZMQ_ROUTER : ZMQ_PUSH)
-                                     : (port->is_on_request ? ZMQ_REQ : ZMQ_PULL);
+    const int type = sockets[port->pattern][port->is_output].type;
+    const int queued = port->pattern == BL_PUBLISHED ? QUEUED_PUBLISHED_MESSAGES : QUEUED_MESSAGES;
     void *socket = port->socket = zmq_socket(port->context, type);
     port->monitor = zmq_socket(port->context, ZMQ_PAIR);
     set_option(port->monitor, ZMQ_LINGER, 0);
@@ -48,14 +64,16 @@ static bool open_port(bl_radio_port *port, bl_error *error)
     /* A busy ROUTER learns late that its answers have left. With a short queue it would take that
      * for full, and lose a request. Its readers ask for one message at a time in any case. */
     if (type != ZMQ_ROUTER)
-        set_option(socket, ZMQ_SNDHWM, QUEUED_MESSAGES);
-    set_option(socket, ZMQ_RCVHWM, QUEUED_MESSAGES);
+        set_option(socket, ZMQ_SNDHWM, queued);
+    set_option(socket, ZMQ_RCVHWM, queued);
     set_option(socket, ZMQ_RECONNECT_IVL, INT32_MAX / 2);
     set_option(socket, ZMQ_IPV6, strchr(port->address, '[') != NULL);
     if (type == ZMQ_ROUTER)
         set_option(socket, ZMQ_ROUTER_MANDATORY, 1);
-    const int watched =
-        ZMQ_EVENT_DISCONNECTED | ZMQ_EVENT_CONNECT_RETRIED | ZMQ_EVENT_HANDSHAKE_SUCCEEDED;
+    if (type == ZMQ_SUB)
+        zmq_setsockopt(socket, ZMQ_SUBSCRIBE, "", 0);
+    const int watched = ZMQ_EVENT_ACCEPTED | ZMQ_EVENT_DISCONNECTED | ZMQ_EVENT_CONNECT_RETRIED |
+                        ZMQ_EVENT_HANDSHAKE_SUCCEEDED;
     if (zmq_socket_monitor(socket, events, watched) != 0 ||
         zmq_connect(port->monitor, events) != 0 ||
         (port->is_output ? zmq_bind : zmq_connect)(socket, port->address) != 0)
@@ -120,7 +138,7 @@ static bool take(bl_radio_port *port, bl_error *error)
 {
     if (!receive(port, false, error))
         return false;
-    if (port->is_on_request && !port->is_asking)
+    if (port->pattern == BL_REQUESTED && !port->is_asking)
         port->is_asking = zmq_send(port->socket, "\xFF", 1, ZMQ_DONTWAIT) >= 0;
     return true;
 }
@@ -169,29 +187,41 @@ static void answer(bl_radio_port *port)
         zmq_msg_close(&parts[i]);
 }
 
+/* ZeroMQ does not say which connection has ended. One that has not finished its handshake is the
+ * likelier. */
+static void note_disconnection(bl_radio_port *port)
+{
+    if (port->strangers > 0 || port->peers == 0) {
+        port->strangers = BL_MAX(port->strangers - 1, 0);
+        bl_log_once("warning: %s: the other side hung up at once; is it a %s socket?", port->name,
+                    sockets[port->pattern][port->is_output].peer);
+        return;
+    }
+    port->peers--;
+    if (!bl_port_publishes(port))
+        port->left_at = bl_now();
+}
+
 static bool note_events(bl_radio_port *port, bl_error *error)
 {
     uint16_t event;
     while (port->monitor && zmq_recv(port->monitor, &event, sizeof event, ZMQ_DONTWAIT) >= 0) {
         zmq_recv(port->monitor, NULL, 0, 0); /* the endpoint */
-        if (event == ZMQ_EVENT_HANDSHAKE_SUCCEEDED) {
-            port->has_peer = true;
-            continue;
+        if (event == ZMQ_EVENT_ACCEPTED) {
+            port->strangers++;
+        } else if (event == ZMQ_EVENT_HANDSHAKE_SUCCEEDED) {
+            port->strangers = BL_MAX(port->strangers - 1, 0);
+            port->peers++;
+        } else {
+            if (event == ZMQ_EVENT_DISCONNECTED)
+                note_disconnection(port);
+            if (port->is_output)
+                continue;
+            if (!receive(port, true, error))
+                return false;
+            close_sockets(port);
+            port->retry_at = bl_now() + RETRY_SECONDS;
         }
-        if (event == ZMQ_EVENT_DISCONNECTED && !port->has_peer)
-            bl_log_once("warning: %s: the other side hung up at once; is it a %s socket?",
-                        port->name,
-                        port->is_output ? (port->is_on_request ? "REQ" : "PULL")
-                                        : (port->is_on_request ? "REP" : "PUSH"));
-        if (port->has_peer)
-            port->left_at = bl_now();
-        port->has_peer = false;
-        if (port->is_output)
-            continue;
-        if (!receive(port, true, error))
-            return false;
-        close_sockets(port);
-        port->retry_at = bl_now() + RETRY_SECONDS;
     }
     return true;
 }
@@ -200,13 +230,15 @@ static bool serve(bl_radio_port *port, bool may_move, bl_error *error)
 {
     if (!note_events(port, error))
         return false;
-    if (!may_move || port->left_at > 0)
+    if (port->left_at > 0)
         return true;
     if (!port->socket)
         return bl_now() < port->retry_at || open_port(port, error);
+    if (!may_move)
+        return true;
     if (!port->is_output)
         return take(port, error);
-    if (port->is_on_request)
+    if (port->pattern == BL_REQUESTED)
         answer(port);
     else
         send_samples(port, SIZE_MAX);
@@ -215,8 +247,8 @@ static bool serve(bl_radio_port *port, bool may_move, bl_error *error)
 
 static int list_waits(const bl_radio_port *port, bool may_move, zmq_pollitem_t *items)
 {
-    const bool sends =
-        port->is_output ? !port->is_on_request : port->is_on_request && !port->is_asking;
+    const bool is_requested = port->pattern == BL_REQUESTED;
+    const bool sends = port->is_output ? !is_requested : is_requested && !port->is_asking;
     items[0] = (zmq_pollitem_t){.socket = port->monitor, .fd = -1, .events = ZMQ_POLLIN};
     items[1] = (zmq_pollitem_t){
         .socket = port->socket, .fd = -1, .events = sends ? ZMQ_POLLOUT : ZMQ_POLLIN};
@@ -227,8 +259,9 @@ static int list_waits(const bl_radio_port *port, bool may_move, zmq_pollitem_t *
 static bool close_port(bl_radio_port *port, bool commits, bl_error *error)
 {
     (void)error;
-    if (commits && port->is_output && port->socket)
-        set_option(port->socket, ZMQ_LINGER, bl_interrupted ? 0 : -1);
+    enum { PUBLISHER_LINGER_MS = 1000 };
+    if (commits && port->is_output && port->socket && !bl_interrupted)
+        set_option(port->socket, ZMQ_LINGER, bl_port_publishes(port) ? PUBLISHER_LINGER_MS : -1);
     close_sockets(port);
     return true;
 }
@@ -244,8 +277,9 @@ static bool read_endpoint(bl_radio_port *port, const char *text, bool may_leave_
         return true;
     if (strncmp(text, "tcp://", 6) != 0 || !bl_address_parse(&address, text, -1, error) ||
         address.port < !port->is_output)
-        return bl_fail(error, "expected tcp://HOST:PORT or ipc://PATH, after %s if it is not %s",
-                       port->is_output ? "rep:" : "req:", port->is_output ? "push:" : "pull:");
+        return bl_fail(
+            error, "expected tcp://HOST:PORT or ipc://PATH, after %s if it is not %s",
+            port->is_output ? "rep: or pub:" : "req: or sub:", port->is_output ? "push:" : "pull:");
     if (!port->is_output && bl_address_is_any(&address))
         return bl_fail(
             error,
@@ -265,8 +299,12 @@ bool bl_zmq_port_init(bl_radio_port *port, void *context, bool may_leave_loopbac
     const char *text = port->name;
     port->kind = &kind;
     port->context = context;
-    port->is_on_request = strncasecmp(text, port->is_output ? "rep:" : "req:", 4) == 0;
-    if (port->is_on_request || strncasecmp(text, port->is_output ? "push:" : "pull:", 5) == 0)
-        text = strchr(text, ':') + 1;
+    for (bl_socket_pattern pattern = 0; pattern < BL_COUNT(sockets); pattern++) {
+        const char *prefix = sockets[pattern][port->is_output].prefix;
+        if (strncasecmp(port->name, prefix, strlen(prefix)) == 0) {
+            port->pattern = pattern;
+            text += strlen(prefix);
+        }
+    }
     return read_endpoint(port, text, may_leave_loopback, error);
 }

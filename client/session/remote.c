@@ -11,10 +11,29 @@ static const double PATIENCE = 3, REPEAT_SECONDS = 1;
 
 bool bl_remote_open(bl_remote *remote, const bl_settings *settings, bl_error *error)
 {
-    *remote = (bl_remote){.zmq = zmq_ctx_new()};
+    *remote = (bl_remote){.peer = "channel daemon", .zmq = zmq_ctx_new()};
     return bl_route_from_settings(&remote->route, settings, error) &&
            bl_connection_open(&remote->control, remote->zmq, &remote->route, BL_CONTROL_PORT,
                               error);
+}
+
+bool bl_remote_open_fade(bl_remote *remote, const bl_route *route, bl_error *error)
+{
+    *remote = (bl_remote){.route = *route, .peer = "fade with --control", .zmq = zmq_ctx_new()};
+    return bl_connection_open(&remote->control, remote->zmq, &remote->route, BL_CONTROL_PORT,
+                              error);
+}
+
+void bl_remote_publish(bl_remote *remote, Beamlink__Envelope__BodyCase body, json_t *statistics)
+{
+    bl_message *answer;
+    bl_connection_update(&remote->control);
+    while ((answer = bl_message_receive(remote->control.socket, false))) {
+        bl_log_once("the channel daemon does not publish these statistics; it may be of an earlier "
+                    "release");
+        bl_message_free(answer);
+    }
+    bl_document_send(remote->control.socket, NULL, 0, body, json_incref(statistics));
 }
 
 void bl_remote_close(bl_remote *remote)
@@ -73,7 +92,7 @@ static void update_timing(timing *t, bl_connection *connection)
 static void give_up(bl_remote *remote, bl_error *error)
 {
     bl_connection_restart(&remote->control, error);
-    bl_error_prefix(error, "no answer from a channel daemon at %s", remote->route.address.text);
+    bl_error_prefix(error, "no answer from a %s at %s", remote->peer, remote->route.address.text);
 }
 
 bl_message *bl_remote_ask(bl_remote *remote, bl_envelope *request,

@@ -10,6 +10,7 @@
 
 typedef struct {
     bl_route route;
+    const char *peer; /* what it is called in messages */
     void *zmq;
     bl_connection control;
     uint64_t last_ticket;
@@ -20,6 +21,12 @@ typedef struct {
 
 /* Connects to the daemon that the settings or the environment name. */
 bool bl_remote_open(bl_remote *remote, const bl_settings *settings, bl_error *error);
+
+/* Connects to the control socket of a `beamlink fade`, which answers as a daemon does. */
+bool bl_remote_open_fade(bl_remote *remote, const bl_route *route, bl_error *error);
+
+/* Sends the daemon statistics to publish, without waiting. It logs once if they are refused. */
+void bl_remote_publish(bl_remote *remote, Beamlink__Envelope__BodyCase body, json_t *statistics);
 
 /* Closes the remote's sockets. */
 void bl_remote_close(bl_remote *remote);

@@ -68,7 +68,7 @@ static bool send_burst(bl_direction *d, bl_packet_counts *traffic, bl_error *err
     if ((due - now) * d->frame_seconds > BURST_SECONDS)
         return true;
     const double first = (now - due) * d->frame_seconds > LONGEST_LAG ? ceil(now) : due;
-    const bl_batch batch = {.snr_db = bl_snr_trace_at(d->trace, first * d->frame_seconds),
+    const bl_batch batch = {.snr_db = bl_trace_at(d->trace, first * d->frame_seconds),
                             .first_frame = (uint64_t)first,
                             .frames = bl_arq_begin_burst(d->arq, (uint64_t)first, d->frames)};
     if (!bl_batch_sender_send_scrambled(d->sender, batch, d->frames, bl_arq_attempts(d->arq),
@@ -165,8 +165,8 @@ bool bl_direction_open(bl_direction *direction, const bl_settings *settings, bl_
             bl_fail(error, "out of memory")) &&
            bl_batch_sender_send(
                d->sender,
-               (bl_batch){.snr_db = bl_snr_trace_at(d->trace, 0), .first_frame = 0, .frames = 1},
-               NULL, d->decoded, error);
+               (bl_batch){.snr_db = bl_trace_at(d->trace, 0), .first_frame = 0, .frames = 1}, NULL,
+               d->decoded, error);
 }
 
 bool bl_direction_start(bl_direction *direction, bl_error *error)

@@ -26,7 +26,7 @@ typedef struct {
 typedef struct {
     bl_config config;
     const float complex *recording;
-    const bl_snr_trace *trace;
+    const bl_trace *trace;
     const char *from, *to;
     int input, output; /* their descriptors */
     double frame_seconds, start;

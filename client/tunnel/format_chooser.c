@@ -7,14 +7,14 @@ struct bl_format_chooser {
     bl_medium *medium;
     bl_signals signals;
     bl_fading_source source;
-    const bl_snr_trace *trace;
+    const bl_trace *trace;
     double frame_seconds;
     bl_choices_made made;
 };
 
 bl_format_chooser *bl_format_chooser_create(bl_arena *arena, const bl_kernels *kernels,
                                             const bl_link *link, const float complex *recording,
-                                            const bl_snr_trace *trace, double frame_seconds)
+                                            const bl_trace *trace, double frame_seconds)
 {
     const bl_framing framing = bl_link_framing(link);
     const bl_frame_sizes only_channels = {.channel = framing.sizes.channel};
@@ -32,7 +32,7 @@ bl_format_chooser *bl_format_chooser_create(bl_arena *arena, const bl_kernels *k
 static bl_decision choose(void *context, uint64_t time)
 {
     bl_format_chooser *c = context;
-    const bl_batch air = {.snr_db = bl_snr_trace_at(c->trace, (double)time * c->frame_seconds),
+    const bl_batch air = {.snr_db = bl_trace_at(c->trace, (double)time * c->frame_seconds),
                           .first_frame = time,
                           .frames = 1};
     bl_medium_draw(c->medium, c->source, air, &c->signals);

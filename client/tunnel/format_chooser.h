@@ -2,8 +2,8 @@
  * time, so it is drawn here, and is the same as a channel daemon's. */
 #pragma once
 
+#include "air/trace.h"
 #include "session/arq.h"
-#include "tunnel/snr_trace.h"
 
 /* What was chosen over some time. */
 typedef struct {
@@ -17,7 +17,7 @@ typedef struct bl_format_chooser bl_format_chooser;
  * of memory. */
 bl_format_chooser *bl_format_chooser_create(bl_arena *arena, const bl_kernels *kernels,
                                             const bl_link *link, const float complex *recording,
-                                            const bl_snr_trace *trace, double frame_seconds);
+                                            const bl_trace *trace, double frame_seconds);
 
 /* The functions through which an ARQ uses it. */
 bl_arq_chooser bl_format_chooser_for_arq(bl_format_chooser *chooser);

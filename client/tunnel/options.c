@@ -143,7 +143,7 @@ static bool read_trace(bl_tunnel_options *o, const bl_settings *settings, bl_err
     if (columns && !file)
         return bl_fail(error, "--trace-columns needs --snr-trace");
     if (!file)
-        return bl_snr_trace_add(&o->trace, 0, o->config.plan.snr_db[0]) ||
+        return bl_trace_add(&o->trace, 0, o->config.plan.snr_db[0]) ||
                bl_fail(error, "out of memory");
     char *text = bl_file_read_text(file->value, error);
     const bool ok = text && bl_snr_trace_parse(&o->trace, text, file->value, columns, error);

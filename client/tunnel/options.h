@@ -1,10 +1,10 @@
 /* The options of `beamlink tunnel`. */
 #pragma once
 
+#include "air/trace.h"
 #include "options/arguments.h"
 #include "options/config.h"
 #include "tunnel/device.h"
-#include "tunnel/snr_trace.h"
 
 extern const bl_flag_table bl_tunnel_flags;
 
@@ -13,7 +13,7 @@ typedef struct {
     bl_device_name devices[2];
     bl_config config;
     float complex *recording;
-    bl_snr_trace trace;
+    bl_trace trace;
     double frame_seconds, seconds; /* the second is infinite unless it is given */
     int retries, queue;
     bool is_dry;

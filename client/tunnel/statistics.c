@@ -56,7 +56,7 @@ json_t *bl_tunnel_statistics(bl_direction directions[2], const char *id, double 
     char label[BL_MAX_NAME + 1];
     bl_config_label(&first->config, label, sizeof label);
     return json_pack("{ss ss sf sf s[oo]}", "id", id, "label", label, "seconds",
-                     round(1e3 * seconds) / 1e3, "snr_db", bl_snr_trace_at(first->trace, seconds),
+                     round(1e3 * seconds) / 1e3, "snr_db", bl_trace_at(first->trace, seconds),
                      "directions", describe(&directions[0], interval),
                      describe(&directions[1], interval));
 }

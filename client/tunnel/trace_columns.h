@@ -1,7 +1,7 @@
 /* Which columns of an SNR trace are the time and the SNR, in what units, and which rows count. */
 #pragma once
 
-#include "tunnel/trace_table.h"
+#include "input/trace_table.h"
 
 enum { BL_MOST_TRACE_FILTERS = 4 };
 

@@ -43,8 +43,8 @@ static bool read_decibels(const char *cell, bool is_linear, double *snr_db, bl_e
     return true;
 }
 
-static bool add_row(bl_snr_trace *trace, const bl_trace_table *table,
-                    const bl_trace_columns *columns, size_t row, bl_error *error)
+static bool add_row(bl_trace *trace, const bl_trace_table *table, const bl_trace_columns *columns,
+                    size_t row, bl_error *error)
 {
     double seconds, snr_db;
     if (!read_seconds(bl_trace_cell(table, row, columns->time), columns->time_unit, &seconds,
@@ -54,11 +54,11 @@ static bool add_row(bl_snr_trace *trace, const bl_trace_table *table,
     if (trace->count && seconds < trace->rows[trace->count - 1].seconds)
         return bl_fail(error, "the time goes back, from %.12g s to %.12g s",
                        trace->rows[trace->count - 1].seconds, seconds);
-    return bl_snr_trace_add(trace, seconds, snr_db) || bl_fail(error, "out of memory");
+    return bl_trace_add(trace, seconds, snr_db) || bl_fail(error, "out of memory");
 }
 
-static bool add_rows(bl_snr_trace *trace, const bl_trace_table *table,
-                     const bl_trace_columns *columns, bl_error *error)
+static bool add_rows(bl_trace *trace, const bl_trace_table *table, const bl_trace_columns *columns,
+                     bl_error *error)
 {
     static const char *const no_number[] = {"", "nan", "na", "n/a", "null", "none", NULL};
     size_t blanks = 0;
@@ -77,7 +77,7 @@ static bool add_rows(bl_snr_trace *trace, const bl_trace_table *table,
                    columns->filter_count ? " and the values in --trace-columns" : "");
 }
 
-static void start_at_zero(bl_snr_trace *trace)
+static void start_at_zero(bl_trace *trace)
 {
     const double first = trace->rows[0].seconds,
                  span = trace->rows[trace->count - 1].seconds - first;
@@ -92,23 +92,23 @@ static void start_at_zero(bl_snr_trace *trace)
 }
 
 /* A step in the SNR takes two rows at one time, and a level stretch follows it. */
-static bool may_mix_links(const bl_snr_trace *trace)
+static bool may_mix_links(const bl_trace *trace)
 {
     size_t odd_repeats = 0;
     for (size_t i = 2; i < trace->count; i++)
         odd_repeats += trace->rows[i].seconds == trace->rows[i - 1].seconds &&
-                       trace->rows[i - 1].snr_db != trace->rows[i - 2].snr_db;
+                       trace->rows[i - 1].value != trace->rows[i - 2].value;
     return odd_repeats > trace->count / 4;
 }
 
-static void describe(const bl_snr_trace *trace, const char *name, const bl_trace_table *table,
+static void describe(const bl_trace *trace, const char *name, const bl_trace_table *table,
                      const bl_trace_columns *columns)
 {
     const double first = trace->rows[0].seconds, last = trace->rows[trace->count - 1].seconds;
     double least = INFINITY, most = -INFINITY;
     for (size_t i = 0; i < trace->count; i++) {
-        least = fmin(least, trace->rows[i].snr_db);
-        most = fmax(most, trace->rows[i].snr_db);
+        least = fmin(least, trace->rows[i].value);
+        most = fmax(most, trace->rows[i].value);
     }
     bl_log("note: %s: the time is column %d '%s', and the SNR column %d '%s'. Its %zu rows span "
            "%.6g to "
@@ -129,7 +129,7 @@ static void describe(const bl_snr_trace *trace, const char *name, const bl_trace
                "--trace-columns TIME,SNR,COLUMN=VALUE keeps the rows of one");
 }
 
-bool bl_snr_trace_parse(bl_snr_trace *trace, char *text, const char *name, const char *columns,
+bool bl_snr_trace_parse(bl_trace *trace, char *text, const char *name, const char *columns,
                         bl_error *error)
 {
     bl_trace_table table = {0};

@@ -1,6 +1,8 @@
 #include "base/arena.h"
 
+#include <stdarg.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 
@@ -21,6 +23,21 @@ void *bl_arena_take(bl_arena *arena, size_t count, size_t size)
     *block = arena->newest;
     arena->newest = block;
     return (char *)block + ALIGNMENT - (uintptr_t)block % ALIGNMENT;
+}
+
+char *bl_arena_print(bl_arena *arena, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    const size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+    va_end(arguments);
+    char *text = BL_TAKE(arena, size, char);
+    if (text) {
+        va_start(arguments, format);
+        vsnprintf(text, size, format, arguments);
+        va_end(arguments);
+    }
+    return text;
 }
 
 bl_arena *bl_arena_take_child(bl_arena *arena)

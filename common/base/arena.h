@@ -2,6 +2,8 @@
  * an arena when it is created, and so has no destroy function and never allocates again. */
 #pragma once
 
+#include "base/error.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -17,6 +19,9 @@ typedef struct bl_arena {
  * out, it returns NULL and sets arena->failed. */
 void *bl_arena_take(bl_arena *arena, size_t count, size_t size);
 #define BL_TAKE(arena, count, type) ((type *)bl_arena_take(arena, count, sizeof(type)))
+
+/* Returns the text that printf would write, or NULL if memory has run out. */
+char *bl_arena_print(bl_arena *arena, const char *format, ...) BL_PRINTF(2);
 
 /* Returns an empty arena that is released with this one, and may be released alone before that. Its
  * bytes and its failures are its own. Returns NULL if memory has run out. */

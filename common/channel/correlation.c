@@ -4,6 +4,7 @@
 #include "kernels/kernels.h"
 
 #include <math.h>
+#include <string.h>
 
 /* One side's correlation, as a recursion or as a Cholesky factor. */
 typedef struct {
@@ -22,6 +23,7 @@ static void factorize(const side *s)
     double by_distance[BL_MAX_ANTENNAS] = {1};
     for (int distance = 1; distance < n; distance++)
         by_distance[distance] = pow(s->ends, pow((double)distance / (n - 1), 2)) / (1 + loading);
+    memset(s->factor, 0, (size_t)(n * n) * sizeof *s->factor);
     for (int i = 0; i < n; i++)
         for (int j = 0; j <= i; j++)
             s->factor[i * n + j] = by_distance[i - j];
@@ -31,7 +33,7 @@ static void factorize(const side *s)
 static void correlate_line(const side *s, float complex *first, ptrdiff_t stride)
 {
     if (s->ends > 0) {
-        for (int i = s->antennas; i--;) {
+        for (int i = s->antennas - 1; i >= 0; i--) {
             float complex sum = 0;
             for (int j = 0; j <= i; j++)
                 sum += (float)s->factor[i * s->antennas + j] * first[j * stride];

@@ -89,13 +89,13 @@ typedef struct {
 } bl_waveforms;
 
 /* One path of a channel that moves: out[n] += H(u) sum over i of weights[i] in[n - delay - i]. Each
- * entry of H is a cubic in u = (position + n) step. */
+ * entry of H is a cubic in u = start + (position + n) step. */
 enum { BL_PATH_TILE = 64 };
 typedef struct {
     int rows, columns, delay, taps;
     const float *weights;
     const float complex *cubics; /* [row][column][power] */
-    float position, step;
+    float start, position, step;
 } bl_moving_path;
 
 /* A codebook. */

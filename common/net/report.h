@@ -15,6 +15,7 @@ bool bl_report_state(const json_t *report, Beamlink__Report__State *state, bl_er
 /* "KIND/ID/". The last slash keeps one id from matching the start of another. */
 bl_peer bl_topic(const char *kind, const char *id);
 
-/* Sends a status, a signal or a tunnel's statistics, and takes the value over. */
+/* Sends a status, a signal, or the statistics of a tunnel or a network, and takes the value over.
+ */
 bool bl_document_send(void *socket, const bl_peer *peer, uint64_t ticket,
                       Beamlink__Envelope__BodyCase body, json_t *value);

@@ -97,20 +97,25 @@ static bool start_carry(bl_dispatch *d, bl_message *request, int carries)
     return started || bl_fail(error, "%s", lack ? lack : "out of memory");
 }
 
-static bool publish_tunnel(bl_dispatch *d, const char *text, bl_error *error)
+/* The statistics of a tunnel or of a network, which the daemon passes on to the live page. */
+static bool publish(bl_dispatch *d, const bl_envelope *envelope, bl_error *error)
 {
-    enum { LONGEST = 4096 };
-    json_t *statistics = strlen(text) <= LONGEST ? json_loads(text, 0, NULL) : NULL;
+    enum { LONGEST_OF_TUNNEL = 4096, LONGEST_OF_NETWORK = 1 << 19 };
+    const bool is_tunnel = envelope->body_case == BL_BODY(TUNNEL);
+    const char *kind = is_tunnel ? "tunnel" : "network";
+    const char *text = (is_tunnel ? envelope->tunnel : envelope->network)->json;
+    const size_t longest = is_tunnel ? LONGEST_OF_TUNNEL : LONGEST_OF_NETWORK;
+    json_t *statistics = strlen(text) <= longest ? json_loads(text, 0, NULL) : NULL;
     const char *id = json_string_value(json_object_get(statistics, "id"));
     if (!id || !bl_is_run_id(id)) {
         json_decref(statistics);
         return bl_fail(
             error,
-            "a tunnel's statistics are a JSON object of up to %d bytes, with an id like a run's",
-            LONGEST);
+            "a %s's statistics are a JSON object of up to %zu bytes, with an id like a run's", kind,
+            longest);
     }
-    const bl_peer topic = bl_topic("tunnel", id);
-    bl_document_send(d->runs.statistics, &topic, 0, BL_BODY(TUNNEL), statistics);
+    const bl_peer topic = bl_topic(kind, id);
+    bl_document_send(d->runs.statistics, &topic, 0, envelope->body_case, statistics);
     return true;
 }
 
@@ -131,7 +136,12 @@ void bl_control_hear(bl_dispatch *dispatch, bl_message *message)
         ok = true;
         break;
     case BL_BODY(TUNNEL):
-        ok = publish_tunnel(dispatch, message->envelope->tunnel->json, &message->problem);
+    case BL_BODY(NETWORK):
+        ok = publish(dispatch, message->envelope, &message->problem);
+        break;
+    case BL_BODY(STEER):
+        bl_error_set(&message->problem,
+                     "this is a channel daemon, and not the control socket of a fade");
         break;
     case BL_BODY(CARRY):
         ok = is_repeat(dispatch, message, &carries);

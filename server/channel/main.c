@@ -3,6 +3,7 @@
 #include "channel/assignments.h"
 #include "channel/control.h"
 #include "channel/state_directory.h"
+#include "net/access.h"
 #include "net/reactor.h"
 #include "net/report.h"
 #include "net/socket.h"
@@ -90,26 +91,6 @@ static bool read_keep(const bl_settings *settings, bl_runs *runs, bl_error *erro
            (!runs->keep || runs->state || bl_fail(error, "--keep needs --state"));
 }
 
-static bool read_access(const bl_settings *settings, bl_address *address, bl_key *key,
-                        bl_error *error)
-{
-    const char *text = bl_settings_text(settings, "bind"),
-               *keys = bl_settings_text(settings, "keys");
-    struct sockaddr_storage resolved;
-    bool is_loopback, insecure = false;
-    if (!bl_address_parse(address, text ? text : "", BL_DEFAULT_PORT, error) ||
-        !bl_address_resolve(address, &resolved, &is_loopback, error))
-        return bl_fail_in(error, "--bind '%s'", text);
-    if (!bl_settings_switch(settings, "insecure", &insecure, error))
-        return false;
-    if (!is_loopback && !keys && !insecure)
-        return bl_fail(error,
-                       "--bind '%s' can be reached from other machines; give --keys DIR (see "
-                       "`beamlink keygen`), or --insecure to let anyone in",
-                       text);
-    return !keys || bl_key_load_server(key, keys, error);
-}
-
 static bool bind_all(channel *c, const bl_address *address, const bl_key *key, bl_error *error)
 {
     static const int types[] = {ZMQ_ROUTER, ZMQ_PUB, ZMQ_ROUTER};
@@ -132,9 +113,9 @@ static bool bind_all(channel *c, const bl_address *address, const bl_key *key, b
 static bool listen_on(channel *c, bl_address *address, const bl_key *key, bl_error *error)
 {
     if (key) {
-        c->zap = zmq_socket(c->reactor.zmq, ZMQ_REP);
-        if (!bl_reactor_watch(&c->reactor, c->zap, on_handshake) ||
-            zmq_bind(c->zap, "inproc://zeromq.zap.01") != 0)
+        if (!(c->zap = bl_access_open_key_checks(c->reactor.zmq, error)))
+            return false;
+        if (!bl_reactor_watch(&c->reactor, c->zap, on_handshake))
             return bl_fail(error, "cannot check keys: %s", zmq_strerror(zmq_errno()));
     }
     if (address->port)
@@ -156,9 +137,8 @@ static int serve(const void *unused, const bl_settings *settings, const bl_kerne
         .reactor = {.context = &c, .on_tick = on_tick, .on_quiet = on_quiet, .on_stop = on_stop},
         .dispatch = {.kernels = kernels, .runs.state = bl_settings_text(settings, "state")},
         .keys = bl_settings_text(settings, "keys")};
-    bl_address address;
-    bl_key key;
-    if (!read_access(settings, &address, &key, error) ||
+    bl_access access;
+    if (!bl_access_read(&access, settings, "bind", BL_DEFAULT_PORT, error) ||
         !read_keep(settings, &c.dispatch.runs, error))
         return BL_BAD_INPUT;
     uv_random(NULL, NULL, &c.dispatch.next_number, sizeof c.dispatch.next_number, 0, NULL);
@@ -167,10 +147,10 @@ static int serve(const void *unused, const bl_settings *settings, const bl_kerne
               bl_state_directory_open(&c.dispatch.runs, &c.reactor.loop, error) &&
               ((c.dispatch.pool = bl_thread_pool_create(&c.reactor.loop, threads)) ||
                bl_fail(error, "cannot start a thread")) &&
-              listen_on(&c, &address, c.keys ? &key : NULL, error);
+              listen_on(&c, &access.address, c.keys ? &access.key : NULL, error);
     if (ok) {
-        bl_log("listening on %s%s", address.text, c.keys ? ", for allowed keys" : "");
-        printf("%s\n", address.text);
+        bl_log("listening on %s%s", access.address.text, c.keys ? ", for allowed keys" : "");
+        printf("%s\n", access.address.text);
         fflush(stdout);
         bl_reactor_run(&c.reactor);
     }

@@ -53,9 +53,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (text && bl_scenario_parse(&scenario, text, "fuzz.ini", tables, &error) &&
         (!scenario.count || bl_settings_overlay(&scenario.shared, scenario.sections[0], &error)))
         check_sweep(&scenario.shared);
-    bl_snr_trace trace = {0};
+    bl_trace trace = {0};
     if (text && bl_snr_trace_parse(&trace, text, "fuzz", NULL, &error))
-        bl_snr_trace_at(&trace, 1);
+        bl_trace_at(&trace, 1);
     free(trace.rows);
     bl_scenario_free(&scenario);
     free(text);

@@ -1,5 +1,5 @@
 /* Fading that moves in time. */
-#include "channel/fader.h"
+#include "air/air.h"
 #include "channel/jakes.h"
 #include "link/medium/medium.h"
 #include "support.h"
@@ -96,17 +96,39 @@ END_TEST
 
 enum { SAMPLES = 3000 };
 
-static void apply(const bl_kernels *kernels, const bl_fader_spec *spec, int longest,
-                  float complex (*in)[SAMPLES], float complex (*out)[SAMPLES])
+/* One link from 2 antennas to 3, in pieces of up to `longest` samples. A steered one has a delay
+ * between two samples, a measured power, noise, and a slope in each of its controls. */
+static void apply(const bl_kernels *kernels, const bl_fader_spec *spec, bool is_steered,
+                  int longest, float complex (*in)[SAMPLES], float complex (*out)[SAMPLES])
 {
+    const double seconds = SAMPLES / spec->sample_rate;
+    const double ends[BL_LINK_QUANTITIES] = {-6, 90.5 / spec->sample_rate, 5e4,
+                                             spec->model.doppler / 3 + 100};
     bl_arena arena = {0};
-    bl_fader *fader = bl_fader_create(&arena, kernels, spec);
+    bl_air_radio radios[] = {
+        {.tx_antennas = 2, .power = 1, .samples_to_measure = is_steered ? 777 : 0},
+        {.rx_antennas = 3, .power = 1, .noise_power.value = is_steered ? -10 : -INFINITY}};
+    bl_air_link link = {
+        .to = 1, .channel = *spec, .controls[BL_DOPPLER].value = spec->model.doppler};
+    bl_air air = {.sample_rate = spec->sample_rate,
+                  .longest_delay = ends[BL_DELAY],
+                  .radio_count = 2,
+                  .link_count = 1,
+                  .radios = radios,
+                  .links = &link};
+    for (bl_quantity quantity = 0; quantity < BL_LINK_QUANTITIES; quantity++)
+        if (is_steered)
+            bl_control_steer(&link.controls[quantity], ends[quantity], seconds / 2, 500,
+                             spec->sample_rate);
+    ck_assert(bl_air_start(&air, &arena, kernels));
     for (size_t done = 0, part; done < SAMPLES; done += part) {
         part = longest ? (size_t)below(longest) : SAMPLES;
         part = BL_MIN(part, SAMPLES - done);
-        bl_fader_apply(fader, (const float complex *[]){in[0] + done, in[1] + done}, part,
-                       (float complex *[]){out[0] + done, out[1] + done, out[2] + done});
+        const bl_radio_arrays arrays[] = {{.sent = {in[0] + done, in[1] + done}},
+                                          {.heard = {out[0] + done, out[1] + done, out[2] + done}}};
+        bl_air_carry(&air, arrays, part);
     }
+    bl_air_free_traces(&air);
     bl_arena_release(&arena);
 }
 
@@ -124,12 +146,11 @@ START_TEST(the_output_does_not_depend_on_how_the_input_is_cut)
                                            .link.channel,
                               .sample_rate = 23.04e6,
                               .band = 0.85,
-                              .noise_variance = 0.1,
-                              .seed = 1};
+                              .key = 1};
         spec.model.doppler = dopplers[d];
-        apply(bl_kernels_best(levels[_i]), &spec, 0, in, whole);
-        apply(bl_kernels_best(levels[_i]), &spec, d % 2 ? 9 : 700, in, cut);
-        apply(bl_kernels_best("generic"), &spec, 0, in, portable);
+        apply(bl_kernels_best(levels[_i]), &spec, true, 0, in, whole);
+        apply(bl_kernels_best(levels[_i]), &spec, true, d % 2 ? 9 : 700, in, cut);
+        apply(bl_kernels_best("generic"), &spec, true, 0, in, portable);
         ck_assert_mem_eq(whole, cut, sizeof whole);
         for (size_t i = 0; i < SAMPLES; i++)
             ck_assert_double_lt(cabs(whole[2][i] - portable[2][i]), 1e-4);
@@ -145,13 +166,12 @@ START_TEST(the_cubics_follow_the_process_to_80_decibels)
     bl_fader_spec spec = {.model = config_of("antennas=2x3").link.channel,
                           .sample_rate = 1,
                           .band = 0.85,
-                          .noise_variance = 0,
-                          .seed = 1};
+                          .key = bl_philox_key(1, 0)};
     bl_sinusoids process;
     spec.model.doppler = 0.249 / 16 / (2 * M_PI);
     for (size_t i = 0; i < SAMPLES; i++)
         in[0][i] = 1;
-    apply(best_kernels(), &spec, 0, in, out);
+    apply(best_kernels(), &spec, false, 0, in, out);
     bl_jakes_init(&process, best_kernels(), bl_philox_key(1, 0), 0, spec.model.doppler, 0);
     double error = 0;
     for (size_t i = 0; i < SAMPLES; i++)

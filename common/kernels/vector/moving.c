@@ -112,7 +112,8 @@ void KERNEL(add_path)(const bl_moving_path *path, bl_waveforms in, size_t sample
                 UNROLL(4)
                 for (size_t i = 0; i < TILE; i++) {
                     const size_t n = first + i * FLOATS;
-                    const vc gain = cubic_at(cubic, (p.position + (float)n + lanes) * p.step);
+                    const vc gain =
+                        cubic_at(cubic, p.start + (p.position + (float)n + lanes) * p.step);
                     const vc term = vc_multiply_add((vc){0}, gain, delayed[i]);
                     add_to(out.first + 2 * row * out.stride + n, term.re);
                     add_to(out.first + (2 * row + 1) * out.stride + n, term.im);

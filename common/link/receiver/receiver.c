@@ -161,6 +161,7 @@ static bool detect_segment(bl_receiver *rx, size_t tile, size_t segment, progres
 {
     const bl_framing *f = &rx->framing;
     const int lanes = bl_framing_lanes(f, p->portion, tile);
+    assert(f->segment_codewords > 0);
     const size_t first = segment * f->segment_codewords;
     bl_rx_channel *channel = &rx->channels[rx->doubts ? tile * f->segments + segment : 0];
     const bl_lanes *effective = p->estimate.kind->channel_at(p->estimate.self, tile, segment);

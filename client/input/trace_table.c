@@ -1,4 +1,4 @@
-#include "tunnel/trace_table.h"
+#include "input/trace_table.h"
 
 #include "base/text.h"
 
@@ -103,15 +103,16 @@ static bool add_row(bl_trace_table *table, const bl_csv_reader *row, bl_error *e
     return true;
 }
 
-/* Words that do not fit the first row of values were a title, unless they name an SNR: then the row
- * is at fault, as it is with decimal commas between commas. */
+/* Words that do not fit the first row of values were a title, unless they name a column: then the
+ * row is at fault, as it is with decimal commas between commas. */
 static void settle_width(bl_trace_table *table, const bl_csv_reader *row, bool may_be_title)
 {
-    bool names_snr = false;
+    bool names_column = false;
     for (int i = 0; i < table->width; i++)
-        names_snr |=
-            strcasestr(table->headings[i], "snr") || strcasestr(table->headings[i], "sinr");
-    if (table->width == width_of(row) || (names_snr && !may_be_title))
+        names_column |= strcasestr(table->headings[i], "snr") ||
+                        strcasestr(table->headings[i], "sinr") ||
+                        strcasecmp(table->headings[i], "time") == 0;
+    if (table->width == width_of(row) || (names_column && !may_be_title))
         return;
     table->width = BL_MAX(width_of(row), 2);
     for (int i = 0; i < table->width; i++)
@@ -124,7 +125,7 @@ bool bl_trace_table_read(bl_trace_table *table, char *text, bl_error *error)
     bool headings_are_comment = false, may_be_title = false;
     while (bl_csv_read_row(&row, error)) {
         if (!row.count)
-            return table->rows || bl_fail(error, "it has no rows of the time and the SNR");
+            return table->rows || bl_fail(error, "it has no rows of a time and a value");
         tidy_cells(&row);
         if (!table->rows && (row.is_comment || !has_values(&row))) {
             keep_headings(table, &row, &headings_are_comment);

@@ -1,4 +1,4 @@
-#include "radio/channel_options.h"
+#include "network/channel_options.h"
 
 #include "base/log.h"
 #include "input/path_settings.h"
@@ -13,26 +13,13 @@
 #include <string.h>
 
 static const bl_flag flags[] = {
-    {.name = "sample-rate",
-     .value = "HZ",
-     .help = "such as 23.04MHz (default: that of a WAV or SigMF input)"},
     {.name = "bandwidth",
      .value = "HZ",
      .help = "of the signal; paths between samples are exact within it (default: 85% of the sample "
              "rate)"},
-    {.name = "snr",
-     .value = "DB",
-     .help = "at each receive antenna, over the whole sample rate (default: no noise)"},
-    {.name = "signal-power",
-     .value = "P",
-     .help = "what --snr takes for the mean |x|^2, summed over the transmit antennas (default 1)"},
     {.name = "antennas",
      .value = "NtxNr",
      .help = "must match the numbers of inputs and outputs, which is the default"},
-    {.name = "doppler",
-     .value = "HZ",
-     .help =
-         "the largest Doppler shift (default 0, for one draw of the channel that never changes)"},
     {.name = "channel",
      .value = "NAME",
      .help = "rayleigh (the default), rician, or awgn for H = I"},
@@ -101,25 +88,13 @@ const bl_flag_table bl_fader_flags = BL_FLAG_TABLE("The channel", flags);
  * their usual rates, and leaves enough guard band for short interpolators. */
 static const double DEFAULT_BAND = 0.85;
 
-static bool read_rate(bl_fader_options *o, const bl_settings *settings, double recorded,
-                      bl_error *error)
+static bool read_band(bl_fader_spec *spec, const bl_settings *settings, bl_error *error)
 {
-    static const char *const need_it[] = {"doppler", "speed",      "paths",
-                                          "profile", "tap-delays", "bandwidth"};
-    double rate = recorded, bandwidth = NAN;
-    if (!bl_settings_real(settings, "sample-rate", "Hz", 1, 1e10, &rate, error))
-        return false;
-    if (fabs(rate / recorded - 1) > 1e-6 || rate < 1 || rate > 1e10)
-        return bl_fail(error, "--sample-rate: the inputs' metadata says %g Hz, which %s", recorded,
-                       rate == recorded ? "cannot be meant" : "differs; leave the option out");
-    o->knows_rate = !isnan(rate);
-    for (size_t i = 0; i < BL_COUNT(need_it); i++)
-        if (!o->knows_rate && bl_settings_find(settings, need_it[i]))
-            return bl_fail(error, "--%s needs --sample-rate", need_it[i]);
-    o->spec.sample_rate = o->knows_rate ? rate : 1;
+    const double rate = spec->sample_rate;
+    double bandwidth = NAN;
     if (!bl_settings_real(settings, "bandwidth", "Hz", rate / 100, rate, &bandwidth, error))
         return false;
-    o->spec.band = isnan(bandwidth) ? DEFAULT_BAND : bandwidth / rate;
+    spec->band = isnan(bandwidth) ? DEFAULT_BAND : bandwidth / rate;
     return true;
 }
 
@@ -150,13 +125,14 @@ static bool read_model(bl_fader_spec *spec, const bl_settings *settings, const b
 {
     bl_settings all = {0};
     bl_path_file file = {0};
-    const bool ok =
-        (bl_settings_find(settings, "paths") ||
-         bl_config_setting(&all, "antennas", antennas, error)) &&
-        bl_settings_overlay(&all, settings, error) && bl_read_paths(&file, &all, files, error) &&
-        bl_channel_from_settings(&spec->model, &spec->seed, &all, spec->sample_rate, error) &&
-        (!file.snapshots || bl_path_file_check_antennas(&file, &spec->model, error)) &&
-        check_paths(&file, &spec->model, settings, error);
+    uint64_t seed; /* the caller makes the key */
+    const bool ok = (bl_settings_find(settings, "paths") ||
+                     bl_config_setting(&all, "antennas", antennas, error)) &&
+                    bl_settings_overlay(&all, settings, error) &&
+                    bl_read_paths(&file, &all, files, error) &&
+                    bl_channel_from_settings(&spec->model, &seed, &all, spec->sample_rate, error) &&
+                    (!file.snapshots || bl_path_file_check_antennas(&file, &spec->model, error)) &&
+                    check_paths(&file, &spec->model, settings, error);
     spec->recording = file.snapshots;
     bl_settings_free(&all);
     if (isnan(spec->model.doppler))
@@ -186,53 +162,38 @@ static void warn_about_recording(const bl_fader_spec *spec)
     json_decref(warnings);
 }
 
-static void warn(const bl_fader_spec *spec, bool knows_rate)
+static void warn(const bl_fader_spec *spec)
 {
     bl_delay_line line;
     bl_fader_delay_line(spec, &line);
     if (10 * log10(line.error) > BL_TOLERATED_PATH_ERROR_DB)
-        bl_log("warning: paths between samples are interpolated only to %.0f dB at the band's "
-               "edge; a lower "
-               "--bandwidth makes that better",
-               10 * log10(line.error));
+        bl_log_once("warning: paths between samples are interpolated only to %.0f dB at the band's "
+                    "edge; a lower "
+                    "--bandwidth makes that better",
+                    10 * log10(line.error));
     if (spec->recording)
         warn_about_recording(spec);
     else if (bl_taps_look_linear(&spec->model.multipath))
-        bl_log("warning: --taps is in dB, so these paths are almost equally strong; for half the "
-               "power give -3");
-    if (knows_rate && spec->sample_rate < 1000 && line.longest_seconds * spec->sample_rate < 0.01)
-        bl_log(
-            "warning: --sample-rate is in Hz, so a sample lasts %.3g s; %gMHz was probably meant",
-            1 / spec->sample_rate, spec->sample_rate);
+        bl_log_once(
+            "warning: --taps is in dB, so these paths are almost equally strong; for half the "
+            "power give -3");
 }
 
-bool bl_fader_options_read(bl_fader_options *options, const bl_settings *settings,
-                           const bl_files *files, int inputs, int outputs, double recorded_rate,
-                           bl_error *error)
+bool bl_fader_spec_read(bl_fader_spec *spec, const bl_settings *settings, const bl_files *files,
+                        int tx_antennas, int rx_antennas, bl_error *error)
 {
-    bl_fader_options *o = options;
-    const bl_channel_model *model = &o->spec.model;
+    const bl_channel_model *model = &spec->model;
     char antennas[24];
-    snprintf(antennas, sizeof antennas, "%dx%d", inputs, outputs);
-    *o = (bl_fader_options){.snr_db = NAN, .signal_power = 1};
-    if (!read_rate(o, settings, recorded_rate, error) ||
-        !read_model(&o->spec, settings, files, antennas, error) ||
-        !check_doppler(&o->spec, error) ||
-        !bl_settings_real(settings, "snr", "dB", BL_LEAST_DB, BL_MOST_DB, &o->snr_db, error) ||
-        !bl_settings_real(settings, "signal-power", "", 1e-20, 1e20, &o->signal_power, error))
+    snprintf(antennas, sizeof antennas, "%dx%d", tx_antennas, rx_antennas);
+    if (!read_band(spec, settings, error) || !read_model(spec, settings, files, antennas, error) ||
+        !check_doppler(spec, error))
         return false;
-    if (model->tx_antennas != inputs || model->rx_antennas != outputs)
+    if (model->tx_antennas != tx_antennas || model->rx_antennas != rx_antennas)
         return bl_fail(
             error,
             "a channel of %dx%d antennas needs an --input and an --output for each antenna, and "
             "there are %d and %d",
-            model->tx_antennas, model->rx_antennas, inputs, outputs);
-    o->spec.noise_variance = isnan(o->snr_db) ? 0 : o->signal_power / pow(10, o->snr_db / 10);
-    warn(&o->spec, o->knows_rate);
+            model->tx_antennas, model->rx_antennas, tx_antennas, rx_antennas);
+    warn(spec);
     return true;
-}
-
-void bl_fader_options_free(bl_fader_options *options)
-{
-    free((void *)options->spec.recording);
 }

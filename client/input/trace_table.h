@@ -1,4 +1,4 @@
-/* The headings and the rows of an SNR trace's file, before any column has a meaning. */
+/* The headings and the rows of a trace's file, before any column has a meaning. */
 #pragma once
 
 #include "input/csv_rows.h"
