@@ -1,6 +1,7 @@
 #include "network/channel_options.h"
 
 #include "base/log.h"
+#include "base/text.h"
 #include "input/path_settings.h"
 #include "options/config.h"
 #include "options/reader.h"
@@ -118,6 +119,25 @@ static bool check_paths(const bl_path_file *file, const bl_channel_model *model,
     return bl_blame_either(settings, "paths", "paths", error);
 }
 
+/* A link that is awgn or a file of paths takes none of the fading that a scenario shares. */
+static void drop_overridden_fading(bl_settings *settings)
+{
+    const bl_setting *channel = bl_settings_find(settings, "channel");
+    const bl_setting *paths = bl_settings_find(settings, "paths");
+    const bl_setting *fixed = paths                                                  ? paths
+                              : channel && bl_text_same_word(channel->value, "awgn") ? channel
+                                                                                     : NULL;
+    const int layer = fixed ? fixed->layer : BL_SHARED_LAYER;
+    for (int i = settings->count - 1; i >= 0; i--) {
+        const char *name = settings->items[i].flag->name;
+        const bl_option *option = bl_option_named(name);
+        const bool is_of_fading =
+            option && option->is_of_channel && strcmp(name, "snapshot-interval") != 0;
+        if (is_of_fading && settings->items[i].layer < layer)
+            bl_settings_drop(settings, name);
+    }
+}
+
 /* The antennas are those of the ports, unless the user states them or a file of paths has its own.
  */
 static bool read_model(bl_fader_spec *spec, const bl_settings *settings, const bl_files *files,
@@ -126,13 +146,14 @@ static bool read_model(bl_fader_spec *spec, const bl_settings *settings, const b
     bl_settings all = {0};
     bl_path_file file = {0};
     uint64_t seed; /* the caller makes the key */
-    const bool ok = (bl_settings_find(settings, "paths") ||
-                     bl_config_setting(&all, "antennas", antennas, error)) &&
-                    bl_settings_overlay(&all, settings, error) &&
-                    bl_read_paths(&file, &all, files, error) &&
-                    bl_channel_from_settings(&spec->model, &seed, &all, spec->sample_rate, error) &&
-                    (!file.snapshots || bl_path_file_check_antennas(&file, &spec->model, error)) &&
-                    check_paths(&file, &spec->model, settings, error);
+    bool ok = bl_settings_overlay(&all, settings, error);
+    drop_overridden_fading(&all);
+    const bool has_antennas = bl_settings_find(&all, "paths") || bl_settings_find(&all, "antennas");
+    ok = ok && (has_antennas || bl_config_setting(&all, "antennas", antennas, error)) &&
+         bl_read_paths(&file, &all, files, error) &&
+         bl_channel_from_settings(&spec->model, &seed, &all, spec->sample_rate, error) &&
+         (!file.snapshots || bl_path_file_check_antennas(&file, &spec->model, error)) &&
+         check_paths(&file, &spec->model, settings, error);
     spec->recording = file.snapshots;
     bl_settings_free(&all);
     if (isnan(spec->model.doppler))

@@ -4,7 +4,6 @@
 #include "kernels/kernels.h"
 
 #include <math.h>
-#include <string.h>
 
 /* One side's correlation, as a recursion or as a Cholesky factor. */
 typedef struct {
@@ -23,7 +22,6 @@ static void factorize(const side *s)
     double by_distance[BL_MAX_ANTENNAS] = {1};
     for (int distance = 1; distance < n; distance++)
         by_distance[distance] = pow(s->ends, pow((double)distance / (n - 1), 2)) / (1 + loading);
-    memset(s->factor, 0, (size_t)(n * n) * sizeof *s->factor);
     for (int i = 0; i < n; i++)
         for (int j = 0; j <= i; j++)
             s->factor[i * n + j] = by_distance[i - j];
@@ -60,9 +58,11 @@ void bl_correlate_antennas(const bl_channel_model *model, int count, float compl
     /* Table B.2.3.1.2-1, as the base station's a and the terminal's. */
     static const double ends[][2] = {
         [BL_MEDIUM] = {0.3, 0.9}, [BL_MEDIUM_A] = {0.3, 0.3874}, [BL_HIGH] = {0.9, 0.9}};
+    if (!bl_channel_is_correlated(model))
+        return;
     const ptrdiff_t rows = model->rx_antennas, columns = model->tx_antennas;
     const bool base_transmits = model->base_station == BL_BASE_TRANSMITS;
-    double factor[BL_MAX_ANTENNAS * BL_MAX_ANTENNAS];
+    double factor[BL_MAX_ANTENNAS * BL_MAX_ANTENNAS] = {0};
     const side tx = {.antennas = (int)columns,
                      .neighbours = model->tx_correlation,
                      .ends = ends[model->correlation_level][!base_transmits],

@@ -8,10 +8,11 @@ from pathlib import Path
 
 from gnuradio import blocks, channels, gr
 
-from harness import Lab, beamlink, point, wait_for
+from harness import BUILD, Lab, beamlink, point, wait_for
 from hosts import ADDRESSES, Hosts, can_make_hosts
 from radio import noise
 from targets import best
+from wide import measure as measure_cpu
 
 RATE = 23.04e6
 EVA_NS = [0, 30, 150, 310, 370, 710, 1090, 1730, 2510]
@@ -47,6 +48,23 @@ def against_gnu_radio(directory):
         f"2x2 eva: {fast:.1f} Msample/s (target 23.04). GNU Radio, one pair: {slow:.3f} Msample/s."
     )
     print(f"For each pair that is {4 * fast / slow:.0f} times as fast (target 300).\n")
+
+
+def cell(directory, keys):
+    """Msample/s of CPU time for a base and four terminals, from the file of `against_gnu_radio`."""
+    text = f"sample-rate = 11.52MHz\nprofile = epa\ndoppler = 70\nnoise-power = -30\n{keys}\n"
+    text += "".join(f"[radio r{n}]\ninput = 0\noutput = /dev/null\n" for n in range(5))
+    text += "".join(f"[link r0 r{n}]\n" for n in range(1, 5))
+    (directory / "cell.ini").write_text(text)
+    seconds, _, report = measure_cpu(BUILD / "bin", "fade", directory / "cell.ini")
+    return report["samples"] / seconds / 1e6
+
+
+def cells(directory):
+    steered = "gain = -10\ndelay = 5us\nfrequency-shift = 200\npower = 2"
+    plain, full = best(lambda: cell(directory, ""), lambda: cell(directory, steered))
+    print(f"A base and four terminals on epa: {plain:.1f} Msample/s (target 11.52).")
+    print(f"With a delay between two samples and a frequency shift on each link: {full:.1f}.\n")
 
 
 def predict(fer):
@@ -90,6 +108,7 @@ def against_run(directory):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
         against_gnu_radio(Path(temporary))
+        cells(Path(temporary))
         if can_make_hosts():
             against_run(Path(temporary))
         else:

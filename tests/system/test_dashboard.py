@@ -1,5 +1,6 @@
 import http.client
 import os
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
@@ -164,6 +165,24 @@ def test_the_page_shows_a_tunnel(link, page, browser):
     wait_for(lambda: any(point["y"] > 0 for point in browser.execute_script(points)))
     text = browser.find_element("id", "tunnels").text
     assert f"{NAME} · SNR 25.0 dB" in text and "Mbit/s · loss" in text and "retries" in text
+
+
+@pytest.mark.long
+def test_the_page_shows_the_links_of_a_fade(link, page, browser):
+    Path("t.csv").write_text("time,gain\n0,0\n300,-30\n")
+    Path("n.ini").write_text(
+        "sample-rate = 5MHz\nnoise-power = -20\nmeasure-power = 1ms\ndoppler = 3\n"
+        "[radio <b>base]\ninput = /dev/urandom\ninput-format = cs16\n"
+        "[radio phone]\noutput = /dev/null\n[radio away]\noutput = tcp://127.0.0.1:0\n"
+        "[link <b>base phone]\ntrace = t.csv\n[link <b>base away]\ngain = -9\n"
+    )
+    browser.get(page)
+    link.start_client("fade n.ini")
+    wait_for(lambda: browser.execute_script("return linkChart.data.datasets[1]?.data.length > 5"))
+    text = browser.find_element("id", "networks").text
+    assert "<b>base → phone: power" in text and "gain -9.0 dB" in text
+    assert "away is not there" in text
+    browser.save_screenshot(f"{os.environ.get('SCREENSHOTS', '.')}/network.png")
 
 
 @pytest.mark.long

@@ -5,6 +5,11 @@ const COLOURS = ["#0072b2", "#d55e00", "#007f5f", "#000000", "#b0528a", "#a87400
 const MARKERS = ["circle", "rect", "triangle", "rectRot", "crossRot"];
 const colourOf = (index) => COLOURS[index % COLOURS.length];
 const isLowerBound = (point) => Boolean(point.importance?.dominated);
+const makeElement = (name, textContent, className = "") => Object.assign(document.createElement(name), { textContent, className });
+
+// A tunnel or a network is drawn for so many of its reports, and is forgotten after such a silence.
+const KEPT_SECONDS = 120;
+const SILENCE_MS = 5000;
 
 function makeChart(id, xTitle, yTitle, y = {}, plugins = []) {
   const axis = (text) => ({ type: "linear", title: { display: true, text } });

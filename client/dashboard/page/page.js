@@ -144,7 +144,7 @@ berChart.options.onClick = (_, [element]) => {
 };
 
 const events = new EventSource("events");
-for (const [name, handle] of Object.entries({ run: onRun, status: onStatus, signal: onSignal, tunnel: onTunnel })) {
+for (const [name, handle] of Object.entries({ run: onRun, status: onStatus, signal: onSignal, tunnel: onTunnel, network: onNetwork })) {
   events.addEventListener(name, ({ data }) => handle(JSON.parse(data)));
 }
 events.onerror = () => showConnection(false, "The dashboard is not answering. Trying again…");

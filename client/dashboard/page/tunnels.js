@@ -1,8 +1,6 @@
 // The tunnels' panel. Names only ever go into textContent.
 "use strict";
 
-const KEPT_SECONDS = 120;
-const SILENCE_MS = 5000;
 const tunnels = new Map();  // id -> {style, heardAt, history}
 let nextTunnelStyle = 0;
 
@@ -35,11 +33,10 @@ function linesOf({ style, history }) {
 function drawTunnels() {
   for (const [id, { heardAt }] of tunnels) if (Date.now() - heardAt > SILENCE_MS) tunnels.delete(id);
   document.getElementById("tunnels").hidden = tunnels.size === 0;
-  const element = (name, textContent, className = "") => Object.assign(document.createElement(name), { textContent, className });
   document.getElementById("tunnel-list").replaceChildren(...[...tunnels.values()].map(({ history }) => {
     const { label, snr_db, directions } = history.at(-1);
-    const row = element("li", `${label} · SNR ${snr_db.toFixed(1)} dB`);
-    row.append(...directions.map((direction) => element("p", describeDirection(direction), "note")));
+    const row = makeElement("li", `${label} · SNR ${snr_db.toFixed(1)} dB`);
+    row.append(...directions.map((direction) => makeElement("p", describeDirection(direction), "note")));
     return row;
   }));
   goodputChart.data.datasets = [...tunnels.values()].flatMap(linesOf);
