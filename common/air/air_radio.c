@@ -8,7 +8,6 @@ bool bl_air_radio_start(bl_air_radio *radio, bl_arena *arena, size_t history)
     radio->sent = bl_history_take(arena, radio->tx_antennas, history);
     radio->chunk = bl_waveforms_take(arena, radio->tx_antennas, 0);
     radio->heard = bl_waveforms_take(arena, radio->rx_antennas, 0);
-    radio->noise = BL_TAKE(arena, (size_t)radio->rx_antennas, bl_lanes);
     return !arena->failed;
 }
 
@@ -72,34 +71,26 @@ void bl_air_radio_send(bl_air_radio *radio, const float complex *const *in, size
     bl_history_append(&radio->sent, radio->chunk, samples);
 }
 
-static void join(const float *re, const float *im, const bl_lanes *noise, size_t samples,
-                 float *restrict out)
+static void join(const float *re, const float *im, size_t samples, float *restrict out)
 {
     for (size_t n = 0; n < samples; n++) {
-        out[2 * n] = re[n] + noise->re.lane[n];
-        out[2 * n + 1] = im[n] + noise->im.lane[n];
+        out[2 * n] = re[n];
+        out[2 * n + 1] = im[n];
     }
 }
 
-/* The noise has consecutive samples in its lanes, in the place of frames. */
+/* The noise is drawn for each sample of the clock, in the place of a frame. */
 void bl_air_radio_receive(bl_air_radio *radio, const bl_kernels *kernels, uint64_t first,
                           size_t samples, float complex *const *out, size_t offset)
 {
     const double variance = pow(10, radio->noise_power.value / 10);
-    const size_t antennas = (size_t)radio->rx_antennas;
+    const bl_draw draw = {.key = radio->noise_key, .purpose = BL_DRAW_NOISE, .frame = first};
     radio->noise_energy += variance * (double)samples;
-    for (size_t done = 0; done < samples; done += BL_LANES) {
-        const bl_draw draw = {
-            .key = radio->noise_key, .purpose = BL_DRAW_NOISE, .frame = first + done};
-        const bl_waveforms heard = bl_waveforms_from(radio->heard, done);
-        memset(radio->noise, 0, antennas * sizeof *radio->noise);
-        if (variance > 0)
-            kernels->add_gaussians(draw, 0, antennas, (float)sqrt(variance), BL_LANES,
-                                   radio->noise);
-        for (int a = 0; a < radio->rx_antennas; a++)
-            if (out[a])
-                join(bl_waveform_part(heard, 2 * a), bl_waveform_part(heard, 2 * a + 1),
-                     &radio->noise[a], BL_MIN(samples - done, BL_LANES),
-                     (float *)(out[a] + offset + done));
-    }
+    if (variance > 0)
+        kernels->add_waveform_gaussians(draw, (size_t)radio->rx_antennas, samples,
+                                        (float)sqrt(variance), radio->heard);
+    for (int a = 0; a < radio->rx_antennas; a++)
+        if (out[a])
+            join(bl_waveform_part(radio->heard, 2 * a), bl_waveform_part(radio->heard, 2 * a + 1),
+                 samples, (float *)(out[a] + offset));
 }

@@ -22,7 +22,6 @@ typedef struct {
     double noise_energy; /* the sum of the noise's variance over all samples so far */
     bl_history sent;
     bl_waveforms chunk, heard;
-    bl_lanes *noise;
 } bl_air_radio;
 
 /* Takes the radio's memory, with so many samples of history. Returns false if the arena has run

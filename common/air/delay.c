@@ -61,14 +61,18 @@ void bl_delay_read(const bl_delay *delay, const bl_kernels *kernels, const bl_hi
         return;
     }
     static const float complex unit_gain[] = {1, 0, 0, 0};
-    const bl_moving_path filter = {
-        .rows = 1, .columns = 1, .taps = TAPS, .weights = delay->weights, .cubics = unit_gain};
+    const bl_moving_paths filter = {.count = 1,
+                                    .rows = 1,
+                                    .columns = 1,
+                                    .taps = TAPS,
+                                    .weights = delay->weights,
+                                    .cubics = unit_gain};
     const bl_waveforms in = delay->window;
     bl_history_read(history, samples + delay->whole + BL_DELAY_REACH, samples + TAPS - 1,
                     (bl_waveforms){.first = in.first - (TAPS - 1), .stride = in.stride});
     bl_waveforms_clear(out, history->antennas, samples);
     for (int a = 0; a < history->antennas; a++)
-        kernels->add_path(
+        kernels->add_paths(
             &filter, (bl_waveforms){.first = bl_waveform_part(in, 2 * a), .stride = in.stride},
             samples, (bl_waveforms){.first = bl_waveform_part(out, 2 * a), .stride = out.stride});
 }

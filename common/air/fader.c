@@ -2,6 +2,7 @@
  * and within one each gain is the cubic through the four nearest of those values. */
 #include "air/fader.h"
 
+#include "air/path_groups.h"
 #include "base/error.h"
 #include "channel/line_fading.h"
 
@@ -36,9 +37,10 @@ struct bl_fader {
     size_t history, segment; /* samples */
     int64_t next_knot;
     stretch stretch;
-    float complex *drawn;                /* [path][BL_LANES][entry]: knots, a block at a time */
-    float complex *knots, *cubics;       /* [knot][path][entry], and [path][entry][power] */
-    float (*weights)[BL_MOST_PATH_TAPS]; /* with the path's amplitude */
+    float complex *drawn;          /* [path][BL_LANES][entry]: knots, a block at a time */
+    float complex *knots, *cubics; /* [knot][path][entry], and [path][entry][power] */
+    bl_moving_paths *groups;
+    size_t group_count;
     bl_waveforms in, out;
 };
 
@@ -164,16 +166,11 @@ bl_fader *bl_fader_create(bl_arena *arena, const bl_kernels *kernels, const bl_f
     f->drawn = BL_TAKE(arena, paths * BL_LANES * f->entries, float complex);
     f->knots = BL_TAKE(arena, KNOTS * paths * f->entries, float complex);
     f->cubics = BL_TAKE(arena, KNOTS * paths * f->entries, float complex);
-    f->weights = bl_arena_take(arena, paths, sizeof *f->weights);
+    f->groups = bl_path_groups_take(arena, &f->line, &f->group_count);
     f->in = bl_waveforms_take(arena, f->nt, f->history);
     f->out = bl_waveforms_take(arena, f->nr, 0);
     if (arena->failed)
         return NULL;
-    for (size_t p = 0; p < paths; p++) {
-        const bl_tapped_path *path = &f->line.paths[p];
-        for (int i = 0; i < path->length; i++)
-            f->weights[p][i] = (float)(sqrt(path->path.power) * path->weights[i]);
-    }
     start_fading(f);
     return f;
 }
@@ -193,17 +190,17 @@ static void add_paths(bl_fader *f, size_t first, size_t samples)
 {
     const bl_waveforms in = bl_waveforms_from(f->in, first), out = bl_waveforms_from(f->out, first);
     bl_waveforms_clear(out, f->nr, samples);
-    for (size_t p = 0; p < (size_t)f->line.count; p++) {
-        const bl_moving_path path = {.rows = f->nr,
-                                     .columns = f->nt,
-                                     .delay = f->line.paths[p].first,
-                                     .taps = f->line.paths[p].length,
-                                     .weights = f->weights[p],
-                                     .cubics = f->cubics + p * f->entries * KNOTS,
-                                     .start = (float)f->stretch.start,
-                                     .position = (float)f->stretch.done,
-                                     .step = (float)f->stretch.step};
-        f->kernels->add_path(&path, in, samples, out);
+    const float complex *cubics = f->cubics;
+    for (size_t g = 0; g < f->group_count; g++) {
+        bl_moving_paths paths = f->groups[g];
+        paths.rows = f->nr;
+        paths.columns = f->nt;
+        paths.cubics = cubics;
+        paths.start = (float)f->stretch.start;
+        paths.position = (float)f->stretch.done;
+        paths.step = (float)f->stretch.step;
+        f->kernels->add_paths(&paths, in, samples, out);
+        cubics += (size_t)paths.count * f->entries * KNOTS;
     }
 }
 

@@ -88,15 +88,16 @@ typedef struct {
     size_t stride;
 } bl_waveforms;
 
-/* One path of a channel that moves: out[n] += H(u) sum over i of weights[i] in[n - delay - i]. Each
- * entry of H is a cubic in u = start + (position + n) step. */
-enum { BL_PATH_TILE = 64 };
+/* A few paths of a channel that moves, which read the same samples. For each of them, out[n] +=
+ * H(u) sum over i of weights[i] in[n - delay - i]. Each entry of H is a cubic in u = start +
+ * (position + n) step. */
+enum { BL_PATH_TILE = 64, BL_MOST_PATHS_TOGETHER = 3 };
 typedef struct {
-    int rows, columns, delay, taps;
-    const float *weights;
-    const float complex *cubics; /* [row][column][power] */
+    int count, rows, columns, delay, taps;
+    const float *weights;        /* [path][tap] */
+    const float complex *cubics; /* [path][row][column][power] */
     float start, position, step;
-} bl_moving_path;
+} bl_moving_paths;
 
 /* A codebook. */
 enum { BL_MAX_PORTS = 4, BL_MAX_CODEBOOK = 32 };
@@ -157,6 +158,11 @@ typedef struct {
     void (*add_gaussians)(bl_draw draw, size_t first, size_t count, float deviation, int frames,
                           bl_lanes *values);
 
+    /* Adds number a of frame draw.frame + n, as add_gaussians has it, to sample n of antenna a. It
+     * works on whole vectors, so the waveforms need room for one more. */
+    void (*add_waveform_gaussians)(bl_draw draw, size_t antennas, size_t samples, float deviation,
+                                   bl_waveforms waveforms);
+
     /* Adds the numbers that add_gaussians has for frame draw.frame to values[i * step]. */
     void (*add_frame_gaussians)(bl_draw draw, size_t first, size_t count, float deviation,
                                 size_t step, float complex *values);
@@ -200,7 +206,8 @@ typedef struct {
     void (*sum_sinusoids)(const bl_sinusoids *sinusoids, uint64_t first, size_t count,
                           size_t stride, float complex *sums);
     /* It works on whole tiles, so both sides need room for one more. */
-    void (*add_path)(const bl_moving_path *path, bl_waveforms in, size_t samples, bl_waveforms out);
+    void (*add_paths)(const bl_moving_paths *paths, bl_waveforms in, size_t samples,
+                      bl_waveforms out);
 
     /* The `streams` strongest right singular vectors of h, as the columns of v. */
     void (*right_singular_vectors)(const bl_lanes *h, int rows, int columns, int streams,

@@ -96,7 +96,8 @@ def test_a_scenario_resumes_by_name_and_keeps_other_curves():
 )
 @pytest.mark.long
 def test_each_example_runs_into_one_table_and_one_plot(path):
-    table = beamlink("run", path, "--frames 64 --frame-bits 64 --plot p.svg").stdout
+    short_frames = "" if "prbs =" in path.read_text() else "--frame-bits 64"  # a slot has its size
+    table = beamlink("run", path, "--frames 64", short_frames, "--plot p.svg").stdout
     texts = "".join(ElementTree.parse("p.svg").getroot().itertext())
     names = [line[1:-1] for line in path.read_text().splitlines() if line.startswith("[")]
     assert len(names) > 1 and all(name in table and name in texts for name in names)

@@ -76,6 +76,17 @@ static void random_numbers_are_philox_and_box_muller(int frames)
                          noise[i].im.lane[l] - radius * sin(angle)) < 2e-5 + 0x1p-23 / radius,
                    "add_gaussians");
         }
+    enum { ANTENNAS = 3 };
+    bl_lanes in_lanes[ANTENNAS] = {0};
+    float parts[2 * ANTENNAS][BL_LANES] = {0};
+    tested->add_gaussians(draw, 0, ANTENNAS, 2, frames, in_lanes);
+    tested->add_waveform_gaussians(draw, ANTENNAS, (size_t)frames, 2,
+                                   (bl_waveforms){.first = parts[0], .stride = BL_LANES});
+    for (size_t a = 0; a < ANTENNAS; a++)
+        for (int n = 0; n < frames; n++)
+            expect(parts[2 * a][n] == in_lanes[a].re.lane[n] &&
+                       parts[2 * a + 1][n] == in_lanes[a].im.lane[n],
+                   "add_waveform_gaussians");
 }
 
 static bl_alphabet random_alphabet(int bits, bool square)

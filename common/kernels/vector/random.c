@@ -57,27 +57,60 @@ INLINE vc add_gaussian(vc old, const vu *pair, float deviation)
     return (vc){.re = old.re + radius * phasor.re, .im = old.im + radius * phasor.im};
 }
 
+/* Counter `index` of the frames draw.frame + lane. */
+INLINE counters words_of_frames(bl_draw draw, uint64_t first_lane, size_t index)
+{
+    const vu zero = {0};
+    const uint64_t frame = draw.frame + first_lane;
+    const vu low = LANE_NUMBERS + (uint32_t)frame;
+    const vu high = (uint32_t)(frame >> 32) - (vu)(low < (uint32_t)frame);
+    return philox(draw.key, (counters){.x = {zero + (uint32_t)index, zero + (uint32_t)draw.purpose,
+                                             low, high}});
+}
+
+enum { RUN_VECTORS = 32 }; /* two short loops overlap their iterations better than one long one */
+
 void KERNEL(add_gaussians)(bl_draw draw, size_t first, size_t count, float deviation, int frames,
                            bl_lanes *values)
 {
-    enum { RUN = 32 }; /* two short loops overlap their iterations better than one long one */
-    const vu zero = {0};
-    for (int lane = 0; lane < frames; lane += FLOATS) {
-        const uint64_t frame = draw.frame + (uint64_t)lane;
-        const vu low = LANE_NUMBERS + (uint32_t)frame;
-        const vu high = (uint32_t)(frame >> 32) - (vu)(low < (uint32_t)frame);
-        for (size_t start = 0; start < count; start += RUN) {
-            const size_t run = count - start < RUN ? count - start : RUN;
-            counters words[RUN / 2];
-            for (size_t i = 0; 2 * i < run; i++) {
-                const vu index = zero + (uint32_t)((first + start) / 2 + i);
-                words[i] = philox(
-                    draw.key, (counters){.x = {index, zero + (uint32_t)draw.purpose, low, high}});
-            }
+    for (int lane = 0; lane < frames; lane += FLOATS)
+        for (size_t start = 0; start < count; start += RUN_VECTORS) {
+            const size_t run = count - start < RUN_VECTORS ? count - start : RUN_VECTORS;
+            counters words[RUN_VECTORS / 2];
+            for (size_t i = 0; 2 * i < run; i++)
+                words[i] = words_of_frames(draw, (uint64_t)lane, (first + start) / 2 + i);
             for (size_t i = 0; i < run; i++)
                 vc_store(&values[start + i], lane,
                          add_gaussian(vc_load(&values[start + i], lane), &words[i / 2].x[i % 2 * 2],
                                       deviation));
+        }
+}
+
+INLINE void add_to_antenna(const counters *words, size_t vectors, size_t antenna, float deviation,
+                           bl_waveforms waveforms)
+{
+    float *re = waveforms.first + 2 * antenna * waveforms.stride, *im = re + waveforms.stride;
+    for (size_t i = 0; i < vectors; i++) {
+        const vc noise = add_gaussian((vc){0}, &words[i].x[antenna % 2 * 2], deviation);
+        vf_add_to(re + i * FLOATS, noise.re);
+        vf_add_to(im + i * FLOATS, noise.im);
+    }
+}
+
+void KERNEL(add_waveform_gaussians)(bl_draw draw, size_t antennas, size_t samples, float deviation,
+                                    bl_waveforms waveforms)
+{
+    for (size_t start = 0; start < samples; start += RUN_VECTORS * FLOATS) {
+        const size_t left = (samples - start + FLOATS - 1) / FLOATS;
+        const size_t vectors = left < RUN_VECTORS ? left : RUN_VECTORS;
+        const bl_waveforms part = {.first = waveforms.first + start, .stride = waveforms.stride};
+        counters words[RUN_VECTORS];
+        for (size_t antenna = 0; antenna < antennas; antenna += 2) {
+            for (size_t i = 0; i < vectors; i++)
+                words[i] = words_of_frames(draw, start + i * FLOATS, antenna / 2);
+            add_to_antenna(words, vectors, antenna, deviation, part);
+            if (antenna + 1 < antennas)
+                add_to_antenna(words, vectors, antenna + 1, deviation, part);
         }
     }
 }

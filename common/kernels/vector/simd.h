@@ -90,6 +90,20 @@ INLINE void vf_store(bl_reals *to, int lane, vf value)
     *(vf *)&to->lane[lane] = value;
 }
 
+INLINE vf vf_load_unaligned(const float *from)
+{
+    vf value;
+    memcpy(&value, from, sizeof value);
+    return value;
+}
+
+/* Adds to the floats at an address that need not be aligned. */
+INLINE void vf_add_to(float *to, vf value)
+{
+    value += vf_load_unaligned(to);
+    memcpy(to, &value, sizeof value);
+}
+
 INLINE vc vc_load(const bl_lanes *from, int lane)
 {
     return (vc){.re = vf_load(&from->re, lane), .im = vf_load(&from->im, lane)};
