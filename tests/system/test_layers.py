@@ -14,7 +14,8 @@ LAYERS = {
     "common": "base kernels fec modem mimo ofdm detect channel air link link/transmitter "
     "link/medium link/receiver link/adaptation link/chain options run net api",
     "server": "shared transmitter receiver channel",
-    "client": "arrays curves mat input output session radio network tunnel dashboard commands python",
+    "client": "arrays curves mat input output session radio network tunnel dashboard commands "
+    "python",
 }
 RANKS = [f"{top}/{folder}" for top, folders in LAYERS.items() for folder in folders.split()]
 SIGNAL_PROCESSING = RANKS[1 : RANKS.index("common/options")]  # noqa: E203

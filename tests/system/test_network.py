@@ -89,10 +89,12 @@ def test_a_link_is_what_the_flags_give():
 
 def test_fading_links_and_noise_add_up():
     x = {"a": noise(1, COUNT), "b": noise(1, COUNT, 2)}
-    links = {"a c": "seed = 4\ngain = -6", "b c": "seed = 5\ndoppler = 50", "c": "noise-power = -10"}
+    links = {"a c": "seed = 4\ngain = -6", "b c": "seed = 5\ndoppler = 50"}
+    links["c"] = "noise-power = -10"
     heard, reports, _ = network(x, links, "profile = etu", {"a": 0, "b": 0, "c": 2})
     flags = "--sample-rate 1MHz --profile etu"
-    parts = 10**-0.3 * fade(x["a"], flags, "--seed 4")[0], fade(x["b"], flags, "--seed 5 --doppler 50")[0]
+    from_a = 10**-0.3 * fade(x["a"], flags, "--seed 4")[0]
+    parts = from_a, fade(x["b"], flags, "--seed 5 --doppler 50")[0]
     assert np.cov(heard["c"] - sum(parts)) == pytest.approx(0.1 * np.eye(2), abs=0.003)
     for link, part in zip(reports[-1]["links"], parts):
         assert link["power_db"] == pytest.approx(10 * np.log10(np.mean(abs(part) ** 2)), abs=0.01)
@@ -167,7 +169,8 @@ def test_each_emulated_second_is_reported_and_a_trace_steers_the_noise():
 
 
 def test_the_outputs_do_not_depend_on_how_the_inputs_are_cut(lab):
-    Path("t.csv").write_text("t,gain,delay,doppler,frequency-shift\n0,0,0,9,0\n0.02,-9,40us,900,70\n")
+    trace = "t,gain,delay,doppler,frequency-shift\n0,0,0,9,0\n0.02,-9,40us,900,70\n"
+    Path("t.csv").write_text(trace)
     x = {"a": noise(2, COUNT), "b": noise(1, COUNT, 2)}
     shared = "profile = eva\nnoise-power = -9\nmeasure-power = 7ms"
     expected, _, _ = network(x, {"a b": "trace = t.csv"}, shared)

@@ -190,7 +190,8 @@ def test_a_radio_joins_only_with_all_its_sockets_and_says_which_is_missing(lab, 
 
 def test_sub_and_pub(lab, context):
     publisher, address = bind(context, zmq.XPUB)
-    text = f"[radio a]\ninput = sub:{address}\n[radio b]\noutput = pub:{ANY}\n[link a b]\ngain = 20\n"
+    text = f"[radio a]\ninput = sub:{address}\n[radio b]\noutput = pub:{ANY}\n"
+    text += "[link a b]\ngain = 20\n"
     _, (output,) = start(lab, text, 1)
     assert publisher.recv() == b"\1"
     readers = [connect(context, zmq.SUB, output) for _ in range(2)]
