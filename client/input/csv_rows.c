@@ -50,13 +50,25 @@ static int end_of_cell(bl_csv_reader *r, char separator, int end)
     return end;
 }
 
+/* Such a row only looks like a comment, and must not be dropped in silence. */
+static bool starts_with_spreadsheet_error(const char *line)
+{
+    static const char *const errors[] = {"#VALUE!", "#DIV/0!", "#REF!", "#NAME?",
+                                         "#NUM!",   "#NULL!",  "#N/A"};
+    for (size_t i = 0; i < BL_COUNT(errors); i++)
+        if (strncmp(line, errors[i], strlen(errors[i])) == 0)
+            return true;
+    return false;
+}
+
 bool bl_csv_read_row(bl_csv_reader *reader, bl_error *error)
 {
     bl_csv_reader *r = reader;
     r->count = 0;
     while (*r->rest && !r->count) {
         r->line++;
-        r->is_comment = *r->rest == '#' || *r->rest == '%';
+        r->is_comment =
+            (*r->rest == '#' && !starts_with_spreadsheet_error(r->rest)) || *r->rest == '%';
         r->rest += r->is_comment ? strspn(r->rest, "#% ") : 0;
         const size_t length = strcspn(r->rest, "\n");
         if (strncmp(r->rest, "sep=", 4) == 0 || strspn(r->rest, ",; \t\"|-+=") == length) {

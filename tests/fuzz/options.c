@@ -1,9 +1,10 @@
 /* A scenario's bytes, down to every option's value. What is accepted must come back from its JSON.
- * The same bytes are then tried as an SNR trace. */
+ * The same bytes are then tried as a trace of `tunnel`, and as one of `fade`. */
 #include "base/text.h"
 #include "fuzz.h"
 #include "input/scenario.h"
 #include "input/sweep.h"
+#include "network/control_trace.h"
 #include "options/config.h"
 #include "options/label.h"
 #include "options/reader.h"
@@ -44,6 +45,20 @@ static void check_sweep(const bl_settings *layer)
     bl_sweep_free(&sweep);
 }
 
+static void check_control_traces(const uint8_t *data, size_t size)
+{
+    bl_trace traces[BL_QUANTITIES] = {0};
+    bl_error error;
+    char *text = bl_text_decode((const char *)data, size, &error);
+    const bool is_read = text && bl_control_traces_parse(traces, text, "fuzz", 1e6, &error);
+    for (bl_trace *trace = traces; trace < traces + BL_QUANTITIES; trace++) {
+        if (is_read && trace->count)
+            bl_trace_at(trace, 1);
+        free(trace->rows);
+    }
+    free(text);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     const bl_flag_table *const tables[] = {&bl_link_flags, &bl_plan_flags, &bl_sweep_flags, NULL};
@@ -59,5 +74,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     free(trace.rows);
     bl_scenario_free(&scenario);
     free(text);
+    check_control_traces(data, size);
     return 0;
 }

@@ -44,6 +44,7 @@ def main(corpus):
         "scheme=fp\nprecoder=Theta=np.array([[.6,-.8j],[.8,0 +.6i]])"
     )
     (corpus / "options/trace.csv").write_text("time (s),SNR (dB)\n0,30\n2.5,-5\n")
+    (corpus / "options/link.csv").write_text("time,gain,delay (us)\n0,0,20\n2.5,-5,30\n")
     (corpus / "options/sweep.ini").write_text("sweep=code=5,7;none\nsweep=seed=1:3\ntarget-ber=.1")
     settings = [{"name": name, "value": value} for name, value in config.items()]
     work = {"settings": settings, "frames": 1, "matrices": bytes(72)}

@@ -259,6 +259,7 @@ def test_a_bad_scenario_is_refused_with_its_cause(text, cause):
         ("gain,delay\n0,1", "", "no column is headed time"),
         ("time,gain\n2,1\n1,1", "", "line 3: the time goes back"),
         ("time,gain\n0,1,5\n", "", "expected 2 cells"),
+        ("time,gain\n0,1\n#VALUE!,2\n3,4", "", "line 3: time '#VALUE!'"),
         ("time,delay\n0,5", "", "delay '5 s'"),
         ("time,gain (linear)\n0,5", "", "gain '5 linear'"),
         ("time,noise-power\n0,5", "", "trace of a radio"),
