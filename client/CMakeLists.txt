@@ -21,7 +21,7 @@ add_executable(beamlink-mat mat/main.c mat/read.c mat/read_hdf5.c mat/write.c)
 target_link_libraries(beamlink-mat PRIVATE client PkgConfig::MAT)
 
 file(GLOB commands CONFIGURE_DEPENDS commands/*.c)
-add_executable(beamlink main.c ${commands})
+add_executable(beamlink main.c help.c ${commands})
 target_link_libraries(beamlink PRIVATE client)
 add_dependencies(beamlink beamlink-mat)
 install(TARGETS beamlink beamlink-mat)

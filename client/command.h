@@ -8,6 +8,8 @@ typedef struct {
     int least_operands, most_operands; /* -1 for no limit */
     const char *summary, *details, *examples;
     const bl_flag_table *tables[12]; /* ends with NULL */
+    /* The options that a newcomer needs. If there are any, --help shows the others by topic. */
+    const char *first_options[13]; /* ends with NULL */
     /* Returns the exit status. The error is shown unless its text is empty or all went well. */
     int (*run)(bl_arguments *arguments, bl_error *error);
 } bl_command;

@@ -2,6 +2,7 @@
 #include "base/log.h"
 #include "base/text.h"
 #include "command.h"
+#include "help.h"
 #include "run/blas_threads.h"
 
 #include <errno.h>
@@ -42,14 +43,6 @@ static void print_overview(FILE *out)
         "Exit status: 0 done, 1 failed while running, 2 bad usage or input, 130 interrupted.\n");
 }
 
-static void print_help(const bl_command *command)
-{
-    printf("Usage: beamlink %s [OPTION...] %s\n\n%s.\n%s\n", command->name, command->operands,
-           command->summary, command->details);
-    bl_flags_print(stdout, command->tables);
-    printf("\nExamples:\n%s", command->examples);
-}
-
 static const bl_command *find_command(const char *name)
 {
     const bl_command *nearest = &bl_run_command;
@@ -80,8 +73,10 @@ static int execute(const bl_command *command, int argc, char **argv, bool wants_
     bl_error error = {.text = ""};
     int status = BL_DONE;
     const bool parsed = bl_arguments_parse(&arguments, argc, argv, command->tables, &error);
+    if (wants_help && arguments.operand_count) /* as in `beamlink help run ofdm` */
+        arguments.help_topic = arguments.operands[0];
     if (wants_help || arguments.wants_help)
-        print_help(command);
+        status = bl_help_print(command, arguments.help_topic, &error) ? BL_DONE : BL_BAD_INPUT;
     else if (arguments.wants_version)
         puts("beamlink " BL_VERSION);
     else if (parsed && check_operands(command, &arguments, &error))
@@ -98,14 +93,15 @@ static int dispatch(int argc, char **argv)
 {
     const char *first = argc > 1 ? argv[1] : "--help";
     const bool wants_help = bl_text_same_word(first, "help") || strcmp(first, "-h") == 0;
-    if (wants_help && argc < 3) {
+    if (wants_help && (argc < 3 || strcmp(argv[2], "all") == 0)) {
         print_overview(argc > 1 ? stdout : stderr);
         return argc > 1 ? BL_DONE : BL_BAD_INPUT;
     }
     if (bl_text_same_word(first, "version"))
         return puts("beamlink " BL_VERSION) < 0;
     const bl_command *command = find_command(argv[1 + wants_help]);
-    return command ? execute(command, argc - 2, argv + 2, wants_help) : BL_BAD_INPUT;
+    const int skipped = 2 + wants_help;
+    return command ? execute(command, argc - skipped, argv + skipped, wants_help) : BL_BAD_INPUT;
 }
 
 BL_HIDE_CORES_WHILE_LOADING;

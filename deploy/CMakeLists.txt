@@ -6,7 +6,7 @@ function(add_manual program)
     add_custom_command(
         OUTPUT ${name}.1
         COMMAND ${CMAKE_COMMAND} -E env "PATH=$<TARGET_FILE_DIR:${program}>:$ENV{PATH}"
-            ${HELP2MAN} --no-info --name=${PROJECT_DESCRIPTION} --output=${name}.1
+            ${HELP2MAN} --no-info "--help-option=--help all" --name=${PROJECT_DESCRIPTION} --output=${name}.1
             --version-string=${PROJECT_VERSION} --source=Beamlink ${command}
         DEPENDS ${program}
         VERBATIM)

@@ -1,4 +1,5 @@
 #include "command.h"
+#include "help.h"
 #include "modem/constellation.h"
 #include "options/table.h"
 
@@ -36,6 +37,10 @@ static int execute(bl_arguments *arguments, bl_error *error)
     printf("'\n    case ${COMP_WORDS[COMP_CWORD - 1]} in\n");
     print_choices("mod", bl_modulation_names);
     print_choices("format", formats);
+    const char *topics[BL_TOPICS + 2] = {"all"};
+    for (bl_help_topic topic = 0; topic < BL_TOPICS; topic++)
+        topics[1 + topic] = bl_help_topic_name(topic);
+    print_choices("help", topics);
     for (size_t i = 0; i < bl_link_flags.count; i++) {
         const bl_option *option = (const bl_option *)bl_flag_at(&bl_link_flags, i);
         if (option->choices)

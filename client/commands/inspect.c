@@ -315,4 +315,6 @@ const bl_command bl_inspect_command = {
     .examples = "  beamlink inspect --antennas 4x4 --mod 64qam --rate 4/5\n"
                 "  beamlink inspect --scheme plain --rate 2/3 --format json\n",
     .tables = {&bl_link_flags, &bl_plan_flags, &table, &bl_report_flags},
+    .first_options = {"scheme", "antennas", "mod", "code", "rate", "ofdm", "prbs", "profile",
+                      "plot", "format"},
     .run = execute};

@@ -23,9 +23,9 @@ const bl_command bl_run_command = {
         "  beamlink run\n"
         "  beamlink run --scheme fp --antennas 4x4 --mod qpsk --rate 4/5 --snr 4:2:12 --plot "
         "fp.svg\n"
-        "  beamlink run --snr 30:5:40 --sampling importance --precision 0.2\n"
-        "  beamlink run --snr 24 --precision 0.05 --output deep.json --resume\n"
         "  beamlink run --sweep csi-bits=1:6 --sweep scheme=pc,fp --snr 21 --plot bits.svg\n"
         "  beamlink run --sweep scheme=pc,fp,plain --mod qpsk --target-ber 1e-4\n",
     .tables = {BL_RUN_FLAG_TABLES},
+    .first_options = {"scheme", "antennas", "mod", "code", "rate", "snr", "frames", "precision",
+                      "target-ber", "sweep", "output", "plot"},
     .run = execute};

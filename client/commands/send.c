@@ -255,4 +255,5 @@ const bl_command bl_send_command = {
                 "  beamlink send - --snr 18 --retries 20 --output - < photo.bmp > copy.bmp\n",
     .tables = {&bl_link_flags, &bl_plan_flags, &own_table, &bl_capture_flags, &bl_backend_flags,
                &bl_route_flags},
+    .first_options = {"output", "snr", "retries", "scheme", "antennas", "mod", "code", "rate"},
     .run = execute};

@@ -158,4 +158,6 @@ const bl_command bl_tunnel_command = {
         "  beamlink tunnel --ofdm wifi20 --profile tgn-d --doppler 5 --csi-delay 10ms --snr-trace "
         "walk.csv\n",
     .tables = {&bl_tunnel_flags, &bl_link_flags, &bl_report_flags, &bl_route_flags},
+    .first_options = {"devices", "snr", "snr-trace", "retries", "queue", "doppler", "ofdm", "prbs",
+                      "adapt", "profile"},
     .run = execute};

@@ -19,6 +19,7 @@ static const bl_flag flags[] = {
      .help = "a curve for each value of an option, such as mod=qpsk,16qam or csi-delay=0:1ms:5ms. "
              "Given "
              "again, a curve for each combination. Values with commas take ; between them",
+     .topic = BL_TOPIC_CURVES,
      .repeats = true},
 };
 const bl_flag_table bl_sweep_flags = BL_FLAG_TABLE(NULL, flags);

@@ -9,7 +9,7 @@ bool bl_steering_target_parse(bl_steering_target *target, const char *text, bl_e
 {
     enum { MOST_WORDS = 4 };
     char copy[200], *rest;
-    const char *words[MOST_WORDS + 1] = {""};
+    const char *words[MOST_WORDS + 1] = {"", "", "", ""};
     int count = 0;
     snprintf(copy, sizeof copy, "%s", text);
     const char *word = strtok_r(copy, " \t", &rest);
@@ -26,7 +26,7 @@ bool bl_steering_target_parse(bl_steering_target *target, const char *text, bl_e
         return bl_fail(
             error, "expected 'radio NAME', 'link NAME NAME' for both ways, or 'link NAME to NAME' "
                    "for one, where a name is one word");
-    const char *names[] = {words[1], words[count - 1]};
+    const char *names[] = {words[1], words[is_radio ? 1 : target->is_one_way ? 3 : 2]};
     for (size_t i = 0; i < BL_COUNT(names); i++) {
         if (strlen(names[i]) > BL_LONGEST_RADIO_NAME || !bl_text_is_printable(names[i]))
             return bl_fail(error, "a radio's name is printable text of up to %d bytes",

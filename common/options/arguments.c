@@ -7,9 +7,27 @@
 
 /* A value that may be left out is a bare word, which tells it from a flag and from a file's name.
  */
+static bool is_bare_word(const char *word)
+{
+    return word && *word != '-' && !strpbrk(word, "./");
+}
+
 static bool is_left_out(const bl_flag *flag, const char *next)
 {
-    return !flag->value || (*flag->value == '[' && (!next || *next == '-' || strpbrk(next, "./")));
+    return !flag->value || (*flag->value == '[' && !is_bare_word(next));
+}
+
+/* Takes --help or -h, and its topic if it has one. Returns false for any other word. */
+static bool take_help(bl_arguments *arguments, int argc, char **argv, int *at)
+{
+    const char *word = argv[*at];
+    if (strncmp(word, "--help=", strlen("--help=")) == 0)
+        arguments->help_topic = word + strlen("--help=");
+    else if (strcmp(word, "--help") != 0 && strcmp(word, "-h") != 0)
+        return false;
+    else if (*at + 1 < argc && is_bare_word(argv[*at + 1]))
+        arguments->help_topic = argv[++*at];
+    return true;
 }
 
 static bool take_flag(bl_arguments *arguments, int argc, char **argv, int *at,
@@ -50,7 +68,7 @@ bool bl_arguments_parse(bl_arguments *arguments, int argc, char **argv,
             argv[arguments->operand_count++] = argv[at];
         else if (strcmp(word, "--") == 0)
             only_operands = true;
-        else if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0)
+        else if (take_help(arguments, argc, argv, &at))
             arguments->wants_help = true;
         else if (strcmp(word, "--version") == 0)
             arguments->wants_version = true;
@@ -60,7 +78,7 @@ bool bl_arguments_parse(bl_arguments *arguments, int argc, char **argv,
     return true;
 }
 
-static void print_flag(FILE *out, const bl_flag *flag)
+void bl_flag_print(FILE *out, const bl_flag *flag)
 {
     enum { INDENT = 28, WIDTH = 100 - INDENT };
     int column = fprintf(out, "  --%s %s", flag->name, flag->value ? flag->value : "");
@@ -79,8 +97,8 @@ void bl_flags_print(FILE *out, const bl_flag_table *const *tables)
         if ((*tables)->title)
             fprintf(out, "\n%s:\n", (*tables)->title);
         for (size_t i = 0; i < (*tables)->count; i++)
-            if (bl_flag_at(*tables, i)->help)
-                print_flag(out, bl_flag_at(*tables, i));
+            if (bl_flag_at(*tables, i)->help && bl_flag_at(*tables, i)->topic == BL_NO_TOPIC)
+                bl_flag_print(out, bl_flag_at(*tables, i));
     }
 }
 

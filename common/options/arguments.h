@@ -15,6 +15,7 @@ typedef struct {
     char **operands;
     int operand_count;
     bool wants_help, wants_version;
+    const char *help_topic; /* the word after --help, or NULL */
 } bl_arguments;
 
 /* Takes --name value, --name=value and operands in any order, and moves the operands to the front
@@ -22,7 +23,10 @@ typedef struct {
 bool bl_arguments_parse(bl_arguments *arguments, int argc, char **argv,
                         const bl_flag_table *const *tables, bl_error *error);
 
-/* Prints the flags, with their help folded to 100 columns. */
+/* Prints one flag, with its help folded to 100 columns. */
+void bl_flag_print(FILE *out, const bl_flag *flag);
+
+/* Prints the flags that have no topic, under the titles of their tables. */
 void bl_flags_print(FILE *out, const bl_flag_table *const *tables);
 
 /* Reads a setting as true or false. It leaves *value alone if the flag is not set. */

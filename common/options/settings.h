@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/error.h"
+#include "options/topic.h"
 
 #include <stddef.h>
 
@@ -10,6 +11,7 @@ typedef struct {
     /* A placeholder for the help, or NULL for a switch. One in brackets may be left out. */
     const char *value;
     const char *help;
+    bl_help_topic topic;
     bool repeats; /* every value counts; a setting has them on a line each */
 } bl_flag;
 

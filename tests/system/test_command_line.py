@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import re
 import signal
 import time
 from pathlib import Path
@@ -60,6 +61,28 @@ def test_an_unknown_instruction_set_is_refused(monkeypatch):
 def test_every_command_has_help_with_examples(command):
     assert f"beamlink {command}" in beamlink(command, "--help").stdout.split("Examples:")[1]
     assert f"  {command} " in beamlink("--help").stdout
+
+
+def flags_in(*arguments):
+    return re.findall(r"^  --([a-z0-9-]+)", beamlink(*arguments).stdout, re.MULTILINE)
+
+
+@pytest.mark.parametrize(
+    "command,count", [("run", 12), ("inspect", 10), ("send", 8), ("tunnel", 10)]
+)
+def test_the_help_starts_short_and_each_option_is_in_one_topic(command, count):
+    first_page = beamlink(command, "--help").stdout
+    assert len(flags_in(command, "--help")) == count and first_page.count("\n") <= 60
+    topics = re.findall(r"^  ([a-z]+)  +[A-Z]", first_page, re.MULTILINE)
+    by_topic = [flag for topic in topics for flag in flags_in(command, "--help", topic)]
+    assert by_topic == flags_in(command, "--help all") and len(set(by_topic)) == len(by_topic) > 70
+
+
+def test_the_help_takes_a_topic_or_an_option_in_any_form():
+    assert flags_in("help run slot") == flags_in("run --help=slot") == flags_in("run -h slot")
+    assert flags_in("run --help csi-bits") == ["csi-bits"]
+    assert flags_in("run --help study.ini") == flags_in("run --help")
+    assert "harq, channel" in refusal("run --help wifi")
 
 
 def test_bash_completes_commands_flags_and_values():
