@@ -53,7 +53,7 @@ static void write_row(FILE *out, const json_t *point, bool counted)
             bl_number(point, "mbit_per_s"));
     if (counted)
         fprintf(out, " %12.1f", bl_number(point, "mults_per_metric"));
-    if (json_object_get(point, "mean_iterations"))
+    if (json_is_number(json_object_get(point, "mean_iterations")))
         fprintf(out, " %10.2f", bl_number(point, "mean_iterations"));
     if (json_object_get(point, "throughput_share"))
         fprintf(out, " %6.3f  %5.3f to %5.3f %10.3e %8.3f", bl_number(point, "throughput_share"),
@@ -81,7 +81,9 @@ static void write_curve(FILE *out, const json_t *curve)
             !counted ? ""
             : coded  ? " mults/metric"
                      : " mults/vector",
-            json_object_get(json_array_get(points, 0), "mean_iterations") ? " iterations" : "",
+            json_is_number(json_object_get(json_array_get(points, 0), "mean_iterations"))
+                ? " iterations"
+                : "",
             json_object_get(json_array_get(points, 0), "throughput_share")
                 ? "  share    95% interval first BLER attempts"
                 : "",

@@ -136,8 +136,10 @@ static json_t *point_to_json(const bl_config *config, const bl_point *point)
                             json_integer((json_int_t)t->multiplications));
     }
     if (bl_format_code_sizes(&config->link.format).blocks)
-        json_object_update_new(object, json_pack("{so sI}", "mean_iterations", number(f.iterations),
-                                                 "iterations", (json_int_t)t->iterations));
+        json_object_update_new(object,
+                               json_pack("{so sI}", "mean_iterations",
+                                         number(config->chain == BL_OWN_CHAIN ? NAN : f.iterations),
+                                         "iterations", (json_int_t)t->iterations));
     if (config->link.channel.recorded_count)
         json_object_set_new(object, "partial_pass", json_boolean(f.partial_pass));
     if (weighted) {

@@ -131,6 +131,8 @@ def test_the_installed_examples_run_by_their_own_commands(lab, monkeypatch):
     for name in ("curve.c", "follow_run.py"):
         done = call(["bash", "-ec", "\n".join(commands(name))], cwd=examples)
         assert done.stdout.splitlines() == expected
+    stages = call(["bash", "-ec", "\n".join(commands("stages.c"))], cwd=examples)
+    assert stages.stdout == call(BUILD / "tests/example-stages").stdout
     lab.start(["bash", "-c", commands("stand_in_receiver.py")[0]], cwd=examples)
     lab.await_workers(3)
     exported = call(

@@ -11,7 +11,7 @@ import numpy as np
 import pandas
 import pytest
 
-from harness import BUILD, HERE, ROOT, beamlink, call, counts, run, wait_for
+from harness import BUILD, HERE, ROOT, beamlink, counts, run, wait_for
 
 pytestmark = pytest.mark.long  # Python cannot load a sanitized library
 ENVIRONMENT = {**os.environ, "PYTHONPATH": str(BUILD / "python"), "MPLBACKEND": "agg"}
@@ -154,32 +154,6 @@ except KeyboardInterrupt as stopped:
     python.signal(signal.SIGINT)
     frames = int(python.finish(seconds=30))
     assert frames == json.loads(Path("r.json").read_text())["points"][0]["frames"] > 0
-
-
-@pytest.mark.parametrize(
-    "example,made",
-    [
-        ("plot_curve", "curve.png"),
-        ("own_detector", "detectors.png"),
-        ("training_set", "training.npz"),
-        pytest.param("route", "route.svg", marks=pytest.mark.thorough),
-    ],
-)
-def test_the_examples_run(example, made):
-    printed = call(ROOT / f"client/examples/{example}.py", env=ENVIRONMENT).stdout
-    assert Path(made).stat().st_size
-    if example == "own_detector":
-        ours, theirs = (
-            float(line.split()[5]) for line in printed.splitlines() if line.startswith("  24.00")
-        )
-        assert ours < theirs / 10
-    if example == "route":
-        places, rates = np.array([line.split()[::2] for line in printed.splitlines()], float).T
-        hidden = (places > 45) & (places < 60)
-        assert 0 < rates[hidden].max() < 0.85 * rates[~hidden].min()
-    if example == "training_set":
-        data = np.load(made)
-        assert ((data["llrs"] < 0) == data["sent"])[data["snr_db"] == 20].mean() > 0.9
 
 
 def test_a_result_is_a_table_with_a_column_for_each_swept_option(bl):

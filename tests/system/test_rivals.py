@@ -156,7 +156,7 @@ def test_expectation_propagation_meets_numpy(bl):
 @long
 def test_expectation_propagation_is_near_the_exact_search_where_frames_fail():
     link = "--scheme open-loop --antennas 4x4 --mod qpsk --rate 1/2 --frame-bits 256 --detector ep"
-    assert point(link, "--snr 7 --frames 6000")["fer"] < 0.055  # the exact search has 0.043
+    assert point(link, "--snr 7 --frames 6000")["fer"] < 0.055  # the exact search has 0.053
     assert point(link, "--snr 300 --frames 64")["bit_errors"] == 0
 
 

@@ -62,7 +62,7 @@ for _name, (_returned, *_arguments) in _SIGNATURES.items():
 
 
 class BeamlinkWarning(UserWarning):
-    """A reason to doubt the numbers."""
+    """A warning that gives a reason to doubt the numbers, such as paths beyond the prefix."""
 
 
 @functools.cache

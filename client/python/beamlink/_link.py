@@ -23,24 +23,67 @@ Bits = NDArray[np.uint8]
 Samples = NDArray[np.complex64]
 _STEP = 32  # frames of a slow stage, between which Ctrl-C is noticed
 
-#: Its `frame_bits` is that of the link with which this thread last decoded.
+# Its `frame_bits` is that of the link with which this thread last decoded.
 decoded = threading.local()
 
 
 class Link:
-    """A link with the options of `run`, such as `Link(mod="qpsk", code="nr-ldpc")`.
+    """The stages of one link, on NumPy arrays.
 
-        h = link.fading(frames)
-        x, v = link.transmit(bits, h)
-        y = link.add_noise(link.propagate(x, h), snr_db)
-        decoded = link.decode(link.detect(y, h @ v, snr_db))
+    Every array has the frames on its first axis, which a single frame may leave out. An SNR is one
+    number, or an array with one for each frame. A wrong shape, a wrong type or a NaN raises
+    ValueError.
 
-    Frames come first: bits are [frame][bit], h is [frame][Nr][Nt], v is [frame][Nt][stream], and x
-    and y are [frame][antenna][sample]. OFDM adds a subcarrier axis to h and v, after the frames.
-    One frame may leave that axis out. An SNR is one number, or one for each frame.
+    The shapes below are those of a flat link. With OFDM, `h`, `v` and `hv` have an axis of
+    subcarriers after the frames. Where the fading moves, `h` and `hv` have an axis of symbols
+    before that, and `v` has one of length 1.
 
-    Where the fading moves, h has an axis of symbols after the frames, and v has one of length 1.
-    With `prbs`, `rv` is the redundancy version, and `slot` the number that chooses the DM-RS.
+    A Link that was made before a fork refuses to draw fading or noise, since every process would
+    get the same. Make one in each process, with a seed of its own.
+
+    Parameters
+    ----------
+    **options
+        The options of `run` that describe a link, such as `mod="qpsk"`. `adapt`, `paths` and the
+        `csi_` options are refused. For imperfect knowledge, give `transmit` and `detect` the
+        matrices that each side should have.
+
+    Attributes
+    ----------
+    options : dict
+        The options as they were given.
+    frame_bits, sent_bits : int
+        A frame's information bits, and its bits after coding and padding.
+    samples : int
+        The samples of one antenna in one frame. With OFDM they include the prefixes.
+    tx_antennas, rx_antennas, streams : int
+        Nt, Nr and S.
+    pilots, fft_size, cyclic_prefix : int
+        The pilot symbols of a frame and the sizes of an OFDM symbol, or 0 without them.
+    slots : int
+        The uses of the channel that one space-time codeword takes.
+    constellations : list of arrays
+        For each stream, the point of each label. A label's first bit is its highest.
+    constellation, symbol_bits : array, int
+        The same for all streams, and the bits of a label. They exist only if the streams agree.
+    dispersion : array
+        Shaped (slots, S, slots * S), so that `dispersion @ symbols` is a codeword. Alamouti's four
+        symbols are its two and then their conjugates.
+    frequencies : array
+        Each used subcarrier's frequency in spacings, which indexes the output of `numpy.fft.fft`.
+
+    Examples
+    --------
+    The examples of the methods go on from this one.
+
+    >>> link = beamlink.Link(mod="qpsk", frame_bits=256)
+    >>> bits = np.random.default_rng(1).integers(2, size=(10, link.frame_bits))
+    >>> h = link.fading(10)
+    >>> x, v = link.transmit(bits, h)
+    >>> y = link.add_noise(link.propagate(x, h), snr_db=40)
+    >>> llrs = link.detect(y, h @ v, snr_db=40)
+    >>> np.array_equal(link.decode(llrs), bits)
+    True
     """
 
     def __init__(self, **options: Any) -> None:
@@ -58,22 +101,18 @@ class Link:
             _library.warn(warning.decode())
 
         self.frame_bits = self._size("frame_bits")
-        self.sent_bits = self._size("sent_bits")  #: coded and padded, and so the number of LLRs
-        self.samples = self._size("samples")  #: of one antenna in one frame
+        self.sent_bits = self._size("sent_bits")
+        self.samples = self._size("samples")
         self.tx_antennas, self.rx_antennas = self._size("tx_antennas"), self._size("rx_antennas")
         self.streams, self.pilots = self._size("streams"), self._size("pilots")
-        self.slots = self._size("slots")  #: of one codeword
+        self.slots = self._size("slots")
         self.fft_size, self.cyclic_prefix = self._size("fft_size"), self._size("cyclic_prefix")
-        #: For each stream, the point of each label, whose first bit is the highest.
         self.constellations = [self._constellation(stream) for stream in range(self.streams)]
         if self._size("symbol_bits") > 0:  # all streams have the same
             self.symbol_bits, self.constellation = self._size("symbol_bits"), self.constellations[0]
-        #: `dispersion @ symbols` is a codeword, as [slot][stream]. Alamouti's four symbols are its
-        #: two and then their conjugates.
         self.dispersion = np.empty(
             (self.slots, self.streams, self.slots * self.streams), np.complex64
         )
-        #: Of each subcarrier, in spacings; they index the output of `numpy.fft.fft`.
         self.frequencies = np.empty(self._size("subcarriers"), np.intc)
         self._call(library.beamlink_link_describe, None, self.dispersion, self.frequencies)
 
@@ -135,13 +174,47 @@ class Link:
         return np.empty((frames, *self._shape(*names)), dtype)
 
     def noise_variance(self, snr_db: ArrayLike) -> Any:
-        """N0, of one complex sample: a number, or an array for an array of SNRs."""
+        """Gives N0, the variance of the noise in one complex sample, which is S / SNR.
+
+        Parameters
+        ----------
+        snr_db : float or array
+            The SNR in dB.
+
+        Returns
+        -------
+        float or array
+            N0, in the shape of `snr_db`.
+
+        Examples
+        --------
+        >>> round(link.noise_variance(10), 6)
+        0.2
+        """
         snrs = np.asarray(snr_db, float)
         each = [library.beamlink_link_noise_variance(self._handle, snr) for snr in snrs.flat]
         return np.reshape(each, snrs.shape) if snrs.ndim else each[0]
 
     def encode(self, bits: ArrayLike, rv: int = 0) -> Bits:
-        """The bits that `transmit` sends for the same array, in the order of the LLRs."""
+        """Codes, pads and interleaves the bits as `transmit` does, for use as training labels.
+
+        Parameters
+        ----------
+        bits : array (frames, frame_bits)
+            The information bits.
+        rv : int, optional
+            In a 5G slot, the redundancy version, from 0 to 3.
+
+        Returns
+        -------
+        array (frames, sent_bits)
+            The bits that are sent, in the order of the LLRs.
+
+        Examples
+        --------
+        >>> np.array_equal(link.encode(bits), llrs < 0)
+        True
+        """
         frames = Frames()
         checked = self._bits(frames, bits)
         sent = self._empty(len(checked), np.uint8, "sent_bits")
@@ -149,7 +222,28 @@ class Link:
         return frames.give(sent)
 
     def grid(self, bits: ArrayLike, rv: int = 0, slot: int = 0) -> Samples:
-        """A slot before V: [frame][layer][symbol][subcarrier], with its DM-RS, at unit energy."""
+        """Gives the resource grid of a 5G slot, with its DM-RS, before the precoder V.
+
+        Parameters
+        ----------
+        bits : array (frames, frame_bits)
+            The transport blocks.
+        rv : int, optional
+            The redundancy version, from 0 to 3.
+        slot : int, optional
+            The slot's number, which chooses its DM-RS.
+
+        Returns
+        -------
+        array (frames, S, symbols, subcarriers)
+            The layers, each at unit energy.
+
+        Examples
+        --------
+        >>> nr = beamlink.Link(prbs=4)
+        >>> nr.grid(np.zeros(nr.frame_bits, int)).shape
+        (2, 14, 48)
+        """
         frames = Frames()
         checked = self._bits(frames, bits)
         shape = [self._size(name) for name in ("streams", "symbols", "subcarriers")]
@@ -165,10 +259,32 @@ class Link:
         rv: int = 0,
         slot: int = 0,
     ) -> tuple[Samples, Samples]:
-        """The samples x and the precoder v, for the channel as the transmitter knows it.
+        """Turns bits into antenna samples: it codes, modulates and precodes them.
 
-        Only `feedback_codebook` and water-filling need the SNR. v includes the streams' powers.
-        Where the fading moves, v is for the channel of the first symbol.
+        Parameters
+        ----------
+        bits : array (frames, frame_bits)
+            The information bits.
+        h : array (frames, Nr, Nt)
+            The channel as the transmitter knows it. Where the fading moves, its first symbol
+            counts.
+        snr_db : float or array, optional
+            Only water-filling and `feedback_codebook` need it.
+        rv, slot : int, optional
+            In a 5G slot, the redundancy version and the slot's number.
+
+        Returns
+        -------
+        x : array (frames, Nt, samples)
+            What the antennas send.
+        v : array (frames, Nt, S)
+            The precoder, which includes the streams' powers.
+
+        Examples
+        --------
+        >>> x, v = link.transmit(bits, h)
+        >>> x.shape, v.shape
+        ((10, 2, 100), (10, 2, 2))
         """
         frames = Frames()
         checked, channel = self._bits(frames, bits), self._channel(frames, h)
@@ -182,7 +298,26 @@ class Link:
         return frames.give(x), frames.give(v[:, None] if moves else v)
 
     def fading(self, frames: int) -> Samples:
-        """h for so many new frames, from the link's channel model and seed."""
+        """Draws new channels from the link's model and seed. Each call gives other ones.
+
+        Paths beyond the cyclic prefix are refused, since a matrix for each subcarrier cannot hold
+        them.
+
+        Parameters
+        ----------
+        frames : int
+            How many to draw.
+
+        Returns
+        -------
+        array (frames, Nr, Nt)
+            The channel matrices.
+
+        Examples
+        --------
+        >>> link.fading(5).shape
+        (5, 2, 2)
+        """
         self._check_process()
         frames = operator.index(frames)
         axes = "symbols", "subcarriers", "rx_antennas", "tx_antennas"
@@ -193,7 +328,26 @@ class Link:
         return h
 
     def propagate(self, x: ArrayLike, h: ArrayLike) -> Samples:
-        """What arrives, before the noise: `h @ x`, or with OFDM that on each subcarrier."""
+        """Applies the channel, without noise. That is `h @ x`, or with OFDM the same on each
+        subcarrier.
+
+        Parameters
+        ----------
+        x : array (frames, Nt, samples)
+            What the antennas send.
+        h : array (frames, Nr, Nt)
+            The true channel.
+
+        Returns
+        -------
+        array (frames, Nr, samples)
+            What arrives.
+
+        Examples
+        --------
+        >>> np.allclose(link.propagate(x, h), h @ x, atol=1e-5)
+        True
+        """
         frames = Frames()
         sent = frames.take("x", x, np.complex64, self._shape("tx_antennas", "samples"))
         y = self._empty(len(sent), np.complex64, "rx_antennas", "samples")
@@ -201,7 +355,26 @@ class Link:
         return frames.give(y)
 
     def add_noise(self, y: ArrayLike, snr_db: ArrayLike) -> Samples:
-        """A copy of y, with new noise."""
+        """Adds new Gaussian noise from the link's seed. Each call adds other noise.
+
+        Parameters
+        ----------
+        y : array (frames, Nr, samples)
+            What arrives. It is not changed.
+        snr_db : float or array
+            The SNR in dB.
+
+        Returns
+        -------
+        array (frames, Nr, samples)
+            The noisy samples.
+
+        Examples
+        --------
+        >>> noise = link.add_noise(np.zeros_like(y), snr_db=10)
+        >>> print(f"{noise.var():.1f}")
+        0.2
+        """
         self._check_process()
         frames = Frames()
         noisy = self._received(frames, y).copy()
@@ -215,9 +388,34 @@ class Link:
     def detect(
         self, y: ArrayLike, hv: ArrayLike | None, snr_db: ArrayLike, slot: int = 0
     ) -> NDArray[np.float32]:
-        """The max-log LLRs, ln P(0) / P(1), in the order sent.
+        """Gives each sent bit's log-likelihood ratio (LLR), ln P(0) / P(1), by the max-log rule.
 
-        hv is `h @ v` as the receiver knows it. With None, a link with pilots estimates it.
+        A run may stop searching for the exact LLR of a very confident bit. This method never does,
+        so a large search is slower here.
+
+        Parameters
+        ----------
+        y : array (frames, Nr, samples)
+            The received samples.
+        hv : array (frames, Nr, S), or None
+            `h @ v` as the receiver knows it, which is taken as exact. With None, a link with pilots
+            estimates it.
+        snr_db : float or array
+            The SNR in dB.
+        slot : int, optional
+            In a 5G slot, the slot's number.
+
+        Returns
+        -------
+        array (frames, sent_bits)
+            The LLRs, where positive means 0. They go codeword by codeword, then symbol by symbol,
+            with a label's highest bit first. With OFDM, codeword c is on subcarrier c modulo their
+            number.
+
+        Examples
+        --------
+        >>> link.detect(y, h @ v, snr_db=40).shape
+        (10, 400)
         """
         frames = Frames()
         received, told = self._received(frames, y), None
@@ -234,9 +432,25 @@ class Link:
         return frames.give(llrs)
 
     def decode(self, llrs: ArrayLike, rv: int | Sequence[int] = 0) -> Bits:
-        """The information bits. An LDPC decoder relies on the scale of the LLRs.
+        """Decodes the information bits from LLRs. An LDPC decoder relies on their scale.
 
-        To combine attempts, give a list of their LLRs, and a list of their redundancy versions.
+        Parameters
+        ----------
+        llrs : array (frames, sent_bits), or a list of those
+            The LLRs. A list has one array for each attempt at the same bits, and they are combined.
+            Unsigned integers are refused, so write `1 - 2.0 * sent` for hard decisions.
+        rv : int, or a list of int, optional
+            The redundancy version. A list of attempts needs a list of as many.
+
+        Returns
+        -------
+        array (frames, frame_bits)
+            The decoded bits.
+
+        Examples
+        --------
+        >>> np.array_equal(link.decode([llrs, llrs], rv=[0, 0]), bits)
+        True
         """
         frames = Frames()
         versions = np.clip([operator.index(each) for each in np.ravel(rv)], -1, 99).astype(np.intc)

@@ -43,11 +43,33 @@ def _result(handle: int) -> Result:
 
 
 def measure(chain: Callable[[int, float], ArrayLike], **options: Any) -> Result:
-    """Measures a curve, or finds a target, with a chain of your own.
+    """Measures a curve, or finds the SNR for a target, with a chain of your own.
 
-    `chain(frames, snr_db)` simulates so many new frames, and returns the bit errors of each. The
-    options are those of `run` for one curve. Give those of your link too: `frame_bits` turns errors
-    into a BER, and the others set the label and Eb/N0. An exception gets `result`, as in `run`.
+    The result is marked as your chain's, so `run` will not add its own counts to it.
+
+    Parameters
+    ----------
+    chain : function
+        `chain(frames, snr_db)` simulates so many new frames, which must be independent of each
+        other. It returns `decoded != bits`, shaped (frames, frame_bits), or each frame's number of
+        bit errors, shaped (frames,).
+    **options
+        Those of `run` for one curve. Give the options of your link too: `frame_bits` turns the
+        errors into a BER, and the others set the curve's name and its Eb/N0.
+
+    Returns
+    -------
+    Result
+        One curve. An exception that ends it early has the counts so far as its attribute `result`.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(1)
+    >>> def uncoded_bpsk(frames, snr_db):
+    ...     return rng.normal(size=(frames, 100)) > np.sqrt(2 * 10 ** (snr_db / 10))
+    >>> result = beamlink.measure(uncoded_bpsk, snr=4, frame_bits=100, precision=0.02)
+    >>> print(result.ber.round(2))
+    [0.01]
     """
     handle = library.beamlink_run_create()
 
@@ -80,6 +102,29 @@ def measure(chain: Callable[[int, float], ArrayLike], **options: Any) -> Result:
 
 
 def estimate(errors: ArrayLike, *, frame_bits: int, snr_db: float = 0, **options: Any) -> Result:
-    """One point with its intervals, from the bit errors of each frame."""
+    """Gives the error rates and their 95% intervals for counts that you already have.
+
+    Parameters
+    ----------
+    errors : array
+        Each frame's number of bit errors, shaped (frames,), or `decoded != bits`.
+    frame_bits : int
+        The information bits in a frame.
+    snr_db : float, optional
+        The SNR that the point is labelled with.
+    **options
+        Those of `run` that describe your link, for the curve's name and its Eb/N0.
+
+    Returns
+    -------
+    Result
+        One curve with one point.
+
+    Examples
+    --------
+    >>> point = beamlink.estimate([0, 3, 0, 1], frame_bits=100)
+    >>> print(point.ber, point.fer)
+    [0.01] [0.5]
+    """
     frames = len(_counts(errors))
     return measure(lambda *_: errors, frames=frames, frame_bits=frame_bits, snr=snr_db, **options)

@@ -43,12 +43,29 @@ def _row(curve: dict[str, Any], point: dict[str, Any]) -> dict[str, Any]:
 
 
 class Result:
-    """One curve, or several.
+    """One measured curve, or several.
 
-    Each field of a point in the result file is an array, with a row for each curve if there are
-    several. NaN stands for what is not known, as is the upper end of a lower bound. The fields of a
-    curve, such as `config` and `target`, are lists then. `result[1]` or `result["name"]` is one
-    curve, and `a + b` has the curves of both.
+    `result[1]` or `result["name"]` is one curve, and `a + b` has the curves of both. Printing a
+    result shows the command's table.
+
+    Attributes
+    ----------
+    snr_db, ber, ber_low, ber_high, fer, frames, ... : array
+        Each field that a point has in the result file, shaped (points,), or (curves, points) if
+        there are several curves. NaN stands for what is not known, as is the upper end of a lower
+        bound.
+    label, config, warnings, target, slope, ...
+        Each field of a curve, or a list of them if there are several curves.
+    curves : list of dict
+        The curves as the result file has them.
+
+    Examples
+    --------
+    The examples of the methods go on from this one.
+
+    >>> result = beamlink.run(snr=[10, 15], frames=100, sweep={"scheme": ["pc", "fp"]})
+    >>> len(result), result.ber.shape, result[1].config["scheme"]
+    (2, (2, 2), 'fp')
     """
 
     snr_db: NDArray[np.float64]
@@ -110,17 +127,36 @@ class Result:
         return str(self._ask("table")).rstrip()
 
     def to_dict(self) -> dict[str, list[Any]]:
-        """Columns with a row for each point, as `pandas.DataFrame(result.to_dict())` takes them.
+        """Gives the result as columns with a row for each point, as `pandas.DataFrame` takes them.
 
-        They are the curve's `name`, each swept option, the fields of a point, and those of a target
-        with `target_` in front.
+        Returns
+        -------
+        dict of lists
+            The curve's `name`, each swept option, the fields of a point, and those of a target with
+            `target_` in front.
+
+        Examples
+        --------
+        >>> result.to_dict()["scheme"]
+        ['pc', 'pc', 'fp', 'fp']
         """
         rows = [_row(curve, point) for curve in self.curves for point in curve["points"]]
         headings = dict.fromkeys(heading for row in rows for heading in row)
         return {heading: [row.get(heading, np.nan) for row in rows] for heading in headings}
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes a result file, or CSV or MATLAB's variables for a name in .csv or .mat."""
+        """Writes the result to a file.
+
+        Parameters
+        ----------
+        path : path
+            A name that ends in .csv gives a table, and one in .mat gives MATLAB's variables. Any
+            other gives the result file, which is JSON.
+
+        Examples
+        --------
+        >>> result.save("schemes.csv")
+        """
         self._ask("save", os.fspath(path))
 
     def plot(
@@ -131,9 +167,25 @@ class Result:
         y: str | None = None,
         ax: Any = None,
     ) -> Any:
-        """Draws the curves with Matplotlib, and returns the axes. A path saves the figure too.
+        """Draws the curves with Matplotlib.
 
-        `x` and `y` are those of `beamlink plot`, such as "ebn0" and "fer".
+        Parameters
+        ----------
+        path : path, optional
+            A file to save the figure in.
+        x, y : str, optional
+            What the axes show, as for `beamlink plot`: for example "ebn0" and "fer".
+        ax : matplotlib.axes.Axes, optional
+            Axes to draw on, in place of a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that it drew on.
+
+        Examples
+        --------
+        >>> axes = result.plot("schemes.png", y="fer")
         """
         axes = _plot.draw(self._ask("chart", x or "", y or ""), ax)
         if path is not None:
@@ -142,7 +194,24 @@ class Result:
 
 
 def load(path: str | os.PathLike[str]) -> Result:
-    """Reads a result as JSON or .mat, or any table that `beamlink plot` reads."""
+    """Reads a result that was saved, or another program's table of error rates.
+
+    Parameters
+    ----------
+    path : path
+        A result as JSON or .mat, or any table that `beamlink plot` reads.
+
+    Returns
+    -------
+    Result
+        Its curves. Any warnings that they carry are given again.
+
+    Examples
+    --------
+    >>> beamlink.run(snr=10, frames=100).save("point.json")
+    >>> print(beamlink.load("point.json").frames)
+    [100]
+    """
     os.stat(path)
     result = Result(_library.ask("load", os.fspath(path)))
     warn_about(result)

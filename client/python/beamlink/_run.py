@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import ctypes
+import inspect
 import io
 import json
 import os
@@ -101,16 +102,54 @@ def run(
     progress: Callable[[Result], object] | None = None,
     **options: Any,
 ) -> Result:
-    """Measures what `beamlink run` would, with its options as keywords: `frame_bits=512`.
+    """Measures what `beamlink run` would, and gets the same counts.
 
-    `channel` and `precoder` may be arrays, `paths` the pair of arrays (a, tau), and `sweep` a
-    dictionary of lists. `progress` gets the curve that is being measured, about ten times a second.
+    The GIL is released meanwhile, so several runs may go on at once in threads. Warnings about the
+    numbers are `BeamlinkWarning`s, and other messages go to the logger "beamlink".
 
-    Bad options raise ValueError, and a run that fails RuntimeError. Whatever ends a run early, be
-    it Ctrl-C or an exception from `progress`, has the counts so far as its attribute `result`.
+    Parameters
+    ----------
+    scenario : path, optional
+        A scenario file, whose keys the options override.
+    progress : function, optional
+        It is called about ten times a second, with a `Result` of the curve so far.
+    **options
+        The options of `beamlink run`, with `_` for `-`. A list may be any iterable, and None leaves
+        an option at its default. `sweep` may be a dictionary of lists, in which None turns an
+        option off. `channel` may be an array shaped (frames, Nr, Nt) or (frames, subcarriers, Nr,
+        Nt), `precoder` a matrix, and `paths` the pair of arrays (a, tau).
+
+    Returns
+    -------
+    Result
+        One curve, or one for each section and swept value.
+
+    Raises
+    ------
+    ValueError
+        If an option is bad. `code=None` is refused as ambiguous; write `code="none"`.
+    RuntimeError
+        If the run fails. Like Ctrl-C, or any other exception that ends a run early, it has the
+        counts so far as its attribute `result`.
+
+    Examples
+    --------
+    >>> result = beamlink.run(mod="qpsk", snr=[6, 9, 12], sweep={"scheme": ["pc", "plain"]})
+    >>> result.ber.shape
+    (2, 3)
+    >>> print(result.ber[0, -1] < result.ber[1, -1])
+    True
     """
     with _paths_in_a_file(options):
         return _measure(scenario, progress, options)
+
+
+def describe_like(declaration: Callable[..., Result]) -> None:
+    """Gives `run` the keywords and the text of its declaration, for `help` and for notebooks."""
+    signature = inspect.signature(declaration)
+    plain = [each.replace(annotation=each.empty) for each in signature.parameters.values()]
+    setattr(run, "__signature__", inspect.Signature(plain))
+    run.__doc__ = declaration.__doc__
 
 
 def _measure(
