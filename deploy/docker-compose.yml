@@ -1,7 +1,7 @@
 # docker-compose up                                      the daemons and the live page
 # docker-compose up --scale receiver=3                   more receivers
 # docker-compose run --rm client run --snr 9:3:24        a run, from the control client
-# docs/deployment.md has the rest.
+# docs/guides/deployment.md has the rest.
 x-beamlink: &beamlink
   build:
     context: ..

@@ -1,4 +1,4 @@
-/* A curve set as MATLAB's variables. docs/results.md describes them. */
+/* A curve set as MATLAB's variables. docs/reference/results.md describes them. */
 #include "mat/formats.h"
 
 #include "base/file.h"

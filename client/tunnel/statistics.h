@@ -1,4 +1,4 @@
-/* What a tunnel says of itself each second. docs/tunnel.md lists the fields. */
+/* What a tunnel says of itself each second. docs/reference/tunnel.md lists the fields. */
 #pragma once
 
 #include "tunnel/direction.h"

@@ -18,10 +18,8 @@ study() {
     beamlink run "${@:4}" --output "$data/$1.json" --resume >/dev/null
     beamlink plot "$data/$1.json" --title "$2" --y "$3" --output "$here/$1.svg"
 }
-feedback=(--mod qpsk --rate 1/2 --snr 14 --min-frame-errors 400 --sweep "scheme=pc,fp,plain" --sweep "receiver=mmse,ml")
-study feedback-delay "Late feedback: the MMSE receiver, and ML" ber "${feedback[@]}" \
-    --doppler 50 --sweep "csi-delay=0,0.5ms,1ms:1ms:4ms,6ms"
-study feedback-bits "Coarse feedback: the MMSE receiver, and ML" ber "${feedback[@]}" --sweep "csi-bits=1:4,6"
+study feedback-delay "Late feedback: the MMSE receiver, and ML" ber "$scenarios/late-feedback.ini"
+study feedback-bits "Coarse feedback: the MMSE receiver, and ML" ber "$scenarios/coarse-feedback.ini"
 study delay-spread "2x2 at 5.33 bit/s/Hz, on TDL-A in 10 MHz" ber "$scenarios/delay-spread.ini"
 study pilots-and-feedback "4x2, 16-QAM, rate 2/3, on TGn D in 20 MHz" throughput "$scenarios/pilots-and-feedback.ini"
 study same-efficiency "2x2 at 5.33 bit/s/Hz, with LDPC on flat fading" fer "$scenarios/same-efficiency.ini" \
@@ -29,3 +27,14 @@ study same-efficiency "2x2 at 5.33 bit/s/Hz, with LDPC on flat fading" fer "$sce
 study harq "One layer of 16-QAM to two antennas, on TDLC300 at 100 Hz" share "$scenarios/harq.ini"
 study adaptation "2x2 in a slot of 25 resource blocks, on TDLA30 at 10 Hz" throughput "$scenarios/adaptation.ini"
 beamlink inspect --prbs 25 --profile cdl-c --delay-spread 300ns --tx-array 2x8x2 --plot "$here/cdl-c.svg" >/dev/null
+
+export PYTHONPATH=$here/../../build/python MPLBACKEND=agg
+(cd "$here" && ./diagrams.py)
+
+# example NAME ITS_FIGURE OUR_FIGURE
+example() {
+    (cd "$data" && "$here/../../client/examples/$1.py" >/dev/null && cp "$2" "$here/$3")
+}
+example own_detector detectors.png own-detector.png
+example own_scheme schemes.png own-scheme.png
+[[ $(id -u) != 0 ]] || example tcp_walk walk.png tcp-walk.png

@@ -1,5 +1,5 @@
 """How often a target's interval holds the true SNR, over many seeds. As a program, it prints the
-table in docs/sweeps.md."""
+table in docs/studies/intervals.md."""
 
 from scipy import optimize
 

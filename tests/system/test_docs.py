@@ -11,7 +11,11 @@ import pytest
 
 from harness import BUILD, ROOT, call
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+
+
+def name_of(page):
+    return str(page.relative_to(ROOT))
 
 
 def blocks_of(page, language="sh"):
@@ -19,7 +23,7 @@ def blocks_of(page, language="sh"):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("page", filter(blocks_of, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", filter(blocks_of, PAGES), ids=name_of)
 def test_the_commands_work(page):
     shutil.copy(ROOT / "README.md", ".")
     shutil.copytree(ROOT / "deploy/scenarios", "deploy/scenarios")
@@ -30,18 +34,36 @@ def test_the_commands_work(page):
 
 @pytest.mark.long
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if blocks_of(p, "python")], ids=lambda page: page.name
+    "page", [p for p in PAGES if blocks_of(p, "python")], ids=name_of
 )
 def test_the_python_works(page):
     script = "".join(blocks_of(page, "python"))
     call([sys.executable, "-c", script], env={**os.environ, "PYTHONPATH": str(BUILD / "python")})
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def links_of(page):
+    found = re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text())
+    return [((page.parent / (target or page.name)).resolve(), anchor) for target, anchor in found]
+
+
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text().lower(), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_the_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text()):
-        path = page.parent / target
-        assert path.exists(), target
-        assert not anchor or f"# {anchor}\n" in re.sub(
-            r"(?<=\w) ", "-", re.sub("['?]", "", path.read_text().lower())
-        )
+    for path, anchor in links_of(page):
+        assert path.exists() and (not anchor or anchor in anchors_of(path)), (path, anchor)
+
+
+def test_the_contents_list_every_page():
+    contents = ROOT / "docs/contents.md"
+    assert {path for path, _ in links_of(contents)} == set(PAGES) - {contents, ROOT / "README.md"}
+
+
+def test_the_source_names_only_pages_that_exist():
+    for folder in "client", "common", "deploy", "proto", "server", "tests":
+        for path in filter(Path.is_file, (ROOT / folder).rglob("*")):
+            for name in re.findall(rb"docs/[\w/.-]+\.md", path.read_bytes()):
+                assert "__pycache__" in path.parts or (ROOT / name.decode()).exists(), (path, name)

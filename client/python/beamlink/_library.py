@@ -19,7 +19,8 @@ try:
     library = ctypes.CDLL(str(Path(__file__).resolve().with_name("libbeamlink-python.so")))
 except OSError as error:
     raise ImportError(
-        f"{error}. Beamlink needs its build, and the system's libraries that docs/python.md lists"
+        f"{error}. Beamlink needs its build, and the system's libraries that "
+        "docs/guides/python.md lists"
     ) from error
 
 _Tell = ctypes.CFUNCTYPE(None, c_char_p, c_char_p)
