@@ -33,7 +33,7 @@ static bool has_topic(const bl_command *command, bl_help_topic topic)
 {
     for (const bl_flag_table *const *table = command->tables; *table; table++)
         for (size_t i = 0; i < (*table)->count; i++)
-            if (bl_flag_at(*table, i)->topic == topic)
+            if (bl_flag_at(*table, i)->topic == topic && bl_flag_at(*table, i)->help)
                 return true;
     return false;
 }

@@ -4,6 +4,7 @@ The manual links to examples, scenarios and source files. A copy of it is made f
 such file or folder is a page too.
 """
 
+import json
 import os
 import re
 import shutil
@@ -35,7 +36,7 @@ def add_source_page(source: Path, copy: Path) -> Path:
         shown = "This file is not text.\n" if "\0" in text else text
         body = f"````{LANGUAGES.get(source.suffix, 'text')}\n{shown.rstrip()}\n````\n"
     page.parent.mkdir(parents=True, exist_ok=True)
-    page.write_text(f"---\nsearch:\n  exclude: true\n---\n# {name}\n\n{body}")
+    page.write_text(f"# {name}\n\n{body}")
     return page
 
 
@@ -58,6 +59,14 @@ def navigation() -> list[Any]:
         pages = re.findall(r"^- \[(.*)\]\((.*)\)", section, re.MULTILINE)
         entries.append({section.split("\n")[0]: [{name: f"docs/{path}"} for name, path in pages]})
     return entries
+
+
+def search_only_the_manual(site: Path) -> None:
+    """The source files would crowd the manual's own pages out of the results."""
+    path = site / "search/search_index.json"
+    index = json.loads(path.read_text())
+    index["docs"] = [each for each in index["docs"] if not each["location"].startswith("source/")]
+    path.write_text(json.dumps(index))
 
 
 def broken_links(site: Path) -> list[str]:
@@ -86,6 +95,7 @@ def main(site: Path) -> None:
         built = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     if built.returncode:
         sys.exit(built.stderr)
+    search_only_the_manual(site)
     (site / "404.html").unlink()  # its links hold only at the root of a server
     if broken := broken_links(site):
         sys.exit("Broken links:\n" + "\n".join(sorted(broken)))

@@ -4,7 +4,7 @@ use_directory_urls: false
 theme:
   name: material
   font: false # so that the site loads nothing from elsewhere
-  features: [navigation.sections, search.highlight]
+  features: [navigation.sections, search.highlight, toc.integrate]
 markdown_extensions:
   - tables
   - pymdownx.highlight

@@ -42,7 +42,7 @@ def read_help(program: Path, *command: str) -> Help:
         if rest.startswith("  --"):
             found.groups[title.rstrip(":")] = read_options(rest)
         else:
-            found.description += paragraph + "\n\n"
+            found.description += " ".join(paragraph.split()) + "\n\n"
     return found
 
 
@@ -74,15 +74,23 @@ def run_page(run: Help) -> str:
     return page.rstrip() + "\n"
 
 
+def is_of_a_run(options: list[Option], run: Help) -> bool:
+    return all(any(option in group for group in run.groups.values()) for option in options)
+
+
 def command_section(name: str, command: Help, run: Help) -> str:
-    """Leaves out the groups of options that the page of a run has already."""
+    """Leaves out the options that the page of a run has already."""
     section = f"## {name}\n\n```text\n{command.usage}\n```\n\n{as_markdown(command.description)}"
-    own = {title: each for title, each in command.groups.items() if run.groups.get(title) != each}
-    if len(own) < len(command.groups) - 2:
-        section += "It takes [the options of a run](options.md)"
-        section += ", and these.\n\n" if own else ".\n\n"
-    else:
-        own = command.groups
+    own = {title: each for title, each in command.groups.items() if not is_of_a_run(each, run)}
+    others = [each for title, each in command.groups.items() if title not in own]
+    shared = [option.name for options in others for option in options]
+    if command == run:
+        section += "[Its options](options.md) have a page of their own.\n\n"
+    elif "scheme" in shared:
+        section += "It takes [the options of a run](options.md) that suit it.\n\n"
+    elif shared:
+        names = ", ".join(f"`--{each}`" for each in shared)
+        section += f"It takes these [options of a run](options.md): {names}.\n\n"
     for title, options in own.items():
         section += (f"**{title}**\n\n" if len(own) > 1 else "") + table(options)
     if command.examples:
