@@ -191,6 +191,19 @@ class Lab:
         runs = self.ask("status")["runs"]
         return frames_in(self.ask("results", runs[-1]["id"])) if runs else 0
 
+    def run_through_kills(self, options):
+        """Kills and restarts each daemon in turn under an endless run, and then stops that run."""
+        self.start_all("--state state")
+        client = self.start_client("run --format json --frames 1e12", options)
+        for name in ("rx", "tx", "channel"):
+            self.await_progress()
+            getattr(self, name).kill()
+            self.start_channel("--state state") if name == "channel" else self.start_worker(name)
+        self.await_progress()
+        result = self.ask("stop", self.ask("status")["runs"][-1]["id"])
+        client.finish(130)
+        return result
+
     def await_progress(self):
         before = self.frames_done()
         wait_for(lambda: self.frames_done() > before)

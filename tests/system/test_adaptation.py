@@ -131,15 +131,7 @@ def test_shards_add_up():
 @long
 def test_daemons_are_killed_while_the_loop_runs(lab):
     options = "--prbs 12 --adapt --doppler 100 --csi-delay 1ms --transmissions 2 --snr 12"
-    lab.start_all("--state state")
-    client = lab.start_client("run --format json --frames 1e12", options)
-    for name in ("rx", "tx", "channel"):
-        lab.await_progress()
-        getattr(lab, name).kill()
-        lab.start_channel("--state state") if name == "channel" else lab.start_worker(name)
-    lab.await_progress()
-    result = lab.ask("stop", lab.ask("status")["runs"][-1]["id"])
-    client.finish(130)
+    result = lab.run_through_kills(options)
     alone = run(options, "--frames", frames_in(result))
     assert adapted_counts(result) == adapted_counts(alone)
     assert result["points"][0]["capacity"] == pytest.approx(alone["points"][0]["capacity"])

@@ -89,15 +89,7 @@ def test_the_counts_are_the_same_everywhere(link, options):
 
 @long
 def test_daemons_are_killed_in_the_middle_of_retransmissions(lab):
-    lab.start_all("--state state")
-    client = lab.start_client("run --format json --frames 1e12", SLOT)
-    for name in ("rx", "tx", "channel"):
-        lab.await_progress()
-        getattr(lab, name).kill()
-        lab.start_channel("--state state") if name == "channel" else lab.start_worker(name)
-    lab.await_progress()
-    result = lab.ask("stop", lab.ask("status")["runs"][-1]["id"])
-    client.finish(130)
+    result = lab.run_through_kills(SLOT)
     assert result["points"][0]["mean_transmissions"] > 1.3
     assert harq_counts(result) == harq_counts(run(SLOT, "--frames", frames_in(result)))
 
