@@ -15,8 +15,6 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
-import yaml  # type: ignore[import,unused-ignore]
-
 ROOT = Path(__file__).resolve().parents[2]
 DOCS = ROOT / "docs"
 SHOWN_AS_THEY_ARE = {".md", ".svg", ".png"}
@@ -88,9 +86,10 @@ def main(site: Path) -> None:
         shutil.copytree(DOCS, copy / "docs", ignore=scripts)
         for page in [ROOT / "README.md", *DOCS.rglob("*.md")]:
             copy_page(page, copy)
-        settings = yaml.safe_load((DOCS / "tools/mkdocs.yml").read_text())
-        settings.update(docs_dir=str(copy), site_dir=str(site), nav=navigation())
-        (copy.parent / "mkdocs.yml").write_text(yaml.safe_dump(settings))
+        settings = (DOCS / "tools/mkdocs.yml").read_text()
+        added = {"docs_dir": str(copy), "site_dir": str(site), "nav": navigation()}
+        settings += "".join(f"{key}: {json.dumps(value)}\n" for key, value in added.items())
+        (copy.parent / "mkdocs.yml").write_text(settings)
         command = [sys.executable, "-m", "mkdocs", "build", "--strict"]
         built = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     if built.returncode:

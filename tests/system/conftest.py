@@ -14,6 +14,14 @@ def pytest_configure():
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Python cannot load a sanitized library, and the sanitizers' run leaves out what is long."""
+    for item in items:
+        if "bl" in item.fixturenames:
+            item.add_marker(pytest.mark.long)
+
+
 def pytest_runtest_setup(item):
     if item.get_closest_marker("thorough") and not os.environ.get("CI"):
         pytest.skip("this is slow, or needs root or a container image; CI=true runs it")

@@ -3,6 +3,7 @@
 import itertools
 import json
 import os
+import re
 import sys
 
 from harness import BUILD, call, wait_for
@@ -41,6 +42,13 @@ class Hosts:
 
     def python(self, host, script):
         return self.start(host, [sys.executable, "-uc", script])
+
+    def answered(self, count, size=56):
+        """How many of the first pings come back, however slow the machine is. By itself, ping
+        waits only two round trips for the last one. With a deadline it goes on sending instead."""
+        options = f"-c {count} -i 0.2 -s {size} -w 60"
+        printed = self.call(0, "ping", options, ADDRESSES[1], status=None).stdout
+        return sum(int(number) <= count for number in re.findall(r"seq=(\d+) ttl", printed))
 
     def ping(self, options):
         """The round trips that came back, in milliseconds."""

@@ -32,6 +32,7 @@ def test_a_known_channel_errs_as_rayleighs_does(band):
     assert agree(measured, oracle.single_beam_qpsk(1, 2, 6)) and measured["drops"] == 100
 
 
+@pytest.mark.long
 def test_a_beam_grows_stale_during_its_frame():
     link = f"{SINGLE_BEAM} {FLAT} --antennas 2x1 --snr 10 --frames 24000"
     assert agree(point(link, "--doppler 1 --frames 2e5"), oracle.single_beam_qpsk(2, 1, 10))

@@ -121,7 +121,9 @@ def test_srsran_s_radios_start_in_any_order(lab, order):
     cell.await_exact(0, 1, 2)
 
 
-@pytest.mark.parametrize("restarts", [10, pytest.param(100, marks=pytest.mark.thorough)])
+@pytest.mark.parametrize(
+    "restarts", [10, pytest.param(100, marks=[pytest.mark.thorough, pytest.mark.long])]
+)
 def test_terminals_are_killed_and_come_back_exact_to_the_sample(lab, restarts):
     cell, chance = Cell(lab), random.Random(1)
     for number in range(4):

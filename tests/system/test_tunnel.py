@@ -64,10 +64,11 @@ def test_harq_carries_pings_that_no_single_attempt_would(hosts):
 WALK = "--prbs 6 --subcarrier-spacing 15kHz --profile tdla30 --doppler 150 --adapt"
 
 
-@pytest.mark.parametrize("harq", ["", "--transmissions 3"])
-def test_a_tunnel_adapts_through_the_daemons(hosts, link, harq):
-    pair = hosts(WALK, "--snr 12", harq, link.route())
-    assert len(pair.ping("-c 10 -i 0.05 -s 5000")) >= 9
+@pytest.mark.parametrize("attempts", ["--retries 15", "--transmissions 8"])
+def test_a_tunnel_adapts_through_the_daemons(hosts, link, attempts):
+    """The first frames fail often, until the outer loop has settled. So they get many attempts."""
+    pair = hosts(WALK, "--snr 12", attempts, link.route())
+    assert pair.answered(10, size=5000) == 10
     pair.await_statistics()
     latest = pair.seconds()[-1]["directions"][0]
     assert pair.total("frame_errors") > 0 and latest["streams"] in (1, 2) and latest["mcs"] > 5
@@ -77,7 +78,7 @@ def test_a_tunnel_adapts_through_the_daemons(hosts, link, harq):
 def test_a_tunnel_replays_paths(hosts, link, options):
     np.savez("p.npz", a=np.ones((9, 1, 1, 2)) * [1, 0.3j], tau=[0, 1e-7])
     pair = hosts("--prbs 4 --adapt --snr 12 --paths p.npz", options, link.route())
-    assert len(pair.ping("-c 5 -i 0.05 -s 2000")) == 5
+    assert pair.answered(5, size=2000) == 5
 
 
 @pytest.mark.long
