@@ -129,6 +129,7 @@ def test_shards_add_up():
 
 
 @long
+@pytest.mark.thorough
 def test_daemons_are_killed_while_the_loop_runs(lab):
     options = "--prbs 12 --adapt --doppler 100 --csi-delay 1ms --transmissions 2 --snr 12"
     result = lab.run_through_kills(options)

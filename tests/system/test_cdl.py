@@ -84,6 +84,7 @@ def test_the_spatial_covariance_is_the_tables(bl, model):
 
 @long
 @pytest.mark.parametrize("model", SPREADS)
+@pytest.mark.thorough
 def test_the_doppler_spectrum_is_the_tables(model):
     """Its transform is the correlation in time. The receiver heads 60 degrees aside."""
     options = f"--sample-rate 1kHz --profile cdl-{model} --delay-spread 0 --motion-direction 60"

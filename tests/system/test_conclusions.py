@@ -49,7 +49,8 @@ def test_the_tutorials_rival_wins():
     assert_gap(found, "plain, one stream of 16-QAM", "pc, two streams of QPSK", -2.5)
 
 
-@pytest.mark.parametrize("rate", ["1/2", pytest.param("1/5", marks=pytest.mark.thorough), "8/9"])
+@pytest.mark.parametrize("rate", ["1/5", "1/2", "8/9"])
+@pytest.mark.thorough
 def test_the_ldpc_decoders_are_within_a_tenth_of_a_decibel(rate):
     found = targets("ldpc-decoders.ini", "--rate", rate)["min*"]
     assert -0.1 < found["gap_low"] and found["gap_high"] < 0.1

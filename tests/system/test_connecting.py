@@ -56,6 +56,7 @@ def test_localhost_still_reaches_an_ipv4_daemon(lab):
 
 
 @pytest.mark.long
+@pytest.mark.thorough
 def test_with_keys_a_batch_at_the_size_limit_passes(lab):
     beamlink("keygen keys friend")
     lab.key = ["--key", "keys/friend.key"]

@@ -186,6 +186,7 @@ def test_the_page_shows_the_links_of_a_fade(link, page, browser):
 
 
 @pytest.mark.long
+@pytest.mark.thorough
 def test_a_search_is_one_entry_with_its_target_and_snr(link, page, browser):
     browser.get(page)
     curves = run("--mod qpsk --sweep scheme=pc,fp --target-ber 1e-3", link.route())["curves"]

@@ -22,8 +22,14 @@ def blocks_of(page, language="sh"):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
 
 
+def case_of(page):
+    """The guides and the studies run whole curves, so only CI follows them."""
+    is_slow = page.parent.name in ("guides", "studies")
+    return pytest.param(page, marks=[pytest.mark.thorough] if is_slow else [])
+
+
 @pytest.mark.long
-@pytest.mark.parametrize("page", filter(blocks_of, PAGES), ids=name_of)
+@pytest.mark.parametrize("page", map(case_of, filter(blocks_of, PAGES)), ids=name_of)
 def test_the_commands_work(page):
     shutil.copy(ROOT / "README.md", ".")
     shutil.copytree(ROOT / "deploy/scenarios", "deploy/scenarios")

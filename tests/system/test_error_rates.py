@@ -76,6 +76,7 @@ def test_with_perfect_feedback_the_receivers_agree(link):
 
 
 @pytest.mark.long
+@pytest.mark.thorough
 def test_the_ml_receiver_meets_brute_force_with_useless_feedback():
     link = "--scheme plain --code none --mod qpsk --snr 10 --frames 1e5 --frame-bits 64"
     link += " --csi-delay 0.00382740 --doppler 100 --receiver ml"
@@ -106,9 +107,8 @@ def test_the_oracle_meets_the_exact_table():
 
 
 @long
-@pytest.mark.parametrize(
-    "sampling,snr", [("direct", 5), pytest.param("importance", 20, marks=pytest.mark.thorough)]
-)
+@pytest.mark.parametrize("sampling,snr", [("direct", 5), ("importance", 20)])
+@pytest.mark.thorough
 def test_the_interval_covers_the_exact_rate_over_300_seeds(sampling, snr):
     link = (
         f"{SINGLE_BEAM} --mod qpsk --snr {snr} --sampling {sampling} --frames 2000 --frame-bits 256"

@@ -92,6 +92,7 @@ def test_srsran_s_handshake(lab, sockets):
         list(sending)
 
 
+@pytest.mark.thorough
 def test_no_request_is_lost_while_fade_is_busy(lab, sockets):
     options = "--antennas 1x1 --profile etu --doppler 300 --sample-rate 30MHz --snr 10"
     ports = "--input /dev/zero --output rep:tcp://127.0.0.1:0"

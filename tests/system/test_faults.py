@@ -118,6 +118,7 @@ def test_a_damaged_checkpoint_is_left_alone_and_a_state_has_one_owner(lab):
 
 
 @pytest.mark.long
+@pytest.mark.thorough
 def test_memory_stays_flat_and_small(link):
     daemons = (link.channel, link.tx, link.rx)
 

@@ -88,6 +88,7 @@ def test_the_counts_are_the_same_everywhere(link, options):
 
 
 @long
+@pytest.mark.thorough
 def test_daemons_are_killed_in_the_middle_of_retransmissions(lab):
     result = lab.run_through_kills(SLOT)
     assert result["points"][0]["mean_transmissions"] > 1.3

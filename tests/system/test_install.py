@@ -88,6 +88,7 @@ def test_pip_installs_from_a_git_url():
     install_with_pip(f"git+{Path('source').resolve().as_uri()}#subdirectory=client/python")
 
 
+@pytest.mark.thorough
 def test_the_package_has_everything_and_runs(lab):
     call("cpack --config", BUILD / "CPackConfig.cmake", "-B", Path("package").resolve())
     (package,) = Path("package").glob("*.deb")

@@ -24,6 +24,7 @@ def at_row(row, shift_db, *options):
 
 @pytest.mark.parametrize("row", ROWS)
 @pytest.mark.long
+@pytest.mark.thorough
 def test_sum_product_meets_the_reference(row):
     errors = at_row(row, 0, "--decoder sum-product")["frame_errors"]
     assert abs(errors - 60) < 4 * np.sqrt(60 + 60**2 / int(row["block_errors"]))

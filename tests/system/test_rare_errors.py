@@ -36,6 +36,7 @@ def test_importance_sampling_meets_the_closed_form_for_other_antennas(nt, nr, sn
         "--scheme plain --antennas 4x4 --rate 1/2 --snr 10",
     ],
 )
+@pytest.mark.thorough
 def test_importance_sampling_agrees_with_direct_simulation(options):
     direct = point("--mod qpsk --frame-bits 256 --min-frame-errors 300", options)
     weighted = point("--mod qpsk --frame-bits 256 --sampling importance", options)
@@ -67,6 +68,7 @@ def test_the_measured_slope_is_the_diversity_order(options, order, margin):
     ],
     ids=range(7),
 )
+@pytest.mark.thorough
 def test_biased_noise_agrees_with_direct_simulation(options):
     link = f"--code none --mod qpsk --frame-bits 200 --precision 0.06 --max-frames 1e6 {options}"
     direct, weighted = point(link), point(link, "--sampling importance")

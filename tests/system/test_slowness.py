@@ -33,6 +33,7 @@ def test_a_run_with_slow_frames_starves_no_other(link):
 
 
 @pytest.mark.long
+@pytest.mark.thorough
 def test_a_run_with_slow_frames_advances_beside_a_fast_one(link):
     slow = "--scheme fp --antennas 4x4 --mod 64qam --detector exhaustive --frame-bits 12000"
     slow += " --snr 20 --frames 64"
@@ -55,6 +56,7 @@ def test_a_mute_workers_batches_go_to_another(lab, wire, role, credit):
     assert counts(run(QUICK, lab.route())) == counts(run(QUICK)) and mute.batches == taken
 
 
+@pytest.mark.thorough
 def test_a_flush_that_outlasts_every_patience_stops_nothing(lab):
     disk = SlowDisk(lab.directory, 5)
     lab.start_channel("--state state", env=disk.environment)
@@ -83,6 +85,7 @@ def test_a_daemon_that_was_stopped_blames_no_worker(link):
 
 
 @pytest.mark.parametrize("role,bits", [("rx", 1024), ("tx", 1024), ("rx", 16000), ("tx", 16000)])
+@pytest.mark.thorough
 def test_a_worker_behind_a_slow_link_is_kept(lab, role, bits):
     lab.start_channel()
     slow = lab.own(SlowLink(lab.address, 3e5))
@@ -93,6 +96,7 @@ def test_a_worker_behind_a_slow_link_is_kept(lab, role, bits):
     assert is_undisturbed(lab)
 
 
+@pytest.mark.thorough
 def test_a_large_capture_and_a_large_recording_pass_a_slow_link(link):
     slow = link.own(SlowLink(link.address, 3e6))
     options = "--snr 10 --frames 32 --frame-bits 80000 --capture-frames 32 --capture"
