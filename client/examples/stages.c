@@ -28,8 +28,8 @@ static int allocate(frames *f, const beamlink_link *link)
     f->frame_bits = (size_t)beamlink_link_size(link, "frame_bits");
     f->bits = calloc(FRAMES, f->frame_bits);
     f->decoded = calloc(FRAMES, f->frame_bits);
-    f->x = calloc(samples, sizeof(float complex));
-    f->y = calloc(samples, sizeof(float complex));
+    f->x = calloc(2 * samples, sizeof(float));
+    f->y = calloc(2 * samples, sizeof(float));
     f->llrs = calloc((size_t)beamlink_link_size(link, "sent_bits") * FRAMES, sizeof *f->llrs);
     return !(f->bits && f->decoded && f->x && f->y && f->llrs);
 }
