@@ -91,7 +91,13 @@ static bool describe_stack(matvar_t *variable, bl_array *header)
 /* The library reports some faults only to its log, and goes on with zeros. */
 static bl_error complaint;
 
-static void note_complaint(int level, char *message)
+/* The message is const in newer versions of the library, so its type follows their declaration. */
+typedef int (*const_log_setter)(const char *name, void (*log)(int level, const char *message));
+typedef __typeof__(_Generic(&Mat_LogInitFunc, const_log_setter
+                            : (const char *)0, default
+                            : (char *)0)) log_message;
+
+static void note_complaint(int level, log_message message)
 {
     if (level <= MATIO_LOG_LEVEL_WARNING && !*complaint.text)
         bl_error_set(&complaint, "%.200s", message);
