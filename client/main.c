@@ -1,5 +1,6 @@
 /* beamlink, the control client */
 #include "base/log.h"
+#include "base/memory.h"
 #include "base/text.h"
 #include "command.h"
 #include "help.h"
@@ -110,6 +111,7 @@ int main(int argc, char **argv)
 {
     signal(SIGXFSZ, SIG_IGN); /* so that a write past a quota fails, and can be reported */
     bl_show_cores();
+    bl_memory_share_heap();
     const int status = dispatch(argc, argv);
     if (fflush(stdout) == 0 && !ferror(stdout))
         return status;

@@ -3,6 +3,7 @@
 #include "base/text.h"
 
 #include <limits.h>
+#include <malloc.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -11,8 +12,11 @@
 
 static const double KILOBYTE = 1024, MEGABYTE = 1 << 20;
 
-/* Of address space, a further thread also takes a stack and a heap of its own. */
-static const double THREAD_ADDRESSES = 136 << 20;
+/* The address space that a thread is left, beside its arena and its stack, for its jobs. */
+static const double JOB_BYTES = 8 << 20;
+
+/* What a thread's stack takes at most where `ulimit -s` is unlimited. */
+static const double DEFAULT_STACK_BYTES = 8 << 20;
 
 /* Less than this is not worth the time of reading the limits. */
 static const double SURE_BYTES = 32 << 20;
@@ -57,27 +61,49 @@ static double container_limit(void)
     return least;
 }
 
+/* One of this process's resource limits, in bytes, or NaN if it is unlimited. */
+static double resource_limit(int resource)
+{
+    struct rlimit limit;
+    const bool is_set = getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+    return is_set ? (double)limit.rlim_cur : NAN;
+}
+
+static bool addresses_are_limited(void)
+{
+    return !isnan(resource_limit(RLIMIT_AS));
+}
+
+static double stack_bytes(void)
+{
+    const double limit = resource_limit(RLIMIT_STACK);
+    return isnan(limit) ? DEFAULT_STACK_BYTES : limit;
+}
+
 /* What `ulimit -v` leaves, or NaN. The arena's address space is in use already. */
 static double address_space(const bl_arena *arena)
 {
-    struct rlimit limit;
-    if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)
-        return NAN;
     const double used = KILOBYTE * number_after("/proc/self/status", "VmSize:");
-    return (double)limit.rlim_cur - (arena->failed ? 0 : used - (double)arena->bytes);
+    return resource_limit(RLIMIT_AS) - (arena->failed ? 0 : used - (double)arena->bytes);
+}
+
+void bl_memory_share_heap(void)
+{
+    if (addresses_are_limited())
+        mallopt(M_ARENA_MAX, 1);
 }
 
 int bl_memory_fits(const bl_arena *arena, int wanted, bl_error *error)
 {
     const double each = (double)arena->bytes;
-    if (!arena->failed && each * wanted < SURE_BYTES)
+    if (!arena->failed && each * wanted < SURE_BYTES && !addresses_are_limited())
         return wanted;
     const double in_machine = KILOBYTE * number_after("/proc/meminfo", "MemAvailable:");
     const double addresses = address_space(arena);
     const double free_bytes = fmin(fmin(in_machine, container_limit()), addresses);
-    const double by_addresses = 1 + (addresses - each) / (each + THREAD_ADDRESSES);
-    if (!arena->failed && !(each > free_bytes))
-        return (int)fmin(fmin(free_bytes / each, by_addresses), wanted); /* fmin passes over NaN */
+    const double by_addresses = addresses / (each + stack_bytes() + JOB_BYTES);
+    if (!arena->failed && !(each > free_bytes)) /* fmin passes over NaN */
+        return (int)fmax(fmin(fmin(free_bytes / each, by_addresses), wanted), 1);
     bl_error_set(error, "out of memory: this link needs %s %.0f MB for each thread",
                  arena->failed ? "at least" : "about", ceil(each / MEGABYTE));
     if (each > free_bytes)

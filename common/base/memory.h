@@ -5,6 +5,11 @@
 #include "base/arena.h"
 #include "base/error.h"
 
+/* Under `ulimit -v`, makes all threads allocate from one heap. Call it before starting any.
+ * Otherwise the C library reserves 64 MB of addresses for each thread's own heap. Where that fails,
+ * it tries again at every allocation, and what it holds meanwhile makes other threads' fail. */
+void bl_memory_share_heap(void);
+
 /* Returns how many arenas like this unused one fit in memory, counting it, up to `wanted`. It
  * allows for the machine, a container's limit and `ulimit -v`. If not even one fits, it returns 0,
  * and the error says how much the link needs. */

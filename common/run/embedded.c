@@ -130,14 +130,16 @@ static int count_threads(runner *r, bl_error *error)
     first->chain = bl_chain_create(&first->arena, r->options->kernels, r->link);
     const int threads = bl_memory_fits(&first->arena, wanted, error);
     if (threads > 0 && threads < wanted)
-        bl_log_once("note: each thread needs about %zu MB, so only %d of the %d fit in memory",
-                    (first->arena.bytes >> 20) + 1, threads, wanted);
+        bl_log_once(
+            "note: each thread needs a stack and about %zu MB, so only %d of the %d fit in memory",
+            (first->arena.bytes >> 20) + 1, threads, wanted);
     return threads;
 }
 
 bool bl_embedded_run(const bl_embedded *options, bl_result *result, bl_error *error)
 {
     runner r = {.options = options, .link = &result->config.link};
+    bl_memory_share_heap();
     const int threads = count_threads(&r, error);
     r.schedule = threads ? bl_schedule_create(result, BL_MAX_BATCH_BYTES) : NULL;
     if (!r.schedule) {

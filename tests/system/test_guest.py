@@ -43,8 +43,36 @@ def test_the_programs_start_in_little_address_space(program):
     assert program in call(LIMITED, BUILD / "bin" / program, "--version").stdout
 
 
-def test_runs_work_in_little_address_space():
-    options = "--antennas 8x2 --snr 10 --sampling importance --frames 99 --threads 2"
-    limited = call(LIMITED, BUILD / "bin/beamlink", "run --format json", options).stdout
-    assert counts(json.loads(limited)) == counts(run(options))
+SAMPLED = "--antennas 8x2 --snr 10 --sampling importance --frames 99"
+
+
+@pytest.mark.parametrize("threads", [2, 4, 8, 64])
+def test_runs_work_in_little_address_space(threads):
+    command = f"run --format json {SAMPLED} --threads {threads}"
+    limited = call(LIMITED, BUILD / "bin/beamlink", command).stdout
+    assert counts(json.loads(limited)) == counts(run(SAMPLED))
+
+
+def test_the_library_works_in_little_address_space():
     assert "15 dB: BER" in call(LIMITED, BUILD / "tests/example-curve").stdout
+
+
+HEAPS = """
+import ctypes, sys
+ours = ctypes.CDLL(sys.argv[1])
+ours.beamlink_run_create.restype = ctypes.c_void_p
+run = ctypes.c_void_p(ours.beamlink_run_create())
+for name, value in ((b"snr", b"10"), (b"frames", b"20000")):
+    assert ours.beamlink_run_set(run, name, value) == 0
+assert ours.beamlink_run_execute(run, 4) == 0
+ctypes.CDLL(None).malloc_stats()
+"""
+
+
+def test_threads_share_one_heap_only_where_addresses_are_limited():
+    def heaps(*limit):
+        host = call(*limit, [sys.executable, "-c", HEAPS], BUILD / "lib/libbeamlink.so")
+        return host.stderr.count("Arena ")
+
+    assert heaps("prlimit --as=4000000000") == 1
+    assert heaps() > 1

@@ -5,7 +5,8 @@
  * Unless it says otherwise, a function that returns int gives 0 on success and -1 on failure.
  * `beamlink_run_error` or `beamlink_link_error` then says why. Different runs and links may be used
  * from different threads. The library neither depends on the program's locale nor changes its
- * OpenBLAS settings. */
+ * OpenBLAS settings. Under `ulimit -v`, and only then, a run makes the program's threads share one
+ * malloc heap, since a heap for each would use up the addresses. */
 #ifndef BEAMLINK_H
 #define BEAMLINK_H
 
