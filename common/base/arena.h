@@ -10,8 +10,9 @@
 /* Starts as {0}. */
 typedef struct bl_arena {
     void *newest;
-    size_t bytes; /* that have been asked for, whether or not they were given */
-    bool failed;  /* some request was not met */
+    size_t bytes;       /* that have been asked for, whether or not they were given */
+    size_t later_bytes; /* the most that its children will come to take, as their maker says */
+    bool failed;        /* some request was not met */
     struct bl_arena *children, *sibling;
 } bl_arena;
 

@@ -95,15 +95,15 @@ void bl_memory_share_heap(void)
 
 int bl_memory_fits(const bl_arena *arena, int wanted, bl_error *error)
 {
-    const double each = (double)arena->bytes;
-    if (!arena->failed && each * wanted < SURE_BYTES && !addresses_are_limited())
+    const double each = (double)arena->bytes, grown = each + (double)arena->later_bytes;
+    if (!arena->failed && grown * wanted < SURE_BYTES && !addresses_are_limited())
         return wanted;
     const double in_machine = KILOBYTE * number_after("/proc/meminfo", "MemAvailable:");
     const double addresses = address_space(arena);
     const double free_bytes = fmin(fmin(in_machine, container_limit()), addresses);
-    const double by_addresses = addresses / (each + stack_bytes() + JOB_BYTES);
+    const double by_addresses = addresses / (grown + stack_bytes() + JOB_BYTES);
     if (!arena->failed && !(each > free_bytes)) /* fmin passes over NaN */
-        return (int)fmax(fmin(fmin(free_bytes / each, by_addresses), wanted), 1);
+        return (int)fmax(fmin(fmin(free_bytes / grown, by_addresses), wanted), 1);
     bl_error_set(error, "out of memory: this link needs %s %.0f MB for each thread",
                  arena->failed ? "at least" : "about", ceil(each / MEGABYTE));
     if (each > free_bytes)

@@ -12,5 +12,6 @@ void bl_memory_share_heap(void);
 
 /* Returns how many arenas like this unused one fit in memory, counting it, up to `wanted`. It
  * allows for the machine, a container's limit and `ulimit -v`. If not even one fits, it returns 0,
- * and the error says how much the link needs. */
+ * and the error says how much the link needs. Further arenas must also have room for their
+ * later_bytes; the first need not, since a run may never use them. */
 int bl_memory_fits(const bl_arena *arena, int wanted, bl_error *error);

@@ -18,6 +18,17 @@ struct bl_stage_cache {
     uint64_t uses;
 };
 
+/* The most that the entries take together. The link's own format is its largest. */
+static size_t most_entry_bytes(const bl_link *link, size_t own_bytes)
+{
+    size_t choices = 0;
+    for (int streams = 1; streams <= BL_MAX_STREAMS; streams++)
+        for (int mcs = 0; mcs < BL_MOST_MCS; mcs++)
+            choices += bl_link_offers(link, (bl_choice){.streams = streams, .mcs = mcs});
+    const size_t when_full = BL_MAX(MOST_BYTES + own_bytes, LEAST_ENTRIES * own_bytes);
+    return BL_MIN((choices - 1) * own_bytes, when_full);
+}
+
 bl_stage_cache *bl_stage_cache_create(bl_arena *arena, const bl_kernels *kernels,
                                       const bl_link *link, bl_stage_maker make)
 {
@@ -25,9 +36,12 @@ bl_stage_cache *bl_stage_cache_create(bl_arena *arena, const bl_kernels *kernels
     if (!cache)
         return NULL;
     *cache = (bl_stage_cache){.kernels = kernels, .make = make, .link = *link};
+    const size_t bytes_before = arena->bytes;
     cache->own_stage = make(arena, kernels, &cache->link);
-    if (bl_link_adapts(link))
+    if (bl_link_adapts(link)) {
+        arena->later_bytes += most_entry_bytes(link, arena->bytes - bytes_before);
         cache->entries = BL_TAKE(arena, BL_MAX_CHOICES, entry);
+    }
     if (cache->entries)
         for (size_t i = 0; i < BL_MAX_CHOICES; i++)
             cache->entries[i].arena = bl_arena_take_child(arena);

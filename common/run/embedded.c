@@ -132,7 +132,7 @@ static int count_threads(runner *r, bl_error *error)
     if (threads > 0 && threads < wanted)
         bl_log_once(
             "note: each thread needs a stack and about %zu MB, so only %d of the %d fit in memory",
-            (first->arena.bytes >> 20) + 1, threads, wanted);
+            ((first->arena.bytes + first->arena.later_bytes) >> 20) + 1, threads, wanted);
     return threads;
 }
 

@@ -68,3 +68,12 @@ def test_fewer_threads_run_where_not_all_fit():
     done = beamlink("run", options, preexec_fn=limited_to(1200))
     assert re.search(r"only \d of the 16 fit in memory", done.stderr)
     assert json.loads(done.stdout)["points"][0]["frames"] == 3
+
+
+@pytest.mark.long
+def test_threads_leave_room_for_the_formats_that_adaptation_will_use():
+    options = "--prbs 52 --adapt --antennas 4x4 --profile tdl-c --delay-spread 300ns --doppler 20"
+    options += " --snr 0,20 --frames 400 --threads 8 --format json"
+    done = beamlink("run", options, preexec_fn=limited_to(300))
+    assert "only 1 of the 8 fit in memory" in done.stderr
+    assert json.loads(done.stdout)["complete"]
