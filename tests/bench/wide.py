@@ -3,6 +3,7 @@ in the same run. The two sides are timed in turn, and each keeps its best."""
 
 import json
 import os
+import shutil
 import subprocess
 import tempfile
 from pathlib import Path
@@ -17,7 +18,7 @@ WIDE = (
 )
 WIFI = "--ofdm wifi20 --profile tgn-d --frames 100000"
 LINKS = [  # name, options, rounds, target ratio, target MB
-    ("WIDE 4x4, 22 dB, 128 frames", f"{WIDE} --antennas 4x4 --snr 22 --frames 128", 3, 3, 100),
+    ("WIDE 4x4, 22 dB, 128 frames", f"{WIDE} --antennas 4x4 --snr 22 --frames 128", 5, 3, 100),
     ("WIDE 32x4, 10 dB, 32 frames", f"{WIDE} --antennas 32x4 --snr 10 --frames 32", 1, 6, 250),
     ("WIDE 64x4, 10 dB, 8 frames", f"{WIDE} --antennas 64x4 --snr 10 --frames 8", 1, 20, 400),
     ("WIFI, 18 dB", f"{WIFI} --snr 18", 3, 1.3, ""),
@@ -29,9 +30,9 @@ LINKS = [  # name, options, rounds, target ratio, target MB
         2,
         "",
     ),
-    ("flat 2x2, 16-QAM", "--snr 18 --frames 600000", 3, 1, ""),
-    ("flat 4x4, 16-QAM", "--antennas 4x4 --rate 4/5 --snr 18 --frames 300000", 3, 1, ""),
-    ("flat 4x4, 64-QAM", "--antennas 4x4 --rate 4/5 --mod 64qam --snr 25 --frames 90000", 3, 1, ""),
+    ("flat 2x2, 16-QAM", "--snr 18 --frames 600000", 7, 1, ""),
+    ("flat 4x4, 16-QAM", "--antennas 4x4 --rate 4/5 --snr 18 --frames 300000", 7, 1, ""),
+    ("flat 4x4, 64-QAM", "--antennas 4x4 --rate 4/5 --mod 64qam --snr 25 --frames 90000", 7, 1, ""),
 ]
 
 
@@ -50,8 +51,16 @@ def measure(programs, *parts, simd=""):
 
 
 def compare(release, rounds, *parts, **options):
-    sides = BUILD / "bin", release
-    pairs = [[measure(side, *parts, **options) for side in sides] for _ in range(rounds)]
+    """Each side's best. Of identical copies of a program, some are always a quarter slower than
+    others, so each round times a new copy."""
+    with tempfile.TemporaryDirectory(dir=BUILD) as directory:
+
+        def measure_a_copy(programs):
+            place = Path(tempfile.mkdtemp(dir=directory))
+            shutil.copy(programs / "beamlink", place)
+            return measure(place, *parts, **options)
+
+        pairs = [[measure_a_copy(side) for side in (BUILD / "bin", release)] for _ in range(rounds)]
     return [min(side, key=lambda measured: measured[0]) for side in zip(*pairs)]
 
 
