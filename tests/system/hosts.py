@@ -59,6 +59,10 @@ class Hosts:
             if "time=" in line
         ]
 
+    def ping_in_turn(self, count, size=56):
+        """The round trips of exactly so many pings, each of which waits for its answer."""
+        return [trip for _ in range(count) for trip in self.ping(f"-c 1 -s {size} -W 20")]
+
     def seconds(self):
         return [json.loads(line) for line in self.tunnel.output().split("\n")[:-1]]
 

@@ -45,7 +45,7 @@ def hosts(lab):
 
 def test_ping_works_at_30_decibels_and_takes_the_air_time(hosts):
     pair = hosts("--snr 30 --sample-rate 100kHz")
-    trips = pair.ping("-c 5 -i 0.05 -s 1000")
+    trips = pair.ping_in_turn(5, size=1000)
     frames, slots = math.ceil(1028 / 124), 194
     assert len(trips) == 5 and min(trips) >= 2 * frames * slots / 100
     pair.await_statistics()
@@ -56,7 +56,7 @@ def test_ping_works_at_30_decibels_and_takes_the_air_time(hosts):
 
 def test_harq_carries_pings_that_no_single_attempt_would(hosts):
     pair = hosts("--prbs 6 --antennas 1x1 --channel awgn --snr 5 --transmissions 4")
-    assert len(pair.ping("-c 5 -i 0.05")) == 5
+    assert len(pair.ping_in_turn(5)) == 5
     pair.await_statistics()
     assert pair.total("frames") == 2 * pair.total("retries") == 10
 
