@@ -1,10 +1,10 @@
 #include "api/lapack.h"
 
+#include "base/memory.h"
 #include "run/blas_threads.h"
 
 #include <complex.h>
 #include <dlfcn.h>
-#include <sys/resource.h>
 #include <uv.h>
 
 typedef int svd_function(int layout, char job_u, char job_v, int rows, int columns,
@@ -17,8 +17,7 @@ static svd_function *loaded_svd;
 /* With no limit the threads are harmless, and the host may want them later. */
 static void load(void)
 {
-    struct rlimit limit;
-    if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+    if (bl_addresses_are_limited())
         bl_hide_cores();
     void *library = dlopen("liblapacke.so.3", RTLD_NOW | RTLD_LOCAL);
     bl_show_cores();

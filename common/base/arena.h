@@ -11,7 +11,7 @@
 typedef struct bl_arena {
     void *newest;
     size_t bytes;       /* that have been asked for, whether or not they were given */
-    size_t later_bytes; /* the most that its children will come to take, as their maker says */
+    size_t later_bytes; /* the most that its child arenas may take later on */
     bool failed;        /* some request was not met */
     struct bl_arena *children, *sibling;
 } bl_arena;

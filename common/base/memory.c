@@ -69,7 +69,7 @@ static double resource_limit(int resource)
     return is_set ? (double)limit.rlim_cur : NAN;
 }
 
-static bool addresses_are_limited(void)
+bool bl_addresses_are_limited(void)
 {
     return !isnan(resource_limit(RLIMIT_AS));
 }
@@ -89,14 +89,14 @@ static double address_space(const bl_arena *arena)
 
 void bl_memory_share_heap(void)
 {
-    if (addresses_are_limited())
+    if (bl_addresses_are_limited())
         mallopt(M_ARENA_MAX, 1);
 }
 
 int bl_memory_fits(const bl_arena *arena, int wanted, bl_error *error)
 {
     const double each = (double)arena->bytes, grown = each + (double)arena->later_bytes;
-    if (!arena->failed && grown * wanted < SURE_BYTES && !addresses_are_limited())
+    if (!arena->failed && grown * wanted < SURE_BYTES && !bl_addresses_are_limited())
         return wanted;
     const double in_machine = KILOBYTE * number_after("/proc/meminfo", "MemAvailable:");
     const double addresses = address_space(arena);

@@ -5,9 +5,13 @@
 #include "base/arena.h"
 #include "base/error.h"
 
+/* Whether `ulimit -v` limits this process's address space. */
+bool bl_addresses_are_limited(void);
+
 /* Under `ulimit -v`, makes all threads allocate from one heap. Call it before starting any.
  * Otherwise the C library reserves 64 MB of addresses for each thread's own heap. Where that fails,
- * it tries again at every allocation, and what it holds meanwhile makes other threads' fail. */
+ * it tries again at every allocation, and each try briefly takes addresses that another thread may
+ * need. */
 void bl_memory_share_heap(void);
 
 /* Returns how many arenas like this unused one fit in memory, counting it, up to `wanted`. It
